@@ -1,0 +1,5 @@
+//! Ruby's Fiber, Thread, Mutex and Queue for tu2rs.
+#![forbid(unsafe_code)]
+
+/// Defines the classes and methods of this crate.
+pub fn define() {}

@@ -1,0 +1,2 @@
+//! The Ruby runtime that suites converted by tu2rs run on.
+#![forbid(unsafe_code)]

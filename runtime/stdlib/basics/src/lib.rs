@@ -1,0 +1,2 @@
+//! Ruby's small standard libraries for tu2rs: set, pp, ostruct and the like.
+#![forbid(unsafe_code)]

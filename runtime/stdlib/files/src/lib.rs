@@ -1,0 +1,2 @@
+//! Ruby's file libraries for tu2rs: stringio, tempfile, fileutils and the like.
+#![forbid(unsafe_code)]

@@ -1,0 +1,2 @@
+//! Ruby's data format libraries for tu2rs: json, yaml, zlib and the like.
+#![forbid(unsafe_code)]

@@ -1,0 +1,2 @@
+//! Turns lowered Ruby into readable Rust for tu2rs.
+#![forbid(unsafe_code)]
