@@ -1,0 +1,191 @@
+//! The one renamer: any Ruby or file name becomes a distinct Rust name that rustc accepts quietly.
+
+use std::collections::{HashMap, HashSet};
+
+const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
+    enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
+    pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
+    where while yield";
+
+/// Cargo gives some of these a meaning, Windows refuses others as file names, and the rest would
+/// hide a crate that converted code names.
+const UNFIT_FOR_MODULES: &str = "lib main std core tu2rs_runtime con prn aux nul \
+    com1 com2 com3 com4 com5 com6 com7 com8 com9 lpt1 lpt2 lpt3 lpt4 lpt5 lpt6 lpt7 lpt8 lpt9";
+
+const OPERATORS: &[(&str, &str)] = &[
+    ("+", "plus"),
+    ("-", "minus"),
+    ("*", "times"),
+    ("/", "divided_by"),
+    ("%", "modulo"),
+    ("**", "power"),
+    ("==", "equals"),
+    ("!=", "differs_from"),
+    ("===", "case_equals"),
+    ("=~", "matches"),
+    ("!~", "mismatches"),
+    ("<", "less_than"),
+    ("<=", "at_most"),
+    (">", "greater_than"),
+    (">=", "at_least"),
+    ("<=>", "compare"),
+    ("<<", "shift_left"),
+    (">>", "shift_right"),
+    ("&", "bit_and"),
+    ("|", "bit_or"),
+    ("^", "bit_xor"),
+    ("~", "complement"),
+    ("!", "not"),
+    ("+@", "unary_plus"),
+    ("-@", "negate"),
+    ("[]", "index"),
+    ("[]=", "set_index"),
+    ("`", "backtick"),
+];
+
+/// File systems limit a name to 255 bytes, and nobody reads that far.
+const MAX_LENGTH: usize = 96;
+
+/// Hands out the names of one namespace.
+#[derive(Debug, Default)]
+pub struct Renamer {
+    taken: HashSet<String>,
+    /// The last number that was added to each name.
+    numbers: HashMap<String, u32>,
+}
+
+impl Renamer {
+    /// Keeps `name` from being handed out.
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.to_owned());
+    }
+
+    /// Names the module for a file, folder or class. The name also suits any file system.
+    pub fn module(&mut self, ruby: &str) -> String {
+        let mut name = snake_case(ruby, "unnamed");
+        if UNFIT_FOR_MODULES.split(' ').any(|unfit| unfit == name) {
+            name.push('_');
+        }
+        self.unique(name)
+    }
+
+    /// Names the function for a method: `empty?` is `is_empty`, and `name=` is `set_name`.
+    pub(crate) fn function(&mut self, ruby: &str) -> String {
+        self.unique(function_name(ruby))
+    }
+
+    /// Names a local. One that nothing reads starts with an underscore.
+    pub(crate) fn local(&mut self, ruby: &str, read: bool) -> String {
+        let name = snake_case(ruby, "unnamed");
+        let quiet = !read && !name.starts_with('_');
+        self.unique(if quiet { format!("_{name}") } else { name })
+    }
+
+    fn unique(&mut self, mut name: String) -> String {
+        if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+            name.push('_');
+        }
+        if self.taken.insert(name.clone()) {
+            return name;
+        }
+        let number = self.numbers.entry(name.clone()).or_insert(1);
+        loop {
+            *number += 1;
+            let numbered = format!("{}_{number}", name.trim_end_matches('_'));
+            if self.taken.insert(numbered.clone()) {
+                return numbered;
+            }
+        }
+    }
+}
+
+/// The function name for a method, before it is made distinct.
+pub(crate) fn function_name(ruby: &str) -> String {
+    if let Some((_, word)) = OPERATORS.iter().find(|(operator, _)| *operator == ruby) {
+        return (*word).to_owned();
+    }
+    let name = snake_case(ruby, "method");
+    let bare = name.trim_matches('_');
+    match ruby.chars().next_back() {
+        Some('?') if !bare.starts_with("is_") && !bare.starts_with("has_") => format!("is_{bare}"),
+        Some('!') => format!("{bare}_bang"),
+        Some('=') => format!("set_{bare}"),
+        _ => name,
+    }
+}
+
+/// ASCII words in lower case, joined by single underscores, as the `non_snake_case` lint wants.
+fn snake_case(ruby: &str, fallback: &str) -> String {
+    let ascii = deunicode::deunicode_with_tofu_cow(ruby, "_");
+    let bytes = ascii.as_bytes();
+    let mut name = String::with_capacity(bytes.len() + 2);
+    let mut gap = false;
+    for (at, &byte) in bytes.iter().enumerate() {
+        if !byte.is_ascii_alphanumeric() {
+            gap = true;
+            continue;
+        }
+        if name.len() >= MAX_LENGTH {
+            break;
+        }
+        if !name.is_empty() && (gap || starts_word(bytes, at)) {
+            name.push('_');
+        }
+        gap = false;
+        name.push(byte.to_ascii_lowercase().into());
+    }
+    if name.is_empty() {
+        return fallback.to_owned();
+    }
+    if ruby.starts_with('_') {
+        name.insert(0, '_');
+    } else if name.starts_with(|first: char| first.is_ascii_digit()) {
+        name.insert(0, 'n');
+    }
+    name
+}
+
+/// Whether a word of camel case starts here, as at the `S` of `HTTPServer`.
+fn starts_word(bytes: &[u8], at: usize) -> bool {
+    let lower_follows = bytes.get(at + 1).is_some_and(u8::is_ascii_lowercase);
+    bytes[at].is_ascii_uppercase() && (!bytes[at - 1].is_ascii_uppercase() || lower_follows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Renamer;
+
+    #[test]
+    fn modules_are_distinct_and_fit_any_file_system() {
+        let mut renamer = Renamer::default();
+        let names = [
+            "a-b",
+            "A_b",
+            "a b",
+            "type",
+            "Type",
+            "01 intro",
+            "größe",
+            "mod",
+            "con",
+            "",
+            "HTTPServer",
+        ];
+        assert_eq!(
+            names.map(|name| renamer.module(name)).join(" "),
+            "a_b a_b_2 a_b_3 type_ type_2 n01_intro grosse mod_ con_ unnamed http_server"
+        );
+    }
+
+    #[test]
+    fn punctuation_in_method_names_becomes_words() {
+        let mut renamer = Renamer::default();
+        let names = [
+            "empty?", "has_key?", "sort!", "name=", "<=>", "a__b", "__id__",
+        ];
+        assert_eq!(
+            names.map(|name| renamer.function(name)).join(" "),
+            "is_empty has_key sort_bang set_name compare a_b _id"
+        );
+    }
+}
