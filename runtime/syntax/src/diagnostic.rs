@@ -30,3 +30,12 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+impl Diagnostic {
+    pub(crate) fn with_cure(self, cure: &str) -> Self {
+        Diagnostic {
+            cure: Some(cure.to_owned()),
+            ..self
+        }
+    }
+}

@@ -1,14 +1,24 @@
 //! Reads, parses and lowers Ruby to the tree that the emitter and the evaluator share.
 //!
-//! [`parse`] is the way in, and [`tree`] describes what comes out.
+//! [`parse`] is the way in, and [`tree`] describes what comes out. The stages are `source`
+//! (decoding), `limits`, `parser` (with `ruby18` rewriting what it refuses), `lower` and `analysis`.
 
+mod analysis;
 mod diagnostic;
+mod limits;
+mod lower;
 mod name;
+mod parser;
+mod ruby18;
+mod scan;
+mod source;
 pub mod tree;
 
 pub use diagnostic::Diagnostic;
 pub use name::{Name, intern};
 pub use tree::Program;
+
+use source::Source;
 
 /// The Ruby whose grammar and scoping rules apply.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,8 +36,35 @@ pub const MAX_NESTING: usize = 2000;
 
 /// Lowers one file from its bytes on disk. `file` only labels the diagnostics.
 pub fn parse(file: &str, source: &[u8], dialect: Dialect) -> Result<Program, Vec<Diagnostic>> {
-    let _ = (file, source, dialect);
-    Err(Vec::new())
+    let source = Source::from_file(file, source, dialect).map_err(|fault| vec![*fault])?;
+    parse_source(source, None)
+}
+
+/// Where a string given to `eval` is to run.
+#[derive(Clone, Copy, Debug)]
+pub struct EvalContext<'a> {
+    pub file: &'a str,
+    /// May be zero or negative, in which case the tree's lines wrap around.
+    pub first_line: i32,
+    /// The string's encoding, which an encoding comment overrides.
+    pub encoding: &'a str,
+    /// The binding's locals. They become scope 0, in this order.
+    pub locals: &'a [Name],
+    pub dialect: Dialect,
+}
+
+/// Lowers a string given to `eval`.
+pub fn parse_eval(source: &[u8], context: EvalContext) -> Result<Program, Vec<Diagnostic>> {
+    let source = Source::from_string(source, context).map_err(|fault| vec![*fault])?;
+    parse_source(source, Some(context.locals))
+}
+
+fn parse_source(mut source: Source, outer: Option<&[Name]>) -> Result<Program, Vec<Diagnostic>> {
+    limits::check_nesting(&source).map_err(|fault| vec![*fault])?;
+    let parsed = parser::parse(&mut source, outer.unwrap_or_default())?;
+    let mut program = lower::lower(&source, parsed, outer)?;
+    analysis::describe_locals(&mut program);
+    Ok(program)
 }
 
 /// Whether Ruby 3.1 refuses the source and Ruby 1.8 accepts it.

@@ -1,0 +1,149 @@
+//! Runs lib-ruby-parser, and words what it refuses.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use lib_ruby_parser::source::{Decoder, DecoderResult};
+use lib_ruby_parser::{DiagnosticMessage as Message, Parser, ParserOptions, ParserResult};
+
+use crate::source::Source;
+use crate::{Diagnostic, Dialect, Name, ruby18};
+
+const MOST_FAULTS: usize = 10;
+
+/// Parses `source`, first rewriting its text if it is Ruby 1.8 that the parser refuses.
+pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult, Vec<Diagnostic>> {
+    let mut rewriting = false;
+    loop {
+        let Some(mut parsed) = run(source.bytes(), locals, rewriting) else {
+            return Err(vec![crash(source, locals)]);
+        };
+        parsed
+            .diagnostics
+            .retain(|found| found.is_error() && !is_allowed(&found.message, source));
+        if parsed.diagnostics.is_empty() {
+            return Ok(parsed);
+        }
+        if source.dialect == Dialect::Ruby18 {
+            // Only the rewriter needs tokens, so most files are spared recording them.
+            if !std::mem::replace(&mut rewriting, true) {
+                continue;
+            }
+            if let Some(text) = ruby18::rewrite(&source.text, &parsed) {
+                source.replace_text(text);
+                continue;
+            }
+        }
+        let mut faults: Vec<_> = parsed
+            .diagnostics
+            .iter()
+            .take(MOST_FAULTS)
+            .map(|found| describe(source, found))
+            .collect();
+        faults.dedup_by_key(|fault| fault.line);
+        return Err(faults);
+    }
+}
+
+/// `None` if the parser panics.
+fn run(text: &[u8], locals: &[Name], record_tokens: bool) -> Option<ParserResult> {
+    thread_local!(static PARSING: Cell<bool> = const { Cell::new(false) });
+    static QUIET_HOOK: Once = Once::new();
+    QUIET_HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !PARSING.get() {
+                report(panic);
+            }
+        }));
+    });
+    // The text is already decoded, whatever its encoding comment says.
+    let decoder = Decoder::new(Box::new(|_, bytes| DecoderResult::Ok(bytes)));
+    let options = ParserOptions {
+        buffer_name: String::new(),
+        decoder: Some(decoder),
+        record_tokens,
+    };
+    PARSING.set(true);
+    let parsed = panic::catch_unwind(AssertUnwindSafe(|| {
+        let parser = Parser::new(text, options);
+        locals
+            .iter()
+            .for_each(|name| parser.static_env.declare(name));
+        parser.do_parse()
+    }));
+    PARSING.set(false);
+    parsed.ok()
+}
+
+/// A panic does not say where it was, so this finds the fewest lines that cause it.
+fn crash(source: &Source, locals: &[Name]) -> Diagnostic {
+    let starts = source.line_starts();
+    let lines = starts.partition_point(|&end| run(&source.bytes()[..end], locals, false).is_some());
+    let line = source.line_around(starts[lines.saturating_sub(1)]);
+    source
+        .fault(line, "the parser failed at or just before this line")
+        .with_cure("if Ruby accepts it, write this statement another way")
+}
+
+/// Errors that the parser carries on after, and that do not apply to this source.
+fn is_allowed(message: &Message, source: &Source) -> bool {
+    let old = source.dialect == Dialect::Ruby18;
+    match message {
+        Message::InvalidSymbol { .. } => old || source.encoding() != "UTF-8",
+        Message::CircularArgumentReference { .. } | Message::DuplicatedArgumentName {} => old,
+        _ => false,
+    }
+}
+
+fn describe(source: &Source, found: &lib_ruby_parser::Diagnostic) -> Diagnostic {
+    let bytes = source.bytes();
+    let start = found.loc.begin.min(bytes.len());
+    let range = start..found.loc.end.clamp(start, bytes.len());
+    let Message::UnexpectedToken { token_name } = &found.message else {
+        return source.fault(range, source.readable(found.render_message().as_bytes()));
+    };
+    let token = &bytes[range.clone()];
+    if let Some(feature) = newer_syntax(&bytes[..start], token) {
+        let fault = source.fault(
+            range,
+            format!("{feature}, which is newer than the Ruby 3.1 that tu2rs reads"),
+        );
+        return fault.with_cure("write it as Ruby 3.1 would have it");
+    }
+    let token = match token_name.as_str() {
+        "END_OF_INPUT" => "end-of-input".to_owned(),
+        "tNL" => "end of line".to_owned(),
+        "tSTRING_BEG" => "string literal".to_owned(),
+        _ => format!(
+            "`{}'",
+            source
+                .readable(token)
+                .chars()
+                .take_while(|&letter| letter != '\n')
+                .take(40)
+                .collect::<String>()
+        ),
+    };
+    source.fault(range, format!("syntax error, unexpected {token}"))
+}
+
+/// Names the later Ruby feature that an unexpected `token` belongs to.
+fn newer_syntax(before: &[u8], token: &[u8]) -> Option<&'static str> {
+    let previous = before.trim_ascii_end();
+    let starts_line = before[previous.len()..].contains(&b'\n');
+    let opens_argument =
+        |text: &[u8]| matches!(text.trim_ascii_end(), [.., b'(' | b'[' | b'{' | b',']);
+    match (previous, token) {
+        ([head @ .., b'*', b'*'] | [head @ .., b'*'], b")" | b"]" | b"}" | b",")
+            if opens_argument(head) =>
+        {
+            Some("passing on an anonymous `*` or `**` is Ruby 3.2 syntax")
+        }
+        ([_, ..], b"&&" | b"||" | b"and" | b"or") if starts_line => {
+            Some("a logical operator at the start of a line is Ruby 4.0 syntax")
+        }
+        _ => None,
+    }
+}
