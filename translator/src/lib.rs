@@ -1,2 +1,36 @@
-//! Converts a Ruby Test::Unit suite into a Rust crate that runs under cargo test.
-#![forbid(unsafe_code)]
+//! Converts a Ruby Test::Unit suite into a Rust crate, and runs, checks and compares it.
+//!
+//! `project` finds and parses the Ruby files, `package` turns them into the files of a crate,
+//! and either `output` writes those to a folder of the user's or `cache` builds them.
+
+mod arguments;
+mod cache;
+mod commands;
+mod compare;
+mod diagnostic;
+mod disk;
+mod output;
+mod package;
+mod parallel;
+mod paths;
+mod project;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// The exit status when tu2rs itself could not do the job.
+const COULD_NOT: u8 = 2;
+
+/// Runs the command line and returns its exit status.
+pub fn main() -> ExitCode {
+    let command = arguments::CommandLine::parse().command;
+    match parallel::with_deep_stack(|| commands::execute(command)) {
+        Ok(status) => status,
+        Err(error) => {
+            diagnostic::report_error(&error);
+            ExitCode::from(COULD_NOT)
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `tu2rs` command.
+
+fn main() -> std::process::ExitCode {
+    tu2rs::main()
+}

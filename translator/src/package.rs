@@ -1,0 +1,242 @@
+//! Turns a project into the text of a crate's files. Nothing here writes to the user's disk.
+
+mod layout;
+pub mod runtime;
+pub mod rustfmt;
+mod spelling;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use anyhow::Result;
+use askama::Template;
+use tu2rs_emit::string_literal;
+
+use self::layout::{Layout, Module};
+use self::spelling::Spelling;
+use crate::project::Project;
+use crate::{parallel, terminal};
+
+pub const MANIFEST: &str = "Cargo.toml";
+pub const LOCK: &str = "Cargo.lock";
+/// The part of the crate that belongs to the user.
+pub const CUSTOM: &str = "suite/custom/mod.rs";
+
+/// The Rust of the test target.
+pub struct Sources {
+    /// By path in the crate.
+    pub files: BTreeMap<String, String>,
+    /// The runtime's cargo features that it needs.
+    pub features: BTreeSet<&'static str>,
+}
+
+/// Where the suite will run, which decides how it spells paths.
+pub enum Purpose<'a> {
+    /// In the user's working directory, as `ruby FILE` would.
+    Run,
+    /// In the project's root, found from a crate in this folder.
+    Keep(&'a Path),
+}
+
+#[derive(Template)]
+#[template(path = "main.rs")]
+struct Main<'a> {
+    modules: &'a [String],
+    root: String,
+    ruby: String,
+    test_unit: String,
+    load_path: Vec<String>,
+    requires: Vec<String>,
+    files: Vec<(String, &'a str)>,
+    unavailable: Vec<(String, String)>,
+    entry_points: Vec<String>,
+}
+
+#[derive(Template)]
+#[template(path = "folder.rs")]
+struct Folder<'a> {
+    description: &'a str,
+    submodules: &'a [String],
+}
+
+#[derive(Template)]
+#[template(path = "gap.rs")]
+struct Gap<'a> {
+    reason: String,
+    submodules: &'a [String],
+}
+
+#[derive(Template)]
+#[template(path = "custom.rs")]
+struct Custom;
+
+#[derive(Template)]
+#[template(path = "manifest.toml")]
+struct Manifest<'a> {
+    name: &'a str,
+
+    features: &'a BTreeSet<&'static str>,
+    standalone: bool,
+}
+
+#[derive(Template)]
+#[template(path = "profiles.toml")]
+pub struct Profiles<'a> {
+    pub name: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "readme.txt")]
+struct Readme<'a> {
+    name: &'a str,
+    ruby: String,
+    test_unit: String,
+    libraries: Vec<String>,
+    record: &'a str,
+}
+
+impl Sources {
+    pub fn new(project: &Project, purpose: Purpose) -> Result<Self> {
+        let layout = Layout::new(project);
+        let spelling = Spelling::new(project, purpose);
+        let progress = terminal::progress("Converting", layout.modules.len());
+        let translated = parallel::map(&layout.modules, |module| {
+            progress.inc(1);
+            translate(module)
+        });
+        progress.finish_and_clear();
+
+        let mut sources = Self {
+            files: BTreeMap::new(),
+            features: project.features.clone(),
+        };
+        let mut table = Vec::new();
+        for (module, translated) in layout.modules.iter().zip(translated) {
+            let translated = translated?;
+            sources
+                .features
+                .extend(translated.needs_evaluator.then_some("eval"));
+            sources
+                .files
+                .insert(module.file_name.clone(), translated.text);
+            for path in module.source.iter().flat_map(|file| &file.paths) {
+                table.push((string_literal(&spelling.file(path)), &*module.rust_path));
+            }
+        }
+        let literals = |texts: Vec<String>| texts.iter().map(|text| string_literal(text)).collect();
+        let main = Main {
+            modules: &layout.top,
+            root: string_literal(&spelling.root),
+            ruby: project.ruby.to_string(),
+            test_unit: project.test_unit.to_string(),
+            load_path: literals(spelling.load_path()),
+            requires: literals(spelling.requires()),
+            files: table,
+            unavailable: project
+                .unavailable
+                .iter()
+                .map(|(name, reason)| (string_literal(name), string_literal(reason)))
+                .collect(),
+            entry_points: literals(spelling.entry_points()),
+        };
+        sources
+            .files
+            .insert("suite/main.rs".to_owned(), main.render()?);
+        sources.files.insert(CUSTOM.to_owned(), Custom.render()?);
+        Ok(sources)
+    }
+
+    /// A `standalone` crate is its own workspace, and so decides how it is optimised.
+    pub fn manifest(&self, name: &str, standalone: bool) -> Result<String> {
+        Ok(Manifest {
+            name,
+            features: &self.features,
+            standalone,
+        }
+        .render()?)
+    }
+}
+
+fn translate(module: &Module) -> Result<tu2rs_emit::Module> {
+    let submodules = &module.submodules[..];
+    let text = match module.source.map(|file| &file.program) {
+        Some(Ok(program)) => {
+            return Ok(tu2rs_emit::emit(
+                program,
+                &tu2rs_emit::Options {
+                    ruby_path: &module.ruby_path,
+                    submodules,
+                },
+            ));
+        }
+        Some(Err(errors)) => {
+            let cause = errors
+                .first()
+                .map_or(String::new(), |error| match &error.place {
+                    Some(place) => format!(": line {}: {}", place.line, error.message),
+                    None => format!(": {}", error.message),
+                });
+            Gap {
+                reason: string_literal(&format!(
+                    "loading {}, which could not be converted{cause}",
+                    module.ruby_path
+                )),
+                submodules,
+            }
+            .render()?
+        }
+        None => {
+            let description = match &*module.rust_path {
+                "ruby" => "The project's Ruby files.".to_owned(),
+                "libraries" => "The Ruby libraries that the project requires.".to_owned(),
+                _ => format!(
+                    "The Ruby files in the folder {}.",
+                    string_literal(&module.ruby_path)
+                ),
+            };
+            Folder {
+                description: &description,
+                submodules,
+            }
+            .render()?
+        }
+    };
+    Ok(tu2rs_emit::Module {
+        text,
+        needs_evaluator: false,
+    })
+}
+
+pub fn readme(project: &Project, name: &str) -> Result<String> {
+    let libraries = project
+        .libraries
+        .iter()
+        .flat_map(|library| project.names_in(library));
+    let readme = Readme {
+        name,
+        ruby: project.ruby.to_string(),
+        test_unit: project.test_unit.to_string(),
+        libraries: libraries
+            .map(|name| name.replace(|c: char| !c.is_alphanumeric() && !"-_.".contains(c), "_"))
+            .collect(),
+        record: crate::output::RECORD,
+    };
+    Ok(readme.render()?)
+}
+
+/// A package name that cargo accepts, from a folder's name.
+pub fn name_for(folder: &str) -> String {
+    let words = folder
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
+    let name = words
+        .chain(["suite"])
+        .collect::<Vec<_>>()
+        .join("-")
+        .to_lowercase();
+    if name.starts_with(|c: char| c.is_ascii_digit()) {
+        format!("ruby-{name}")
+    } else {
+        name
+    }
+}

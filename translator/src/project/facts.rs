@@ -1,0 +1,319 @@
+//! One pass over a file that notes what it loads, what it defines and what it evaluates.
+
+use tu2rs_syntax::Program;
+use tu2rs_syntax::tree::{Begin, Call, ClassHeader, Constant, ConstantScope, Kind, Node, Target};
+
+use super::name::{Name, Reader};
+
+#[derive(Default)]
+pub struct Facts {
+    pub requests: Vec<Request>,
+    pub load_path: Vec<Name>,
+    /// Constants and globals, which names in other files may be built from.
+    pub definitions: Vec<(&'static str, Name)>,
+    /// Short string literals, kept where a name is unknown: one of them may be that name.
+    pub literals: Vec<String>,
+    pub classes: Vec<Class>,
+    /// The method and line of each call that evaluates a string or captures a binding.
+    pub evaluations: Vec<(&'static str, u32)>,
+    /// Constants, and methods called without a receiver, that a report may have to point out.
+    pub mentions: Vec<(&'static str, u32)>,
+}
+
+/// A `require`, `require_relative`, `load` or `autoload`.
+pub struct Request {
+    pub method: Method,
+    pub name: Name,
+    pub line: u32,
+    pub likelihood: Likelihood,
+    /// Whether a `rescue` around it would take a `LoadError`.
+    pub optional: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Require,
+    RequireRelative,
+    Load,
+}
+
+/// How sure it is that something is loaded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Likelihood {
+    /// Under a condition, or one of the files that an unknown name could mean.
+    Possible,
+    /// When a method or block runs, or a constant is first used.
+    Likely,
+    Certain,
+}
+
+pub struct Class {
+    pub name: String,
+    pub superclass: Option<String>,
+    pub line: u32,
+    /// Those written out in its body. Running it may define more.
+    pub tests: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Context {
+    likelihood: Likelihood,
+    optional: bool,
+    class: Option<usize>,
+}
+
+impl Context {
+    fn at_most(self, likelihood: Likelihood) -> Self {
+        Self {
+            likelihood: self.likelihood.min(likelihood),
+            ..self
+        }
+    }
+}
+
+struct Survey<'a> {
+    facts: Facts,
+    reader: Reader<'a>,
+    defines_load: bool,
+}
+
+impl Facts {
+    pub(super) fn of(program: &Program) -> Self {
+        let mut survey = Survey {
+            facts: Facts::default(),
+            reader: Reader::new(&program.body),
+            defines_load: false,
+        };
+        let context = Context {
+            likelihood: Likelihood::Certain,
+            optional: false,
+            class: None,
+        };
+        program
+            .body
+            .each_child(&mut |node| survey.visit(node, context));
+        let mut facts = survey.facts;
+        if survey.defines_load {
+            // The file's own `load(text)` is what such a call means, not Kernel's.
+            facts.requests.retain(|request| {
+                request.method != Method::Load
+                    || !matches!(request.name, Name::Unknown | Name::OneOf(_))
+            });
+        }
+        if facts
+            .requests
+            .iter()
+            .any(|request| !matches!(request.name, Name::Text(_)))
+        {
+            program.body.walk(&mut |node| match &node.kind {
+                Kind::String { text, .. } if text.bytes.len() < 60 => {
+                    facts.literals.extend(String::from_utf8(text.bytes.clone()))
+                }
+                _ => {}
+            });
+        }
+        facts
+    }
+}
+
+impl Survey<'_> {
+    fn visit(&mut self, node: &Node, mut context: Context) {
+        match &node.kind {
+            Kind::Call(call) => {
+                self.call(call, node.line, context);
+                if call.arguments.block.is_some() {
+                    // `assert_raise(LoadError) { require "gone" }` expects the failure.
+                    context.optional |= call.arguments.positional.iter().any(takes_load_error);
+                    context = context.at_most(Likelihood::Likely);
+                }
+            }
+            Kind::Assign { target, value } | Kind::OperatorAssign { target, value, .. } => {
+                match &**target {
+                    Target::Constant(Constant { name, .. }) | Target::Global(name) => {
+                        self.facts.definitions.push((name, self.reader.read(value)));
+                    }
+                    Target::Index { receiver, .. } if is_load_path(receiver) => {
+                        self.facts.load_path.push(self.reader.read(value))
+                    }
+                    _ => {}
+                }
+            }
+            Kind::Constant(constant) => self.facts.mentions.push((constant.name, node.line)),
+            Kind::Def(definition) => {
+                self.defines_load |= definition.name == "load";
+                if definition.singleton.is_none() && definition.name.starts_with("test") {
+                    self.count_test(context);
+                }
+                context = context.at_most(Likelihood::Likely);
+            }
+            Kind::Class(definition) => {
+                if let ClassHeader::Class { path, .. } | ClassHeader::Module { path } =
+                    &definition.header
+                {
+                    let outer = context
+                        .class
+                        .map(|outer| self.facts.classes[outer].name.clone());
+                    let superclass = match &definition.header {
+                        ClassHeader::Class {
+                            superclass: Some(node),
+                            ..
+                        } => match &node.kind {
+                            Kind::Constant(constant) => Some(full_name(constant)),
+                            Kind::SelfValue => outer.clone(),
+                            _ => None,
+                        },
+                        _ => None,
+                    };
+                    let name = outer.map_or(full_name(path), |outer| {
+                        format!("{outer}::{}", full_name(path))
+                    });
+                    context.class = Some(self.facts.classes.len());
+                    self.facts.classes.push(Class {
+                        name,
+                        superclass,
+                        line: node.line,
+                        tests: 0,
+                    });
+                }
+            }
+            Kind::Begin(begin) => return self.begin(node, begin, context),
+            Kind::Defined(_) => return,
+            Kind::Lambda(_) => context = context.at_most(Likelihood::Likely),
+            Kind::If(_)
+            | Kind::Case(_)
+            | Kind::CaseIn(_)
+            | Kind::While(_)
+            | Kind::And(..)
+            | Kind::Or(..) => {
+                context = context.at_most(Likelihood::Possible);
+            }
+            _ => {}
+        }
+        node.each_child(&mut |child| self.visit(child, context));
+    }
+
+    fn begin(&mut self, node: &Node, begin: &Begin, context: Context) {
+        let optional = begin
+            .rescues
+            .iter()
+            .any(|rescue| rescue.classes.iter().any(takes_load_error));
+        let guarded = if optional {
+            Context {
+                optional,
+                ..context.at_most(Likelihood::Likely)
+            }
+        } else {
+            context
+        };
+        let mut left_in_body = begin.body.statements.len();
+        node.each_child(&mut |child| {
+            self.visit(
+                child,
+                if left_in_body > 0 {
+                    guarded
+                } else {
+                    context.at_most(Likelihood::Possible)
+                },
+            );
+            left_in_body = left_in_body.saturating_sub(1);
+        });
+    }
+
+    fn call(&mut self, call: &Call, line: u32, mut context: Context) {
+        if call.needs_binding {
+            self.facts.evaluations.push((call.name, line));
+        }
+        let arguments = &call.arguments.positional[..];
+        if call.receiver.as_ref().is_some_and(is_load_path) {
+            if matches!(
+                call.name,
+                "unshift" | "push" | "<<" | "prepend" | "append" | "insert" | "concat" | "replace"
+            ) {
+                let folders = arguments
+                    .iter()
+                    .filter(|node| !matches!(node.kind, Kind::Integer(_)));
+                self.facts
+                    .load_path
+                    .extend(folders.map(|folder| self.reader.read(folder)));
+            }
+            return;
+        }
+        let on_kernel = match call.receiver.as_ref().map(|receiver| &receiver.kind) {
+            None | Some(Kind::SelfValue) => true,
+            Some(Kind::Constant(constant)) => constant.name == "Kernel",
+            Some(_) => false,
+        };
+        if on_kernel {
+            self.facts.mentions.push((call.name, line));
+        }
+        let (method, name) = match (call.name, arguments) {
+            ("autoload", [_, name]) => {
+                context = context.at_most(Likelihood::Likely);
+                ("require", Some(name))
+            }
+            (
+                "send" | "__send__" | "method",
+                [
+                    Node {
+                        kind: Kind::Symbol(method),
+                        ..
+                    },
+                    rest @ ..,
+                ],
+            ) => (str::from_utf8(&method.bytes).unwrap_or(""), rest.first()),
+            ("test" | "must" | "should", [_, ..])
+                if on_kernel && call.arguments.block.is_some() =>
+            {
+                return self.count_test(context);
+            }
+            (method, [name, ..]) if on_kernel => (method, Some(name)),
+            _ => return,
+        };
+        let method = match method {
+            "require" => Method::Require,
+            "require_relative" => Method::RequireRelative,
+            "load" if on_kernel => Method::Load,
+            _ => return,
+        };
+        let name = name.map_or(Name::Unknown, |name| self.reader.read(name));
+        self.facts.requests.push(Request {
+            method,
+            name,
+            line,
+            likelihood: context.likelihood,
+            optional: context.optional,
+        });
+    }
+
+    fn count_test(&mut self, context: Context) {
+        if let Some(class) = context.class {
+            self.facts.classes[class].tests += 1;
+        }
+    }
+}
+
+/// `$:`, or a chain such as `$: << "lib"` that gives it back.
+fn is_load_path(node: &Node) -> bool {
+    match &node.kind {
+        Kind::Global(name) => matches!(*name, "$:" | "$LOAD_PATH" | "$-I"),
+        Kind::Call(call) => {
+            matches!(call.name, "<<" | "unshift" | "push")
+                && call.receiver.as_ref().is_some_and(is_load_path)
+        }
+        _ => false,
+    }
+}
+
+fn takes_load_error(class: &Node) -> bool {
+    matches!(&class.kind, Kind::Constant(constant) if matches!(constant.name, "LoadError" | "ScriptError" | "Exception" | "Object"))
+}
+
+fn full_name(constant: &Constant) -> String {
+    match &constant.scope {
+        ConstantScope::Under(scope) => match &scope.kind {
+            Kind::Constant(outer) => format!("{}::{}", full_name(outer), constant.name),
+            _ => constant.name.to_owned(),
+        },
+        _ => constant.name.to_owned(),
+    }
+}

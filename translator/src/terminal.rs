@@ -1,0 +1,62 @@
+//! Styles, status lines and progress. Colour is dropped for pipes and under `NO_COLOR`.
+
+use std::io::Write;
+use std::time::Duration;
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressStyle};
+
+pub const BOLD: Style = Style::new().bold();
+pub const GOOD: Style = AnsiColor::Green.on_default();
+pub const BAD: Style = AnsiColor::Red.on_default();
+pub const ASIDE: Style = AnsiColor::Cyan.on_default();
+
+/// Prints a command's result. A reader that has gone, as `head` does, is no error.
+pub fn print(text: &str) {
+    let _ = anstream::stdout().write_all(text.as_bytes());
+}
+
+pub fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
+    let _ = writeln!(
+        std::io::stdout(),
+        "{}",
+        serde_json::to_string_pretty(value)?
+    );
+    Ok(())
+}
+
+pub fn print_to_stderr(text: &str) {
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+/// Says what is going on, in cargo's manner.
+pub fn status(verb: &str, what: &str) {
+    let style = GOOD.bold();
+    print_to_stderr(&format!("{style}{verb:>12}{style:#} {what}\n"));
+}
+
+/// A bar of `steps`, drawn only when standard error is a terminal and gone once dropped.
+pub fn progress(verb: &'static str, steps: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template(
+        "{prefix:>12.cyan.bold} [{bar:25}] {pos}/{len} {elapsed} {wide_msg}",
+    )
+    .expect("the template is valid")
+    .progress_chars("=> ");
+    let bar = ProgressBar::new(steps as u64)
+        .with_style(style)
+        .with_prefix(verb);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(250));
+    }
+    bar
+}
+
+/// "1 file", "2 files", "3 classes".
+pub fn count(number: usize, noun: &str) -> String {
+    let ending = match number {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{number} {noun}{ending}")
+}

@@ -1,0 +1,5 @@
+//! {{ description }}
+{% for module in submodules %}
+pub mod {{ module }};
+{%- endfor %}
+

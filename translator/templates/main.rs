@@ -1,0 +1,36 @@
+//! The converted suite: which Ruby file each module stands for, and how Ruby would load them.
+
+mod custom;
+{%- for module in modules %}
+mod {{ module }};
+{%- endfor %}
+
+use std::process::ExitCode;
+
+use tu2rs_runtime::{Suite, file};
+
+/// Where the tests run and find their data files, seen from Cargo.toml. `TU2RS_ROOT` overrides it.
+const ROOT: &str = {{ root }};
+
+fn main() -> ExitCode {
+    let suite = Suite::new(env!("CARGO_MANIFEST_DIR"), ROOT)
+        .ruby("{{ ruby }}")
+        .test_unit("{{ test_unit }}")
+{%- if !load_path.is_empty() %}
+        .load_path(&[{{ load_path|join(", ") }}])
+{%- endif %}
+{%- if !requires.is_empty() %}
+        .requires(&[{{ requires|join(", ") }}])
+{%- endif %}
+        .files(&[
+{%- for (path, module) in files %}
+            file({{ path }}, {{ module }}::load),
+{%- endfor %}
+        ])
+{%- for (name, reason) in unavailable %}
+        .unavailable({{ name }}, {{ reason }})
+{%- endfor %}
+        .entry_points(&[{{ entry_points|join(", ") }}]);
+    custom::extend(suite).run()
+}
+
