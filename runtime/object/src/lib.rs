@@ -1,2 +1,128 @@
-//! Ruby's object model for tu2rs: values, the collector, classes and dispatch.
-#![forbid(unsafe_code)]
+//! Ruby's object model: values, the collector, classes, dispatch and frames.
+//!
+//! # Writing a built-in method
+//!
+//! ```text
+//! classes::string()
+//!     .def0("bytesize", |this| ok(this.to_str()?.len()))
+//!     .defn("center", 1..=2, center);              // fn(this: Value, args: &[Value]) -> Result
+//! classes::string().metaclass().def1("try_convert", try_convert);
+//! classes::kernel().defn("puts", .., puts).module_function("puts");
+//! let set = classes::object().define_class("Set", classes::object());
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | test a value's shape | `as_small`, `as_float`, `as_string`, `as_array`, `as_hash`, `as_range`, `as_symbol`, `as_proc`, `as_class`, `data::<T>` |
+//! | convert as Ruby does | `to_i64`, `to_f64`, `to_str`, `try_to_str`, `to_ary`, `to_hash`, `to_name`, `to_s`, `inspect` |
+//! | return a Rust value | [`ok`], or `.into()` |
+//! | call Ruby | `send`, `send_with`, `try_send`, `iterate`, `is_equal`, `compare`, `matches`, `plus`… |
+//! | use the block | [`block`], [`required_block`], [`yield_`], [`Proc::call`]; stop an `iterate` with `Err(block_break(value))` |
+//! | read keywords | [`split_keywords`], [`named_keywords`], [`forward`] |
+//! | raise | [`type_error`] and its like, [`Error::new`], [`Error::of`]; [`unsupported`] for a gap |
+//! | rescue | `Err(error) if error.is_a(class)`; pass every other error on |
+//! | keep state | in an object, `set_data` or an ivar without `@`; in a static, [`Global`] |
+//!
+//! Values in `Vec`s, maps, closures and structs need no rooting. Two rules remain: a static that
+//! holds a value is a [`Global`], and no `Ref` from `bytes()`, `items()` or a `RefCell` is held
+//! while Ruby code runs.
+#![deny(unsafe_code)]
+#![allow(clippy::type_complexity, reason = "function pointers read best spelled out")]
+
+mod arguments;
+mod array;
+mod backtrace;
+mod cache;
+mod class;
+pub mod classes;
+mod coerce;
+mod context;
+mod convert;
+mod dialect;
+mod dispatch;
+mod encoding;
+mod error;
+mod exception;
+mod gap;
+mod globals;
+mod hash;
+mod heap;
+pub mod interrupts;
+pub mod language;
+mod method;
+mod number;
+mod operators;
+pub mod output;
+mod procs;
+pub mod program;
+mod protocol;
+mod range;
+mod scope;
+mod signature;
+mod stack;
+mod string;
+mod symbol;
+mod value;
+mod warning;
+
+pub use arguments::{ArgList, Args, Arguments, forward, keywords_given, named_keywords, split_keywords};
+pub use array::RArray;
+pub use backtrace::{Backtrace, Location};
+pub use class::{Allocator, Arity, Class, Constant, ConstantValue, constant_path, with_origin};
+pub use context::{
+    DefaultVisibility, Site, caller, last_line, last_match, ruby_location, set_last_line, set_last_match,
+};
+pub use convert::ok;
+pub use dialect::{Dialect, RUBY_18, RUBY_31, dialect};
+pub use dispatch::{CallStyle, no_method_error};
+pub use encoding::Encoding;
+pub use error::{Error, Result, argument_error, index_error, io_error, range_error, runtime_error, type_error};
+pub use exception::{Handling, backtrace_of, current_exception, message_of, set_current_exception};
+pub use gap::{lists_name, take_gap, unsupported};
+pub use globals::{
+    alias_global, define_global, global, global_names, hook_global, is_global_defined, read_only, set_global,
+};
+pub use hash::{Pairs, RHash, hash_bytes, mix_hashes};
+pub use heap::{Global, collect_garbage, collection_count, live_objects, set_collection_enabled};
+pub use language::{block_break, call_super, call_super_with};
+pub use method::{Builtin, Code, Definition, Implementation, Method, Visibility};
+pub use operators::note_redefinition;
+pub use procs::{BlockArg, IntoBlock, Proc, block, required_block, yield_};
+pub use program::Library;
+pub use protocol::guard_recursion;
+pub use range::Range;
+pub use scope::{Scope, expose_locals, main_object};
+pub use signature::{Parameter, ParameterKind, Signature};
+pub use stack::{Coroutine, Resumed, catch_panic, check_stack, line, with_block};
+pub use string::{RString, Scan};
+pub use symbol::{Name, Symbol, sym};
+pub use value::{FALSE, NIL, TRUE, UNSET, Value};
+pub use warning::{warn, warn_verbose};
+
+/// Makes this thread Ruby's, and runs `define` and then `program` on Ruby's stack. A process does
+/// this once. With `TU2RS_GC_STRESS` set, `program` runs with a collection at every allocation.
+pub fn start(dialect: &'static Dialect, define: impl FnOnce(), program: impl FnOnce() -> u8) -> u8 {
+    dialect::choose(dialect);
+    heap::claim_thread();
+    let mut steps = Some((define, program));
+    // The status of a run that tu2rs itself could not complete.
+    let mut status = 2;
+    let outcome = stack::on_main_stack(&mut || {
+        let (define, program) = steps.take().expect("it runs once");
+        symbol::reserve_symbols();
+        classes::define();
+        define();
+        gap::record_panics();
+        if std::env::var_os("TU2RS_GC_STRESS").is_some() {
+            heap::set_stress();
+        }
+        status = program();
+        Ok(NIL)
+    });
+    if let Some(panic) = outcome.err().and_then(Error::gap).and_then(|gap| gap.ivar("message").as_string()) {
+        eprintln!("tu2rs: {}", panic.text());
+    }
+    // A closed pipe is the reader's choice, and no failure of the program.
+    drop(output::flush());
+    status
+}

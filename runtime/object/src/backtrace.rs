@@ -1,0 +1,99 @@
+//! Backtraces, kept as data until someone reads them.
+
+use crate::stack::{self, Role};
+use crate::{RArray, dialect};
+
+#[derive(Clone, Copy)]
+pub struct Location {
+    pub file: &'static str,
+    pub line: u32,
+    /// The method's name, or a label such as `<class:Parcel>`.
+    pub base_label: &'static str,
+    block_depth: u8,
+    handler_depth: u8,
+    is_ensure: bool,
+}
+
+impl Location {
+    pub fn label(&self) -> String {
+        if !dialect().labels_every_frame {
+            return self.base_label.to_owned();
+        }
+        let handlers = if self.is_ensure { "ensure in " } else { "rescue in " }.repeat(self.handler_depth.into());
+        match self.block_depth {
+            0 => format!("{handlers}{}", self.base_label),
+            1 => format!("{handlers}block in {}", self.base_label),
+            depth => format!("{handlers}block ({depth} levels) in {}", self.base_label),
+        }
+    }
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}:{}", self.file, self.line as i32)?;
+        let is_body =
+            self.base_label == "singleton class" || (self.base_label.starts_with('<') && self.base_label.len() > 3);
+        if is_body && !dialect().labels_every_frame { Ok(()) } else { write!(formatter, ":in `{}'", self.label()) }
+    }
+}
+
+/// Innermost first.
+#[derive(Clone)]
+pub struct Backtrace(pub Vec<Location>);
+
+impl Backtrace {
+    /// The running stack, with the running built-in method unless that is frameless.
+    pub fn here() -> Self {
+        Self::innermost(usize::MAX)
+    }
+
+    /// At least the first `count` locations, if there are as many.
+    pub fn innermost(count: usize) -> Self {
+        let mut locations: Vec<Location> = Vec::new();
+        // Core methods are shown at the line of the Ruby code that called them, which comes later.
+        let mut placed = 0;
+        for frame in stack::frames().filter(|frame| frame.role != Role::Hidden) {
+            let plain = Location {
+                file: "",
+                line: 0,
+                base_label: "",
+                block_depth: frame.block_depth,
+                handler_depth: 0,
+                is_ensure: false,
+            };
+            let Some(site) = frame.site else {
+                locations
+                    .extend(frame.method.map(|method| Location { base_label: method.original_name.name(), ..plain }));
+                continue;
+            };
+            let is_builtin = frame.role == Role::Method && frame.method.is_some_and(|method| method.is_builtin());
+            let mut location = Location {
+                file: site.file,
+                line: frame.line.get().max(is_builtin.into()),
+                base_label: site.label,
+                ..plain
+            };
+            for waiting in &mut locations[placed..] {
+                (waiting.file, waiting.line) = (location.file, location.line);
+            }
+            let handler = frame.handler.get();
+            if dialect().labels_every_frame && !is_builtin {
+                for handler_depth in (1..=handler.depth).rev() {
+                    locations.push(Location { handler_depth, is_ensure: handler.is_ensure, ..location });
+                    location.line = handler.outer_line;
+                }
+            }
+            locations.push(location);
+            placed = locations.len();
+            if placed >= count {
+                break;
+            }
+        }
+        locations.truncate(placed);
+        Self(locations)
+    }
+
+    pub fn to_array(&self) -> RArray {
+        self.0.iter().map(Location::to_string).collect()
+    }
+}

@@ -1,0 +1,199 @@
+//! A class's constants, and the search for one through its ancestors.
+
+use super::Class;
+use crate::heap::Local;
+use crate::{Error, Global, Name, Result, Symbol, Value, classes, gap, program};
+use std::cell::{Cell, RefCell};
+
+/// Cached constants of an earlier epoch are stale.
+pub(crate) static CONSTANT_EPOCH: Local<Cell<u32>> = Local::new(Cell::new(1));
+
+/// Constants whose file is being required now. To that file they are not yet defined.
+static AUTOLOADING: Global<RefCell<Vec<(Class, Symbol)>>> = Global::new(RefCell::default);
+
+#[derive(Clone, Copy)]
+pub enum ConstantValue {
+    Loaded(Value),
+    /// Defined by requiring this feature.
+    Autoload(Value),
+}
+
+#[derive(Clone, Copy)]
+pub struct Constant {
+    pub value: ConstantValue,
+    pub private: bool,
+    pub deprecated: bool,
+    pub location: Option<(&'static str, u32)>,
+}
+
+impl Constant {
+    pub fn loaded(self) -> Option<Value> {
+        match self.value {
+            ConstantValue::Loaded(value) => Some(value),
+            ConstantValue::Autoload(_) => None,
+        }
+    }
+}
+
+/// The constant at a full path such as `"Errno::ENOENT"`.
+pub fn constant_path(path: &'static str) -> Result {
+    path.split("::").try_fold(classes::object().value(), |scope, name| scope.constant(name))
+}
+
+/// Calls `const_missing`, unless Ruby has the constant and we lack it.
+pub(crate) fn missing_constant(scope: Class, name: Symbol, sees_top_level: bool) -> Result {
+    let top_level = || gap::missing_constant(classes::object(), name).filter(|_| sees_top_level);
+    match gap::missing_constant(scope, name).or_else(top_level) {
+        Some(path) => Err(crate::unsupported(format!("the constant {path}"))),
+        None => scope.value().send("const_missing", name),
+    }
+}
+
+impl Class {
+    /// The entry in this very class, loaded or not.
+    pub fn own_constant(self, name: Symbol) -> Option<Constant> {
+        self.0.constants.borrow().get(&name).copied()
+    }
+
+    pub fn own_constants(self) -> Vec<(Symbol, Constant)> {
+        self.0.constants.borrow().iter().map(|(&name, &constant)| (name, constant)).collect()
+    }
+
+    pub fn put_constant(self, name: Symbol, constant: Constant) {
+        self.0.constants.borrow_mut().insert(name, constant);
+        CONSTANT_EPOCH.update(|epoch| epoch + 1);
+    }
+
+    pub fn remove_constant(self, name: Symbol) -> Option<Constant> {
+        CONSTANT_EPOCH.update(|epoch| epoch + 1);
+        gap::note_removal(self, name);
+        self.0.constants.borrow_mut().shift_remove(&name)
+    }
+
+    pub(super) fn store_constant(self, name: Symbol, value: Value, location: Option<(&'static str, u32)>) {
+        let private = self.own_constant(name).is_some_and(|old| old.private);
+        self.put_constant(name, Constant { value: ConstantValue::Loaded(value), private, deprecated: false, location });
+        if let Some(class) = value.as_class() {
+            class.take_name(self, name);
+        }
+    }
+
+    /// A name under an anonymous module lasts only until a real one comes.
+    fn take_name(self, scope: Self, name: Symbol) {
+        let is_permanent = |class: Self| class.name().is_some_and(|name| !name.starts_with('#'));
+        let at_top = scope == classes::object();
+        if is_permanent(self) || (self.name().is_some() && !at_top && !is_permanent(scope)) {
+            return;
+        }
+        self.0.name.set(Some(if at_top { name.name() } else { format!("{scope}::{name}").leak() }));
+        if is_permanent(self) {
+            for (inner_name, constant) in self.own_constants() {
+                if let Some(inner) = constant.loaded().and_then(Value::as_class) {
+                    inner.take_name(self, inner_name);
+                }
+            }
+        }
+    }
+
+    /// Assigns a constant as Ruby code does, with the frozen check and the warning.
+    pub fn set_constant(self, name: Symbol, value: Value) -> Result<()> {
+        self.value().check_frozen()?;
+        if let Some(old) = self.own_constant(name).filter(|old| old.loaded().is_some()) {
+            crate::warn(&format!("already initialized constant {}", self.qualify(name)))?;
+            if let Some((file, line)) = old.location {
+                crate::warning::warn_at(file, line, &format!("previous definition of {name} was here"))?;
+            }
+        }
+        self.store_constant(name, value, crate::ruby_location());
+        Ok(())
+    }
+
+    /// `Scope::NAME`, or `NAME` alone at the top level.
+    pub fn qualify(self, name: Symbol) -> String {
+        if self == classes::object() { name.to_string() } else { format!("{self}::{name}") }
+    }
+
+    /// Makes the first use of `name` require `feature`.
+    pub fn autoload(self, name: impl Into<Name>, feature: impl Into<Value>) -> Self {
+        let name = name.into().symbol();
+        if self.own_constant(name).is_none() {
+            let value = ConstantValue::Autoload(feature.into().freeze());
+            self.put_constant(name, Constant { value, private: false, deprecated: false, location: None });
+        }
+        self
+    }
+
+    /// The entry, unless it waits for a file that is being or has been loaded without defining it.
+    pub fn available_constant(self, name: Symbol) -> Option<Constant> {
+        self.own_constant(name).filter(|constant| match constant.value {
+            ConstantValue::Loaded(_) => true,
+            ConstantValue::Autoload(feature) => {
+                !AUTOLOADING.borrow().contains(&(self, name)) && !program::is_provided(feature)
+            }
+        })
+    }
+
+    /// The value in this very class, running an autoload if one waits.
+    pub fn load_constant(self, name: Symbol) -> Result<Option<Value>> {
+        let Some(constant) = self.available_constant(name) else { return Ok(None) };
+        let ConstantValue::Autoload(feature) = constant.value else { return Ok(constant.loaded()) };
+        AUTOLOADING.borrow_mut().push((self, name));
+        let outcome = crate::main_object().send("require", feature);
+        AUTOLOADING.borrow_mut().retain(|&entry| entry != (self, name));
+        outcome?;
+        let value = self.own_constant(name).and_then(Constant::loaded);
+        if value.is_none() {
+            self.remove_constant(name);
+        }
+        Ok(value)
+    }
+
+    /// Where constants are searched: the class, then its ancestors. `sees_top_level` is false for
+    /// `Scope::NAME`, which does not find Object's.
+    pub fn constant_holders(self, sees_top_level: bool) -> Vec<Self> {
+        let object = classes::object();
+        let mut holders = vec![self];
+        holders.extend(self.ancestors().into_iter().filter(|&ancestor| ancestor != self));
+        if sees_top_level && self.is_module() {
+            holders.extend(object.ancestors());
+        } else if !sees_top_level && self != object && !crate::dialect().scoped_constants_see_top_level {
+            holders.retain(|&holder| holder != object);
+        }
+        holders
+    }
+
+    /// The value of a constant and the ancestor that holds it.
+    pub fn find_constant(self, name: Symbol, sees_top_level: bool) -> Result<Option<(Self, Value)>> {
+        for holder in self.constant_holders(sees_top_level) {
+            if let Some(value) = holder.load_constant(name)? {
+                return Ok(Some((holder, value)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the constant is there or would autoload, or Ruby has it and we do not.
+    pub fn has_constant(self, name: Symbol, sees_top_level: bool) -> bool {
+        let holders = self.constant_holders(sees_top_level);
+        holders.iter().any(|holder| holder.available_constant(name).is_some())
+            || holders.iter().any(|&holder| gap::missing_constant(holder, name).is_some())
+    }
+
+    /// `const_get`
+    pub fn get_constant(self, name: impl Into<Name>) -> Result {
+        let name = name.into().symbol();
+        match self.find_constant(name, true)? {
+            Some((_, value)) => Ok(value),
+            None => missing_constant(self, name, true),
+        }
+    }
+
+    pub fn uninitialized_constant(self, name: Symbol) -> Error {
+        let holders = self.constant_holders(false);
+        let message = match holders.iter().find(|holder| holder.own_constant(name).is_some_and(|it| it.private)) {
+            Some(holder) => format!("private constant {holder}::{name} referenced"),
+            None => format!("uninitialized constant {}", self.qualify(name)),
+        };
+        Error::name(message, self.value(), name)
+    }
+}

@@ -1,0 +1,167 @@
+//! Instance variables and class variables.
+
+use super::Class;
+use crate::cache::LiteralCache;
+use crate::heap::Object;
+use crate::{Error, NIL, Name, Result, Symbol, UNSET, Value, runtime_error};
+use rustc_hash::FxBuildHasher;
+use std::cell::RefCell;
+
+/// The instance variables that any instance of a class has had; Ruby 3.1 lists them in this order.
+pub(crate) struct IvarLayout(RefCell<indexmap::IndexSet<Symbol, FxBuildHasher>>);
+
+impl IvarLayout {
+    pub(super) fn new() -> &'static Self {
+        Box::leak(Box::new(Self(RefCell::default())))
+    }
+}
+
+static INDEXES: LiteralCache<u32, 2048> = LiteralCache::new();
+
+#[inline(always)]
+fn index_of(object: &Object, name: Name, create: bool) -> Option<usize> {
+    let layout = object.class.get().0.layout;
+    let cached = INDEXES.get(std::ptr::from_ref(layout).addr(), name.key(), 0);
+    cached.map(|index| index as usize).or_else(|| search_layout(layout, name, create))
+}
+
+#[inline(never)]
+fn search_layout(layout: &'static IvarLayout, name: Name, create: bool) -> Option<usize> {
+    let mut names = layout.0.borrow_mut();
+    let index = if create { names.insert_full(name.symbol()).0 } else { names.get_index_of(&name.symbol())? };
+    INDEXES.put(std::ptr::from_ref(layout).addr(), name.key(), 0, index as u32);
+    Some(index)
+}
+
+/// A name without `@` is hidden from Ruby, which suits the state of a built-in class. Unlike Rust
+/// data, it is copied by `dup`.
+impl Value {
+    /// Nil if it is not set.
+    #[inline]
+    pub fn ivar(self, name: impl Into<Name>) -> Self {
+        self.read_ivar(name.into())
+    }
+
+    fn read_ivar(self, name: Name) -> Self {
+        self.lookup_ivar(name).unwrap_or(NIL)
+    }
+
+    #[inline]
+    pub fn find_ivar(self, name: impl Into<Name>) -> Option<Self> {
+        self.lookup_ivar(name.into())
+    }
+
+    #[inline(always)]
+    fn lookup_ivar(self, name: Name) -> Option<Self> {
+        let object = self.object()?;
+        Some(object.ivar(index_of(object, name, false)?)).filter(|value| value.is_given())
+    }
+
+    /// Returns the value, or `FrozenError`.
+    #[inline]
+    pub fn set_ivar(self, name: impl Into<Name>, value: impl Into<Self>) -> Result {
+        self.assign_ivar(name.into(), value.into())
+    }
+
+    fn assign_ivar(self, name: Name, value: Self) -> Result {
+        self.check_frozen()?;
+        self.write_ivar(name, value);
+        Ok(value)
+    }
+
+    /// Sets it even on a frozen object.
+    #[inline]
+    pub fn put_ivar(self, name: impl Into<Name>, value: impl Into<Self>) {
+        self.write_ivar(name.into(), value.into());
+    }
+
+    #[inline]
+    fn write_ivar(self, name: Name, value: Self) {
+        if let Some(object) = self.object()
+            && let Some(index) = index_of(object, name, true)
+        {
+            object.set_ivar(index, value, || object.class.get().0.layout.0.borrow().len());
+        }
+    }
+
+    pub fn remove_ivar(self, name: Symbol) -> Option<Self> {
+        self.find_ivar(name).inspect(|_| self.put_ivar(name, UNSET))
+    }
+
+    /// Those that Ruby sees, in order.
+    pub fn ivars(self) -> Vec<(Symbol, Self)> {
+        let mut ivars = self.all_ivars();
+        ivars.retain(|(name, _)| name.name().starts_with('@'));
+        ivars
+    }
+
+    /// Hidden ones too.
+    pub fn all_ivars(self) -> Vec<(Symbol, Self)> {
+        let Some(object) = self.object().filter(|object| object.has_ivars()) else { return Vec::new() };
+        let names = object.class.get().0.layout.0.borrow();
+        names
+            .iter()
+            .enumerate()
+            .map(|(index, &name)| (name, object.ivar(index)))
+            .filter(|(_, value)| value.is_given())
+            .collect()
+    }
+
+    pub fn copy_ivars_of(self, original: Self) {
+        original.all_ivars().into_iter().for_each(|(name, value)| self.put_ivar(name, value));
+    }
+}
+
+impl Class {
+    /// A class's singleton class shares the class's variables.
+    pub fn class_variable_holders(self) -> Vec<Self> {
+        let attached = self.attached().and_then(Value::as_class);
+        let mut holders = vec![self];
+        holders.extend(attached.unwrap_or(self).ancestors().into_iter().filter(|&ancestor| ancestor != self));
+        holders
+    }
+
+    pub fn own_class_variables(self) -> Vec<Symbol> {
+        self.0.class_variables.borrow().keys().copied().collect()
+    }
+
+    /// The highest ancestor that has the variable.
+    fn class_variable_holder(self, name: Symbol) -> Result<Option<Self>> {
+        let (mut first, mut last) = (None, None);
+        let mut consider = |class: Self| {
+            if class.0.class_variables.borrow().contains_key(&name) {
+                first.get_or_insert(class);
+                last = Some(class);
+            }
+            None::<()>
+        };
+        consider(self);
+        self.attached().and_then(Value::as_class).unwrap_or(self).search_ancestors(consider);
+        match first.zip(last) {
+            Some((first, last)) if first != last && crate::dialect().class_variables_are_strict => {
+                Err(runtime_error(format!("class variable {name} of {first} is overtaken by {last}")))
+            }
+            _ => Ok(last),
+        }
+    }
+
+    pub fn find_class_variable(self, name: Symbol) -> Result<Option<Value>> {
+        Ok(self.class_variable_holder(name)?.map(|holder| holder.0.class_variables.borrow()[&name]))
+    }
+
+    pub fn get_class_variable(self, name: Symbol) -> Result {
+        self.find_class_variable(name)?
+            .ok_or_else(|| Error::name(format!("uninitialized class variable {name} in {self}"), self.value(), name))
+    }
+
+    pub fn set_class_variable(self, name: Symbol, value: Value) -> Result<()> {
+        let holder = self.class_variable_holder(name)?.unwrap_or(self);
+        holder.value().check_frozen()?;
+        holder.0.class_variables.borrow_mut().insert(name, value);
+        Ok(())
+    }
+
+    pub fn remove_class_variable(self, name: Symbol) -> Option<Value> {
+        self.0.class_variables.borrow_mut().shift_remove(&name)
+    }
+}

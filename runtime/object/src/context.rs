@@ -1,0 +1,259 @@
+//! What running code knows about where it was written.
+
+use crate::method::Implementation;
+use crate::stack::{self, Frame, Role};
+use crate::{Class, Method, NIL, Result, Value, Visibility, classes};
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// The classes whose bodies enclose some code, innermost first.
+pub struct Nesting {
+    pub class: Class,
+    pub outer: Option<&'static Nesting>,
+}
+
+/// The fixed facts about a method, class body or file.
+pub struct Site {
+    /// As `__FILE__` gives it.
+    pub file: &'static str,
+    /// As backtraces show it.
+    pub label: &'static str,
+    /// `None` at the top level.
+    pub nesting: Option<&'static Nesting>,
+}
+
+impl Site {
+    pub(crate) fn top_level(file: &'static str, label: &'static str) -> &'static Self {
+        Self { file, label, nesting: None }.keep()
+    }
+
+    pub(crate) fn keep(self) -> &'static Self {
+        Box::leak(Box::new(self))
+    }
+
+    pub(crate) fn nested(&self, class: Class) -> Option<&'static Nesting> {
+        Some(Box::leak(Box::new(Nesting { class, outer: self.nesting })))
+    }
+
+    /// `Module.nesting`
+    pub fn classes(&self) -> impl Iterator<Item = Class> + use<> {
+        std::iter::successors(self.nesting, |nesting| nesting.outer).map(|nesting| nesting.class)
+    }
+
+    /// Where a constant assigned here goes.
+    pub fn innermost(&self) -> Class {
+        self.nesting.map_or(classes::object(), |nesting| nesting.class)
+    }
+
+    pub(crate) fn with_class_replaced(&'static self, original: Class, copy: Class) -> &'static Self {
+        match self.nesting {
+            Some(nesting) if nesting.class == original => {
+                Self { nesting: Some(Box::leak(Box::new(Nesting { class: copy, outer: nesting.outer }))), ..*self }
+                    .keep()
+            }
+            _ => self,
+        }
+    }
+}
+
+static NOWHERE: crate::heap::Local<Site> =
+    crate::heap::Local::new(Site { file: "(tu2rs)", label: "<main>", nesting: None });
+
+/// Where `def` puts a method.
+#[derive(Clone, Copy)]
+pub(crate) enum Definee {
+    Class(Class),
+    /// Made only if something is defined.
+    SingletonOf(Value),
+}
+
+impl Definee {
+    pub(crate) fn class(self) -> Result<Class> {
+        match self {
+            Self::Class(class) => Ok(class),
+            Self::SingletonOf(object) => object.singleton_class(),
+        }
+    }
+}
+
+/// What a bare `private` or `module_function` set for the definitions that follow.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DefaultVisibility {
+    Plain(Visibility),
+    ModuleFunction,
+}
+
+/// The state of one run of a method, class body or file, which its blocks share. A block that runs
+/// as a lambda or under `instance_eval` gets one of its own, which leads back to the `outer` one.
+pub(crate) struct Context {
+    pub outer: Option<Rc<Context>>,
+    pub method: Option<&'static Method>,
+    /// What `yield` calls.
+    pub block: Value,
+    /// `None` leaves it, and the default visibility, to `outer`.
+    pub definee: Option<Definee>,
+    pub visibility: Cell<DefaultVisibility>,
+    pub catches_return: bool,
+    pub last_match: Cell<Value>,
+    pub last_line: Cell<Value>,
+}
+
+impl Context {
+    pub(crate) fn new(outer: Option<Rc<Self>>, definee: Option<Definee>) -> Self {
+        Self {
+            method: outer.as_ref().and_then(|outer| outer.method),
+            block: outer.as_ref().map_or(NIL, |outer| outer.block),
+            catches_return: outer.is_none(),
+            outer,
+            definee,
+            visibility: Cell::new(DefaultVisibility::Plain(Visibility::Public)),
+            last_match: Cell::new(NIL),
+            last_line: Cell::new(NIL),
+        }
+    }
+
+    pub(crate) fn outward(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |context| context.outer.as_deref())
+    }
+
+    /// The one that holds `$~` and `$_`.
+    pub(crate) fn home(&self) -> &Self {
+        self.outward().last().unwrap_or(self)
+    }
+
+    /// The one that holds the definee and the default visibility.
+    pub(crate) fn defining(&self) -> &Self {
+        self.outward().find(|context| context.definee.is_some()).unwrap_or(self)
+    }
+
+    pub(crate) fn definee(&self) -> Definee {
+        self.defining().definee.unwrap_or(Definee::Class(classes::object()))
+    }
+}
+
+impl Frame {
+    #[inline]
+    pub(crate) fn site(&self) -> &'static Site {
+        self.site.unwrap_or_else(|| &NOWHERE)
+    }
+
+    #[inline]
+    fn outer_context(&self) -> Option<&'static Rc<Context>> {
+        self.proc_data()?.context.as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn context(&self) -> &Rc<Context> {
+        match self.outer_context() {
+            Some(outer) if self.role == Role::Block => outer,
+            _ => self.context.get_or_init(|| self.make_context()),
+        }
+    }
+
+    fn make_context(&self) -> Rc<Context> {
+        let definee = match (self.role, self.method.map(|method| method.implementation)) {
+            (Role::InstanceEval, _) => Some(Definee::SingletonOf(self.this)),
+            (Role::ClassEval, _) => self.this.as_class().map(Definee::Class),
+            (_, Some(Implementation::Ruby(definition))) => Some(definition.definee),
+            _ => None,
+        };
+        let mut context = Context::new(self.outer_context().cloned(), definee);
+        context.method = self.method.or(context.method);
+        context.catches_return |= self.role == Role::Lambda || self.proc_data().is_some_and(|proc| proc.is_lambda);
+        if context.outer.is_none() {
+            context.block = self.block;
+        }
+        Rc::new(context)
+    }
+
+    /// The context, where one exists already.
+    #[inline]
+    pub(crate) fn existing_context(&self) -> Option<&Rc<Context>> {
+        self.context.get().or(self.outer_context())
+    }
+
+    /// The block that `yield` calls here.
+    #[inline]
+    pub(crate) fn method_block(&self) -> Value {
+        match self.role {
+            Role::Method | Role::Hidden => self.block,
+            _ => self.existing_context().map_or(self.block, |context| context.block),
+        }
+    }
+
+    /// The method that `super` and `__method__` refer to here.
+    pub(crate) fn enclosing_method(&self) -> Option<&'static Method> {
+        self.method.or_else(|| self.existing_context()?.method)
+    }
+}
+
+/// The innermost frame of Ruby code, or of a library method that stands in for some.
+#[inline]
+pub(crate) fn ruby_frame() -> &'static Frame {
+    stack::frames().find(|frame| frame.site.is_some()).unwrap_or_else(stack::current)
+}
+
+/// The file and line of the innermost Ruby code.
+pub fn ruby_location() -> Option<(&'static str, u32)> {
+    stack::frames().find_map(|frame| Some((frame.site?.file, frame.line.get())))
+}
+
+/// `$~` of the innermost Ruby code, which for a core method is its caller.
+#[inline]
+pub fn last_match() -> Value {
+    ruby_frame().existing_context().map_or(NIL, |context| context.home().last_match.get())
+}
+
+pub fn set_last_match(value: Value) {
+    let frame = ruby_frame();
+    if !value.is_nil() || frame.existing_context().is_some() {
+        frame.context().home().last_match.set(value);
+    }
+}
+
+/// `$_` of the innermost Ruby code.
+pub fn last_line() -> Value {
+    ruby_frame().existing_context().map_or(NIL, |context| context.home().last_line.get())
+}
+
+pub fn set_last_line(value: Value) {
+    ruby_frame().context().home().last_line.set(value);
+}
+
+/// What a core method such as `private` or `block_given?` may ask about the code that called it.
+pub mod caller {
+    use super::{DefaultVisibility, Site, ruby_frame};
+    use crate::{Class, Method, Proc, Value};
+
+    pub fn this() -> Value {
+        ruby_frame().this
+    }
+
+    pub fn site() -> &'static Site {
+        ruby_frame().site()
+    }
+
+    pub fn block() -> Option<Proc> {
+        ruby_frame().method_block().as_proc()
+    }
+
+    pub fn method() -> Option<&'static Method> {
+        ruby_frame().enclosing_method()
+    }
+
+    /// The locals that it shows to `eval`, or nil.
+    pub fn locals() -> Value {
+        ruby_frame().locals.get()
+    }
+
+    /// The default visibility, if the caller is in the body of `class`.
+    pub fn visibility_in(class: Class) -> Option<DefaultVisibility> {
+        let defining = ruby_frame().existing_context()?.defining();
+        let in_body = matches!(defining.definee, Some(super::Definee::Class(definee)) if definee == class);
+        (in_body && this() == class.value()).then(|| defining.visibility.get())
+    }
+
+    pub fn set_visibility(visibility: DefaultVisibility) {
+        ruby_frame().context().defining().visibility.set(visibility);
+    }
+}

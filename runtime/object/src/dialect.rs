@@ -1,0 +1,69 @@
+//! The table of what differs between Ruby versions below the level of single methods.
+
+use crate::Encoding;
+use crate::heap::Local;
+use std::cell::Cell;
+
+pub struct Dialect {
+    /// `RUBY_VERSION`.
+    pub version: &'static str,
+    /// The encoding of literals, and of strings made from Rust text.
+    pub literal_encoding: Encoding,
+    /// Backtraces have `block in`, `<class:A>`, `<main>` and `rescue in` labels.
+    pub labels_every_frame: bool,
+    /// `instance_methods`, `constants` and the like return Strings.
+    pub reflects_with_strings: bool,
+    /// `#<Object:0x…>` shows sixteen digits.
+    pub pads_addresses: bool,
+    /// A module mixed into another reaches the classes that already include that one.
+    pub mixins_reach_includers: bool,
+    /// `Klass::String` finds the top-level constant.
+    pub scoped_constants_see_top_level: bool,
+    /// A class variable may not be used at the top level, nor exist in two ancestors.
+    pub class_variables_are_strict: bool,
+    /// `NoMethodError` shows an address in place of a longer `inspect`.
+    pub longest_described_receiver: usize,
+    /// How the message of a failed implicit conversion starts.
+    pub no_conversion: &'static str,
+    /// The sorted names of this Ruby's own methods and constants, in the format of `data/`.
+    pub known_names: &'static str,
+}
+
+pub const RUBY_31: Dialect = Dialect {
+    version: "3.1.2",
+    literal_encoding: Encoding::UTF_8,
+    labels_every_frame: true,
+    reflects_with_strings: false,
+    pads_addresses: true,
+    mixins_reach_includers: true,
+    scoped_constants_see_top_level: false,
+    class_variables_are_strict: true,
+    no_conversion: "no implicit conversion of",
+    longest_described_receiver: usize::MAX,
+    known_names: include_str!("../data/ruby-3.1-names.txt"),
+};
+
+pub const RUBY_18: Dialect = Dialect {
+    version: "1.8.7",
+    literal_encoding: Encoding::BINARY,
+    labels_every_frame: false,
+    reflects_with_strings: true,
+    pads_addresses: false,
+    mixins_reach_includers: false,
+    scoped_constants_see_top_level: true,
+    class_variables_are_strict: false,
+    no_conversion: "can't convert",
+    longest_described_receiver: 65,
+    known_names: include_str!("../data/ruby-1.8-names.txt"),
+};
+
+static CHOSEN: Local<Cell<&'static Dialect>> = Local::new(Cell::new(&RUBY_31));
+
+#[inline]
+pub fn dialect() -> &'static Dialect {
+    CHOSEN.get()
+}
+
+pub(crate) fn choose(dialect: &'static Dialect) {
+    CHOSEN.set(dialect);
+}

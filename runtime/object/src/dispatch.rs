@@ -1,0 +1,271 @@
+//! Calling a method by name.
+
+use crate::cache::LiteralCache;
+use crate::class::METHOD_EPOCH;
+use crate::heap::Local;
+use crate::procs::{BlockArg, IntoBlock};
+use crate::{Args, Class, Error, Method, NIL, Name, RArray, Result, Symbol, TRUE, Value, Visibility, classes, stack};
+use std::cell::Cell;
+
+static METHODS: LiteralCache<Option<&'static Method>, 4096> = LiteralCache::new();
+
+#[inline(always)]
+pub(crate) fn lookup(class: Class, name: Name) -> Option<&'static Method> {
+    METHODS.get(class.address(), name.key(), METHOD_EPOCH.get()).unwrap_or_else(|| search(class, name))
+}
+
+#[inline(never)]
+fn search(class: Class, name: Name) -> Option<&'static Method> {
+    let found = class.search_method(name.symbol(), 0);
+    METHODS.put(class.address(), name.key(), METHOD_EPOCH.get(), found);
+    found
+}
+
+/// How a call was written, which decides what it may reach.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CallStyle {
+    /// `receiver.name`
+    Explicit,
+    /// `name()` or `self.name`
+    Implicit,
+    /// `name`, which might have been a local variable.
+    Bare,
+    /// `public_send`, which never reaches a protected method.
+    Public,
+}
+
+/// Why a call found nothing to run.
+#[derive(Clone, Copy)]
+pub(crate) enum Miss {
+    Undefined,
+    Bare,
+    Private,
+    Protected,
+    Super,
+}
+
+static LAST_MISS: Local<Cell<Miss>> = Local::new(Cell::new(Miss::Undefined));
+
+#[derive(Clone, Copy)]
+struct Manner {
+    style: CallStyle,
+    keywords: bool,
+}
+
+#[inline(always)]
+fn dispatch(this: Value, name: Name, values: &[Value], manner: Manner, block: Value) -> Result {
+    match lookup(this.dispatch_class(), name) {
+        Some(method) if method.visibility == Visibility::Public || may_call(method, manner.style) => {
+            method.invoke(this, values, manner.keywords, block)
+        }
+        found => {
+            let miss = match (found.map(|method| method.visibility), manner.style) {
+                (Some(Visibility::Private), _) => Miss::Private,
+                (Some(_), _) => Miss::Protected,
+                (None, CallStyle::Bare) => Miss::Bare,
+                (None, _) => Miss::Undefined,
+            };
+            call_method_missing(this, name.symbol(), values, manner.keywords, block, miss)
+        }
+    }
+}
+
+#[inline]
+pub(crate) fn may_call(method: &Method, style: CallStyle) -> bool {
+    match (style, method.visibility) {
+        (CallStyle::Implicit | CallStyle::Bare, _) | (_, Visibility::Public) => true,
+        (CallStyle::Explicit, Visibility::Protected) => stack::current().this.is_a(method.defined_in.real()),
+        _ => false,
+    }
+}
+
+#[inline(never)]
+fn dispatch_plain(this: Value, name: Name, values: &[Value], manner: Manner) -> Result {
+    dispatch(this, name, values, manner, NIL)
+}
+
+#[inline(never)]
+fn dispatch_with_block(this: Value, name: Name, values: &[Value], manner: Manner, block: BlockArg) -> Result {
+    block.pass(|block| dispatch(this, name, values, manner, block))
+}
+
+#[inline(never)]
+pub(crate) fn call_method_missing(
+    this: Value,
+    name: Symbol,
+    values: &[Value],
+    keywords: bool,
+    block: Value,
+    miss: Miss,
+) -> Result {
+    LAST_MISS.set(miss);
+    match this.dispatch_class().find_method("method_missing") {
+        Some(handler) if name.name() != "method_missing" => {
+            handler.invoke(this, &[&[name.value()], values].concat(), keywords, block)
+        }
+        _ => Err(no_method_error(this, name, values)),
+    }
+}
+
+/// What `BasicObject#method_missing` raises.
+pub fn no_method_error(this: Value, name: Symbol, values: &[Value]) -> Error {
+    let (class, problem) = match LAST_MISS.replace(Miss::Undefined) {
+        Miss::Undefined => (classes::no_method_error(), format!("undefined method `{name}' for ")),
+        Miss::Bare => (classes::name_error(), format!("undefined local variable or method `{name}' for ")),
+        Miss::Private => (classes::no_method_error(), format!("private method `{name}' called for ")),
+        Miss::Protected => (classes::no_method_error(), format!("protected method `{name}' called for ")),
+        Miss::Super => (classes::no_method_error(), format!("super: no superclass method `{name}' for ")),
+    };
+    let message = crate::exception::message_about(problem, this);
+    Error::with_message(class, message)
+        .with("name", name)
+        .with("receiver", this)
+        .with("args", RArray::from_slice(values))
+}
+
+impl Value {
+    /// `self.name(arguments)` with an explicit receiver: private methods are out of reach.
+    #[inline]
+    pub fn call(self, name: impl Into<Name>, arguments: impl Args) -> Result {
+        let (list, keywords) = arguments.into_list();
+        dispatch_plain(self, name.into(), list.as_ref(), Manner { style: CallStyle::Explicit, keywords })
+    }
+
+    /// `name(arguments)` with an implicit receiver: it reaches private methods too. Built-in
+    /// methods call back into Ruby this way.
+    #[inline]
+    pub fn send(self, name: impl Into<Name>, arguments: impl Args) -> Result {
+        let (list, keywords) = arguments.into_list();
+        dispatch_plain(self, name.into(), list.as_ref(), Manner { style: CallStyle::Implicit, keywords })
+    }
+
+    /// A lone `name`, for which a miss is a `NameError`.
+    pub fn send_bare(self, name: &'static str) -> Result {
+        dispatch(self, name.into(), &[], Manner { style: CallStyle::Bare, keywords: false }, NIL)
+    }
+
+    /// `call` with a block: a literal, a `Proc`, an `Option<Proc>`, or any value as in `&value`.
+    #[inline]
+    pub fn call_with(self, name: impl Into<Name>, arguments: impl Args, block: impl IntoBlock) -> Result {
+        let (list, keywords) = arguments.into_list();
+        dispatch_with_block(
+            self,
+            name.into(),
+            list.as_ref(),
+            Manner { style: CallStyle::Explicit, keywords },
+            block.into_block(),
+        )
+    }
+
+    #[inline]
+    pub fn send_with(self, name: impl Into<Name>, arguments: impl Args, block: impl IntoBlock) -> Result {
+        let (list, keywords) = arguments.into_list();
+        dispatch_with_block(
+            self,
+            name.into(),
+            list.as_ref(),
+            Manner { style: CallStyle::Implicit, keywords },
+            block.into_block(),
+        )
+    }
+
+    /// The general form of the calls above.
+    #[inline]
+    pub fn dispatch(
+        self,
+        style: CallStyle,
+        name: impl Into<Name>,
+        arguments: impl Args,
+        block: impl IntoBlock,
+    ) -> Result {
+        let (list, keywords) = arguments.into_list();
+        dispatch_with_block(self, name.into(), list.as_ref(), Manner { style, keywords }, block.into_block())
+    }
+
+    /// Calls a method with a Rust closure as its block; see [`crate::with_block`].
+    pub fn iterate(
+        self,
+        name: impl Into<Name>,
+        arguments: impl Args,
+        closure: &mut dyn FnMut(&[Value]) -> Result,
+    ) -> Result {
+        crate::with_block(closure, |block| self.send_with(name, arguments, block))
+    }
+
+    /// The method that `name` runs on this value, whatever its visibility.
+    #[inline]
+    pub fn find_method(self, name: impl Into<Name>) -> Option<&'static Method> {
+        lookup(self.dispatch_class(), name.into())
+    }
+
+    /// Whether `name` on this value is still the runtime's own method.
+    #[inline]
+    pub fn has_builtin(self, name: &'static str) -> bool {
+        self.find_method(name).is_some_and(Method::is_builtin)
+    }
+
+    /// Asks `respond_to?`, if it is overridden.
+    #[inline]
+    pub fn responds_to(self, name: impl Into<Name>) -> Result<bool> {
+        let name = name.into();
+        match self.ask_custom_respond_to(name, false)? {
+            Some(answer) => Ok(answer),
+            None => self.basic_responds_to(name, false),
+        }
+    }
+
+    fn ask_custom_respond_to(self, name: Name, include_private: bool) -> Result<Option<bool>> {
+        let Some(method) = self.find_method("respond_to?").filter(|method| !method.is_core()) else { return Ok(None) };
+        let takes_one = matches!(method.implementation, crate::Implementation::Ruby(definition) if definition.signature.arity(true) == 1);
+        let values = [name.symbol().value(), TRUE];
+        let count = if include_private && !takes_one { 2 } else { 1 };
+        Ok(Some(method.invoke(self, &values[..count], false, NIL)?.is_truthy()))
+    }
+
+    /// What `Kernel#respond_to?` answers.
+    pub fn basic_responds_to(self, name: Name, include_private: bool) -> Result<bool> {
+        if self.find_method(name).is_some_and(|method| include_private || method.visibility == Visibility::Public) {
+            return Ok(true);
+        }
+        Ok(self.ask_respond_to_missing(name, include_private)?.unwrap_or(false))
+    }
+
+    /// `None` unless the object has a `respond_to_missing?` of its own.
+    pub fn ask_respond_to_missing(self, name: Name, include_private: bool) -> Result<Option<bool>> {
+        let Some(method) = self.find_method("respond_to_missing?").filter(|method| !method.is_core()) else {
+            return Ok(None);
+        };
+        Ok(Some(method.invoke(self, &[name.symbol().value(), include_private.into()], false, NIL)?.is_truthy()))
+    }
+
+    /// Calls the method if the value has it, by the rules of implicit conversions such as `to_ary`.
+    #[inline]
+    pub fn try_send(self, name: &'static str, arguments: impl Args) -> Result<Option<Self>> {
+        self.try_send_values(name, arguments.into_list().0.as_ref())
+    }
+
+    fn try_send_values(self, name: &'static str, values: &[Self]) -> Result<Option<Self>> {
+        let claimed = self.ask_custom_respond_to(name.into(), true)?;
+        if claimed == Some(false) {
+            return Ok(None);
+        }
+        if let Some(method) = self.find_method(name) {
+            return method.invoke(self, values, false, NIL).map(Some);
+        }
+        let promised = self.ask_respond_to_missing(name.into(), true)?;
+        if promised == Some(false) || self.find_method("method_missing").is_none_or(Method::is_core) {
+            return Ok(None);
+        }
+        match call_method_missing(self, Symbol::literal(name), values, false, NIL, Miss::Undefined) {
+            Err(error) if error.is_a(classes::no_method_error()) && promised.is_none() && claimed.is_none() => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+}
+
+impl Method {
+    /// Whether it is what every object inherits, as against a library's override written in Rust.
+    pub fn is_core(&self) -> bool {
+        self.is_builtin() && (self.defined_in == classes::kernel() || self.defined_in == classes::basic_object())
+    }
+}

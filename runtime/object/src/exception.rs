@@ -1,0 +1,129 @@
+//! What raising does to an exception, and `$!`.
+//!
+//! An exception is a plain object with the hidden instance variables `message`, `cause`,
+//! `locations` (a [`Backtrace`]) and `backtrace` (the Array, once asked for or set).
+
+use crate::stack::{self, Handler};
+use crate::{Backtrace, Error, Global, NIL, RString, Result, Value, classes};
+use std::cell::Cell;
+
+static CURRENT: Global<Cell<Value>> = Global::new(Cell::default);
+
+/// `$!`
+pub fn current_exception() -> Value {
+    CURRENT.get()
+}
+
+pub fn set_current_exception(exception: Value) {
+    CURRENT.set(exception);
+}
+
+fn locations_here() -> Value {
+    Value::with_data(classes::hidden(), Backtrace::here())
+}
+
+pub(crate) fn prepare_new(exception: Value) {
+    exception.put_ivar("locations", locations_here());
+    exception.put_ivar("cause", current_exception());
+}
+
+pub(crate) fn prepare(exception: Value) -> Result<()> {
+    if exception.is_frozen() {
+        return Ok(());
+    }
+    let handled = current_exception();
+    let mut causes = std::iter::successors(handled.non_nil(), |cause| cause.ivar("cause").non_nil());
+    if exception.find_ivar("cause").is_none() && causes.all(|cause| cause != exception) {
+        exception.put_ivar("cause", handled);
+    }
+    let has_backtrace = if exception.has_builtin("backtrace") {
+        exception.find_ivar("backtrace").map_or(!exception.ivar("locations").is_nil(), |lines| !lines.is_nil())
+    } else {
+        !exception.send("backtrace", ())?.is_nil()
+    };
+    if !has_backtrace {
+        exception.put_ivar("locations", locations_here());
+        exception.put_ivar("backtrace", crate::UNSET);
+        if exception.find_method("set_backtrace").is_some_and(|method| !method.is_builtin()) {
+            exception.send("set_backtrace", backtrace_of(exception))?;
+        }
+    }
+    Ok(())
+}
+
+/// What `Exception#backtrace` returns.
+pub fn backtrace_of(exception: Value) -> Value {
+    exception.find_ivar("backtrace").unwrap_or_else(|| {
+        let Some(backtrace) = exception.ivar("locations").data::<Backtrace>() else { return NIL };
+        let lines = backtrace.to_array().value();
+        exception.put_ivar("backtrace", lines);
+        lines
+    })
+}
+
+/// A message that ends with a description of an object. Inspecting can be slow, and most
+/// `NoMethodError`s are never read, so it waits until someone asks.
+struct MessageAbout {
+    start: String,
+    object: Value,
+}
+
+pub(crate) fn message_about(start: String, object: Value) -> Value {
+    Value::with_data(classes::hidden(), MessageAbout { start, object })
+}
+
+/// The message that the exception was made with: any object, or nil.
+pub fn message_of(exception: Value) -> Result {
+    let stored = exception.ivar("message");
+    let Some(about) = stored.data::<MessageAbout>() else { return Ok(stored) };
+    let inspected = match about.object.inspect() {
+        Err(error) if error.exception().is_none() => return Err(error),
+        inspected => inspected.ok().filter(|text| text.len() <= crate::dialect().longest_described_receiver),
+    };
+    let mut text = inspected.unwrap_or_else(|| about.object.default_to_s());
+    if !text.starts_with('#') {
+        text += &format!(":{}", about.object.class());
+    }
+    let message = RString::new(format!("{}{text}", about.start)).value();
+    exception.put_ivar("message", message);
+    Ok(message)
+}
+
+/// Lives while a `rescue` or `ensure` clause runs: it sets `$!`, and the clause's backtrace frame.
+#[must_use]
+pub struct Handling {
+    exception: Value,
+    handler: Handler,
+}
+
+impl Error {
+    /// Enters a `rescue` clause. `line` is what backtraces show for the code around the clause.
+    pub fn rescuing(self, line: u32) -> Handling {
+        self.handling(line, false)
+    }
+
+    /// Enters an `ensure` clause because of this error.
+    pub fn ensuring(self, line: u32) -> Handling {
+        self.handling(line, true)
+    }
+
+    fn handling(self, outer_line: u32, is_ensure: bool) -> Handling {
+        let frame = stack::current();
+        let handling = Handling { exception: current_exception(), handler: frame.handler.get() };
+        frame.handler.set(Handler { depth: handling.handler.depth.saturating_add(1), is_ensure, outer_line });
+        if let Some(exception) = self.exception() {
+            set_current_exception(exception);
+        }
+        handling
+    }
+}
+
+impl Drop for Handling {
+    fn drop(&mut self) {
+        set_current_exception(self.exception);
+        // A panic does not unlink frames as it unwinds, so the innermost one may be gone.
+        if !std::thread::panicking() {
+            stack::current().handler.set(self.handler);
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Memory: Ruby objects, the Rust heap beside them, and the collector that traces both.
+//!
+//! The collector is conservative. Any word on a Ruby stack that points into an object or into a
+//! Rust allocation keeps it alive and has its words scanned in turn. That is why a `Value` held
+//! only in a `Vec`, a map or a closure needs no rooting, and why this crate is the global allocator.
+#![allow(unsafe_code)]
+
+mod allocator;
+mod arena;
+mod collector;
+mod object;
+mod statics;
+
+pub(crate) use collector::{Marker, add_pressure, set_stress};
+pub use collector::{collect_garbage, collection_count, live_objects, set_collection_enabled};
+pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};
+pub use statics::Global;
+pub(crate) use statics::Local;
+
+/// Makes the calling thread the one that runs Ruby.
+pub(crate) fn claim_thread() {
+    arena::reserve();
+    allocator::set_tracking(true);
+}

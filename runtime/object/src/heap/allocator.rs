@@ -1,0 +1,277 @@
+//! The global allocator. On Ruby's thread it records every block that could hold a `Value`: small
+//! ones by living in the arena, large ones on a list. Other threads get the system's allocator.
+
+use super::Local;
+use super::arena::{self, Contents, GRANULE, PAGE_SIZE, UsedPages};
+use super::collector::IN_USE;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ptr::{null_mut, with_exposed_provenance_mut};
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+struct Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+thread_local! {
+    static TRACKING: Cell<bool> = const { Cell::new(false) };
+}
+
+#[inline(always)]
+pub(super) fn is_tracking() -> bool {
+    TRACKING.get()
+}
+
+pub(super) fn set_tracking(tracking: bool) {
+    TRACKING.set(tracking);
+}
+
+const LARGEST_SMALL: usize = 2048;
+const SIZE_CLASSES: usize = 14;
+const BLOCK_SIZES: [usize; SIZE_CLASSES] = [16, 32, 48, 64, 80, 96, 128, 192, 256, 384, 512, 768, 1024, LARGEST_SMALL];
+
+/// The size class for each number of granules.
+static CLASS_OF: [u8; LARGEST_SMALL / GRANULE + 1] = {
+    let mut table = [0; LARGEST_SMALL / GRANULE + 1];
+    let (mut granules, mut class) = (0, 0);
+    while granules < table.len() {
+        if granules * GRANULE > BLOCK_SIZES[class] {
+            class += 1;
+        }
+        table[granules] = class as u8;
+        granules += 1;
+    }
+    table
+};
+
+struct Pool {
+    /// Links are stored inverted, so that a stale pointer to a free block keeps no others alive.
+    free: Cell<usize>,
+    fresh: Cell<usize>,
+    fresh_end: Cell<usize>,
+}
+
+static POOLS: Local<[[Pool; SIZE_CLASSES]; 2]> = Local::new(
+    [const { [const { Pool { free: Cell::new(0), fresh: Cell::new(0), fresh_end: Cell::new(0) } }; SIZE_CLASSES] }; 2],
+);
+
+#[inline(always)]
+fn may_hold_values(layout: Layout) -> bool {
+    layout.align() >= align_of::<usize>()
+}
+
+#[inline(always)]
+fn size_class(size: usize) -> usize {
+    usize::from(CLASS_OF[size.div_ceil(GRANULE)])
+}
+
+#[inline(always)]
+fn is_small(layout: Layout) -> bool {
+    layout.size() <= LARGEST_SMALL && layout.align() <= GRANULE
+}
+
+#[inline(always)]
+fn take_small(layout: Layout) -> *mut u8 {
+    let class = size_class(layout.size());
+    let pool = &POOLS[usize::from(may_hold_values(layout))][class];
+    let size = BLOCK_SIZES[class];
+    IN_USE.set(IN_USE.get() + size as isize);
+    let block = pool.free.get();
+    if block != 0 {
+        let block = with_exposed_provenance_mut::<usize>(block);
+        // SAFETY: a free block starts with its link.
+        pool.free.set(!unsafe { block.read() });
+        return block.cast();
+    }
+    if pool.fresh.get() + size > pool.fresh_end.get() {
+        refill(pool, size, may_hold_values(layout));
+    }
+    with_exposed_provenance_mut(pool.fresh.replace(pool.fresh.get() + size))
+}
+
+#[cold]
+fn refill(pool: &Pool, size: usize, scanned: bool) {
+    let page = arena::new_page(if scanned { Contents::Scanned } else { Contents::Leaf }, size);
+    pool.fresh.set(page);
+    pool.fresh_end.set(page + PAGE_SIZE);
+}
+
+#[inline(always)]
+unsafe fn release_small(block: *mut u8, size: usize, scanned: bool) {
+    let class = size_class(size);
+    let pool = &POOLS[usize::from(scanned)][class];
+    IN_USE.set(IN_USE.get() - BLOCK_SIZES[class] as isize);
+    // SAFETY: the caller gives up the block, which is at least a granule long.
+    unsafe { block.cast::<usize>().write(!pool.free.replace(block.expose_provenance())) };
+}
+
+/// Stands just before a large block that may hold values.
+#[repr(C)]
+struct Header {
+    /// Null for a block of another thread, which is on no list.
+    previous: *mut *mut Header,
+    next: *mut Header,
+    layout: Layout,
+}
+
+static LARGE: Local<Cell<*mut Header>> = Local::new(Cell::new(null_mut()));
+
+fn has_header(layout: Layout) -> bool {
+    may_hold_values(layout) && !is_small(layout)
+}
+
+/// The layout to ask the system for, and the block's offset within it.
+fn with_header(layout: Layout) -> Option<(Layout, usize)> {
+    let offset = size_of::<Header>().max(layout.align());
+    Some((Layout::from_size_align(layout.size().checked_add(offset)?, layout.align()).ok()?, offset))
+}
+
+unsafe fn take_large(layout: Layout) -> *mut u8 {
+    let Some((whole, offset)) = with_header(layout) else { return null_mut() };
+    // SAFETY: the header lies within the new allocation, and only Ruby's thread links headers.
+    unsafe {
+        let start = System.alloc(whole);
+        if start.is_null() {
+            return start;
+        }
+        let header = start.add(offset).cast::<Header>().sub(1);
+        header.write(Header { previous: null_mut(), next: null_mut(), layout });
+        if is_tracking() {
+            IN_USE.set(IN_USE.get() + layout.size() as isize);
+            let next = LARGE.replace(header);
+            (*header).previous = LARGE.as_ptr();
+            (*header).next = next;
+            if !next.is_null() {
+                (*next).previous = &raw mut (*header).next;
+            }
+        }
+        start.add(offset)
+    }
+}
+
+unsafe fn release_large(block: *mut u8) {
+    // SAFETY: the block came from `take_large`, and a listed one is released on Ruby's thread.
+    unsafe {
+        let Header { previous, next, layout } = block.cast::<Header>().sub(1).read();
+        if !previous.is_null() {
+            IN_USE.set(IN_USE.get() - layout.size() as isize);
+            *previous = next;
+            if !next.is_null() {
+                (*next).previous = previous;
+            }
+        }
+        if let Some((whole, offset)) = with_header(layout) {
+            System.dealloc(block.sub(offset), whole);
+        }
+    }
+}
+
+/// The start and end of every listed large block, in order.
+pub(super) fn large_blocks() -> Vec<(usize, usize)> {
+    let mut blocks = Vec::new();
+    let mut header = LARGE.get();
+    while !header.is_null() {
+        // SAFETY: listed headers are live.
+        unsafe {
+            let start = header.add(1).expose_provenance();
+            blocks.push((start, start + (*header).layout.size()));
+            header = (*header).next;
+        }
+    }
+    blocks.sort_unstable();
+    blocks
+}
+
+/// Blocks of Ruby's thread that another thread freed, waiting for the next collection.
+static RETURNED: AtomicPtr<u8> = AtomicPtr::new(null_mut());
+
+#[cold]
+unsafe fn hand_back(block: *mut u8) {
+    let mut head = RETURNED.load(Ordering::Relaxed);
+    loop {
+        // SAFETY: the caller gives up the block, which is aligned and long enough for a link.
+        unsafe { block.cast::<*mut u8>().write(head) };
+        match RETURNED.compare_exchange_weak(head, block, Ordering::Release, Ordering::Relaxed) {
+            Ok(_) => return,
+            Err(newer) => head = newer,
+        }
+    }
+}
+
+pub(super) fn release_returned_blocks() {
+    let mut block = RETURNED.swap(null_mut(), Ordering::Acquire);
+    while !block.is_null() {
+        // SAFETY: `hand_back` linked these blocks, and nothing else refers to them.
+        unsafe {
+            let next = block.cast::<*mut u8>().read();
+            match UsedPages::now().page_of(block.addr()) {
+                Some(page) => release_small(block, page.block_size.into(), page.contents == Contents::Scanned),
+                None => release_large(block),
+            }
+            block = next;
+        }
+    }
+}
+
+/// Large strings count towards the next collection although the system holds them.
+fn count_leaf_bytes(change: isize) {
+    if is_tracking() {
+        IN_USE.set(IN_USE.get() + change);
+    }
+}
+
+// SAFETY: each block goes back to where it came from, told apart by its address and layout.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if is_small(layout) && is_tracking() {
+            take_small(layout)
+        } else if has_header(layout) {
+            unsafe { take_large(layout) }
+        } else {
+            count_leaf_bytes(layout.size() as isize);
+            unsafe { System.alloc(layout) }
+        }
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe {
+            if arena::contains(block.addr()) {
+                if is_tracking() {
+                    release_small(block, layout.size(), may_hold_values(layout))
+                } else {
+                    hand_back(block)
+                }
+            } else if !has_header(layout) {
+                count_leaf_bytes(-(layout.size() as isize));
+                System.dealloc(block, layout);
+            } else if is_tracking() || (*block.cast::<Header>().sub(1)).previous.is_null() {
+                release_large(block);
+            } else {
+                hand_back(block);
+            }
+        }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
+        unsafe {
+            let new_layout = Layout::from_size_align_unchecked(new_size, layout.align());
+            if arena::contains(block.addr()) {
+                if is_small(new_layout) && size_class(new_size) == size_class(layout.size()) {
+                    return block;
+                }
+            } else if !may_hold_values(layout) {
+                count_leaf_bytes(new_size as isize - layout.size() as isize);
+                return System.realloc(block, layout, new_size);
+            }
+            let moved = self.alloc(new_layout);
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(block, layout.size().min(new_size));
+                self.dealloc(block, layout);
+            }
+            moved
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! One reserved range of addresses, handed out in pages of equal-sized blocks, so that the
+//! collector can tell from any word which block it points into.
+
+use super::Local;
+use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+pub(super) const PAGE_SIZE: usize = 1 << 15;
+const LARGEST_ARENA: usize = 1 << 35;
+const SMALLEST_ARENA: usize = 1 << 24;
+/// Blocks are aligned to this, and the mark bitmap has one bit for each.
+pub(super) const GRANULE: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Contents {
+    /// Bytes and other data aligned too loosely to hold a pointer.
+    Leaf,
+    Scanned,
+    Objects,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Page {
+    pub contents: Contents,
+    pub block_size: u16,
+    /// `2^32 / block_size` rounded up, which turns the collector's division into a multiplication.
+    pub reciprocal: u32,
+}
+
+static START: AtomicUsize = AtomicUsize::new(0);
+static RESERVED: AtomicUsize = AtomicUsize::new(0);
+static USED: Local<Cell<usize>> = Local::new(Cell::new(0));
+static PAGES: Local<Cell<*mut Page>> = Local::new(Cell::new(std::ptr::null_mut()));
+
+fn map(size: usize) -> Option<usize> {
+    let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
+    // SAFETY: a new anonymous mapping aliases nothing.
+    let start = unsafe { libc::mmap(std::ptr::null_mut(), size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+    (start != libc::MAP_FAILED).then(|| start.expose_provenance())
+}
+
+/// Reserves as much address space as the system allows. Untouched pages cost no memory.
+pub(super) fn reserve() {
+    assert_eq!(START.load(Relaxed), 0, "a process runs Ruby only once");
+    let mut size = LARGEST_ARENA;
+    let start = loop {
+        match map(size + PAGE_SIZE) {
+            Some(start) => break start,
+            None if size > SMALLEST_ARENA => size /= 2,
+            None => out_of_memory(),
+        }
+    };
+    let pages = map(size / PAGE_SIZE * size_of::<Page>()).unwrap_or_else(|| out_of_memory());
+    PAGES.set(std::ptr::with_exposed_provenance_mut(pages));
+    RESERVED.store(size, Relaxed);
+    START.store(start.next_multiple_of(PAGE_SIZE), Relaxed);
+}
+
+fn out_of_memory() -> ! {
+    let message = b"tu2rs: out of memory\n";
+    // SAFETY: writes a static buffer and exits, without allocating.
+    unsafe {
+        libc::write(2, message.as_ptr().cast(), message.len());
+        libc::_exit(2)
+    }
+}
+
+/// Returns the address of a new, zeroed page.
+pub(super) fn new_page(contents: Contents, block_size: usize) -> usize {
+    let offset = USED.get();
+    if offset == RESERVED.load(Relaxed) {
+        out_of_memory();
+    }
+    USED.set(offset + PAGE_SIZE);
+    let page =
+        Page { contents, block_size: block_size as u16, reciprocal: (1u64 << 32).div_ceil(block_size as u64) as u32 };
+    // SAFETY: the table has an entry for every reserved page.
+    unsafe { PAGES.get().add(offset / PAGE_SIZE).write(page) };
+    START.load(Relaxed) + offset
+}
+
+#[inline]
+pub(super) fn contains(address: usize) -> bool {
+    address.wrapping_sub(START.load(Relaxed)) < RESERVED.load(Relaxed)
+}
+
+/// The pages handed out so far.
+#[derive(Clone, Copy)]
+pub(super) struct UsedPages {
+    pub start: usize,
+    pub size: usize,
+    pages: *const Page,
+}
+
+impl UsedPages {
+    pub(super) fn now() -> Self {
+        Self { start: START.load(Relaxed), size: USED.get(), pages: PAGES.get() }
+    }
+
+    #[inline(always)]
+    pub(super) fn page_of(self, address: usize) -> Option<Page> {
+        let offset = address.wrapping_sub(self.start);
+        // SAFETY: every used page has its entry written.
+        (offset < self.size).then(|| unsafe { self.pages.add(offset / PAGE_SIZE).read() })
+    }
+}

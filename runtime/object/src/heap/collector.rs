@@ -1,0 +1,156 @@
+//! Conservative mark and sweep.
+
+use super::arena::{Contents, GRANULE, PAGE_SIZE, UsedPages};
+use super::object::{self, OBJECT_PAGES, SLOT_SIZE};
+use super::statics::ROOTS;
+use super::{Body, Local, allocator};
+use crate::Value;
+use std::cell::Cell;
+
+/// The least that is allocated between two collections.
+const SMALLEST_STEP: isize = 6 << 20;
+
+/// Bytes in objects and in the Rust heap of Ruby's thread.
+pub(super) static IN_USE: Local<Cell<isize>> = Local::new(Cell::new(0));
+static NEXT_COLLECTION: Local<Cell<isize>> = Local::new(Cell::new(SMALLEST_STEP));
+static STRESS: Local<Cell<bool>> = Local::new(Cell::new(false));
+static ENABLED: Local<Cell<bool>> = Local::new(Cell::new(true));
+static COUNT: Local<Cell<usize>> = Local::new(Cell::new(0));
+
+#[inline(always)]
+pub(super) fn is_due() -> bool {
+    IN_USE.get() > NEXT_COLLECTION.get()
+}
+
+/// Brings the next collection nearer for memory that the allocator does not see.
+pub(crate) fn add_pressure(bytes: isize) {
+    NEXT_COLLECTION.set(NEXT_COLLECTION.get().saturating_sub(bytes));
+}
+
+/// Collects at every allocation of an object from now on.
+pub(crate) fn set_stress() {
+    STRESS.set(true);
+    schedule();
+}
+
+/// Returns whether collection was enabled before.
+pub fn set_collection_enabled(enabled: bool) -> bool {
+    ENABLED.replace(enabled)
+}
+
+pub fn collection_count() -> usize {
+    COUNT.get()
+}
+
+fn schedule() {
+    let in_use = IN_USE.get();
+    NEXT_COLLECTION.set(if STRESS.get() { isize::MIN } else { in_use + in_use.max(SMALLEST_STEP) });
+}
+
+pub(super) fn collect_if_enabled() {
+    if ENABLED.get() { collect_garbage() } else { schedule() }
+}
+
+#[inline(never)]
+pub fn collect_garbage() {
+    allocator::release_returned_blocks();
+    // The marker's own lists must not be among the blocks it walks.
+    allocator::set_tracking(false);
+    let mut marker = Marker::new();
+    for &root in ROOTS.borrow().iter() {
+        marker.visit(root);
+    }
+    crate::stack::mark_stacks(&mut marker);
+    drop(marker);
+    allocator::set_tracking(true);
+    crate::stack::release_abandoned_stacks();
+    object::sweep();
+    COUNT.set(COUNT.get() + 1);
+    schedule();
+}
+
+/// Every object not yet collected, for `ObjectSpace`.
+pub fn live_objects() -> Vec<Value> {
+    let pages = OBJECT_PAGES.borrow().clone();
+    let slots = pages.iter().flat_map(|&page| (page..page + PAGE_SIZE).step_by(SLOT_SIZE));
+    slots
+        .filter(|&slot| object::occupant(slot).is_some_and(|it| !matches!(it.body, Body::Variable(_) | Body::Jump(_))))
+        .map(Value::from_bits)
+        .collect()
+}
+
+pub(crate) struct Marker {
+    pages: UsedPages,
+    /// One bit for each granule: whether the small Rust block that starts there was seen.
+    seen: Vec<u64>,
+    /// The start and end of each large block. The end is set to the start once it was seen.
+    large: Vec<(usize, usize)>,
+    large_span: (usize, usize),
+    pending: Vec<(usize, usize)>,
+}
+
+impl Marker {
+    fn new() -> Self {
+        let pages = UsedPages::now();
+        let large = allocator::large_blocks();
+        let large_span = (large.first().map_or(0, |block| block.0), large.last().map_or(0, |block| block.1));
+        Self { pages, seen: vec![0; pages.size / GRANULE / 64], large, large_span, pending: Vec::with_capacity(4096) }
+    }
+
+    /// Marks everything that the words from `start` to `end` lead to.
+    pub(crate) fn scan(&mut self, start: usize, end: usize) {
+        self.pending.push((start, end));
+        while let Some((mut address, end)) = self.pending.pop() {
+            while address + size_of::<usize>() <= end {
+                // SAFETY: the range is a live stack or block. The read is volatile because the
+                // word may be padding or spare capacity, about which nothing can be assumed.
+                self.visit(unsafe { std::ptr::with_exposed_provenance::<usize>(address).read_volatile() });
+                address += size_of::<usize>();
+            }
+        }
+    }
+
+    pub(crate) fn is_marked(value: Value) -> bool {
+        value.object().is_none_or(|object| object.marked.get())
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, word: usize) {
+        let Some(page) = self.pages.page_of(word) else {
+            if word >= self.large_span.0 && word < self.large_span.1 {
+                self.visit_large(word);
+            }
+            return;
+        };
+        match page.contents {
+            Contents::Leaf => {}
+            Contents::Objects => {
+                let slot = word & !(SLOT_SIZE - 1);
+                if object::occupant(slot).is_some_and(|object| !object.marked.replace(true)) {
+                    // Classes are roots, so the first word leads to nothing new.
+                    self.pending.push((slot + size_of::<usize>(), slot + SLOT_SIZE));
+                }
+            }
+            Contents::Scanned => {
+                let (page_start, size) = (word & !(PAGE_SIZE - 1), usize::from(page.block_size));
+                let index = ((word - page_start) as u64 * u64::from(page.reciprocal)) >> 32;
+                let start = page_start + index as usize * size;
+                let granule = (start - self.pages.start) / GRANULE;
+                let (bits, bit) = (&mut self.seen[granule / 64], 1 << (granule % 64));
+                if *bits & bit == 0 && start + size <= page_start + PAGE_SIZE {
+                    *bits |= bit;
+                    self.pending.push((start, start + size));
+                }
+            }
+        }
+    }
+
+    fn visit_large(&mut self, word: usize) {
+        let index = self.large.partition_point(|block| block.0 <= word) - 1;
+        let (start, end) = self.large[index];
+        if word < end {
+            self.large[index].1 = start;
+            self.pending.push((start, end));
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Reading and assigning constants as written in code.
+
+use crate::cache::LiteralCache;
+use crate::class::{CONSTANT_EPOCH, missing_constant};
+use crate::context::Site;
+use crate::{Class, Result, Symbol, Value, classes, stack, type_error};
+
+/// Values here are also in a class's table, and removing them there ends the epoch.
+static CACHE: LiteralCache<Value, 1024> = LiteralCache::new();
+
+/// `NAME`: looked for in the enclosing class bodies, then in the innermost one's ancestors.
+pub fn constant(name: &'static str) -> Result {
+    let site = stack::current().site();
+    let key = site.nesting.map_or(0, |nesting| std::ptr::from_ref(nesting).addr());
+    CACHE.get(key, name, CONSTANT_EPOCH.get()).map_or_else(|| search_lexically(site, key, name), Ok)
+}
+
+/// Every class that `NAME` is looked for in, in order.
+pub(super) fn lexical_holders(site: &Site) -> impl Iterator<Item = Class> {
+    let innermost = site.innermost();
+    let attached = innermost.attached().and_then(Value::as_class).map(|class| class.constant_holders(true));
+    let mut inherited = innermost.constant_holders(true);
+    if let Some(attached) = attached {
+        let shared = inherited.iter().position(|&holder| holder == classes::object()).unwrap_or(inherited.len());
+        inherited.splice(shared..shared, attached);
+    }
+    site.classes().chain(inherited)
+}
+
+#[inline(never)]
+fn search_lexically(site: &Site, key: usize, text: &'static str) -> Result {
+    let name = Symbol::literal(text);
+    for holder in lexical_holders(site) {
+        if let Some(value) = holder.load_constant(name)? {
+            return found(holder, key, text, value);
+        }
+    }
+    missing_constant(site.innermost(), name, true)
+}
+
+fn found(holder: Class, key: usize, text: &'static str, value: Value) -> Result {
+    let name = Symbol::literal(text);
+    if !holder.own_constant(name).is_some_and(|constant| constant.deprecated) {
+        CACHE.put(key, text, CONSTANT_EPOCH.get(), value);
+    } else if crate::constant_path("Warning")?.send("[]", crate::sym("deprecated"))?.is_truthy() {
+        crate::warn(&format!(
+            "constant {}::{name} is deprecated",
+            if holder == classes::object() { "" } else { holder.name().unwrap_or("") }
+        ))?;
+    }
+    Ok(value)
+}
+
+/// `Object`, the scope of `::NAME`.
+pub fn top_level() -> Value {
+    classes::object().value()
+}
+
+/// `NAME = value`
+pub fn set_constant(name: &'static str, value: impl Into<Value>) -> Result {
+    stack::current().site().innermost().value().assign_constant(name, value.into())
+}
+
+impl Value {
+    pub(super) fn to_scope(self) -> Result<Class> {
+        match self.as_class() {
+            Some(class) => Ok(class),
+            None => Err(type_error(format!("{} is not a class/module", self.inspect()?))),
+        }
+    }
+
+    /// `self::NAME`
+    pub fn constant(self, name: &'static str) -> Result {
+        let scope = self.to_scope()?;
+        CACHE.get(scope.address(), name, CONSTANT_EPOCH.get()).map_or_else(|| search_under(scope, name), Ok)
+    }
+
+    /// `self::NAME = value`
+    pub fn set_constant(self, name: &'static str, value: impl Into<Value>) -> Result {
+        self.assign_constant(name, value.into())
+    }
+
+    fn assign_constant(self, name: &'static str, value: Self) -> Result {
+        self.to_scope()?.set_constant(Symbol::literal(name), value).map(|()| value)
+    }
+}
+
+#[inline(never)]
+fn search_under(scope: Class, text: &'static str) -> Result {
+    let name = Symbol::literal(text);
+    match scope.find_constant(name, false)? {
+        Some((holder, value)) if !holder.own_constant(name).is_some_and(|constant| constant.private) => {
+            found(holder, scope.address(), text, value)
+        }
+        _ => missing_constant(scope, name, false),
+    }
+}

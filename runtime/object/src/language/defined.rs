@@ -1,0 +1,43 @@
+//! The tests behind `defined?`.
+
+use super::constants::lexical_holders;
+use crate::dispatch::may_call;
+use crate::{CallStyle, Result, Symbol, Value, gap, stack};
+
+pub fn is_constant_defined(name: &'static str) -> bool {
+    let (site, name) = (stack::current().site(), Symbol::literal(name));
+    lexical_holders(site)
+        .any(|holder| holder.available_constant(name).is_some() || gap::missing_constant(holder, name).is_some())
+}
+
+pub fn is_class_variable_defined(name: &'static str) -> bool {
+    let class = super::variables::class_variable_scope().unwrap_or(crate::classes::object());
+    class.find_class_variable(Symbol::literal(name)).map_or(true, |value| value.is_some())
+}
+
+pub fn is_super_defined() -> Result<bool> {
+    let frame = stack::current();
+    let Some(method) = frame.enclosing_method() else { return Ok(false) };
+    Ok(frame.this.dispatch_class().find_super_method(method).is_some()
+        || frame.this.ask_respond_to_missing(method.original_name.into(), true)?.unwrap_or(false))
+}
+
+impl Value {
+    /// `defined?(self::NAME)`
+    pub fn is_constant_defined(self, name: &'static str) -> bool {
+        let Some(scope) = self.as_class() else { return false };
+        let name = Symbol::literal(name);
+        match scope.constant_holders(false).iter().find_map(|holder| holder.available_constant(name)) {
+            Some(constant) => !constant.private,
+            None => scope.has_constant(name, false),
+        }
+    }
+
+    /// `defined?(self.name)`, or with an implicit style `defined?(name)`.
+    pub fn is_method_defined(self, name: &'static str, style: CallStyle) -> Result<bool> {
+        match self.find_method(name) {
+            Some(method) => Ok(may_call(method, style)),
+            None => Ok(self.ask_respond_to_missing(name.into(), style != CallStyle::Explicit)?.unwrap_or(false)),
+        }
+    }
+}

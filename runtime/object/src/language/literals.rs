@@ -1,0 +1,109 @@
+//! Literals that are more than a Rust literal.
+
+use crate::cache::LiteralCache;
+use crate::{Args, Encoding, Global, RArray, RHash, RString, Range, Result, Value, classes, stack};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+/// `[a, b]`
+#[inline]
+pub fn array(items: impl Args) -> Value {
+    RArray::from_slice(items.into_list().0.as_ref()).value()
+}
+
+/// `{ a => b }`, given as keys and values in turn.
+#[inline]
+pub fn hash(keys_and_values: impl Args) -> Result {
+    add_pairs(RHash::new().value(), keys_and_values.into_list().0.as_ref())
+}
+
+/// Adds keys and values, in turn, to a hash literal under construction, and returns it.
+pub fn add_pairs(hash: Value, keys_and_values: &[Value]) -> Result {
+    let target = hash.to_hash()?;
+    keys_and_values.chunks_exact(2).try_for_each(|pair| target.set(pair[0], pair[1])).map(|()| hash)
+}
+
+/// Adds `**other` to a hash literal under construction, and returns it.
+pub fn add_double_splat(hash: Value, other: Value) -> Result {
+    let target = hash.to_hash()?;
+    other.to_hash()?.to_vec().into_iter().try_for_each(|(key, value)| target.set(key, value)).map(|()| hash)
+}
+
+/// `begin..end`
+#[inline]
+pub fn range(begin: impl Into<Value>, end: impl Into<Value>) -> Result {
+    Range::new(begin.into(), end.into(), false).map(Range::value)
+}
+
+/// `begin...end`
+#[inline]
+pub fn exclusive_range(begin: impl Into<Value>, end: impl Into<Value>) -> Result {
+    Range::new(begin.into(), end.into(), true).map(Range::value)
+}
+
+/// A string literal that is not UTF-8 text, or is in a file of another encoding.
+pub fn encoded(bytes: &[u8], encoding: &str) -> Value {
+    RString::from_bytes(bytes, Encoding::find(encoding).unwrap_or(Encoding::BINARY)).value()
+}
+
+/// `"a#{b}"`: joins the parts, calling `to_s` on those that are not Strings.
+pub fn interpolate(parts: &[Value]) -> Result {
+    let first = parts.first().and_then(|part| part.as_string());
+    let joined =
+        RString::from_bytes(Vec::with_capacity(48), first.map_or(crate::dialect().literal_encoding, RString::encoding));
+    parts.iter().try_for_each(|part| joined.append(part.to_s()?)).map(|()| joined.value())
+}
+
+/// `__FILE__`
+pub fn current_file() -> Value {
+    stack::current().site().file.into()
+}
+
+static RECENT: LiteralCache<Value, 1024> = LiteralCache::new();
+static KEPT: Global<RefCell<FxHashMap<(&'static str, &'static str), Value>>> = Global::new(RefCell::default);
+
+/// The one value for this `kind` of literal with this text, made on first use.
+#[inline]
+pub fn cached_literal(kind: &'static str, text: &'static str, make: &dyn Fn() -> Result) -> Result {
+    RECENT.get(kind.as_ptr().addr(), text, kind.len() as u32).map_or_else(|| keep_literal(kind, text, make), Ok)
+}
+
+#[inline(never)]
+fn keep_literal(kind: &'static str, text: &'static str, make: &dyn Fn() -> Result) -> Result {
+    let kept = KEPT.borrow().get(&(kind, text)).copied();
+    let value = kept.map_or_else(make, Ok)?;
+    KEPT.borrow_mut().insert((kind, text), value);
+    RECENT.put(kind.as_ptr().addr(), text, kind.len() as u32, value);
+    Ok(value)
+}
+
+/// A string literal under `# frozen_string_literal: true`.
+pub fn frozen(text: &'static str) -> Value {
+    cached_literal("frozen", text, &|| Ok(Value::from(text).freeze())).unwrap_or_default()
+}
+
+/// `/source/flags`
+pub fn regexp(source: &'static str, flags: &'static str) -> Result {
+    cached_literal(flags, source, &|| dynamic_regexp(source.into(), flags))
+}
+
+/// A regexp literal whose source is built at run time. The text crate makes it, through the hidden
+/// method `Regexp.__literal__(source, flags)`.
+pub fn dynamic_regexp(source: Value, flags: &str) -> Result {
+    classes::regexp().value().send("__literal__", (source, flags))
+}
+
+/// An integer literal too large for `i64`, in decimal.
+pub fn big_integer(digits: &str) -> Value {
+    Value::big_integer(digits.parse().expect("a decimal integer"))
+}
+
+/// `3r`
+pub fn rational(numerator: impl Into<Value>, denominator: impl Into<Value>) -> Result {
+    classes::kernel().value().send("Rational", (numerator.into(), denominator.into()))
+}
+
+/// `2i`
+pub fn imaginary(number: impl Into<Value>) -> Result {
+    classes::complex().value().send("rectangular", (0, number.into()))
+}

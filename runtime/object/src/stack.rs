@@ -1,0 +1,13 @@
+//! Native stacks: Ruby's frames on them, the coroutines that own them, and their limits.
+#![allow(unsafe_code)]
+
+mod coroutine;
+mod frame;
+mod registers;
+mod scoped;
+
+pub use coroutine::{Coroutine, Resumed};
+pub(crate) use coroutine::{mark_stacks, on_main_stack, release_abandoned_stacks};
+pub(crate) use frame::{Frame, Handler, Role, current, frames, trip_stack_check};
+pub use frame::{catch_panic, check_stack, line};
+pub use scoped::with_block;

@@ -1,0 +1,202 @@
+//! Coroutines for `Fiber`, `Thread` and external enumerators, and the scanning of all stacks.
+
+use super::frame::{CURRENT, FLOOR, Frame, catch_panic, set_floor};
+use super::registers::with_registers_on_stack;
+use crate::heap::{self, Local, Marker};
+use crate::{Error, NIL, Result, Value, classes, exception};
+use corosensei::stack::{DefaultStack, Stack};
+use corosensei::{CoroutineResult, Yielder};
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+/// Only touched pages cost memory. Unoptimised frames are large, and Ruby allows many of them.
+const MAIN_STACK_SIZES: [usize; 3] = [512 << 20, 64 << 20, 8 << 20];
+const COROUTINE_STACK_SIZE: usize = 16 << 20;
+/// Kept free for Rust code that runs between two checks.
+const HEADROOM: usize = 512 << 10;
+
+type Machine = corosensei::Coroutine<Value, Value, Result, DefaultStack>;
+
+struct State {
+    /// `None` while it runs and once it has finished.
+    machine: RefCell<Option<Machine>>,
+    yielder: Cell<*const Yielder<Value, Value>>,
+    base: usize,
+    floor: usize,
+    /// Where the used part of the stack begins while another stack runs.
+    top: Cell<usize>,
+    running: Cell<bool>,
+    finished: Cell<bool>,
+}
+
+/// A stack of its own for Ruby code. It is collected like any object, without running `ensure`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Coroutine(Value);
+
+pub enum Resumed {
+    Suspended(Value),
+    Finished(Result),
+}
+
+/// Every unfinished coroutine. Not a root, so that an abandoned one can be collected.
+static UNFINISHED: Local<RefCell<Vec<(Coroutine, Rc<State>)>>> = Local::new(RefCell::new(Vec::new()));
+static RUNNING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
+static MAIN_BASE: Local<Cell<usize>> = Local::new(Cell::new(0));
+static MAIN_TOP: Local<Cell<usize>> = Local::new(Cell::new(0));
+
+fn with_bottom_frame(body: &mut dyn FnMut() -> Result) -> Result {
+    let frame = Frame::bottom();
+    CURRENT.set(&raw const frame);
+    catch_panic(body)
+}
+
+/// Moves to the large stack that the program runs on.
+pub(crate) fn on_main_stack(body: &mut dyn FnMut() -> Result) -> Result {
+    let stack = MAIN_STACK_SIZES.iter().find_map(|&size| DefaultStack::new(size).ok()).expect("no memory for a stack");
+    MAIN_BASE.set(stack.base().get());
+    set_floor(stack.limit().get() + HEADROOM);
+    corosensei::on_stack(stack, || with_bottom_frame(body))
+}
+
+/// Runs `switch`, which leaves this stack and later comes back to it.
+fn leave_stack(switch: &mut dyn FnMut()) {
+    let (running, frame, floor, error_info) =
+        (RUNNING.get(), CURRENT.get(), FLOOR.get(), exception::current_exception());
+    with_registers_on_stack(&mut |top| {
+        match running {
+            Some(coroutine) => coroutine.state().top.set(top),
+            None => MAIN_TOP.set(top),
+        }
+        switch();
+    });
+    RUNNING.set(running);
+    CURRENT.set(frame);
+    set_floor(floor);
+    exception::set_current_exception(error_info);
+}
+
+impl Coroutine {
+    /// `body` starts at the first `resume`, and gets its value.
+    pub fn new(body: Box<dyn FnOnce(Value) -> Result>) -> Result<Self> {
+        let stack = DefaultStack::new(COROUTINE_STACK_SIZE)
+            .map_err(|error| Error::of("FiberError", format!("can't allocate machine stack to fiber: {error}")))?;
+        heap::add_pressure(32 << 10);
+        let (base, floor) = (stack.base().get(), stack.limit().get() + HEADROOM);
+        let mut body = Some(body);
+        let machine = Machine::with_stack(stack, move |yielder, first| {
+            Self::current().expect("`resume` sets it").state().yielder.set(yielder);
+            exception::set_current_exception(NIL);
+            with_bottom_frame(&mut || body.take().map_or(Ok(NIL), |body| body(first)))
+        });
+        let state = Rc::new(State {
+            machine: RefCell::new(Some(machine)),
+            yielder: Cell::new(std::ptr::null()),
+            base,
+            floor,
+            // Until it starts, `body` waits in the first words of the stack.
+            top: Cell::new(base - 256),
+            running: Cell::new(false),
+            finished: Cell::new(false),
+        });
+        let coroutine = Self(Value::with_shared_data(classes::hidden(), state.clone()));
+        UNFINISHED.borrow_mut().push((coroutine, state));
+        Ok(coroutine)
+    }
+
+    /// The coroutine that is running, or `None` on the main stack.
+    pub fn current() -> Option<Self> {
+        RUNNING.get()
+    }
+
+    fn state(self) -> Rc<State> {
+        self.0.data().expect("a coroutine has its state")
+    }
+
+    pub fn is_finished(self) -> bool {
+        self.state().finished.get()
+    }
+
+    /// Whether it runs, or waits for a coroutine that it resumed.
+    pub fn is_running(self) -> bool {
+        self.state().running.get()
+    }
+
+    /// Runs it until it suspends or ends. It must be neither running nor finished.
+    pub fn resume(self, value: Value) -> Resumed {
+        let state = self.state();
+        let mut machine = state.machine.take().expect("the coroutine is running or finished");
+        let mut outcome = CoroutineResult::Yield(NIL);
+        state.running.set(true);
+        leave_stack(&mut || {
+            RUNNING.set(Some(self));
+            set_floor(state.floor);
+            outcome = machine.resume(value);
+        });
+        state.running.set(false);
+        match outcome {
+            CoroutineResult::Yield(value) => {
+                state.machine.replace(Some(machine));
+                Resumed::Suspended(value)
+            }
+            CoroutineResult::Return(result) => {
+                state.finished.set(true);
+                let mut unfinished = UNFINISHED.borrow_mut();
+                if let Some(index) = unfinished.iter().rposition(|entry| entry.0 == self) {
+                    unfinished.swap_remove(index);
+                }
+                Resumed::Finished(result)
+            }
+        }
+    }
+
+    /// Hands `value` to whoever resumed the running coroutine, and returns the next one's value.
+    pub fn suspend(value: Value) -> Value {
+        let yielder = Self::current().expect("the main stack cannot suspend").state().yielder.get();
+        let mut resumed_with = NIL;
+        // SAFETY: the yielder lives at the bottom of the running stack.
+        leave_stack(&mut || resumed_with = unsafe { &*yielder }.suspend(value));
+        resumed_with
+    }
+
+    pub(super) fn as_value(self) -> Value {
+        self.0
+    }
+}
+
+pub(crate) fn mark_stacks(marker: &mut Marker) {
+    with_registers_on_stack(&mut |top| {
+        match RUNNING.get() {
+            Some(coroutine) => coroutine.state().top.set(top),
+            None => MAIN_TOP.set(top),
+        }
+        marker.scan(MAIN_TOP.get(), MAIN_BASE.get());
+        // Scanning one stack can reveal that another coroutine is still reachable.
+        let unfinished = UNFINISHED.borrow();
+        let mut waiting: Vec<_> = unfinished.iter().collect();
+        loop {
+            let before = waiting.len();
+            waiting.retain(|(coroutine, state)| {
+                let reachable = Marker::is_marked(coroutine.0);
+                if reachable {
+                    marker.scan(state.top.get(), state.base);
+                }
+                !reachable
+            });
+            if waiting.len() == before {
+                break;
+            }
+        }
+    });
+}
+
+pub(crate) fn release_abandoned_stacks() {
+    UNFINISHED.borrow_mut().retain(|(coroutine, state)| {
+        let reachable = Marker::is_marked(coroutine.0);
+        if !reachable && let Some(mut machine) = state.machine.take() {
+            // SAFETY: nothing refers to the stack: a block that borrows from it keeps the
+            // coroutine reachable. What its frames own is leaked, not dropped.
+            unsafe { machine.force_reset() };
+        }
+        reachable
+    });
+}

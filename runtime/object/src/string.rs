@@ -1,0 +1,211 @@
+//! The storage of a String: bytes with an encoding.
+
+use crate::heap::{self, Body};
+use crate::{Class, Encoding, Error, Result, Symbol, Value, classes, dialect};
+use std::cell::{Cell, Ref, RefCell, RefMut};
+
+/// What is known about a string's bytes. Any change resets it to `Unknown`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Scan {
+    Unknown,
+    Ascii,
+    /// Not all ASCII; whether it is valid has not been looked at.
+    NotAscii,
+    /// Not all ASCII, and valid in its encoding.
+    Valid,
+    Broken,
+}
+
+/// A value known to be a String. Hold no borrow of its bytes while Ruby code runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct RString(Value);
+
+impl Value {
+    #[inline(always)]
+    pub fn as_string(self) -> Option<RString> {
+        matches!(self.body(), Some(Body::String { .. })).then_some(RString(self))
+    }
+}
+
+impl RString {
+    /// In the encoding of literals.
+    #[inline]
+    pub fn new(text: impl Into<Vec<u8>>) -> Self {
+        Self::with_class(classes::string(), text.into(), dialect().literal_encoding)
+    }
+
+    #[inline]
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>, encoding: Encoding) -> Self {
+        Self::with_class(classes::string(), bytes.into(), encoding)
+    }
+
+    pub fn binary(bytes: impl Into<Vec<u8>>) -> Self {
+        Self::from_bytes(bytes, Encoding::BINARY)
+    }
+
+    /// In US-ASCII, as Ruby prints numbers.
+    pub fn ascii(text: impl Into<Vec<u8>>) -> Self {
+        Self::from_bytes(text, Encoding::US_ASCII)
+    }
+
+    pub fn with_class(class: Class, bytes: Vec<u8>, encoding: Encoding) -> Self {
+        let (encoding, scan, bytes) = (Cell::new(encoding), Cell::new(Scan::Unknown), RefCell::new(bytes));
+        Self(heap::allocate(class, Body::String { encoding, scan, bytes }))
+    }
+
+    /// A new, unfrozen String with the same bytes and encoding.
+    pub fn copy(self) -> Self {
+        let copy = Self::from_bytes(self.to_vec(), self.encoding());
+        copy.set_scan(self.scan());
+        copy
+    }
+
+    #[inline(always)]
+    fn parts(self) -> (&'static Cell<Encoding>, &'static Cell<Scan>, &'static RefCell<Vec<u8>>) {
+        match &heap::object_at(self.0.bits()).body {
+            Body::String { encoding, scan, bytes } => (encoding, scan, bytes),
+            _ => unreachable!("an RString is a String"),
+        }
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        self.0
+    }
+
+    #[inline]
+    pub fn bytes(self) -> Ref<'static, [u8]> {
+        Ref::map(self.parts().2.borrow(), Vec::as_slice)
+    }
+
+    /// The bytes to change, or `FrozenError`.
+    #[inline]
+    pub fn modify(self) -> Result<RefMut<'static, Vec<u8>>> {
+        self.0.check_frozen()?;
+        Ok(self.bytes_mut())
+    }
+
+    /// The bytes of a string that is known not to be frozen.
+    #[inline]
+    pub fn bytes_mut(self) -> RefMut<'static, Vec<u8>> {
+        let (_, scan, bytes) = self.parts();
+        scan.set(Scan::Unknown);
+        bytes.borrow_mut()
+    }
+
+    pub fn to_vec(self) -> Vec<u8> {
+        self.bytes().to_vec()
+    }
+
+    /// The bytes read as UTF-8, with invalid ones replaced.
+    pub fn text(self) -> String {
+        String::from_utf8_lossy(&self.bytes()).into_owned()
+    }
+
+    /// In bytes.
+    #[inline]
+    pub fn len(self) -> usize {
+        self.bytes().len()
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn encoding(self) -> Encoding {
+        self.parts().0.get()
+    }
+
+    pub fn set_encoding(self, encoding: Encoding) {
+        self.parts().0.set(encoding);
+        self.set_scan(Scan::Unknown);
+    }
+
+    #[inline]
+    pub fn scan(self) -> Scan {
+        self.parts().1.get()
+    }
+
+    #[inline]
+    pub fn set_scan(self, scan: Scan) {
+        self.parts().1.set(scan);
+    }
+
+    /// `String#ascii_only?`, remembered until the string changes.
+    #[inline]
+    pub fn is_ascii(self) -> bool {
+        if self.scan() == Scan::Unknown {
+            let ascii = self.encoding().is_ascii_compatible() && self.bytes().is_ascii();
+            self.set_scan(if ascii { Scan::Ascii } else { Scan::NotAscii });
+        }
+        self.scan() == Scan::Ascii
+    }
+
+    pub fn to_symbol(self) -> Symbol {
+        Symbol::from_bytes(&self.bytes(), self.encoding())
+    }
+
+    /// The encoding that the two would have if joined, as `Encoding.compatible?` gives it.
+    #[inline]
+    pub fn compatible_encoding(self, other: Self) -> Option<Encoding> {
+        let (left, right) = (self.encoding(), other.encoding());
+        if left == right || other.is_empty() {
+            Some(left)
+        } else if self.is_empty() {
+            Some(if left.is_ascii_compatible() && other.is_ascii() { left } else { right })
+        } else if !left.is_ascii_compatible() || !right.is_ascii_compatible() {
+            None
+        } else if other.is_ascii() {
+            Some(left)
+        } else {
+            self.is_ascii().then_some(right)
+        }
+    }
+
+    /// The compatible encoding, or `Encoding::CompatibilityError`.
+    #[inline]
+    pub fn common_encoding(self, other: Self) -> Result<Encoding> {
+        self.compatible_encoding(other).ok_or_else(|| incompatible(self.encoding(), other.encoding()))
+    }
+
+    /// `self << other`, with the frozen and encoding checks.
+    pub fn append(self, other: Self) -> Result<()> {
+        self.0.check_frozen()?;
+        let encoding = self.common_encoding(other)?;
+        let scan = match self.scan() {
+            Scan::Ascii | Scan::NotAscii | Scan::Valid if other.is_ascii() => self.scan(),
+            Scan::Ascii | Scan::Valid if other.scan() == Scan::Valid => Scan::Valid,
+            _ => Scan::Unknown,
+        };
+        if self == other {
+            self.bytes_mut().extend_from_within(..);
+        } else {
+            self.bytes_mut().extend_from_slice(&other.bytes());
+        }
+        self.parts().0.set(encoding);
+        self.set_scan(scan);
+        Ok(())
+    }
+
+    /// Appends bytes to a string that is known not to be frozen, whatever their encoding.
+    pub fn push(self, bytes: impl AsRef<[u8]>) {
+        self.bytes_mut().extend_from_slice(bytes.as_ref());
+    }
+
+    /// `String#==`: the same bytes in comparable encodings.
+    #[inline]
+    pub fn same_text(self, other: Self) -> bool {
+        *self.bytes() == *other.bytes()
+            && (self.encoding() == other.encoding() || self.is_empty() || (self.is_ascii() && other.is_ascii()))
+    }
+}
+
+#[cold]
+fn incompatible(left: Encoding, right: Encoding) -> Error {
+    Error::of(
+        "Encoding::CompatibilityError",
+        format!("incompatible character encodings: {} and {}", left.name(), right.name()),
+    )
+}

@@ -1,0 +1,26 @@
+//! Ruby's own warnings.
+
+use crate::{Result, global};
+
+/// Prints `file:line: warning: message` through `Warning.warn`, unless `$VERBOSE` is nil.
+pub fn warn(message: &str) -> Result<()> {
+    let (file, line) = crate::ruby_location().unwrap_or(("ruby", 0));
+    warn_at(file, line, message)
+}
+
+/// Like [`warn`], but only when `$VERBOSE` is true.
+pub fn warn_verbose(message: &str) -> Result<()> {
+    if global("$VERBOSE")?.is_truthy() { warn(message) } else { Ok(()) }
+}
+
+pub(crate) fn warn_at(file: &str, line: u32, message: &str) -> Result<()> {
+    if global("$VERBOSE")?.is_nil() {
+        return Ok(());
+    }
+    let text = format!("{file}:{line}: warning: {message}\n");
+    match crate::classes::object().own_constant(crate::Symbol::literal("Warning")).and_then(crate::Constant::loaded) {
+        Some(module) => module.send("warn", text),
+        None => global("$stderr")?.send("write", text),
+    }
+    .map(drop)
+}
