@@ -5,15 +5,9 @@ use std::process::ExitCode;
 use tu2rs_syntax::Dialect;
 
 fn main() -> std::io::Result<ExitCode> {
-    let (options, files): (Vec<_>, Vec<_>) = std::env::args()
-        .skip(1)
-        .partition(|argument| argument.starts_with("--"));
+    let (options, files): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|argument| argument.starts_with("--"));
     let has = |name| options.iter().any(|option| option == name);
-    let dialect = if has("--ruby18") {
-        Dialect::Ruby18
-    } else {
-        Dialect::Ruby31
-    };
+    let dialect = if has("--ruby18") { Dialect::Ruby18 } else { Dialect::Ruby31 };
     let mut status = ExitCode::SUCCESS;
     for file in &files {
         match tu2rs_syntax::parse(file, &std::fs::read(file)?, dialect) {

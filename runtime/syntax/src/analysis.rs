@@ -22,12 +22,7 @@ pub(crate) fn describe_locals(program: &mut Program) {
         if program.scope(scope).needs_binding {
             for (_, local) in program.visible_locals(scope) {
                 let variable = reach(&mut program.scopes, scope, local);
-                (
-                    variable.exposed,
-                    variable.read,
-                    variable.reassigned,
-                    variable.shared,
-                ) = (true, true, true, true);
+                (variable.exposed, variable.read, variable.reassigned, variable.shared) = (true, true, true, true);
             }
         }
     }
@@ -102,10 +97,7 @@ impl Analysis<'_> {
         let outer = (self.current, self.in_loop);
         (self.current, self.in_loop) = (scope, false);
         for parameter in parameters {
-            parameter
-                .default
-                .iter()
-                .for_each(|default| self.node(default));
+            parameter.default.iter().for_each(|default| self.node(default));
             self.assign(parameter.local);
         }
         self.in_loop = self.scopes[scope.0 as usize].has_redo;
@@ -122,10 +114,7 @@ impl Analysis<'_> {
             return arguments.each_child(&mut |node| self.node(node));
         };
         arguments.positional.iter().for_each(|node| self.node(node));
-        arguments
-            .keywords
-            .iter()
-            .for_each(|entry| entry.each_child(&mut |node| self.node(node)));
+        arguments.keywords.iter().for_each(|entry| entry.each_child(&mut |node| self.node(node)));
         self.function(block);
     }
 
@@ -166,9 +155,7 @@ impl Analysis<'_> {
                 self.node(&case.subject);
                 for arm in &case.arms {
                     self.pattern(&arm.pattern);
-                    arm.guard
-                        .iter()
-                        .for_each(|guard| self.node(&guard.condition));
+                    arm.guard.iter().for_each(|guard| self.node(&guard.condition));
                     self.body(&arm.body);
                 }
                 case.otherwise.iter().for_each(|body| self.body(body));
@@ -176,18 +163,13 @@ impl Analysis<'_> {
             Kind::While(_) => self.repeating(true, |this| this.children(node)),
             Kind::Begin(begin) => self.repeating(begin.has_retry, |this| this.begin(begin)),
             Kind::Call(call) => {
-                call.receiver
-                    .iter()
-                    .for_each(|receiver| self.node(receiver));
+                call.receiver.iter().for_each(|receiver| self.node(receiver));
                 self.arguments(&call.arguments);
             }
             Kind::Super { arguments, .. } => self.arguments(arguments),
             Kind::Lambda(function) => self.function(function),
             Kind::Def(definition) => {
-                definition
-                    .singleton
-                    .iter()
-                    .for_each(|object| self.node(object));
+                definition.singleton.iter().for_each(|object| self.node(object));
                 self.function(&definition.function);
             }
             Kind::Class(definition) => {
@@ -208,10 +190,6 @@ impl Analysis<'_> {
             }
             self.body(&rescue.body);
         }
-        begin
-            .otherwise
-            .iter()
-            .chain(&begin.ensure)
-            .for_each(|body| self.body(body));
+        begin.otherwise.iter().chain(&begin.ensure).for_each(|body| self.body(body));
     }
 }

@@ -16,15 +16,13 @@ pub struct Diagnostic {
     pub message: String,
     /// What the user can do about it.
     pub cure: Option<String>,
+    /// Ruby may well accept the source, so the refusal must not pass for a `SyntaxError`.
+    pub is_our_limit: bool,
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}:{}:{}: {}",
-            self.file, self.line, self.column, self.message
-        )?;
+        write!(f, "{}:{}:{}: {}", self.file, self.line, self.column, self.message)?;
         self.cure.iter().try_for_each(|cure| write!(f, " ({cure})"))
     }
 }
@@ -32,10 +30,11 @@ impl fmt::Display for Diagnostic {
 impl std::error::Error for Diagnostic {}
 
 impl Diagnostic {
+    pub(crate) fn our_limit(self, cure: &str) -> Self {
+        Diagnostic { is_our_limit: true, ..self.with_cure(cure) }
+    }
+
     pub(crate) fn with_cure(self, cure: &str) -> Self {
-        Diagnostic {
-            cure: Some(cure.to_owned()),
-            ..self
-        }
+        Diagnostic { cure: Some(cure.to_owned()), ..self }
     }
 }

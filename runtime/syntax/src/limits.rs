@@ -13,9 +13,7 @@ const SURELY_TOO_DEEP: usize = 5 * MAX_NESTING;
 
 pub(crate) fn too_deep(source: &Source, range: Range<usize>) -> Diagnostic {
     let message = format!("the code is nested deeper than the limit of {MAX_NESTING} levels");
-    source
-        .fault(range, message)
-        .with_cure("split the expression, or build the value in a loop")
+    source.fault(range, message).our_limit("split the expression, or build the value in a loop")
 }
 
 pub(crate) fn check_nesting(source: &Source) -> Result<(), Box<Diagnostic>> {
@@ -30,25 +28,17 @@ pub(crate) fn check_nesting(source: &Source) -> Result<(), Box<Diagnostic>> {
     let mut previous = (Token::Separator, &bytes[..0]);
     for (token, range) in Scanner::new(bytes, 0) {
         let text = &bytes[range.clone()];
-        let is_name =
-            matches!(previous.1, b"." | b":" | b"@") || bytes.get(range.end) == Some(&b':');
+        let is_name = matches!(previous.1, b"." | b":" | b"@") || bytes.get(range.end) == Some(&b':');
         let after_value = matches!(previous.0, Token::Word | Token::Literal | Token::Close);
         let role = match (token, text) {
             (Token::Word, _) if is_name => Token::Word,
-            (Token::Word, b"begin" | b"case" | b"class" | b"module" | b"def" | b"do") => {
-                Token::Open
-            }
+            (Token::Word, b"begin" | b"case" | b"class" | b"module" | b"def" | b"do") => Token::Open,
             (Token::Word, b"if" | b"unless") if !after_value => Token::Open,
-            (Token::Word, b"while" | b"until")
-                if !after_value && !line_has_do(&bytes[range.end..]) =>
-            {
-                Token::Open
-            }
+            (Token::Word, b"while" | b"until") if !after_value && !line_has_do(&bytes[range.end..]) => Token::Open,
             (Token::Word, b"end") => Token::Close,
-            (
-                Token::Word,
-                b"if" | b"unless" | b"while" | b"until" | b"and" | b"or" | b"not" | b"rescue",
-            ) => Token::Operator,
+            (Token::Word, b"if" | b"unless" | b"while" | b"until" | b"and" | b"or" | b"not" | b"rescue") => {
+                Token::Operator
+            }
             _ => token,
         };
         match role {
@@ -73,10 +63,6 @@ pub(crate) fn check_nesting(source: &Source) -> Result<(), Box<Diagnostic>> {
 }
 
 fn line_has_do(rest: &[u8]) -> bool {
-    let line = rest[..rest.len().min(200)]
-        .split(|&byte| byte == b'\n')
-        .next()
-        .unwrap_or_default();
-    line.split(u8::is_ascii_whitespace)
-        .any(|word| word == b"do")
+    let line = rest[..rest.len().min(200)].split(|&byte| byte == b'\n').next().unwrap_or_default();
+    line.split(u8::is_ascii_whitespace).any(|word| word == b"do")
 }

@@ -44,11 +44,7 @@ struct Lowering<'a> {
 }
 
 /// `outer` holds the binding's locals if the source is a string given to `eval`.
-pub(crate) fn lower(
-    source: &Source,
-    parsed: ParserResult,
-    outer: Option<&[Name]>,
-) -> Result<Program, Vec<Diagnostic>> {
+pub(crate) fn lower(source: &Source, parsed: ParserResult, outer: Option<&[Name]>) -> Result<Program, Vec<Diagnostic>> {
     let mut lowering = Lowering {
         source,
         frozen_strings: source.dialect == Dialect::Ruby31 && freezes_strings(source, &parsed),
@@ -67,14 +63,9 @@ pub(crate) fn lower(
             lowering.declare(name);
         }
     }
-    let scope = lowering.enter(if outer.is_some() {
-        ScopeKind::Eval
-    } else {
-        ScopeKind::File
-    });
+    let scope = lowering.enter(if outer.is_some() { ScopeKind::Eval } else { ScopeKind::File });
     let mut body = lowering.body(parsed.ast.as_deref(), 0..usize::MAX);
-    body.statements
-        .splice(..0, std::mem::take(&mut lowering.prologue));
+    body.statements.splice(..0, std::mem::take(&mut lowering.prologue));
     if lowering.too_deep {
         // Dropping the parser's tree would recurse as deep as it goes.
         std::mem::forget(parsed);
@@ -84,25 +75,16 @@ pub(crate) fn lower(
         return Err(lowering.faults);
     }
     let data = lowering.data_section(&parsed);
-    Ok(Program {
-        body,
-        scope,
-        scopes: lowering.scopes,
-        dialect: source.dialect,
-        encoding: source.encoding(),
-        data,
-    })
+    Ok(Program { body, scope, scopes: lowering.scopes, dialect: source.dialect, encoding: source.encoding(), data })
 }
 
 /// The comment counts only before the first token.
 fn freezes_strings(source: &Source, parsed: &ParserResult) -> bool {
-    let first_token = parsed
-        .ast
-        .as_ref()
-        .map_or(usize::MAX, |ast| ast.expression().begin);
-    let comment = parsed.magic_comments.iter().rfind(|comment| {
-        comment.kind == MagicCommentKind::FrozenStringLiteral && comment.key_l.begin < first_token
-    });
+    let first_token = parsed.ast.as_ref().map_or(usize::MAX, |ast| ast.expression().begin);
+    let comment = parsed
+        .magic_comments
+        .iter()
+        .rfind(|comment| comment.kind == MagicCommentKind::FrozenStringLiteral && comment.key_l.begin < first_token);
     comment
         .and_then(|comment| source.bytes().get(span(&comment.value_l)))
         .is_some_and(|value| value.eq_ignore_ascii_case(b"true"))
@@ -139,8 +121,7 @@ impl Lowering<'_> {
     fn nested<T>(&mut self, ast: &Ast, lower: impl FnOnce(&mut Self) -> T) -> Option<T> {
         if self.depth >= MAX_NESTING {
             if !std::mem::replace(&mut self.too_deep, true) {
-                self.faults
-                    .push(limits::too_deep(self.source, span(ast.expression())));
+                self.faults.push(limits::too_deep(self.source, span(ast.expression())));
             }
             return None;
         }
@@ -156,22 +137,11 @@ impl Lowering<'_> {
             .iter()
             .map(|ast| ast.expression().end)
             .chain(parsed.comments.iter().map(|comment| comment.location.end));
-        let code_end = ends
-            .chain(self.heredocs.iter().map(|heredoc| heredoc.end))
-            .max()
-            .unwrap_or(0);
-        let mut lines = self
-            .source
-            .line_starts()
-            .iter()
-            .filter(|&&start| start >= code_end);
-        let marker = lines
-            .find(|&&start| &self.source.bytes()[self.source.line_around(start)] == b"__END__")?;
+        let code_end = ends.chain(self.heredocs.iter().map(|heredoc| heredoc.end)).max().unwrap_or(0);
+        let mut lines = self.source.line_starts().iter().filter(|&&start| start >= code_end);
+        let marker = lines.find(|&&start| &self.source.bytes()[self.source.line_around(start)] == b"__END__")?;
         let (offset, bytes) = self.source.original_after_line(*marker);
-        Some(DataSection {
-            offset,
-            bytes: bytes.to_vec(),
-        })
+        Some(DataSection { offset, bytes: bytes.to_vec() })
     }
 
     fn nodes(&mut self, asts: &[Ast]) -> Vec<Node> {
@@ -189,9 +159,7 @@ impl Lowering<'_> {
     fn node(&mut self, ast: &Ast) -> Node {
         let line = self.line(ast.expression());
         let lowered = self.nested(ast, |this| match ast {
-            Ast::Send(_) | Ast::CSend(_) | Ast::Index(_) | Ast::Super(_) | Ast::ZSuper(_) => {
-                this.call(ast)
-            }
+            Ast::Send(_) | Ast::CSend(_) | Ast::Index(_) | Ast::Super(_) | Ast::ZSuper(_) => this.call(ast),
             Ast::Block(_) | Ast::Numblock(_) => this.call_with_block(ast),
             Ast::Begin(group) => this.sequence(&group.statements, &group.expression_l),
             Ast::KwBegin(group) => this.sequence(&group.statements, &group.expression_l),
@@ -212,30 +180,20 @@ impl Lowering<'_> {
             Ast::Int(literal) => number::integer(&literal.value),
             Ast::Float(literal) => number::float(&literal.value),
             Ast::Rational(literal) => number::rational(&literal.value),
-            Ast::Complex(literal) => {
-                Kind::Imaginary(Box::new(number::imaginary_part(&literal.value).at(line)))
-            }
+            Ast::Complex(literal) => Kind::Imaginary(Box::new(number::imaginary_part(&literal.value).at(line))),
             Ast::Str(_) | Ast::Dstr(_) | Ast::Heredoc(_) => self.string(ast),
             Ast::Sym(_) | Ast::Dsym(_) => self.symbol(ast),
             Ast::Xstr(_) | Ast::XHeredoc(_) => self.command(ast, line),
             Ast::Regexp(regexp) => self.regexp(regexp, line),
-            Ast::MatchCurrentLine(test) => build::call(
-                Some(self.node(&test.re)),
-                "=~",
-                vec![Kind::Global("$_").at(line)],
-            ),
-            Ast::Array(array) => Kind::Array(self.nodes(&array.elements)),
-            Ast::Splat(splat) => {
-                Kind::Splat(Box::new(self.node_or_nil(splat.value.as_deref(), line)))
+            Ast::MatchCurrentLine(test) => {
+                build::call(Some(self.node(&test.re)), "=~", vec![Kind::Global("$_").at(line)])
             }
+            Ast::Array(array) => Kind::Array(self.nodes(&array.elements)),
+            Ast::Splat(splat) => Kind::Splat(Box::new(self.node_or_nil(splat.value.as_deref(), line))),
             Ast::Hash(hash) => Kind::Hash(self.entries(&hash.pairs)),
             Ast::Kwargs(hash) => Kind::Hash(self.entries(&hash.pairs)),
-            Ast::Irange(range) => {
-                self.range(range.left.as_deref(), range.right.as_deref(), false, line)
-            }
-            Ast::Erange(range) => {
-                self.range(range.left.as_deref(), range.right.as_deref(), true, line)
-            }
+            Ast::Irange(range) => self.range(range.left.as_deref(), range.right.as_deref(), false, line),
+            Ast::Erange(range) => self.range(range.left.as_deref(), range.right.as_deref(), true, line),
 
             Ast::Lvar(local) => self.identifier(&local.name),
             Ast::Ivar(variable) => Kind::InstanceVariable(self.name(&variable.name)),
@@ -243,9 +201,7 @@ impl Lowering<'_> {
             Ast::Gvar(variable) => Kind::Global(self.name(&variable.name)),
             Ast::NthRef(group) => group.name.parse().map_or(Kind::Nil, Kind::MatchGroup),
             Ast::BackRef(part) => Kind::MatchPart(part.name.chars().next_back().unwrap_or('&')),
-            Ast::Const(constant) => {
-                Kind::Constant(self.constant(constant.scope.as_deref(), &constant.name))
-            }
+            Ast::Const(constant) => Kind::Constant(self.constant(constant.scope.as_deref(), &constant.name)),
 
             Ast::Lvasgn(_)
             | Ast::Ivasgn(_)
@@ -254,17 +210,11 @@ impl Lowering<'_> {
             | Ast::Casgn(_)
             | Ast::IndexAsgn(_)
             | Ast::Masgn(_) => self.assignment(ast),
-            Ast::OpAsgn(update) => self.operator_assignment(
-                &update.recv,
-                AssignOperator::Call(intern(&update.operator)),
-                &update.value,
-            ),
-            Ast::AndAsgn(update) => {
-                self.operator_assignment(&update.recv, AssignOperator::And, &update.value)
+            Ast::OpAsgn(update) => {
+                self.operator_assignment(&update.recv, AssignOperator::Call(intern(&update.operator)), &update.value)
             }
-            Ast::OrAsgn(update) => {
-                self.operator_assignment(&update.recv, AssignOperator::Or, &update.value)
-            }
+            Ast::AndAsgn(update) => self.operator_assignment(&update.recv, AssignOperator::And, &update.value),
+            Ast::OrAsgn(update) => self.operator_assignment(&update.recv, AssignOperator::Or, &update.value),
 
             Ast::Yield(call) => self.yield_to_block(call),
             Ast::And(both) => Kind::And(self.boxed(&both.lhs), self.boxed(&both.rhs)),
@@ -273,19 +223,13 @@ impl Lowering<'_> {
             Ast::If(branch) => self.if_statement(branch),
             Ast::IfMod(branch) => self.if_modifier(branch),
             Ast::IfTernary(branch) => self.ternary(branch),
-            Ast::IFlipFlop(range) => {
-                self.flip_flop(range.left.as_deref(), range.right.as_deref(), false, line)
-            }
-            Ast::EFlipFlop(range) => {
-                self.flip_flop(range.left.as_deref(), range.right.as_deref(), true, line)
-            }
+            Ast::IFlipFlop(range) => self.flip_flop(range.left.as_deref(), range.right.as_deref(), false, line),
+            Ast::EFlipFlop(range) => self.flip_flop(range.left.as_deref(), range.right.as_deref(), true, line),
             Ast::Case(case) => self.case(case),
             Ast::CaseMatch(case) => self.case_in(case),
             Ast::MatchPattern(test) => self.match_pattern(&test.value, &test.pattern, true),
             Ast::MatchPatternP(test) => self.match_pattern(&test.value, &test.pattern, false),
-            Ast::While(_) | Ast::Until(_) | Ast::WhilePost(_) | Ast::UntilPost(_) => {
-                self.repeat(ast)
-            }
+            Ast::While(_) | Ast::Until(_) | Ast::WhilePost(_) | Ast::UntilPost(_) => self.repeat(ast),
             Ast::For(each) => self.for_loop(each, line),
             Ast::Rescue(_) | Ast::Ensure(_) => self.begin(ast, span(ast.expression())),
             Ast::Break(_) | Ast::Next(_) | Ast::Redo(_) => self.jump(ast, line),
@@ -298,10 +242,7 @@ impl Lowering<'_> {
             Ast::Undef(undef) => Kind::Undef(self.nodes(&undef.names)),
             Ast::Preexe(block) => self.run_first(block),
             Ast::Postexe(block) => self.run_at_exit(block, line),
-            _ => self.refuse(
-                ast.expression(),
-                "syntax error, this cannot be used as a value",
-            ),
+            _ => self.refuse(ast.expression(), "syntax error, this cannot be used as a value"),
         }
     }
 
@@ -319,10 +260,7 @@ impl Lowering<'_> {
             Some(Ast::Cbase(_)) => ConstantScope::Top,
             Some(scope) => ConstantScope::Under(self.boxed(scope)),
         };
-        Constant {
-            scope,
-            name: self.name(name),
-        }
+        Constant { scope, name: self.name(name) }
     }
 
     fn entries(&mut self, pairs: &[Ast]) -> Vec<Entry> {

@@ -19,9 +19,7 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult
         let Some(mut parsed) = run(source.bytes(), locals, rewriting) else {
             return Err(vec![crash(source, locals)]);
         };
-        parsed
-            .diagnostics
-            .retain(|found| found.is_error() && !is_allowed(&found.message, source));
+        parsed.diagnostics.retain(|found| found.is_error() && !is_allowed(&found.message, source));
         if parsed.diagnostics.is_empty() {
             return Ok(parsed);
         }
@@ -35,12 +33,8 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult
                 continue;
             }
         }
-        let mut faults: Vec<_> = parsed
-            .diagnostics
-            .iter()
-            .take(MOST_FAULTS)
-            .map(|found| describe(source, found))
-            .collect();
+        let mut faults: Vec<_> =
+            parsed.diagnostics.iter().take(MOST_FAULTS).map(|found| describe(source, found)).collect();
         faults.dedup_by_key(|fault| fault.line);
         return Err(faults);
     }
@@ -60,17 +54,11 @@ fn run(text: &[u8], locals: &[Name], record_tokens: bool) -> Option<ParserResult
     });
     // The text is already decoded, whatever its encoding comment says.
     let decoder = Decoder::new(Box::new(|_, bytes| DecoderResult::Ok(bytes)));
-    let options = ParserOptions {
-        buffer_name: String::new(),
-        decoder: Some(decoder),
-        record_tokens,
-    };
+    let options = ParserOptions { buffer_name: String::new(), decoder: Some(decoder), record_tokens };
     PARSING.set(true);
     let parsed = panic::catch_unwind(AssertUnwindSafe(|| {
         let parser = Parser::new(text, options);
-        locals
-            .iter()
-            .for_each(|name| parser.static_env.declare(name));
+        locals.iter().for_each(|name| parser.static_env.declare(name));
         parser.do_parse()
     }));
     PARSING.set(false);
@@ -84,7 +72,7 @@ fn crash(source: &Source, locals: &[Name]) -> Diagnostic {
     let line = source.line_around(starts[lines.saturating_sub(1)]);
     source
         .fault(line, "the parser failed at or just before this line")
-        .with_cure("if Ruby accepts it, write this statement another way")
+        .our_limit("if Ruby accepts it, write this statement another way")
 }
 
 /// Errors that the parser carries on after, and that do not apply to this source.
@@ -106,10 +94,7 @@ fn describe(source: &Source, found: &lib_ruby_parser::Diagnostic) -> Diagnostic 
     };
     let token = &bytes[range.clone()];
     if let Some(feature) = newer_syntax(&bytes[..start], token) {
-        let fault = source.fault(
-            range,
-            format!("{feature}, which is newer than the Ruby 3.1 that tu2rs reads"),
-        );
+        let fault = source.fault(range, format!("{feature}, which is newer than the Ruby 3.1 that tu2rs reads"));
         return fault.with_cure("write it as Ruby 3.1 would have it");
     }
     let token = match token_name.as_str() {
@@ -118,12 +103,7 @@ fn describe(source: &Source, found: &lib_ruby_parser::Diagnostic) -> Diagnostic 
         "tSTRING_BEG" => "string literal".to_owned(),
         _ => format!(
             "`{}'",
-            source
-                .readable(token)
-                .chars()
-                .take_while(|&letter| letter != '\n')
-                .take(40)
-                .collect::<String>()
+            source.readable(token).chars().take_while(|&letter| letter != '\n').take(40).collect::<String>()
         ),
     };
     source.fault(range, format!("syntax error, unexpected {token}"))
@@ -133,12 +113,9 @@ fn describe(source: &Source, found: &lib_ruby_parser::Diagnostic) -> Diagnostic 
 fn newer_syntax(before: &[u8], token: &[u8]) -> Option<&'static str> {
     let previous = before.trim_ascii_end();
     let starts_line = before[previous.len()..].contains(&b'\n');
-    let opens_argument =
-        |text: &[u8]| matches!(text.trim_ascii_end(), [.., b'(' | b'[' | b'{' | b',']);
+    let opens_argument = |text: &[u8]| matches!(text.trim_ascii_end(), [.., b'(' | b'[' | b'{' | b',']);
     match (previous, token) {
-        ([head @ .., b'*', b'*'] | [head @ .., b'*'], b")" | b"]" | b"}" | b",")
-            if opens_argument(head) =>
-        {
+        ([head @ .., b'*', b'*'] | [head @ .., b'*'], b")" | b"]" | b"}" | b",") if opens_argument(head) => {
             Some("passing on an anonymous `*` or `**` is Ruby 3.2 syntax")
         }
         ([_, ..], b"&&" | b"||" | b"and" | b"or") if starts_line => {

@@ -18,17 +18,13 @@ type Edit = (Range<usize>, String);
 /// `text` with the construct at the first error rewritten, if it is one of Ruby 1.8's.
 pub(crate) fn rewrite(text: &str, parsed: &ParserResult) -> Option<String> {
     let error = parsed.diagnostics.first()?;
-    let count = parsed
-        .tokens
-        .iter()
-        .position(|token| token.loc.begin == error.loc.begin)?;
+    let count = parsed.tokens.iter().position(|token| token.loc.begin == error.loc.begin)?;
     let (before, found) = (&parsed.tokens[..count], &parsed.tokens[count]);
     let edits = match error.message {
         Message::ElseWithoutRescue {} => vec![(found.loc.begin..found.loc.end, ";".to_owned())],
-        Message::IvarArgument {}
-        | Message::GvarArgument {}
-        | Message::CvarArgument {}
-        | Message::ConstArgument {} => block_parameters(text, before)?,
+        Message::IvarArgument {} | Message::GvarArgument {} | Message::CvarArgument {} | Message::ConstArgument {} => {
+            block_parameters(text, before)?
+        }
         Message::UnexpectedToken { .. } => colon(text, before, found)
             .or_else(|| hash_with_commas(text, before, found))
             .or_else(|| block_parameters(text, before))
@@ -50,10 +46,7 @@ pub(crate) fn rewrite(text: &str, parsed: &ParserResult) -> Option<String> {
 fn outward(before: &[Token]) -> impl Iterator<Item = &Token> {
     let mut depth = 0;
     before.iter().rev().filter(move |token| {
-        if matches!(
-            token.token_type,
-            Lexer::tRPAREN | Lexer::tRBRACK | Lexer::tRCURLY | Lexer::tSTRING_DEND
-        ) {
+        if matches!(token.token_type, Lexer::tRPAREN | Lexer::tRBRACK | Lexer::tRCURLY | Lexer::tSTRING_DEND) {
             depth += 1;
         } else if depth == 0 {
             return true;
@@ -88,9 +81,7 @@ fn colon(text: &str, before: &[Token], found: &Token) -> Option<Vec<Edit>> {
         _ => return None,
     };
     let opener = outward(before)
-        .take_while(|token| {
-            !is_opening(token) && !matches!(token.token_type, Lexer::tNL | Lexer::tSEMI)
-        })
+        .take_while(|token| !is_opening(token) && !matches!(token.token_type, Lexer::tNL | Lexer::tSEMI))
         .find(|token| {
             matches!(
                 token.token_type,
@@ -133,48 +124,25 @@ fn hash_with_commas(text: &str, before: &[Token], found: &Token) -> Option<Vec<E
             _ => {}
         }
     }
-    Some(
-        commas
-            .into_iter()
-            .step_by(2)
-            .map(|comma| (comma, " =>".to_owned()))
-            .collect(),
-    )
+    Some(commas.into_iter().step_by(2).map(|comma| (comma, " =>".to_owned())).collect())
 }
 
 /// `foo (1, 2)` becomes `foo(1, 2)`.
 fn spaced_arguments(text: &str, before: &[Token], found: &Token) -> Option<Vec<Edit>> {
     // `foo (a, b)` could start a multiple assignment, so its error comes after the parenthesis.
-    let closed = before
-        .split_last()
-        .filter(|(last, _)| last.token_type == Lexer::tRPAREN)
-        .map(|(_, inside)| inside);
-    let around = closed
-        .into_iter()
-        .chain([before])
-        .filter_map(|tokens| outward(tokens).find(|token| is_opening(token)));
-    let parenthesis = std::iter::once(found)
-        .chain(around)
-        .find(|token| token.token_type == Lexer::tLPAREN_ARG)?;
+    let closed = before.split_last().filter(|(last, _)| last.token_type == Lexer::tRPAREN).map(|(_, inside)| inside);
+    let around =
+        closed.into_iter().chain([before]).filter_map(|tokens| outward(tokens).find(|token| is_opening(token)));
+    let parenthesis = std::iter::once(found).chain(around).find(|token| token.token_type == Lexer::tLPAREN_ARG)?;
     let at = parenthesis.loc.begin;
-    Some(vec![(
-        text.get(..at)?.trim_end_matches([' ', '\t']).len()..at,
-        String::new(),
-    )])
+    Some(vec![(text.get(..at)?.trim_end_matches([' ', '\t']).len()..at, String::new())])
 }
 
 /// `{ |@a, b| ... }` becomes `{ |p, b| @a = p; nil; ... }`.
 fn block_parameters(text: &str, before: &[Token]) -> Option<Vec<Edit>> {
-    let bar = before
-        .iter()
-        .rposition(|token| token.token_type == Lexer::tPIPE)?;
-    let opener = before[..bar]
-        .iter()
-        .rfind(|token| token.token_type != Lexer::tNL)?;
-    if !matches!(
-        opener.token_type,
-        Lexer::tLCURLY | Lexer::tLBRACE_ARG | Lexer::kDO | Lexer::kDO_BLOCK
-    ) {
+    let bar = before.iter().rposition(|token| token.token_type == Lexer::tPIPE)?;
+    let opener = before[..bar].iter().rfind(|token| token.token_type != Lexer::tNL)?;
+    if !matches!(opener.token_type, Lexer::tLCURLY | Lexer::tLBRACE_ARG | Lexer::kDO | Lexer::kDO_BLOCK) {
         return None;
     }
     let start = before[bar].loc.end;
@@ -183,19 +151,14 @@ fn block_parameters(text: &str, before: &[Token]) -> Option<Vec<Edit>> {
     let mut assignments = String::new();
     let mut from = start;
     let mut depth = 0;
-    for (at, character) in text[start..=end]
-        .char_indices()
-        .map(|(at, character)| (start + at, character))
-    {
+    for (at, character) in text[start..=end].char_indices().map(|(at, character)| (start + at, character)) {
         match character {
             '[' => depth += 1,
             ']' => depth -= 1,
             ',' | '(' | ')' | '*' | '&' | '|' if depth == 0 => {
                 let target = text[from..at].trim();
                 let is_local = !target.starts_with(char::is_uppercase)
-                    && target
-                        .chars()
-                        .all(|letter| letter.is_alphanumeric() || letter == '_');
+                    && target.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
                 if !is_local && !target.contains(['\n', '#', '=', ';']) {
                     let begin = at - text[from..at].trim_start().len();
                     let name = format!("{PARAMETER_PREFIX}{begin}");

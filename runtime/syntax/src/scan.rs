@@ -27,8 +27,8 @@ pub(crate) struct Scanner<'a> {
 }
 
 const WORDS_BEFORE_VALUES: &[&[u8]] = &[
-    b"if", b"unless", b"elsif", b"when", b"while", b"until", b"and", b"or", b"not", b"then",
-    b"else", b"do", b"begin", b"case", b"in",
+    b"if", b"unless", b"elsif", b"when", b"while", b"until", b"and", b"or", b"not", b"then", b"else", b"do", b"begin",
+    b"case", b"in",
 ];
 
 fn is_word_byte(byte: u8) -> bool {
@@ -37,12 +37,7 @@ fn is_word_byte(byte: u8) -> bool {
 
 impl<'a> Scanner<'a> {
     pub fn new(bytes: &'a [u8], at: usize) -> Self {
-        Scanner {
-            bytes,
-            at,
-            after_value: false,
-            heredocs: Vec::new(),
-        }
+        Scanner { bytes, at, after_value: false, heredocs: Vec::new() }
     }
 
     fn rest(&self) -> &'a [u8] {
@@ -55,23 +50,17 @@ impl<'a> Scanner<'a> {
 
     fn skip_lines_through(&mut self, is_last: impl Fn(&[u8]) -> bool) {
         let mut end = self.at;
-        let found = self
-            .rest()
-            .split_inclusive(|&byte| byte == b'\n')
-            .any(|line| {
-                end += line.len();
-                is_last(line)
-            });
+        let found = self.rest().split_inclusive(|&byte| byte == b'\n').any(|line| {
+            end += line.len();
+            is_last(line)
+        });
         self.at = if found { end } else { self.bytes.len() };
     }
 
     /// Skips from an opening delimiter through its closing one.
     fn skip_quoted(&mut self) {
         let open = self.bytes[self.at];
-        let close = b"([{<"
-            .iter()
-            .position(|&bracket| bracket == open)
-            .map_or(open, |kind| b")]}>"[kind]);
+        let close = b"([{<".iter().position(|&bracket| bracket == open).map_or(open, |kind| b")]}>"[kind]);
         let mut depth = 1;
         self.at += 1;
         while let (1.., [byte, ..]) = (depth, self.rest()) {
@@ -87,18 +76,10 @@ impl<'a> Scanner<'a> {
 
     fn heredoc_start(&mut self) -> bool {
         let name = &self.rest()[2..];
-        let name = name
-            .strip_prefix(b"-")
-            .or(name.strip_prefix(b"~"))
-            .unwrap_or(name);
+        let name = name.strip_prefix(b"-").or(name.strip_prefix(b"~")).unwrap_or(name);
         let (terminator, quotes) = match name {
-            [quote @ (b'"' | b'\''), inside @ ..] => (
-                inside.split(|byte| byte == quote || *byte == b'\n').next(),
-                2,
-            ),
-            [b'A'..=b'Z' | b'a'..=b'z' | b'_', ..]
-                if !self.after_value || self.bytes[self.at - 1] == b' ' =>
-            {
+            [quote @ (b'"' | b'\''), inside @ ..] => (inside.split(|byte| byte == quote || *byte == b'\n').next(), 2),
+            [b'A'..=b'Z' | b'a'..=b'z' | b'_', ..] if !self.after_value || self.bytes[self.at - 1] == b' ' => {
                 (name.split(|&byte| !is_word_byte(byte)).next(), 0)
             }
             _ => (None, 0),
@@ -115,9 +96,8 @@ impl<'a> Scanner<'a> {
     fn step(&mut self) -> Option<Token> {
         let rest = self.rest();
         let at_line_start = self.at == 0 || self.bytes[self.at - 1] == b'\n';
-        let like_argument = !at_line_start
-            && self.bytes[self.at - 1] == b' '
-            && !matches!(rest.get(1), Some(b' ' | b'='));
+        let like_argument =
+            !at_line_start && self.bytes[self.at - 1] == b' ' && !matches!(rest.get(1), Some(b' ' | b'='));
         let starts_value = !self.after_value || like_argument;
         match rest {
             _ if at_line_start && rest.starts_with(b"__END__\n") => self.at = self.bytes.len(),
@@ -130,9 +110,7 @@ impl<'a> Scanner<'a> {
             [b'<', b'<', ..] if self.heredoc_start() => return Some(Token::Literal),
             [b'"' | b'\'' | b'`', ..] => return self.quoted(0),
             [b'/', ..] if starts_value => return self.quoted(0),
-            [b'%', b'a'..=b'z' | b'Q' | b'W' | b'I', open, ..]
-                if starts_value && open.is_ascii_punctuation() =>
-            {
+            [b'%', b'a'..=b'z' | b'Q' | b'W' | b'I', open, ..] if starts_value && open.is_ascii_punctuation() => {
                 return self.quoted(2);
             }
             [b'%', open, ..] if starts_value && open.is_ascii_punctuation() => {
@@ -155,10 +133,7 @@ impl<'a> Scanner<'a> {
             [b')' | b']' | b'}', ..] => return self.take(1, Token::Close),
             [first, ..] if is_word_byte(*first) => {
                 self.skip_while(is_word_byte);
-                return self.take(
-                    usize::from(matches!(self.rest(), [b'?' | b'!', ..])),
-                    Token::Word,
-                );
+                return self.take(usize::from(matches!(self.rest(), [b'?' | b'!', ..])), Token::Word);
             }
             _ => return self.take(1, Token::Operator),
         }

@@ -29,20 +29,11 @@ pub(crate) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn from_file(
-        file: &'a str,
-        bytes: &'a [u8],
-        dialect: Dialect,
-    ) -> Result<Self, Box<Diagnostic>> {
+    pub fn from_file(file: &'a str, bytes: &'a [u8], dialect: Dialect) -> Result<Self, Box<Diagnostic>> {
         let mut source = Source::empty(file, 1, dialect);
         source.check_size(bytes)?;
-        let decoded = encoding::decode_wide(bytes).map_err(|cause| {
-            Box::new(
-                source
-                    .fault(0..0, cause)
-                    .with_cure("save the file as UTF-8"),
-            )
-        })?;
+        let decoded = encoding::decode_wide(bytes)
+            .map_err(|cause| Box::new(source.fault(0..0, cause).with_cure("save the file as UTF-8")))?;
         match decoded {
             Some(text) => source.original = Cow::Owned(text.into_bytes()),
             None => {
@@ -59,8 +50,7 @@ impl<'a> Source<'a> {
         source.check_size(bytes)?;
         source.original = Cow::Borrowed(bytes);
         if context.dialect == Dialect::Ruby31 {
-            source.encoding =
-                SourceEncoding::named(context.encoding).unwrap_or(SourceEncoding::UTF_8);
+            source.encoding = SourceEncoding::named(context.encoding).unwrap_or(SourceEncoding::UTF_8);
         }
         source.obey_encoding_comment()?;
         source.decode();
@@ -84,13 +74,8 @@ impl<'a> Source<'a> {
         if bytes.len() <= MAX_SOURCE_BYTES {
             return Ok(());
         }
-        let message = format!(
-            "the source is larger than the limit of {} MiB",
-            MAX_SOURCE_BYTES >> 20
-        );
-        Err(Box::new(self.fault(0..0, message).with_cure(
-            "split it, or move its data to a file that it reads",
-        )))
+        let message = format!("the source is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
+        Err(Box::new(self.fault(0..0, message).our_limit("split it, or move its data to a file that it reads")))
     }
 
     fn obey_encoding_comment(&mut self) -> Result<(), Box<Diagnostic>> {
@@ -104,12 +89,12 @@ impl<'a> Source<'a> {
             // To Ruby 1.8 it is a comment like any other.
             None if self.dialect == Dialect::Ruby18 => {}
             None => {
-                let head = bytes[..range.end]
-                    .iter()
-                    .map(|&byte| if byte.is_ascii() { byte as char } else { '?' });
+                let head = bytes[..range.end].iter().map(|&byte| if byte.is_ascii() { byte as char } else { '?' });
                 self.replace_text(head.collect());
                 let fault = self.fault(range, format!("unknown or unusable encoding name: {name}"));
-                return Err(Box::new(fault.with_cure("name an ASCII-compatible encoding, or save the file as UTF-8 without the comment")));
+                return Err(Box::new(
+                    fault.with_cure("name an ASCII-compatible encoding, or save the file as UTF-8 without the comment"),
+                ));
             }
         }
         Ok(())
@@ -117,12 +102,9 @@ impl<'a> Source<'a> {
 
     fn decode(&mut self) {
         let bytes = without_byte_order_mark(&self.original);
-        let plain = str::from_utf8(bytes)
-            .ok()
-            .filter(|text| self.encoding.is_utf8() || text.is_ascii());
+        let plain = str::from_utf8(bytes).ok().filter(|text| self.encoding.is_utf8() || text.is_ascii());
         // `\u` is no escape in Ruby 1.8, and a stand-in for the `u` makes the parser agree.
-        let hides_unicode_escapes =
-            self.dialect == Dialect::Ruby18 && bytes.windows(2).any(|pair| pair == b"\\u");
+        let hides_unicode_escapes = self.dialect == Dialect::Ruby18 && bytes.windows(2).any(|pair| pair == b"\\u");
         let mut text = match plain {
             Some(text) if !hides_unicode_escapes => text.to_owned(),
             _ => {
@@ -140,9 +122,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn replace_text(&mut self, text: String) {
-        self.line_starts = std::iter::once(0)
-            .chain(text.match_indices('\n').map(|(at, _)| at + 1))
-            .collect();
+        self.line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         self.text = text;
     }
 
@@ -193,10 +173,7 @@ impl<'a> Source<'a> {
             return None;
         }
         let at = range.start + text.find(|character| u32::from(character) >= TWO_BYTE_STAND_INS)?;
-        let fault = self.fault(
-            at..at,
-            format!("invalid multibyte char ({})", self.encoding.name),
-        );
+        let fault = self.fault(at..at, format!("invalid multibyte char ({})", self.encoding.name));
         Some(fault.with_cure("name the file's encoding on its first line, as in `# encoding: ISO-8859-1`, or save it as UTF-8, or pass `--ruby 1.8`"))
     }
 
@@ -215,28 +192,19 @@ impl<'a> Source<'a> {
     /// The line that holds `offset`, without its line feed.
     pub fn line_around(&self, offset: usize) -> Range<usize> {
         let index = self.line_index(offset);
-        self.line_starts[index]
-            ..self
-                .line_starts
-                .get(index + 1)
-                .map_or(self.text.len(), |next| next - 1)
+        self.line_starts[index]..self.line_starts.get(index + 1).map_or(self.text.len(), |next| next - 1)
     }
 
     /// The original's bytes after the line that holds `offset`, and where they start.
     pub fn original_after_line(&self, offset: usize) -> (usize, &[u8]) {
         let lines = self.original.split_inclusive(|&byte| byte == b'\n');
-        let start = lines
-            .take(self.line_index(offset) + 1)
-            .map(<[u8]>::len)
-            .sum();
+        let start = lines.take(self.line_index(offset) + 1).map(<[u8]>::len).sum();
         (start, &self.original[start..])
     }
 
     pub fn fault(&self, range: Range<usize>, message: impl Into<String>) -> Diagnostic {
         // The end of the input belongs to the last line that has text.
-        let start = range
-            .start
-            .min(self.text.strip_suffix('\n').unwrap_or(&self.text).len());
+        let start = range.start.min(self.text.strip_suffix('\n').unwrap_or(&self.text).len());
         let line = self.line_around(start);
         let width = |part: Range<usize>| self.readable(&self.bytes()[part]).chars().count() as u32;
         Diagnostic {
@@ -244,13 +212,10 @@ impl<'a> Source<'a> {
             line: self.line_of(start),
             column: width(line.start..start) + 1,
             width: width(start..range.end.clamp(start, line.end)).max(1),
-            source_line: self
-                .readable(&self.bytes()[line])
-                .chars()
-                .take(LONGEST_QUOTED_LINE)
-                .collect(),
+            source_line: self.readable(&self.bytes()[line]).chars().take(LONGEST_QUOTED_LINE).collect(),
             message: message.into(),
             cure: None,
+            is_our_limit: false,
         }
     }
 }
@@ -275,13 +240,7 @@ fn with_stand_ins(mut bytes: &[u8], encoding: SourceEncoding) -> String {
                 if u32::from(character) < TWO_BYTE_STAND_INS {
                     text.push(character);
                 } else {
-                    text.extend(
-                        character
-                            .encode_utf8(&mut [0; 4])
-                            .as_bytes()
-                            .chunks(1)
-                            .map(stand_in),
-                    );
+                    text.extend(character.encode_utf8(&mut [0; 4]).as_bytes().chunks(1).map(stand_in));
                 }
             }
             text.extend(chunk.invalid().chunks(1).map(stand_in));
@@ -290,11 +249,7 @@ fn with_stand_ins(mut bytes: &[u8], encoding: SourceEncoding) -> String {
     }
     while let [first, ..] = *bytes {
         let (character, rest) = bytes.split_at(encoding.character_length(bytes));
-        text.push(if first.is_ascii() {
-            first as char
-        } else {
-            stand_in(character)
-        });
+        text.push(if first.is_ascii() { first as char } else { stand_in(character) });
         bytes = rest;
     }
     text

@@ -26,30 +26,16 @@ impl Lowering<'_> {
     pub(super) fn assignment(&mut self, ast: &Ast) -> Kind {
         let target = self.target(ast);
         let value = match assigned_value(ast) {
-            Some(Ast::Array(list))
-                if list.begin_l.is_none() && !matches!(target, Target::Multiple(_)) =>
-            {
+            Some(Ast::Array(list)) if list.begin_l.is_none() && !matches!(target, Target::Multiple(_)) => {
                 self.value_list(&list.elements, self.line(&list.expression_l))
             }
             value => self.node_or_nil(value, self.line(ast.expression())),
         };
-        Kind::Assign {
-            target: Box::new(target),
-            value: Box::new(value),
-        }
+        Kind::Assign { target: Box::new(target), value: Box::new(value) }
     }
 
-    pub(super) fn operator_assignment(
-        &mut self,
-        target: &Ast,
-        operator: AssignOperator,
-        value: &Ast,
-    ) -> Kind {
-        Kind::OperatorAssign {
-            target: Box::new(self.target(target)),
-            operator,
-            value: self.boxed(value),
-        }
+    pub(super) fn operator_assignment(&mut self, target: &Ast, operator: AssignOperator, value: &Ast) -> Kind {
+        Kind::OperatorAssign { target: Box::new(self.target(target)), operator, value: self.boxed(value) }
     }
 
     /// The one value of `a, *b` after `=`, `return`, `break` or `next`.
@@ -60,26 +46,10 @@ impl Lowering<'_> {
         }
         // Ruby 1.8 makes nil of no values, and unwraps a single one.
         let values = self.hidden("values");
-        let ask = |name, arguments| {
-            build::call(Some(Kind::Local(values).at(line)), name, arguments).at(line)
-        };
-        let several = build::call(
-            Some(ask("size", Vec::new())),
-            ">",
-            vec![Kind::Integer(1).at(line)],
-        )
-        .at(line);
-        let value = build::choice(
-            several,
-            Kind::Local(values).at(line),
-            ask("first", Vec::new()),
-        )
-        .at(line);
-        Kind::Sequence(build::body([
-            build::assign(Target::Local(values), list),
-            value,
-        ]))
-        .at(line)
+        let ask = |name, arguments| build::call(Some(Kind::Local(values).at(line)), name, arguments).at(line);
+        let several = build::call(Some(ask("size", Vec::new())), ">", vec![Kind::Integer(1).at(line)]).at(line);
+        let value = build::choice(several, Kind::Local(values).at(line), ask("first", Vec::new())).at(line);
+        Kind::Sequence(build::body([build::assign(Target::Local(values), list), value])).at(line)
     }
 
     pub(super) fn target(&mut self, ast: &Ast) -> Target {
@@ -88,21 +58,16 @@ impl Lowering<'_> {
             Ast::Ivasgn(variable) => Target::InstanceVariable(self.name(&variable.name)),
             Ast::Cvasgn(variable) => Target::ClassVariable(self.name(&variable.name)),
             Ast::Gvasgn(variable) => Target::Global(self.name(&variable.name)),
-            Ast::Casgn(constant) => {
-                Target::Constant(self.constant(constant.scope.as_deref(), &constant.name))
-            }
-            Ast::Const(constant) => {
-                Target::Constant(self.constant(constant.scope.as_deref(), &constant.name))
-            }
+            Ast::Casgn(constant) => Target::Constant(self.constant(constant.scope.as_deref(), &constant.name)),
+            Ast::Const(constant) => Target::Constant(self.constant(constant.scope.as_deref(), &constant.name)),
             Ast::Send(call) => self.attribute(call.recv.as_deref(), &call.method_name, false, ast),
             Ast::CSend(call) => self.attribute(Some(&call.recv), &call.method_name, true, ast),
             Ast::IndexAsgn(index) => self.index_target(&index.recv, &index.indexes),
             Ast::Index(index) => self.index_target(&index.recv, &index.indexes),
             Ast::Masgn(assignment) => self.target(&assignment.lhs),
-            Ast::Mlhs(list) => Target::Multiple(
-                self.nested(ast, |this| this.targets(&list.items, Self::target))
-                    .unwrap_or_default(),
-            ),
+            Ast::Mlhs(list) => {
+                Target::Multiple(self.nested(ast, |this| this.targets(&list.items, Self::target)).unwrap_or_default())
+            }
             _ => {
                 self.refuse(ast.expression(), "syntax error, this cannot be assigned to");
                 Target::Multiple(Targets::default())
@@ -111,25 +76,14 @@ impl Lowering<'_> {
     }
 
     /// A list with at most one splat, of which `lower` lowers each item.
-    pub(super) fn targets(
-        &mut self,
-        items: &[Ast],
-        lower: fn(&mut Self, &Ast) -> Target,
-    ) -> Targets {
+    pub(super) fn targets(&mut self, items: &[Ast], lower: fn(&mut Self, &Ast) -> Target) -> Targets {
         let mut targets = Targets::default();
         for item in items {
             match item {
                 Ast::Splat(splat) => {
-                    targets.rest = Some(
-                        splat
-                            .value
-                            .as_deref()
-                            .map(|rest| Box::new(lower(self, rest))),
-                    )
+                    targets.rest = Some(splat.value.as_deref().map(|rest| Box::new(lower(self, rest))))
                 }
-                Ast::Restarg(rest) => {
-                    targets.rest = Some(rest.name.as_ref().map(|_| Box::new(lower(self, item))))
-                }
+                Ast::Restarg(rest) => targets.rest = Some(rest.name.as_ref().map(|_| Box::new(lower(self, item)))),
                 _ if targets.rest.is_some() => targets.after.push(lower(self, item)),
                 _ => targets.before.push(lower(self, item)),
             }
@@ -140,25 +94,15 @@ impl Lowering<'_> {
     fn attribute(&mut self, receiver: Option<&Ast>, name: &str, safe: bool, whole: &Ast) -> Target {
         let receiver = self.node_or_nil(receiver, self.line(whole.expression()));
         let reader = self.name(name.trim_end_matches('='));
-        Target::Attribute {
-            receiver,
-            reader,
-            writer: intern(&format!("{reader}=")),
-            safe,
-        }
+        Target::Attribute { receiver, reader, writer: intern(&format!("{reader}=")), safe }
     }
 
     fn index_target(&mut self, receiver: &Ast, indexes: &[Ast]) -> Target {
         let receiver = self.node(receiver);
         let mut arguments = self.arguments(indexes);
         if !arguments.keywords.is_empty() {
-            arguments
-                .positional
-                .push(Kind::Hash(std::mem::take(&mut arguments.keywords)).at(receiver.line));
+            arguments.positional.push(Kind::Hash(std::mem::take(&mut arguments.keywords)).at(receiver.line));
         }
-        Target::Index {
-            receiver,
-            arguments,
-        }
+        Target::Index { receiver, arguments }
     }
 }

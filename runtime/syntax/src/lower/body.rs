@@ -10,10 +10,7 @@ use crate::source::Source;
 use crate::tree::*;
 
 /// Every line of every comment, by offset.
-pub(super) fn comments(
-    source: &Source,
-    parsed: &[lib_ruby_parser::source::Comment],
-) -> BTreeMap<usize, Comment> {
+pub(super) fn comments(source: &Source, parsed: &[lib_ruby_parser::source::Comment]) -> BTreeMap<usize, Comment> {
     let bytes = source.bytes();
     let mut comments = BTreeMap::new();
     for comment in parsed {
@@ -28,15 +25,10 @@ pub(super) fn comments(
                 None => Some(line),
             };
             if let Some(text) = text {
-                let before_blank_line =
-                    end + 1 < bytes.len() && is_blank(source, end + 1) && !is_document;
+                let before_blank_line = end + 1 < bytes.len() && is_blank(source, end + 1) && !is_document;
                 comments.insert(
                     at,
-                    Comment {
-                        text: source.readable(text).into_owned(),
-                        line: source.line_of(at),
-                        before_blank_line,
-                    },
+                    Comment { text: source.readable(text).into_owned(), line: source.line_of(at), before_blank_line },
                 );
             }
             at = end + 1;
@@ -46,18 +38,14 @@ pub(super) fn comments(
 }
 
 fn is_blank(source: &Source, offset: usize) -> bool {
-    source.bytes()[source.line_around(offset)]
-        .trim_ascii()
-        .is_empty()
+    source.bytes()[source.line_around(offset)].trim_ascii().is_empty()
 }
 
 impl Lowering<'_> {
     /// The statements of `ast`, with the comments in `extent`, which runs from keyword to keyword.
     pub(super) fn body(&mut self, ast: Option<&Ast>, extent: Range<usize>) -> Body {
         match ast {
-            Some(Ast::Begin(group)) if group.begin_l.is_none() => {
-                self.statements(&group.statements, extent)
-            }
+            Some(Ast::Begin(group)) if group.begin_l.is_none() => self.statements(&group.statements, extent),
             ast => self.statements(ast.map(std::slice::from_ref).unwrap_or_default(), extent),
         }
     }
@@ -65,10 +53,7 @@ impl Lowering<'_> {
     /// `ast` alone, for the branch of a modifier. Its comments go to the statement around it.
     pub(super) fn inline_body(&mut self, ast: &Ast) -> Body {
         match self.node(ast) {
-            Node {
-                kind: Kind::Sequence(body),
-                ..
-            } => body,
+            Node { kind: Kind::Sequence(body), .. } => body,
             node => build::body([node]),
         }
     }
@@ -77,18 +62,8 @@ impl Lowering<'_> {
     pub(super) fn sequence(&mut self, asts: &[Ast], loc: &Loc) -> Node {
         let line = self.line(loc);
         match asts {
-            [clauses @ (Ast::Rescue(_) | Ast::Ensure(_))] => {
-                self.begin(clauses, span(loc)).at(line)
-            }
-            [only]
-                if self
-                    .comments
-                    .range(loc.begin..loc.end.max(loc.begin))
-                    .next()
-                    .is_none() =>
-            {
-                self.node(only)
-            }
+            [clauses @ (Ast::Rescue(_) | Ast::Ensure(_))] => self.begin(clauses, span(loc)).at(line),
+            [only] if self.comments.range(loc.begin..loc.end.max(loc.begin)).next().is_none() => self.node(only),
             _ => Kind::Sequence(self.statements(asts, span(loc))).at(line),
         }
     }
@@ -103,11 +78,7 @@ impl Lowering<'_> {
         let mut statements = Vec::with_capacity(asts.len());
         for ast in asts {
             let Loc { begin, end } = *ast.expression();
-            let opening = self
-                .comments
-                .range(extent.start.min(begin)..begin)
-                .next()
-                .map_or(begin, |(&at, _)| at);
+            let opening = self.comments.range(extent.start.min(begin)..begin).next().map_or(begin, |(&at, _)| at);
             let mut comments = self.take_comments(extent.start..begin);
             let trailing_comment = self.take_trailing_comment(end);
             let node = self.node(ast);
@@ -118,39 +89,21 @@ impl Lowering<'_> {
                 .bytes()
                 .get(line_start..opening)
                 .is_some_and(|indent| indent.iter().rev().all(u8::is_ascii_whitespace));
-            let after_blank_line =
-                starts_line && line_start > 0 && is_blank(self.source, line_start - 1);
-            statements.push(Statement {
-                node,
-                comments,
-                trailing_comment,
-                after_blank_line,
-            });
+            let after_blank_line = starts_line && line_start > 0 && is_blank(self.source, line_start - 1);
+            statements.push(Statement { node, comments, trailing_comment, after_blank_line });
         }
-        Body {
-            statements,
-            closing_comments: self.take_comments(extent),
-        }
+        Body { statements, closing_comments: self.take_comments(extent) }
     }
 
     fn take_comments(&mut self, extent: Range<usize>) -> Vec<Comment> {
         if extent.is_empty() {
             return Vec::new();
         }
-        self.comments
-            .extract_if(extent, |_, _| true)
-            .map(|(_, comment)| comment)
-            .collect()
+        self.comments.extract_if(extent, |_, _| true).map(|(_, comment)| comment).collect()
     }
 
     fn take_trailing_comment(&mut self, end: usize) -> Option<Comment> {
-        let gap = self
-            .source
-            .bytes()
-            .get(end..)?
-            .iter()
-            .take_while(|byte| b" \t;".contains(byte))
-            .count();
+        let gap = self.source.bytes().get(end..)?.iter().take_while(|byte| b" \t;".contains(byte)).count();
         self.comments.remove(&(end + gap))
     }
 }

@@ -17,40 +17,21 @@ impl Lowering<'_> {
         let line = self.line(ast.expression());
         let (receiver, name, arguments, selector) = match ast {
             _ if assigned_value(ast).is_some() => return self.assignment(ast).at(line),
-            Ast::Send(call)
-                if call.recv.is_none()
-                    && call.args.is_empty()
-                    && call.begin_l.is_none()
-                    && !has_block =>
-            {
+            Ast::Send(call) if call.recv.is_none() && call.args.is_empty() && call.begin_l.is_none() && !has_block => {
                 return self.identifier(&call.method_name).at(line);
             }
-            Ast::Send(call) => (
-                call.recv.as_deref(),
-                &call.method_name[..],
-                &call.args,
-                call.selector_l.or(call.dot_l),
-            ),
-            Ast::CSend(call) => (
-                Some(&*call.recv),
-                &call.method_name[..],
-                &call.args,
-                call.selector_l.or(Some(call.dot_l)),
-            ),
+            Ast::Send(call) => {
+                (call.recv.as_deref(), &call.method_name[..], &call.args, call.selector_l.or(call.dot_l))
+            }
+            Ast::CSend(call) => {
+                (Some(&*call.recv), &call.method_name[..], &call.args, call.selector_l.or(Some(call.dot_l)))
+            }
             Ast::Index(index) => (Some(&*index.recv), "[]", &index.indexes, None),
             Ast::Super(call) => {
-                return Kind::Super {
-                    arguments: Box::new(self.arguments(&call.args)),
-                    implicit: false,
-                }
-                .at(line);
+                return Kind::Super { arguments: Box::new(self.arguments(&call.args)), implicit: false }.at(line);
             }
             Ast::ZSuper(_) => {
-                return Kind::Super {
-                    arguments: Box::new(self.own_parameters(line)),
-                    implicit: true,
-                }
-                .at(line);
+                return Kind::Super { arguments: Box::new(self.own_parameters(line)), implicit: true }.at(line);
             }
             _ => return self.node(ast),
         };
@@ -71,15 +52,8 @@ impl Lowering<'_> {
         };
         let node = Kind::Call(Box::new(call)).at(line);
         let is_match = name == "=~" && matches!(ast, Ast::Send(call) if call.dot_l.is_none());
-        match receiver
-            .filter(|_| is_match)
-            .map(|regexp| self.declare_captures(regexp))
-        {
-            Some(captures) if !captures.is_empty() => Kind::MatchCaptures {
-                call: Box::new(node),
-                captures,
-            }
-            .at(line),
+        match receiver.filter(|_| is_match).map(|regexp| self.declare_captures(regexp)) {
+            Some(captures) if !captures.is_empty() => Kind::MatchCaptures { call: Box::new(node), captures }.at(line),
             _ => node,
         }
     }
@@ -93,40 +67,26 @@ impl Lowering<'_> {
                 block.begin_l,
                 block.end_l,
             ),
-            Ast::Numblock(block) => (
-                &block.call,
-                Parameters::Numbered(block.numargs),
-                Some(&*block.body),
-                block.begin_l,
-                block.end_l,
-            ),
+            Ast::Numblock(block) => {
+                (&block.call, Parameters::Numbered(block.numargs), Some(&*block.body), block.begin_l, block.end_l)
+            }
             _ => return self.node(ast),
         };
         if let Ast::Lambda(arrow) = &**call {
-            let (function, _) = self.function(
-                ScopeKind::Block,
-                parameters,
-                body,
-                arrow.expression_l.begin..close.begin,
-            );
+            let (function, _) =
+                self.function(ScopeKind::Block, parameters, body, arrow.expression_l.begin..close.begin);
             return Kind::Lambda(Box::new(function)).at(self.line(&arrow.expression_l));
         }
         let mut node = self.call_before_block(call, true);
-        let (function, scope) =
-            self.function(ScopeKind::Block, parameters, body, open.begin..close.begin);
+        let (function, scope) = self.function(ScopeKind::Block, parameters, body, open.begin..close.begin);
         let block = match &mut node.kind {
             Kind::Call(call) => &mut call.arguments.block,
             Kind::Super { arguments, .. } => &mut arguments.block,
             _ => {
-                return self
-                    .refuse(&open, "syntax error, this cannot take a block")
-                    .at(node.line);
+                return self.refuse(&open, "syntax error, this cannot take a block").at(node.line);
             }
         };
-        if block
-            .replace(BlockArgument::Literal(Box::new(function)))
-            .is_some()
-        {
+        if block.replace(BlockArgument::Literal(Box::new(function))).is_some() {
             self.refuse(&open, "both block arg and actual block given");
         }
         self.repeat_on_retry(node, scope.retry_flag)
@@ -137,29 +97,22 @@ impl Lowering<'_> {
         for ast in asts {
             let line = self.line(ast.expression());
             match ast {
-                Ast::Kwargs(hash) if !self.is_ruby18() => {
-                    arguments.keywords = self.entries(&hash.pairs)
-                }
+                Ast::Kwargs(hash) if !self.is_ruby18() => arguments.keywords = self.entries(&hash.pairs),
                 Ast::Hash(hash) if hash.begin_l.is_none() && !self.is_ruby18() => {
                     arguments.keywords = self.entries(&hash.pairs)
                 }
                 Ast::BlockPass(pass) => {
                     let block = pass.value.as_deref().map(|value| self.node(value));
-                    let block =
-                        block.unwrap_or_else(|| self.own_parameter(ParameterKind::Block, line));
+                    let block = block.unwrap_or_else(|| self.own_parameter(ParameterKind::Block, line));
                     arguments.block = Some(BlockArgument::Pass(Box::new(block)));
                 }
                 Ast::ForwardedArgs(_) => {
-                    arguments.positional.push(
-                        Kind::Splat(Box::new(self.own_parameter(ParameterKind::Rest, line)))
-                            .at(line),
-                    );
-                    arguments.keywords.push(Entry::Splat(
-                        self.own_parameter(ParameterKind::KeywordRest, line),
-                    ));
-                    arguments.block = Some(BlockArgument::Pass(Box::new(
-                        self.own_parameter(ParameterKind::Block, line),
-                    )));
+                    arguments
+                        .positional
+                        .push(Kind::Splat(Box::new(self.own_parameter(ParameterKind::Rest, line))).at(line));
+                    arguments.keywords.push(Entry::Splat(self.own_parameter(ParameterKind::KeywordRest, line)));
+                    arguments.block =
+                        Some(BlockArgument::Pass(Box::new(self.own_parameter(ParameterKind::Block, line))));
                 }
                 _ => arguments.positional.push(self.node(ast)),
             }
@@ -168,14 +121,8 @@ impl Lowering<'_> {
     }
 
     fn own_parameter(&self, wanted: ParameterKind, line: u32) -> Node {
-        let found = self
-            .home()
-            .parameters
-            .iter()
-            .find(|(kind, _)| *kind == wanted);
-        found
-            .map_or(Kind::Nil, |&(_, local)| Kind::Local(local))
-            .at(line)
+        let found = self.home().parameters.iter().find(|(kind, _)| *kind == wanted);
+        found.map_or(Kind::Nil, |&(_, local)| Kind::Local(local)).at(line)
     }
 
     /// The arguments of a bare `super`.
@@ -184,12 +131,8 @@ impl Lowering<'_> {
         for (kind, local) in self.home().parameters.clone() {
             let value = Kind::Local(local).at(line);
             match kind {
-                ParameterKind::Required | ParameterKind::Optional => {
-                    arguments.positional.push(value)
-                }
-                ParameterKind::Rest => arguments
-                    .positional
-                    .push(Kind::Splat(Box::new(value)).at(line)),
+                ParameterKind::Required | ParameterKind::Optional => arguments.positional.push(value),
+                ParameterKind::Rest => arguments.positional.push(Kind::Splat(Box::new(value)).at(line)),
                 ParameterKind::Keyword => {
                     let key = Kind::Symbol(build::utf8(self.variable(local).name)).at(line);
                     arguments.keywords.push(Entry::Pair(key, value));
@@ -203,10 +146,7 @@ impl Lowering<'_> {
 
     pub(super) fn yield_to_block(&mut self, call: &nodes::Yield) -> Kind {
         let has_no_method = matches!(self.home().kind, ScopeKind::File | ScopeKind::Class);
-        if has_no_method
-            && !self.is_ruby18()
-            && !self.innermost().regions.contains(&Region::Defined)
-        {
+        if has_no_method && !self.is_ruby18() && !self.innermost().regions.contains(&Region::Defined) {
             return self.refuse(&call.keyword_l, "Invalid yield");
         }
         let arguments = self.arguments(&call.args);
@@ -226,22 +166,11 @@ impl Lowering<'_> {
             },
             (name, arguments) => (name.as_bytes(), arguments),
         };
-        let is_splat = matches!(
-            arguments,
-            [
-                Node {
-                    kind: Kind::Splat(_),
-                    ..
-                },
-                ..
-            ]
-        );
+        let is_splat = matches!(arguments, [Node { kind: Kind::Splat(_), .. }, ..]);
         call.needs_binding = match name {
             b"eval" => !arguments.is_empty(),
             b"binding" | b"local_variables" => arguments.is_empty(),
-            b"instance_eval" | b"class_eval" | b"module_eval" => {
-                !arguments.is_empty() && (!has_block || is_splat)
-            }
+            b"instance_eval" | b"class_eval" | b"module_eval" => !arguments.is_empty() && (!has_block || is_splat),
             _ => false,
         };
         self.current().needs_binding |= call.needs_binding;

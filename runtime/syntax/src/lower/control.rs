@@ -15,36 +15,20 @@ impl Lowering<'_> {
     }
 
     pub(super) fn if_statement(&mut self, branch: &nodes::If) -> Kind {
-        let end = branch
-            .end_l
-            .map_or(branch.expression_l.end, |end| end.begin);
+        let end = branch.end_l.map_or(branch.expression_l.end, |end| end.begin);
         let negated = self.spelling(&branch.keyword_l) == b"unless";
-        let (first, second) = if negated {
-            (&branch.if_false, &branch.if_true)
-        } else {
-            (&branch.if_true, &branch.if_false)
-        };
+        let (first, second) =
+            if negated { (&branch.if_false, &branch.if_true) } else { (&branch.if_true, &branch.if_false) };
         let condition = self.node(&branch.cond);
-        let then = self.body(
-            first.as_deref(),
-            branch.cond.expression().end..branch.else_l.map_or(end, |keyword| keyword.begin),
-        );
-        let otherwise = branch
-            .else_l
-            .map(|keyword| self.body(second.as_deref(), keyword.begin..end));
-        Kind::If(Box::new(If {
-            condition,
-            negated,
-            then,
-            otherwise,
-        }))
+        let then = self
+            .body(first.as_deref(), branch.cond.expression().end..branch.else_l.map_or(end, |keyword| keyword.begin));
+        let otherwise = branch.else_l.map(|keyword| self.body(second.as_deref(), keyword.begin..end));
+        Kind::If(Box::new(If { condition, negated, then, otherwise }))
     }
 
     pub(super) fn if_modifier(&mut self, branch: &nodes::IfMod) -> Kind {
         let statement = branch.if_true.as_deref().or(branch.if_false.as_deref());
-        let then = statement
-            .map(|statement| self.inline_body(statement))
-            .unwrap_or_default();
+        let then = statement.map(|statement| self.inline_body(statement)).unwrap_or_default();
         Kind::If(Box::new(If {
             condition: self.node(&branch.cond),
             negated: branch.if_true.is_none(),
@@ -54,59 +38,29 @@ impl Lowering<'_> {
     }
 
     pub(super) fn ternary(&mut self, branch: &nodes::IfTernary) -> Kind {
-        build::choice(
-            self.node(&branch.cond),
-            self.node(&branch.if_true),
-            self.node(&branch.if_false),
-        )
+        build::choice(self.node(&branch.cond), self.node(&branch.if_true), self.node(&branch.if_false))
     }
 
-    pub(super) fn flip_flop(
-        &mut self,
-        from: Option<&Ast>,
-        to: Option<&Ast>,
-        exclusive: bool,
-        line: u32,
-    ) -> Kind {
+    pub(super) fn flip_flop(&mut self, from: Option<&Ast>, to: Option<&Ast>, exclusive: bool, line: u32) -> Kind {
         let mut test = |end| match self.node_or_nil(end, line) {
-            number @ Node {
-                kind: Kind::Integer(_),
-                ..
-            } => Box::new(
-                build::call(Some(number), "==", vec![Kind::Global("$.").at(line)]).at(line),
-            ),
+            number @ Node { kind: Kind::Integer(_), .. } => {
+                Box::new(build::call(Some(number), "==", vec![Kind::Global("$.").at(line)]).at(line))
+            }
             other => Box::new(other),
         };
-        Kind::FlipFlop {
-            from: test(from),
-            to: test(to),
-            exclusive,
-            state: self.hidden_in(self.home().id, "in_range"),
-        }
+        Kind::FlipFlop { from: test(from), to: test(to), exclusive, state: self.hidden_in(self.home().id, "in_range") }
     }
 
     pub(super) fn case(&mut self, case: &nodes::Case) -> Kind {
         let subject = case.expr.as_deref().map(|subject| self.node(subject));
         let mut arms = Vec::new();
-        for (ast, extent) in clauses(
-            &case.when_bodies,
-            case.keyword_l.end,
-            case.else_l.unwrap_or(case.end_l).begin,
-        ) {
+        for (ast, extent) in clauses(&case.when_bodies, case.keyword_l.end, case.else_l.unwrap_or(case.end_l).begin) {
             let Ast::When(arm) = ast else { continue };
-            arms.push(When {
-                values: self.nodes(&arm.patterns),
-                body: self.body(arm.body.as_deref(), extent),
-            });
+            arms.push(When { values: self.nodes(&arm.patterns), body: self.body(arm.body.as_deref(), extent) });
         }
-        let otherwise = case
-            .else_l
-            .map(|keyword| self.body(case.else_body.as_deref(), keyword.begin..case.end_l.begin));
-        Kind::Case(Box::new(Case {
-            subject,
-            arms,
-            otherwise,
-        }))
+        let otherwise =
+            case.else_l.map(|keyword| self.body(case.else_body.as_deref(), keyword.begin..case.end_l.begin));
+        Kind::Case(Box::new(Case { subject, arms, otherwise }))
     }
 
     pub(super) fn repeat(&mut self, ast: &Ast) -> Kind {
@@ -118,17 +72,13 @@ impl Lowering<'_> {
             _ => unreachable!("only loops are sent here"),
         };
         // Locals are declared in the order of the text.
-        let ((condition, body), region) =
-            self.within(Region::Loop { has_redo: false }, |this| match body {
-                Some(body) if keyword.begin > ast.expression().begin => {
-                    let body = this.inline_body(body);
-                    (this.node(condition), body)
-                }
-                _ => (
-                    this.node(condition),
-                    this.body(body, span(ast.expression())),
-                ),
-            });
+        let ((condition, body), region) = self.within(Region::Loop { has_redo: false }, |this| match body {
+            Some(body) if keyword.begin > ast.expression().begin => {
+                let body = this.inline_body(body);
+                (this.node(condition), body)
+            }
+            _ => (this.node(condition), this.body(body, span(ast.expression()))),
+        });
         Kind::While(Box::new(While {
             condition,
             negated: matches!(ast, Ast::Until(_) | Ast::UntilPost(_)),
@@ -155,29 +105,20 @@ impl Lowering<'_> {
     fn declare_loop_variables(&mut self, ast: &Ast) {
         match ast {
             Ast::Lvasgn(local) => drop(self.assignable(&local.name)),
-            Ast::Mlhs(list) => drop(self.nested(ast, |this| {
-                list.items
-                    .iter()
-                    .for_each(|item| this.declare_loop_variables(item))
-            })),
+            Ast::Mlhs(list) => {
+                drop(self.nested(ast, |this| list.items.iter().for_each(|item| this.declare_loop_variables(item))))
+            }
             _ => {}
         }
     }
 
     pub(super) fn is_rescue_modifier(&self, ast: &Ast) -> bool {
-        let Ast::Rescue(nodes::Rescue {
-            body: Some(body),
-            rescue_bodies,
-            ..
-        }) = ast
-        else {
+        let Ast::Rescue(nodes::Rescue { body: Some(body), rescue_bodies, .. }) = ast else {
             return false;
         };
-        let gap = rescue_bodies.first().and_then(|clause| {
-            self.source
-                .bytes()
-                .get(body.expression().end..clause.expression().begin)
-        });
+        let gap = rescue_bodies
+            .first()
+            .and_then(|clause| self.source.bytes().get(body.expression().end..clause.expression().begin));
         gap.is_some_and(|gap| !gap.contains(&b'\n') && !gap.contains(&b';'))
     }
 
@@ -188,45 +129,28 @@ impl Lowering<'_> {
             _ => (Some(ast), None),
         };
         let end = ensure.map_or(extent.end, |ensure| ensure.keyword_l.begin);
-        let mut begin = Begin {
-            body: Body::default(),
-            rescues: Vec::new(),
-            otherwise: None,
-            ensure: None,
-            has_retry: false,
-        };
+        let mut begin =
+            Begin { body: Body::default(), rescues: Vec::new(), otherwise: None, ensure: None, has_retry: false };
         if let Some(Ast::Rescue(rescue)) = guarded {
-            let first_clause = rescue
-                .rescue_bodies
-                .first()
-                .map_or(end, |clause| clause.expression().begin);
+            let first_clause = rescue.rescue_bodies.first().map_or(end, |clause| clause.expression().begin);
             begin.body = self.body(rescue.body.as_deref(), extent.start..first_clause);
-            for (clause, extent) in clauses(
-                &rescue.rescue_bodies,
-                first_clause,
-                rescue.else_l.map_or(end, |keyword| keyword.begin),
-            ) {
+            for (clause, extent) in
+                clauses(&rescue.rescue_bodies, first_clause, rescue.else_l.map_or(end, |keyword| keyword.begin))
+            {
                 let Ast::RescueBody(clause) = clause else {
                     continue;
                 };
-                let (clause, region) = self.within(Region::Rescue { has_retry: false }, |this| {
-                    this.rescue_clause(clause, extent)
-                });
+                let (clause, region) =
+                    self.within(Region::Rescue { has_retry: false }, |this| this.rescue_clause(clause, extent));
                 begin.has_retry |= region == Region::Rescue { has_retry: true };
                 begin.rescues.push(clause);
             }
-            begin.otherwise = rescue
-                .else_l
-                .map(|keyword| self.body(rescue.else_.as_deref(), keyword.begin..end));
+            begin.otherwise = rescue.else_l.map(|keyword| self.body(rescue.else_.as_deref(), keyword.begin..end));
         } else {
             begin.body = self.body(guarded, extent.start..end);
         }
-        begin.ensure = ensure.map(|ensure| {
-            self.within(Region::Ensure, |this| {
-                this.body(ensure.ensure.as_deref(), end..extent.end)
-            })
-            .0
-        });
+        begin.ensure = ensure
+            .map(|ensure| self.within(Region::Ensure, |this| this.body(ensure.ensure.as_deref(), end..extent.end)).0);
         Kind::Begin(Box::new(begin))
     }
 
@@ -252,21 +176,14 @@ impl Lowering<'_> {
 
     pub(super) fn return_from_method(&mut self, values: &[Ast], line: u32) -> Kind {
         let non_local = !matches!(self.innermost().kind, ScopeKind::Method | ScopeKind::File);
-        Kind::Return {
-            value: self.jump_value(values, line),
-            non_local,
-        }
+        Kind::Return { value: self.jump_value(values, line), non_local }
     }
 
     pub(super) fn jump(&mut self, ast: &Ast, line: u32) -> Kind {
         let is_redo = matches!(ast, Ast::Redo(_));
         let scope = self.innermost();
         let in_block = scope.kind == ScopeKind::Block;
-        let target = match scope
-            .regions
-            .iter_mut()
-            .rfind(|region| matches!(region, Region::Loop { .. }))
-        {
+        let target = match scope.regions.iter_mut().rfind(|region| matches!(region, Region::Loop { .. })) {
             Some(Region::Loop { has_redo }) => {
                 *has_redo |= is_redo;
                 Some(JumpTarget::Loop)
@@ -275,14 +192,8 @@ impl Lowering<'_> {
         };
         self.current().has_redo |= is_redo && target == Some(JumpTarget::Block);
         match (ast, target) {
-            (Ast::Break(jump), Some(target)) => Kind::Break {
-                value: self.jump_value(&jump.args, line),
-                target,
-            },
-            (Ast::Next(jump), Some(target)) => Kind::Next {
-                value: self.jump_value(&jump.args, line),
-                target,
-            },
+            (Ast::Break(jump), Some(target)) => Kind::Break { value: self.jump_value(&jump.args, line), target },
+            (Ast::Next(jump), Some(target)) => Kind::Next { value: self.jump_value(&jump.args, line), target },
             (_, Some(target)) => Kind::Redo(target),
             (Ast::Break(_), None) => self.stray_jump("break", ast.expression(), line),
             (Ast::Next(_), None) => self.stray_jump("next", ast.expression(), line),
@@ -312,31 +223,19 @@ impl Lowering<'_> {
             *has_retry = true;
             return Kind::Retry;
         }
-        match self
-            .current()
-            .parent
-            .filter(|_| self.is_ruby18() && self.innermost().kind == ScopeKind::Block)
-        {
+        match self.current().parent.filter(|_| self.is_ruby18() && self.innermost().kind == ScopeKind::Block) {
             Some(outer) => {
-                let flag = self
-                    .innermost()
-                    .retry_flag
-                    .unwrap_or_else(|| self.hidden_in(outer, "again"));
+                let flag = self.innermost().retry_flag.unwrap_or_else(|| self.hidden_in(outer, "again"));
                 self.innermost().retry_flag = Some(flag);
-                let leave = Kind::Break {
-                    value: None,
-                    target: JumpTarget::Block,
-                }
-                .at(line);
-                Kind::Sequence(build::body([
-                    build::assign(Target::Local(flag), Kind::True.at(line)),
-                    leave,
-                ]))
+                let leave = Kind::Break { value: None, target: JumpTarget::Block }.at(line);
+                Kind::Sequence(build::body([build::assign(Target::Local(flag), Kind::True.at(line)), leave]))
             }
-            None if self.is_ruby18() && self.innermost().kind == ScopeKind::Method => self.refuse(
-                loc,
-                "a `retry` that restarts the call of its own method is not supported",
-            ),
+            None if self.is_ruby18() && self.innermost().kind == ScopeKind::Method => {
+                let fault =
+                    self.source.fault(span(loc), "a `retry` that restarts the call of its own method is not supported");
+                self.faults.push(fault.our_limit("write a loop"));
+                Kind::Nil
+            }
             None => self.stray_jump("retry", loc, line),
         }
     }
@@ -350,35 +249,15 @@ impl Lowering<'_> {
             build::assign(Target::Local(flag), Kind::False.at(line)),
             build::assign(Target::Local(result), call),
         ]);
-        let repeat = While {
-            condition: Kind::Local(flag).at(line),
-            negated: false,
-            body_first: true,
-            body,
-            has_redo: false,
-        };
-        Kind::Sequence(build::body([
-            Kind::While(Box::new(repeat)).at(line),
-            Kind::Local(result).at(line),
-        ]))
-        .at(line)
+        let repeat =
+            While { condition: Kind::Local(flag).at(line), negated: false, body_first: true, body, has_redo: false };
+        Kind::Sequence(build::body([Kind::While(Box::new(repeat)).at(line), Kind::Local(result).at(line)])).at(line)
     }
 }
 
 /// Each clause with the text that is its own. Comments between two go to the second.
-pub(super) fn clauses(
-    asts: &[Ast],
-    start: usize,
-    end: usize,
-) -> impl Iterator<Item = (&Ast, Range<usize>)> {
-    asts.iter().enumerate().map(move |(index, ast)| {
-        (
-            ast,
-            start..if index + 1 == asts.len() {
-                end
-            } else {
-                ast.expression().end
-            },
-        )
-    })
+pub(super) fn clauses(asts: &[Ast], start: usize, end: usize) -> impl Iterator<Item = (&Ast, Range<usize>)> {
+    asts.iter()
+        .enumerate()
+        .map(move |(index, ast)| (ast, start..if index + 1 == asts.len() { end } else { ast.expression().end }))
 }

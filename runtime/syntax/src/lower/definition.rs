@@ -10,12 +10,7 @@ impl Lowering<'_> {
     pub(super) fn method(&mut self, ast: &Ast) -> Kind {
         let (singleton, name, parameters, body) = match ast {
             Ast::Def(method) => (None, &method.name, &method.args, &method.body),
-            Ast::Defs(method) => (
-                Some(self.node(&method.definee)),
-                &method.name,
-                &method.args,
-                &method.body,
-            ),
+            Ast::Defs(method) => (Some(self.node(&method.definee)), &method.name, &method.args, &method.body),
             _ => unreachable!("only definitions are sent here"),
         };
         let (function, _) = self.function(
@@ -29,11 +24,7 @@ impl Lowering<'_> {
             "~@" => "~",
             name => self.name(name),
         };
-        Kind::Def(Box::new(MethodDefinition {
-            singleton,
-            name,
-            function,
-        }))
+        Kind::Def(Box::new(MethodDefinition { singleton, name, function }))
     }
 
     pub(super) fn class(&mut self, ast: &Ast) -> Kind {
@@ -48,50 +39,27 @@ impl Lowering<'_> {
                     &class.body,
                 )
             }
-            Ast::Module(module) => (
-                ClassHeader::Module {
-                    path: self.class_path(&module.name),
-                },
-                &module.body,
-            ),
-            Ast::SClass(class) => (
-                ClassHeader::Singleton {
-                    object: self.node(&class.expr),
-                },
-                &class.body,
-            ),
+            Ast::Module(module) => (ClassHeader::Module { path: self.class_path(&module.name) }, &module.body),
+            Ast::SClass(class) => (ClassHeader::Singleton { object: self.node(&class.expr) }, &class.body),
             _ => unreachable!("only definitions are sent here"),
         };
         let scope = self.enter(ScopeKind::Class);
         let body = self.body(body.as_deref(), span(ast.expression()));
         self.leave();
-        Kind::Class(Box::new(ClassDefinition {
-            header,
-            scope,
-            body,
-        }))
+        Kind::Class(Box::new(ClassDefinition { header, scope, body }))
     }
 
     fn class_path(&mut self, ast: &Ast) -> Constant {
-        let Ast::Const(constant) = ast else {
-            unreachable!("the grammar allows only a constant")
-        };
+        let Ast::Const(constant) = ast else { unreachable!("the grammar allows only a constant") };
         self.constant(constant.scope.as_deref(), &constant.name)
     }
 
     pub(super) fn alias(&mut self, alias: &nodes::Alias) -> Kind {
         match (&*alias.to, &*alias.from) {
-            (
-                Ast::Gvar(new),
-                Ast::Gvar(nodes::Gvar { name, .. }) | Ast::BackRef(nodes::BackRef { name, .. }),
-            ) => Kind::AliasGlobal {
-                new: self.name(&new.name),
-                old: self.name(name),
-            },
-            (new, old) => Kind::Alias {
-                new: self.boxed(new),
-                old: self.boxed(old),
-            },
+            (Ast::Gvar(new), Ast::Gvar(nodes::Gvar { name, .. }) | Ast::BackRef(nodes::BackRef { name, .. })) => {
+                Kind::AliasGlobal { new: self.name(&new.name), old: self.name(name) }
+            }
+            (new, old) => Kind::Alias { new: self.boxed(new), old: self.boxed(old) },
         }
     }
 
@@ -100,23 +68,15 @@ impl Lowering<'_> {
         if body.closing_comments.is_empty() {
             self.prologue.append(&mut body.statements);
         } else {
-            self.prologue.push(build::statement(
-                Kind::Sequence(body).at(self.line(&block.keyword_l)),
-            ));
+            self.prologue.push(build::statement(Kind::Sequence(body).at(self.line(&block.keyword_l))));
         }
         Kind::Nil
     }
 
     pub(super) fn run_at_exit(&mut self, block: &nodes::Postexe, line: u32) -> Kind {
-        let (function, _) = self.function(
-            ScopeKind::Block,
-            Parameters::OfLoop(None),
-            block.body.as_deref(),
-            span(&block.expression_l),
-        );
+        let (function, _) =
+            self.function(ScopeKind::Block, Parameters::OfLoop(None), block.body.as_deref(), span(&block.expression_l));
         let register = build::call_with(None, "at_exit", build::only_block(function)).at(line);
-        Kind::Once(Box::new(
-            Kind::Sequence(build::body([register, Kind::Nil.at(line)])).at(line),
-        ))
+        Kind::Once(Box::new(Kind::Sequence(build::body([register, Kind::Nil.at(line)])).at(line)))
     }
 }

@@ -34,11 +34,7 @@ impl Lowering<'_> {
         let split = self.split_heredoc(parts, lines, is_raw);
         let bytes = self.source.bytes();
         let widths = split.iter().filter_map(|piece| {
-            let Piece::Text {
-                range,
-                starts_line: true,
-            } = piece
-            else {
+            let Piece::Text { range, starts_line: true } = piece else {
                 return None;
             };
             let (length, width) = indentation(&bytes[range.clone()], usize::MAX);
@@ -50,24 +46,9 @@ impl Lowering<'_> {
                 Piece::Code(node) => pieces.parts.push(Part::Code(node)),
                 Piece::Text { range, starts_line } => {
                     let text = &bytes[range.clone()];
-                    let text = if starts_line {
-                        &text[indentation(text, margin).0..]
-                    } else {
-                        text
-                    };
-                    let text = if is_raw {
-                        text.to_vec()
-                    } else {
-                        unescape(text)
-                    };
-                    self.add_text(
-                        &text,
-                        &Loc {
-                            begin: range.start,
-                            end: range.end,
-                        },
-                        pieces,
-                    );
+                    let text = if starts_line { &text[indentation(text, margin).0..] } else { text };
+                    let text = if is_raw { text.to_vec() } else { unescape(text) };
+                    self.add_text(&text, &Loc { begin: range.start, end: range.end }, pieces);
                 }
             }
         }
@@ -76,48 +57,28 @@ impl Lowering<'_> {
     fn split_heredoc(&mut self, parts: &[Ast], lines: Range<usize>, is_raw: bool) -> Vec<Piece> {
         let bytes = self.source.bytes();
         let known_heredocs = self.heredocs.len();
-        let mut code = parts
-            .iter()
-            .filter(|part| !matches!(part, Ast::Str(_)))
-            .peekable();
+        let mut code = parts.iter().filter(|part| !matches!(part, Ast::Str(_))).peekable();
         let mut pieces = Vec::new();
         let mut at = lines.start;
         let mut starts_line = true;
         while at < lines.end {
             // A heredoc that starts inside `#{}` has its lines among ours.
-            if let Some(inner) = self.heredocs[known_heredocs..]
-                .iter()
-                .find(|inner| inner.start == at)
-            {
+            if let Some(inner) = self.heredocs[known_heredocs..].iter().find(|inner| inner.start == at) {
                 at = inner.end;
                 continue;
             }
             let line_end = self.source.line_around(at).end + 1;
             let Some(part) = code.next_if(|part| part.expression().begin < line_end) else {
-                pieces.push(Piece::Text {
-                    range: at..line_end,
-                    starts_line,
-                });
-                let backslashes = bytes[at..line_end - 1]
-                    .iter()
-                    .rev()
-                    .take_while(|&&byte| byte == b'\\')
-                    .count();
+                pieces.push(Piece::Text { range: at..line_end, starts_line });
+                let backslashes = bytes[at..line_end - 1].iter().rev().take_while(|&&byte| byte == b'\\').count();
                 starts_line = is_raw || backslashes % 2 == 0;
                 at = line_end;
                 continue;
             };
             let hole = span(part.expression());
             // The `#` of `#@name` is outside the node.
-            let text_end = if bytes[hole.start] == b'#' {
-                hole.start
-            } else {
-                hole.start - 1
-            };
-            pieces.push(Piece::Text {
-                range: at..text_end.max(at),
-                starts_line,
-            });
+            let text_end = if bytes[hole.start] == b'#' { hole.start } else { hole.start - 1 };
+            pieces.push(Piece::Text { range: at..text_end.max(at), starts_line });
             pieces.push(Piece::Code(self.node(part)));
             (at, starts_line) = (hole.end, false);
         }
@@ -146,12 +107,7 @@ fn indentation(line: &[u8], limit: usize) -> (usize, usize) {
 fn unescape(mut text: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(text.len());
     let push_character = |bytes: &mut Vec<u8>, code: u32| {
-        bytes.extend(
-            char::from_u32(code)
-                .unwrap_or(char::REPLACEMENT_CHARACTER)
-                .encode_utf8(&mut [0; 4])
-                .bytes(),
-        );
+        bytes.extend(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER).encode_utf8(&mut [0; 4]).bytes());
     };
     loop {
         match text {
@@ -203,13 +159,8 @@ fn control(text: &mut &[u8]) -> u8 {
 }
 
 fn number(text: &mut &[u8], radix: u32, most_digits: usize) -> u32 {
-    let digits = text
-        .iter()
-        .take(most_digits)
-        .map_while(|&byte| char::from(byte).to_digit(radix));
-    let (length, value) = digits.fold((0, 0), |(length, value), digit| {
-        (length + 1, value * radix + digit)
-    });
+    let digits = text.iter().take(most_digits).map_while(|&byte| char::from(byte).to_digit(radix));
+    let (length, value) = digits.fold((0, 0), |(length, value), digit| (length + 1, value * radix + digit));
     *text = &text[length..];
     value
 }

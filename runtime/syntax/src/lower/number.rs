@@ -4,9 +4,7 @@ use crate::tree::Kind;
 
 pub(super) fn integer(spelling: &str) -> Kind {
     let digits = decimal_digits(spelling);
-    digits
-        .parse()
-        .map_or(Kind::BigInteger(digits), Kind::Integer)
+    digits.parse().map_or(Kind::BigInteger(digits), Kind::Integer)
 }
 
 pub(super) fn float(spelling: &str) -> Kind {
@@ -16,20 +14,11 @@ pub(super) fn float(spelling: &str) -> Kind {
 pub(super) fn rational(spelling: &str) -> Kind {
     let spelling = spelling.trim_end_matches('r').replace('_', "");
     match spelling.split_once('.') {
-        None => Kind::Rational {
-            numerator: decimal_digits(&spelling),
-            denominator: "1".to_owned(),
-        },
+        None => Kind::Rational { numerator: decimal_digits(&spelling), denominator: "1".to_owned() },
         Some((whole, fraction)) => {
             let sign = if whole.starts_with('-') { "-" } else { "" };
-            let numerator = decimal_digits(&format!(
-                "{sign}0d{}{fraction}",
-                whole.trim_start_matches(['-', '+'])
-            ));
-            Kind::Rational {
-                numerator,
-                denominator: format!("1{}", "0".repeat(fraction.len())),
-            }
+            let numerator = decimal_digits(&format!("{sign}0d{}{fraction}", whole.trim_start_matches(['-', '+'])));
+            Kind::Rational { numerator, denominator: format!("1{}", "0".repeat(fraction.len())) }
         }
     }
 }
@@ -71,10 +60,5 @@ fn decimal_digits(spelling: &str) -> String {
         return "0".to_owned();
     };
     let sign = if spelling.starts_with('-') { "-" } else { "" };
-    limbs
-        .iter()
-        .rev()
-        .fold(format!("{sign}{top}"), |text, limb| {
-            text + &format!("{limb:09}")
-        })
+    limbs.iter().rev().fold(format!("{sign}{top}"), |text, limb| text + &format!("{limb:09}"))
 }

@@ -29,17 +29,12 @@ struct Header {
 
 impl Header {
     fn add(&mut self, kind: ParameterKind, local: Local, default: Option<Node>, spelling: String) {
-        self.parameters.push(Parameter {
-            kind,
-            local,
-            default,
-        });
+        self.parameters.push(Parameter { kind, local, default });
         self.signature.push(spelling);
     }
 
     fn forward(&mut self, local: Local, target: Target) {
-        self.prologue
-            .push(build::assign(target, Kind::Local(local).at(self.line)));
+        self.prologue.push(build::assign(target, Kind::Local(local).at(self.line)));
     }
 }
 
@@ -53,110 +48,65 @@ impl Lowering<'_> {
         extent: Range<usize>,
     ) -> (Function, OpenScope) {
         let scope = self.enter(kind);
-        let mut header = Header {
-            line: self.source.line_of(extent.start),
-            ..Header::default()
-        };
+        let mut header = Header { line: self.source.line_of(extent.start), ..Header::default() };
         let mut trailing_comma = false;
         match parameters {
             Parameters::Written(Some(Ast::Args(list))) => {
-                list.args
-                    .iter()
-                    .for_each(|parameter| self.parameter(parameter, &mut header));
+                list.args.iter().for_each(|parameter| self.parameter(parameter, &mut header));
                 // The parser marks the one parameter of `|a|`, and so not that of `|a,|`.
-                let written: Vec<_> = list
-                    .args
-                    .iter()
-                    .filter(|parameter| !matches!(parameter, Ast::Shadowarg(_)))
-                    .collect();
-                trailing_comma = matches!(written[..], [only @ (Ast::Arg(_) | Ast::Mlhs(_))] if self.is_before_comma(only));
+                let written: Vec<_> =
+                    list.args.iter().filter(|parameter| !matches!(parameter, Ast::Shadowarg(_))).collect();
+                trailing_comma =
+                    matches!(written[..], [only @ (Ast::Arg(_) | Ast::Mlhs(_))] if self.is_before_comma(only));
             }
             Parameters::Written(_) => {}
             Parameters::Numbered(count) => {
                 for number in 1..=count {
-                    self.simple_parameter(
-                        ParameterKind::Required,
-                        "",
-                        Some(&format!("_{number}")),
-                        &mut header,
-                    );
+                    self.simple_parameter(ParameterKind::Required, "", Some(&format!("_{number}")), &mut header);
                 }
             }
             Parameters::OfLoop(variables) => {
                 self.innermost().transparent = true;
-                trailing_comma =
-                    variables.is_some_and(|variables| self.loop_variables(variables, &mut header));
+                trailing_comma = variables.is_some_and(|variables| self.loop_variables(variables, &mut header));
             }
         }
         for parameter in &header.parameters {
             self.variable(parameter.local).is_parameter = true;
-            self.innermost()
-                .parameters
-                .push((parameter.kind, parameter.local));
+            self.innermost().parameters.push((parameter.kind, parameter.local));
         }
         let end_line = self.source.line_of(extent.end);
         let mut body = self.body(body, extent);
         if body.statements.is_empty() && !header.prologue.is_empty() {
             header.prologue.push(Kind::Nil.at(header.line));
         }
-        body.statements
-            .splice(..0, header.prologue.into_iter().map(build::statement));
-        let signature =
-            intern(&(header.signature.join(", ") + if trailing_comma { "," } else { "" }));
-        (
-            Function {
-                scope,
-                parameters: header.parameters,
-                signature,
-                body,
-                line: header.line,
-                end_line,
-            },
-            self.leave(),
-        )
+        body.statements.splice(..0, header.prologue.into_iter().map(build::statement));
+        let signature = intern(&(header.signature.join(", ") + if trailing_comma { "," } else { "" }));
+        (Function { scope, parameters: header.parameters, signature, body, line: header.line, end_line }, self.leave())
     }
 
     fn is_before_comma(&self, ast: &Ast) -> bool {
-        self.source
-            .bytes()
-            .get(ast.expression().end..)
-            .is_some_and(|rest| rest.trim_ascii_start().starts_with(b","))
+        self.source.bytes().get(ast.expression().end..).is_some_and(|rest| rest.trim_ascii_start().starts_with(b","))
     }
 
     fn parameter(&mut self, ast: &Ast, header: &mut Header) {
         match ast {
-            Ast::Arg(parameter) => {
-                self.simple_parameter(ParameterKind::Required, "", Some(&parameter.name), header)
-            }
+            Ast::Arg(parameter) => self.simple_parameter(ParameterKind::Required, "", Some(&parameter.name), header),
             Ast::Restarg(parameter) => {
                 self.simple_parameter(ParameterKind::Rest, "*", parameter.name.as_deref(), header)
             }
-            Ast::Kwrestarg(parameter) => self.simple_parameter(
-                ParameterKind::KeywordRest,
-                "**",
-                parameter.name.as_deref(),
-                header,
-            ),
+            Ast::Kwrestarg(parameter) => {
+                self.simple_parameter(ParameterKind::KeywordRest, "**", parameter.name.as_deref(), header)
+            }
             Ast::Blockarg(parameter) => {
                 self.simple_parameter(ParameterKind::Block, "&", parameter.name.as_deref(), header)
             }
-            Ast::Optarg(parameter) => self.named_parameter(
-                ParameterKind::Optional,
-                &parameter.name,
-                Some(&parameter.default),
-                " = ?",
-                header,
-            ),
-            Ast::Kwarg(parameter) => {
-                self.named_parameter(ParameterKind::Keyword, &parameter.name, None, ":", header)
+            Ast::Optarg(parameter) => {
+                self.named_parameter(ParameterKind::Optional, &parameter.name, Some(&parameter.default), " = ?", header)
             }
-            Ast::Kwoptarg(parameter) => self.named_parameter(
-                ParameterKind::Keyword,
-                &parameter.name,
-                Some(&parameter.default),
-                ": ?",
-                header,
-            ),
+            Ast::Kwarg(parameter) => self.named_parameter(ParameterKind::Keyword, &parameter.name, None, ":", header),
+            Ast::Kwoptarg(parameter) => {
+                self.named_parameter(ParameterKind::Keyword, &parameter.name, Some(&parameter.default), ": ?", header)
+            }
             Ast::Kwnilarg(_) => header.signature.push("**nil".to_owned()),
             Ast::ForwardArg(_) => {
                 self.simple_parameter(ParameterKind::Rest, "*", None, header);
@@ -166,10 +116,9 @@ impl Lowering<'_> {
             Ast::Shadowarg(local) => {
                 self.declare(self.name(&local.name));
             }
-            Ast::Procarg0(only) if only.begin_l.is_none() => only
-                .args
-                .iter()
-                .for_each(|parameter| self.parameter(parameter, header)),
+            Ast::Procarg0(only) if only.begin_l.is_none() => {
+                only.args.iter().for_each(|parameter| self.parameter(parameter, header))
+            }
             Ast::Procarg0(only) => self.destructured_parameter(&only.args, header),
             Ast::Mlhs(list) => self.destructured_parameter(&list.items, header),
             _ => {
@@ -180,17 +129,10 @@ impl Lowering<'_> {
 
     /// In Ruby 1.8, a block parameter that has the name of a local assigns that local.
     fn reused_local(&mut self, name: Name) -> Option<Local> {
-        self.lookup(name)
-            .filter(|_| self.is_ruby18() && self.innermost().kind == ScopeKind::Block)
+        self.lookup(name).filter(|_| self.is_ruby18() && self.innermost().kind == ScopeKind::Block)
     }
 
-    fn simple_parameter(
-        &mut self,
-        kind: ParameterKind,
-        sigil: &str,
-        name: Option<&str>,
-        header: &mut Header,
-    ) {
+    fn simple_parameter(&mut self, kind: ParameterKind, sigil: &str, name: Option<&str>, header: &mut Header) {
         let name = name.map(|name| self.name(name));
         let local = match name {
             Some(name) => match self.reused_local(name) {
@@ -228,10 +170,7 @@ impl Lowering<'_> {
     fn destructured_parameter(&mut self, items: &[Ast], header: &mut Header) {
         let local = self.hidden("group");
         header.add(ParameterKind::Required, local, None, "()".to_owned());
-        header.forward(
-            local,
-            Target::Multiple(self.targets(items, Self::parameter_target)),
-        );
+        header.forward(local, Target::Multiple(self.targets(items, Self::parameter_target)));
     }
 
     fn parameter_target(&mut self, ast: &Ast) -> Target {
@@ -240,27 +179,17 @@ impl Lowering<'_> {
             Ast::Restarg(parameter) => self.name(parameter.name.as_deref().unwrap_or("_")),
             Ast::Mlhs(list) => {
                 return Target::Multiple(
-                    self.nested(ast, |this| {
-                        this.targets(&list.items, Self::parameter_target)
-                    })
-                    .unwrap_or_default(),
+                    self.nested(ast, |this| this.targets(&list.items, Self::parameter_target)).unwrap_or_default(),
                 );
             }
             _ => return self.target(ast),
         };
-        Target::Local(
-            self.reused_local(name)
-                .unwrap_or_else(|| self.declare(name)),
-        )
+        Target::Local(self.reused_local(name).unwrap_or_else(|| self.declare(name)))
     }
 
     /// One hidden parameter for each variable. Returns whether they are `for a, in`.
     fn loop_variables(&mut self, variables: &Ast, header: &mut Header) -> bool {
-        let items = if let Ast::Mlhs(list) = variables {
-            &list.items[..]
-        } else {
-            std::slice::from_ref(variables)
-        };
+        let items = if let Ast::Mlhs(list) = variables { &list.items[..] } else { std::slice::from_ref(variables) };
         for item in items {
             let (kind, spelling, target) = match item {
                 Ast::Splat(splat) => (ParameterKind::Rest, "*", splat.value.as_deref()),

@@ -10,55 +10,27 @@ impl Lowering<'_> {
     pub(super) fn case_in(&mut self, case: &nodes::CaseMatch) -> Kind {
         let subject = self.node(&case.expr);
         let mut arms = Vec::new();
-        for (ast, extent) in clauses(
-            &case.in_bodies,
-            case.keyword_l.end,
-            case.else_l.unwrap_or(case.end_l).begin,
-        ) {
+        for (ast, extent) in clauses(&case.in_bodies, case.keyword_l.end, case.else_l.unwrap_or(case.end_l).begin) {
             let Ast::InPattern(arm) = ast else { continue };
             let pattern = self.pattern(&arm.pattern);
             let guard = match arm.guard.as_deref() {
-                Some(Ast::IfGuard(guard)) => Some(Guard {
-                    condition: self.node(&guard.cond),
-                    negated: false,
-                }),
-                Some(Ast::UnlessGuard(guard)) => Some(Guard {
-                    condition: self.node(&guard.cond),
-                    negated: true,
-                }),
+                Some(Ast::IfGuard(guard)) => Some(Guard { condition: self.node(&guard.cond), negated: false }),
+                Some(Ast::UnlessGuard(guard)) => Some(Guard { condition: self.node(&guard.cond), negated: true }),
                 _ => None,
             };
-            arms.push(PatternArm {
-                pattern,
-                guard,
-                body: self.body(arm.body.as_deref(), extent),
-            });
+            arms.push(PatternArm { pattern, guard, body: self.body(arm.body.as_deref(), extent) });
         }
-        let else_body = case
-            .else_body
-            .as_deref()
-            .filter(|body| !matches!(body, Ast::EmptyElse(_)));
-        let otherwise = case
-            .else_l
-            .map(|keyword| self.body(else_body, keyword.begin..case.end_l.begin));
-        Kind::CaseIn(Box::new(CaseIn {
-            subject,
-            arms,
-            otherwise,
-        }))
+        let else_body = case.else_body.as_deref().filter(|body| !matches!(body, Ast::EmptyElse(_)));
+        let otherwise = case.else_l.map(|keyword| self.body(else_body, keyword.begin..case.end_l.begin));
+        Kind::CaseIn(Box::new(CaseIn { subject, arms, otherwise }))
     }
 
     pub(super) fn match_pattern(&mut self, value: &Ast, pattern: &Ast, raises: bool) -> Kind {
-        Kind::MatchPattern {
-            value: self.boxed(value),
-            pattern: Box::new(self.pattern(pattern)),
-            raises,
-        }
+        Kind::MatchPattern { value: self.boxed(value), pattern: Box::new(self.pattern(pattern)), raises }
     }
 
     fn pattern(&mut self, ast: &Ast) -> Pattern {
-        self.nested(ast, |this| this.pattern_of(None, ast))
-            .unwrap_or(Pattern::Value(Kind::Nil.at(0)))
+        self.nested(ast, |this| this.pattern_of(None, ast)).unwrap_or(Pattern::Value(Kind::Nil.at(0)))
     }
 
     fn pattern_of(&mut self, constant: Option<Node>, ast: &Ast) -> Pattern {
@@ -71,9 +43,7 @@ impl Lowering<'_> {
                     _ => pattern,
                 }
             }
-            Ast::MatchAlt(either) => {
-                Pattern::Either(self.alternative(&either.lhs), self.alternative(&either.rhs))
-            }
+            Ast::MatchAlt(either) => Pattern::Either(self.alternative(&either.lhs), self.alternative(&either.rhs)),
             Ast::Pin(pin) => Pattern::Value(self.node(&pin.var)),
             Ast::Begin(group) if group.statements.len() == 1 => self.pattern(&group.statements[0]),
             Ast::ConstPattern(typed) => {
@@ -81,9 +51,7 @@ impl Lowering<'_> {
                 self.pattern_of(Some(constant), &typed.pattern)
             }
             Ast::ArrayPattern(array) => self.array_pattern(constant, &array.elements, None),
-            Ast::ArrayPatternWithTail(array) => {
-                self.array_pattern(constant, &array.elements, Some(None))
-            }
+            Ast::ArrayPatternWithTail(array) => self.array_pattern(constant, &array.elements, Some(None)),
             Ast::FindPattern(find) => match &find.elements[..] {
                 [first, middle @ .., last] => Pattern::Find {
                     constant,
@@ -104,10 +72,7 @@ impl Lowering<'_> {
             pattern.each_local(&mut |local| {
                 let name = self.variable(local).name;
                 if !name.starts_with('_') {
-                    self.refuse(
-                        ast.expression(),
-                        format!("illegal variable in alternative pattern ({name})"),
-                    );
+                    self.refuse(ast.expression(), format!("illegal variable in alternative pattern ({name})"));
                 }
             });
         }
@@ -124,12 +89,7 @@ impl Lowering<'_> {
         Some(self.assignable(&variable.name))
     }
 
-    fn array_pattern(
-        &mut self,
-        constant: Option<Node>,
-        elements: &[Ast],
-        tail: Option<Option<Local>>,
-    ) -> Pattern {
+    fn array_pattern(&mut self, constant: Option<Node>, elements: &[Ast], tail: Option<Option<Local>>) -> Pattern {
         let (mut before, mut rest, mut after) = (Vec::new(), None, Vec::new());
         for element in elements {
             match element {
@@ -138,21 +98,12 @@ impl Lowering<'_> {
                 _ => before.push(self.pattern(element)),
             }
         }
-        Pattern::Array {
-            constant,
-            before,
-            rest: rest.or(tail),
-            after,
-        }
+        Pattern::Array { constant, before, rest: rest.or(tail), after }
     }
 
     fn hash_pattern(&mut self, constant: Option<Node>, elements: &[Ast]) -> Pattern {
         let mut pairs = Vec::new();
-        let mut rest = if elements.is_empty() {
-            OtherKeys::Forbid
-        } else {
-            OtherKeys::Ignore
-        };
+        let mut rest = if elements.is_empty() { OtherKeys::Forbid } else { OtherKeys::Ignore };
         for element in elements {
             match element {
                 Ast::Pair(pair) => {
@@ -160,22 +111,11 @@ impl Lowering<'_> {
                         pairs.push((key, self.pattern(&pair.value)));
                     }
                 }
-                Ast::MatchVar(variable) => pairs.push((
-                    build::utf8(self.name(&variable.name)),
-                    self.pattern(element),
-                )),
+                Ast::MatchVar(variable) => pairs.push((build::utf8(self.name(&variable.name)), self.pattern(element))),
                 Ast::MatchNilPattern(_) => rest = OtherKeys::Forbid,
-                _ => {
-                    rest = self
-                        .rest_local(element)
-                        .map_or(OtherKeys::Ignore, OtherKeys::Bind)
-                }
+                _ => rest = self.rest_local(element).map_or(OtherKeys::Ignore, OtherKeys::Bind),
             }
         }
-        Pattern::Hash {
-            constant,
-            pairs,
-            rest,
-        }
+        Pattern::Hash { constant, pairs, rest }
     }
 }

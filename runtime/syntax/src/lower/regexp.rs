@@ -6,32 +6,16 @@ use super::Lowering;
 use crate::intern;
 use crate::tree::*;
 
-const KEYWORDS: &[&str] = &[
-    "self",
-    "nil",
-    "true",
-    "false",
-    "__FILE__",
-    "__LINE__",
-    "__ENCODING__",
-];
+const KEYWORDS: &[&str] = &["self", "nil", "true", "false", "__FILE__", "__LINE__", "__ENCODING__"];
 
 impl Lowering<'_> {
     pub(super) fn regexp(&mut self, regexp: &nodes::Regexp, line: u32) -> Kind {
         let mut source = self.template(&regexp.parts);
         // The parser sorts the letters, but of `n`, `e`, `s` and `u` the last one counts.
-        let letters = self
-            .source
-            .bytes()
-            .get(regexp.end_l.end..regexp.expression_l.end)
-            .unwrap_or_default();
+        let letters = self.source.bytes().get(regexp.end_l.end..regexp.expression_l.end).unwrap_or_default();
         let letters = String::from_utf8_lossy(letters);
         let encoding = letters.chars().rfind(|letter| "nesu".contains(*letter));
-        let flags: String = "imx"
-            .chars()
-            .filter(|&letter| letters.contains(letter))
-            .chain(encoding)
-            .collect();
+        let flags: String = "imx".chars().filter(|&letter| letters.contains(letter)).chain(encoding).collect();
         let mut has_holes = false;
         for part in &mut source.parts {
             match part {
@@ -40,15 +24,8 @@ impl Lowering<'_> {
                 Part::Code(_) => has_holes = true,
             }
         }
-        let kind = Kind::Regexp {
-            source,
-            flags: intern(&flags),
-        };
-        if has_holes && letters.contains('o') {
-            Kind::Once(Box::new(kind.at(line)))
-        } else {
-            kind
-        }
+        let kind = Kind::Regexp { source, flags: intern(&flags) };
+        if has_holes && letters.contains('o') { Kind::Once(Box::new(kind.at(line))) } else { kind }
     }
 
     /// Declares the locals of `regexp =~ text`, if `regexp` is a literal without holes.
@@ -70,11 +47,8 @@ impl Lowering<'_> {
         let extended = matches!(regexp.options.as_deref(), Some(Ast::RegOpt(flags)) if flags.options.as_ref().is_some_and(|letters| letters.contains('x')));
         let mut locals = Vec::new();
         for name in group_names(&String::from_utf8_lossy(&pattern), extended) {
-            let is_local = name
-                .starts_with(|first: char| !first.is_uppercase() && !first.is_ascii_digit())
-                && name.chars().all(|letter| {
-                    letter.is_ascii_alphanumeric() || letter == '_' || !letter.is_ascii()
-                });
+            let is_local = name.starts_with(|first: char| !first.is_uppercase() && !first.is_ascii_digit())
+                && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_' || !letter.is_ascii());
             if is_local && !KEYWORDS.contains(&name) {
                 let local = self.assignable(name);
                 if !locals.contains(&local) {
@@ -103,10 +77,7 @@ fn without_unicode_escapes(pattern: &[u8]) -> Vec<u8> {
 fn group_names(pattern: &str, extended: bool) -> Vec<&str> {
     let bytes = pattern.as_bytes();
     let find = |from: usize, wanted: u8| {
-        bytes[from..]
-            .iter()
-            .position(|&byte| byte == wanted)
-            .map_or(bytes.len(), |at| from + at)
+        bytes[from..].iter().position(|&byte| byte == wanted).map_or(bytes.len(), |at| from + at)
     };
     let mut names = Vec::new();
     let mut class_depth = 0;
@@ -114,9 +85,7 @@ fn group_names(pattern: &str, extended: bool) -> Vec<&str> {
     while at < bytes.len() {
         match &bytes[at..] {
             [b'\\', ..] => at += 1,
-            [b'[', b']', ..] | [b'[', b'^', b']', ..] => {
-                (class_depth, at) = (class_depth + 1, find(at, b']'))
-            }
+            [b'[', b']', ..] | [b'[', b'^', b']', ..] => (class_depth, at) = (class_depth + 1, find(at, b']')),
             [b'[', ..] => class_depth += 1,
             [b']', ..] if class_depth > 0 => class_depth -= 1,
             _ if class_depth > 0 => {}

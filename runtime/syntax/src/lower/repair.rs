@@ -7,11 +7,7 @@ pub(super) fn escapes<'a>(parsed: &'a [u8], spelling: &[u8]) -> Cow<'a, [u8]> {
     if parsed.is_ascii() && !parsed.contains(&0) {
         return Cow::Borrowed(parsed);
     }
-    let escaped = |test: fn(u8) -> bool| {
-        spelling
-            .windows(2)
-            .any(|pair| pair[0] == b'\\' && test(pair[1]))
-    };
+    let escaped = |test: fn(u8) -> bool| spelling.windows(2).any(|pair| pair[0] == b'\\' && test(pair[1]));
     let wide = escaped(|byte| !byte.is_ascii());
     let digit = escaped(|byte| matches!(byte, b'8' | b'9'));
     let control = escaped(|byte| matches!(byte, b'c' | b'C'));

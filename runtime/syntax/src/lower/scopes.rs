@@ -37,11 +37,8 @@ pub(super) enum Region {
 impl Lowering<'_> {
     pub(super) fn enter(&mut self, kind: ScopeKind) -> ScopeId {
         let id = ScopeId(self.scopes.len() as u32);
-        let parent = self
-            .open
-            .last()
-            .filter(|_| matches!(kind, ScopeKind::Block | ScopeKind::Eval))
-            .map(|scope| scope.id);
+        let parent =
+            self.open.last().filter(|_| matches!(kind, ScopeKind::Block | ScopeKind::Eval)).map(|scope| scope.id);
         self.scopes.push(Scope {
             kind,
             parent,
@@ -63,9 +60,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn leave(&mut self) -> OpenScope {
-        self.open
-            .pop()
-            .expect("scopes are left as often as they are entered")
+        self.open.pop().expect("scopes are left as often as they are entered")
     }
 
     pub(super) fn innermost(&mut self) -> &mut OpenScope {
@@ -79,18 +74,11 @@ impl Lowering<'_> {
 
     /// The method, class body or top level that holds the current node.
     pub(super) fn home(&self) -> &OpenScope {
-        self.open
-            .iter()
-            .rfind(|scope| scope.kind != ScopeKind::Block)
-            .expect("the top level stays open")
+        self.open.iter().rfind(|scope| scope.kind != ScopeKind::Block).expect("the top level stays open")
     }
 
     /// Lowers something inside `region`, and returns the region as that left it.
-    pub(super) fn within<T>(
-        &mut self,
-        region: Region,
-        lower: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Region) {
+    pub(super) fn within<T>(&mut self, region: Region, lower: impl FnOnce(&mut Self) -> T) -> (T, Region) {
         self.innermost().regions.push(region);
         let lowered = lower(self);
         (lowered, self.innermost().regions.pop().unwrap_or(region))
@@ -99,10 +87,7 @@ impl Lowering<'_> {
     pub(super) fn lookup(&self, name: &str) -> Option<Local> {
         for scope in self.open.iter().rev() {
             if let Some(&slot) = scope.names.get(name) {
-                return Some(Local {
-                    scope: scope.id,
-                    slot,
-                });
+                return Some(Local { scope: scope.id, slot });
             }
             if !matches!(scope.kind, ScopeKind::Block | ScopeKind::Eval) {
                 break;
@@ -118,15 +103,8 @@ impl Lowering<'_> {
     /// A local that Ruby code cannot name.
     pub(super) fn hidden_in(&mut self, scope: ScopeId, name: Name) -> Local {
         let variables = &mut self.scopes[scope.0 as usize].variables;
-        variables.push(Variable {
-            name,
-            hidden: true,
-            ..Variable::default()
-        });
-        Local {
-            scope,
-            slot: variables.len() as u32 - 1,
-        }
+        variables.push(Variable { name, hidden: true, ..Variable::default() });
+        Local { scope, slot: variables.len() as u32 - 1 }
     }
 
     pub(super) fn hidden(&mut self, name: Name) -> Local {
@@ -136,11 +114,7 @@ impl Lowering<'_> {
 
     /// A new local, which hides any outer one of that name.
     pub(super) fn declare(&mut self, name: Name) -> Local {
-        let owner = self
-            .open
-            .iter()
-            .rposition(|scope| !scope.transparent)
-            .unwrap_or(0);
+        let owner = self.open.iter().rposition(|scope| !scope.transparent).unwrap_or(0);
         let made_up = name.starts_with(PARAMETER_PREFIX);
         let local = self.hidden_in(self.open[owner].id, if made_up { "argument" } else { name });
         // The second `_` of `|_, _|` stays hidden.

@@ -32,34 +32,26 @@ impl Template {
             [Part::Text(bytes)] => std::mem::take(bytes),
             _ => return Err(self),
         };
-        Ok(Text {
-            bytes,
-            encoding: self.encoding,
-        })
+        Ok(Text { bytes, encoding: self.encoding })
     }
 }
 
 impl Lowering<'_> {
     pub(super) fn string(&mut self, ast: &Ast) -> Kind {
-        let is_character = matches!(ast, Ast::Str(literal) if literal.begin_l.is_some_and(|begin| self.spelling(&begin) == b"?"));
+        let is_character =
+            matches!(ast, Ast::Str(literal) if literal.begin_l.is_some_and(|begin| self.spelling(&begin) == b"?"));
         match self.template(std::slice::from_ref(ast)).into_text() {
             Ok(text) if is_character && self.is_ruby18() => {
                 Kind::Integer(text.bytes.first().copied().unwrap_or(0).into())
             }
-            Ok(text) => Kind::String {
-                text,
-                frozen: self.frozen_strings,
-            },
+            Ok(text) => Kind::String { text, frozen: self.frozen_strings },
             Err(template) => Kind::Interpolation(template),
         }
     }
 
     pub(super) fn symbol(&mut self, ast: &Ast) -> Kind {
         match self.template(std::slice::from_ref(ast)).into_text() {
-            Ok(text) if text.bytes.is_ascii() => Kind::Symbol(Text {
-                encoding: "UTF-8",
-                ..text
-            }),
+            Ok(text) if text.bytes.is_ascii() => Kind::Symbol(Text { encoding: "UTF-8", ..text }),
             Ok(text) => Kind::Symbol(text),
             Err(template) => Kind::InterpolatedSymbol(template),
         }
@@ -67,10 +59,7 @@ impl Lowering<'_> {
 
     pub(super) fn command(&mut self, ast: &Ast, line: u32) -> Kind {
         let command = match self.template(std::slice::from_ref(ast)).into_text() {
-            Ok(text) => Kind::String {
-                text,
-                frozen: !self.is_ruby18(),
-            },
+            Ok(text) => Kind::String { text, frozen: !self.is_ruby18() },
             Err(template) => Kind::Interpolation(template),
         };
         build::call(None, "`", vec![command.at(line)])
@@ -79,17 +68,11 @@ impl Lowering<'_> {
     pub(super) fn template(&mut self, asts: &[Ast]) -> Template {
         let mut pieces = Pieces::default();
         self.collect(asts, &mut pieces);
-        Template {
-            encoding: self.literal_encoding(&pieces),
-            parts: pieces.parts,
-        }
+        Template { encoding: self.literal_encoding(&pieces), parts: pieces.parts }
     }
 
     fn literal_encoding(&self, pieces: &Pieces) -> Name {
-        let is_ascii = pieces
-            .parts
-            .iter()
-            .all(|part| !matches!(part, Part::Text(bytes) if !bytes.is_ascii()));
+        let is_ascii = pieces.parts.iter().all(|part| !matches!(part, Part::Text(bytes) if !bytes.is_ascii()));
         match self.source.encoding() {
             _ if self.is_ruby18() => {
                 if is_ascii {
@@ -107,31 +90,19 @@ impl Lowering<'_> {
     fn collect(&mut self, asts: &[Ast], pieces: &mut Pieces) {
         for ast in asts {
             match ast {
-                Ast::Str(literal) => {
-                    self.add_text(literal.value.as_raw(), &literal.expression_l, pieces)
-                }
-                Ast::Sym(literal) => {
-                    self.add_text(literal.name.as_raw(), &literal.expression_l, pieces)
-                }
+                Ast::Str(literal) => self.add_text(literal.value.as_raw(), &literal.expression_l, pieces),
+                Ast::Sym(literal) => self.add_text(literal.name.as_raw(), &literal.expression_l, pieces),
                 Ast::Dstr(literal) => self.collect(&literal.parts, pieces),
                 Ast::Dsym(literal) => self.collect(&literal.parts, pieces),
                 Ast::Xstr(literal) => self.collect(&literal.parts, pieces),
                 Ast::Heredoc(heredoc) => self.add_heredoc(
                     &heredoc.parts,
-                    [
-                        &heredoc.expression_l,
-                        &heredoc.heredoc_body_l,
-                        &heredoc.heredoc_end_l,
-                    ],
+                    [&heredoc.expression_l, &heredoc.heredoc_body_l, &heredoc.heredoc_end_l],
                     pieces,
                 ),
                 Ast::XHeredoc(heredoc) => self.add_heredoc(
                     &heredoc.parts,
-                    [
-                        &heredoc.expression_l,
-                        &heredoc.heredoc_body_l,
-                        &heredoc.heredoc_end_l,
-                    ],
+                    [&heredoc.expression_l, &heredoc.heredoc_body_l, &heredoc.heredoc_end_l],
                     pieces,
                 ),
                 code => pieces.parts.push(Part::Code(self.node(code))),
@@ -139,17 +110,9 @@ impl Lowering<'_> {
         }
     }
 
-    fn add_heredoc(
-        &mut self,
-        parts: &[Ast],
-        [opener, body, terminator]: [&Loc; 3],
-        pieces: &mut Pieces,
-    ) {
+    fn add_heredoc(&mut self, parts: &[Ast], [opener, body, terminator]: [&Loc; 3], pieces: &mut Pieces) {
         let last_line = self.source.line_around(terminator.begin);
-        let lines = self
-            .source
-            .line_around(body.begin.min(terminator.begin))
-            .start..last_line.start;
+        let lines = self.source.line_around(body.begin.min(terminator.begin)).start..last_line.start;
         if self.spelling(opener).starts_with(b"<<~") {
             self.add_indented_heredoc(parts, opener, lines.clone(), pieces);
         } else {

@@ -26,37 +26,16 @@ const NAMES: &[(Layout, &str)] = &[
         Layout::SingleByte,
         "US-ASCII ASCII ANSI_X3.4-1968 646,ASCII-8BIT BINARY,KOI8-R CP878,KOI8-U,TIS-620,Windows-874 CP874",
     ),
-    (
-        Layout::SingleByte,
-        "IBM437 CP437,IBM737 CP737,IBM775 CP775,CP850 IBM850,IBM852,CP852,IBM855,CP855,IBM857 CP857",
-    ),
-    (
-        Layout::SingleByte,
-        "IBM860 CP860,IBM861 CP861,IBM862 CP862,IBM863 CP863,IBM864 CP864,IBM865 CP865,IBM866 CP866",
-    ),
-    (
-        Layout::SingleByte,
-        "IBM869 CP869,macRoman,macCyrillic,macGreek,macIceland,macTurkish,macCentEuro",
-    ),
-    (
-        Layout::ShiftJis,
-        "Shift_JIS,Windows-31J CP932 SJIS csWindows31J PCK,MacJapanese MacJapan",
-    ),
-    (
-        Layout::DoubleByte,
-        "EUC-JP eucJP,eucJP-ms euc-jp-ms,CP51932,EUC-KR eucKR,EUC-TW eucTW,GB2312 EUC-CN eucCN",
-    ),
-    (
-        Layout::DoubleByte,
-        "Big5,Big5-HKSCS,Big5-UAO,CP950,CP951,GBK CP936,GB18030,CP949",
-    ),
+    (Layout::SingleByte, "IBM437 CP437,IBM737 CP737,IBM775 CP775,CP850 IBM850,IBM852,CP852,IBM855,CP855,IBM857 CP857"),
+    (Layout::SingleByte, "IBM860 CP860,IBM861 CP861,IBM862 CP862,IBM863 CP863,IBM864 CP864,IBM865 CP865,IBM866 CP866"),
+    (Layout::SingleByte, "IBM869 CP869,macRoman,macCyrillic,macGreek,macIceland,macTurkish,macCentEuro"),
+    (Layout::ShiftJis, "Shift_JIS,Windows-31J CP932 SJIS csWindows31J PCK,MacJapanese MacJapan"),
+    (Layout::DoubleByte, "EUC-JP eucJP,eucJP-ms euc-jp-ms,CP51932,EUC-KR eucKR,EUC-TW eucTW,GB2312 EUC-CN eucCN"),
+    (Layout::DoubleByte, "Big5,Big5-HKSCS,Big5-UAO,CP950,CP951,GBK CP936,GB18030,CP949"),
 ];
 
 impl SourceEncoding {
-    pub const UTF_8: Self = SourceEncoding {
-        name: "UTF-8",
-        layout: Layout::Utf8,
-    };
+    pub const UTF_8: Self = SourceEncoding { name: "UTF-8", layout: Layout::Utf8 };
 
     pub fn named(name: &str) -> Option<Self> {
         if name.eq_ignore_ascii_case("UTF-8") {
@@ -64,24 +43,14 @@ impl SourceEncoding {
         }
         let name = name.to_ascii_uppercase();
         // Emacs adds the kind of line ending to the name.
-        let plain = ["-UNIX", "-DOS", "-MAC"]
-            .iter()
-            .find_map(|suffix| name.strip_suffix(suffix));
+        let plain = ["-UNIX", "-DOS", "-MAC"].iter().find_map(|suffix| name.strip_suffix(suffix));
         Self::listed(&name).or_else(|| Self::listed(plain?))
     }
 
     fn listed(name: &str) -> Option<Self> {
-        let number = |prefixes: [&str; 2]| {
-            prefixes
-                .iter()
-                .find_map(|prefix| name.strip_prefix(prefix)?.parse::<u32>().ok())
-        };
-        let single = |name: String| {
-            Some(SourceEncoding {
-                name: intern(&name),
-                layout: Layout::SingleByte,
-            })
-        };
+        let number =
+            |prefixes: [&str; 2]| prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)?.parse::<u32>().ok());
+        let single = |name: String| Some(SourceEncoding { name: intern(&name), layout: Layout::SingleByte });
         if let Some(part @ (1..=11 | 13..=16)) = number(["ISO-8859-", "ISO8859-"]) {
             return single(format!("ISO-8859-{part}"));
         }
@@ -89,15 +58,8 @@ impl SourceEncoding {
             return single(format!("Windows-{page}"));
         }
         NAMES.iter().find_map(|&(layout, list)| {
-            let names = list.split(',').find(|names| {
-                names
-                    .split(' ')
-                    .any(|known| known.eq_ignore_ascii_case(name))
-            })?;
-            Some(SourceEncoding {
-                name: names.split(' ').next()?,
-                layout,
-            })
+            let names = list.split(',').find(|names| names.split(' ').any(|known| known.eq_ignore_ascii_case(name)))?;
+            Some(SourceEncoding { name: names.split(' ').next()?, layout })
         })
     }
 
@@ -120,28 +82,16 @@ impl SourceEncoding {
             .filter(|_| !self.is_utf8() && self.name != "US-ASCII");
         match (known, str::from_utf8(bytes)) {
             (None, Ok(text)) => text.to_owned(),
-            _ => known
-                .unwrap_or(encoding_rs::WINDOWS_1252)
-                .decode_without_bom_handling(bytes)
-                .0
-                .into_owned(),
+            _ => known.unwrap_or(encoding_rs::WINDOWS_1252).decode_without_bom_handling(bytes).0.into_owned(),
         }
     }
 }
 
 /// Where the encoding comment has its name. It is on the first line, or the second after `#!`.
 pub(super) fn find_comment(bytes: &[u8]) -> Option<Range<usize>> {
-    let line_end = |from: usize| {
-        bytes[from..]
-            .iter()
-            .position(|&byte| byte == b'\n')
-            .map_or(bytes.len(), |at| from + at)
-    };
-    let start = if bytes.starts_with(b"#!") {
-        (line_end(0) + 1).min(bytes.len())
-    } else {
-        0
-    };
+    let line_end =
+        |from: usize| bytes[from..].iter().position(|&byte| byte == b'\n').map_or(bytes.len(), |at| from + at);
+    let start = if bytes.starts_with(b"#!") { (line_end(0) + 1).min(bytes.len()) } else { 0 };
     let line = &bytes[start..line_end(start)];
     if !line.trim_ascii_start().starts_with(b"#") {
         return None;
@@ -152,10 +102,7 @@ pub(super) fn find_comment(bytes: &[u8]) -> Option<Range<usize>> {
             return None;
         };
         let value = value.trim_ascii_start();
-        let length = value
-            .iter()
-            .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte))
-            .count();
+        let length = value.iter().take_while(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte)).count();
         let from = start + line.len() - value.len();
         (word.eq_ignore_ascii_case(b"coding") && length > 0).then_some(from..from + length)
     })

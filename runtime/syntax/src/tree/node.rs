@@ -1,8 +1,6 @@
 //! Expressions.
 
-use super::{
-    Arguments, Body, Call, CaseIn, ClassDefinition, Function, Local, MethodDefinition, Pattern,
-};
+use super::{Arguments, Body, Call, CaseIn, ClassDefinition, Function, Local, MethodDefinition, Pattern};
 use crate::Name;
 
 #[derive(Debug)]
@@ -167,9 +165,7 @@ pub struct Text {
 impl Text {
     /// The text, if it is UTF-8 in both name and fact.
     pub fn as_utf8(&self) -> Option<&str> {
-        str::from_utf8(&self.bytes)
-            .ok()
-            .filter(|_| self.encoding == "UTF-8")
+        str::from_utf8(&self.bytes).ok().filter(|_| self.encoding == "UTF-8")
     }
 }
 

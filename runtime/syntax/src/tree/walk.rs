@@ -42,9 +42,7 @@ impl Node {
             | Kind::MatchCaptures { call: node, .. } => visit(node),
             Kind::Interpolation(template)
             | Kind::InterpolatedSymbol(template)
-            | Kind::Regexp {
-                source: template, ..
-            } => {
+            | Kind::Regexp { source: template, .. } => {
                 for part in &template.parts {
                     if let Part::Code(node) = part {
                         visit(node);
@@ -53,22 +51,11 @@ impl Node {
             }
             Kind::Array(nodes) | Kind::Undef(nodes) => nodes.iter().for_each(visit),
             Kind::Hash(entries) => entries.iter().for_each(|entry| entry.each_child(visit)),
-            Kind::Range {
-                from: first,
-                to: second,
-                ..
-            }
-            | Kind::FlipFlop {
-                from: first,
-                to: second,
-                ..
-            }
+            Kind::Range { from: first, to: second, .. }
+            | Kind::FlipFlop { from: first, to: second, .. }
             | Kind::And(first, second)
             | Kind::Or(first, second)
-            | Kind::Alias {
-                new: first,
-                old: second,
-            } => {
+            | Kind::Alias { new: first, old: second } => {
                 visit(first);
                 visit(second);
             }
@@ -86,10 +73,7 @@ impl Node {
             Kind::If(branch) => {
                 visit(&branch.condition);
                 branch.then.each_child(visit);
-                branch
-                    .otherwise
-                    .iter()
-                    .for_each(|body| body.each_child(visit));
+                branch.otherwise.iter().for_each(|body| body.each_child(visit));
             }
             Kind::Case(case) => {
                 case.subject.iter().for_each(&mut *visit);
@@ -97,9 +81,7 @@ impl Node {
                     arm.values.iter().for_each(&mut *visit);
                     arm.body.each_child(visit);
                 }
-                case.otherwise
-                    .iter()
-                    .for_each(|body| body.each_child(visit));
+                case.otherwise.iter().for_each(|body| body.each_child(visit));
             }
             Kind::CaseIn(case) => {
                 visit(&case.subject);
@@ -108,9 +90,7 @@ impl Node {
                     arm.guard.iter().for_each(|guard| visit(&guard.condition));
                     arm.body.each_child(visit);
                 }
-                case.otherwise
-                    .iter()
-                    .for_each(|body| body.each_child(visit));
+                case.otherwise.iter().for_each(|body| body.each_child(visit));
             }
             Kind::MatchPattern { value, pattern, .. } => {
                 visit(value);
@@ -125,17 +105,10 @@ impl Node {
                 begin.body.each_child(visit);
                 for rescue in &begin.rescues {
                     rescue.classes.iter().for_each(&mut *visit);
-                    rescue
-                        .target
-                        .iter()
-                        .for_each(|target| target.each_child(visit));
+                    rescue.target.iter().for_each(|target| target.each_child(visit));
                     rescue.body.each_child(visit);
                 }
-                begin
-                    .otherwise
-                    .iter()
-                    .chain(&begin.ensure)
-                    .for_each(|body| body.each_child(visit));
+                begin.otherwise.iter().chain(&begin.ensure).for_each(|body| body.each_child(visit));
             }
             Kind::Break { value, .. } | Kind::Next { value, .. } | Kind::Return { value, .. } => {
                 value.iter().for_each(|value| visit(value));
@@ -159,18 +132,13 @@ impl Body {
     }
 
     pub fn each_child<'a>(&'a self, visit: Visit<'_, 'a>) {
-        self.statements
-            .iter()
-            .for_each(|statement| visit(&statement.node));
+        self.statements.iter().for_each(|statement| visit(&statement.node));
     }
 }
 
 impl Function {
     pub fn each_child<'a>(&'a self, visit: Visit<'_, 'a>) {
-        self.parameters
-            .iter()
-            .flat_map(|parameter| &parameter.default)
-            .for_each(&mut *visit);
+        self.parameters.iter().flat_map(|parameter| &parameter.default).for_each(&mut *visit);
         self.body.each_child(visit);
     }
 }
@@ -191,9 +159,7 @@ impl ClassHeader {
 impl Arguments {
     pub fn each_child<'a>(&'a self, visit: Visit<'_, 'a>) {
         self.positional.iter().for_each(&mut *visit);
-        self.keywords
-            .iter()
-            .for_each(|entry| entry.each_child(visit));
+        self.keywords.iter().for_each(|entry| entry.each_child(visit));
         match &self.block {
             Some(BlockArgument::Literal(function)) => function.each_child(visit),
             Some(BlockArgument::Pass(node)) => visit(node),
@@ -232,16 +198,10 @@ impl Targets {
 impl Target {
     pub fn each_child<'a>(&'a self, visit: Visit<'_, 'a>) {
         match self {
-            Target::Local(_)
-            | Target::InstanceVariable(_)
-            | Target::ClassVariable(_)
-            | Target::Global(_) => {}
+            Target::Local(_) | Target::InstanceVariable(_) | Target::ClassVariable(_) | Target::Global(_) => {}
             Target::Constant(constant) => constant.each_child(visit),
             Target::Attribute { receiver, .. } => visit(receiver),
-            Target::Index {
-                receiver,
-                arguments,
-            } => {
+            Target::Index { receiver, arguments } => {
                 visit(receiver);
                 arguments.each_child(visit);
             }
@@ -263,37 +223,23 @@ impl Pattern {
     pub fn each_child<'a>(&'a self, visit: Visit<'_, 'a>) {
         match self {
             Pattern::Value(node) => visit(node),
-            Pattern::Array { constant, .. }
-            | Pattern::Find { constant, .. }
-            | Pattern::Hash { constant, .. } => {
+            Pattern::Array { constant, .. } | Pattern::Find { constant, .. } | Pattern::Hash { constant, .. } => {
                 constant.iter().for_each(&mut *visit);
             }
             _ => {}
         }
-        self.subpatterns()
-            .into_iter()
-            .for_each(|pattern| pattern.each_child(visit));
+        self.subpatterns().into_iter().for_each(|pattern| pattern.each_child(visit));
     }
 
     /// Visits the locals that this pattern assigns.
     pub fn each_local(&self, visit: &mut dyn FnMut(Local)) {
-        self.subpatterns()
-            .into_iter()
-            .for_each(|pattern| pattern.each_local(visit));
+        self.subpatterns().into_iter().for_each(|pattern| pattern.each_local(visit));
         match self {
             Pattern::Bind(local)
             | Pattern::Named(_, local)
-            | Pattern::Array {
-                rest: Some(Some(local)),
-                ..
-            }
-            | Pattern::Hash {
-                rest: OtherKeys::Bind(local),
-                ..
-            } => visit(*local),
-            Pattern::Find { before, after, .. } => {
-                before.iter().chain(after).copied().for_each(visit)
-            }
+            | Pattern::Array { rest: Some(Some(local)), .. }
+            | Pattern::Hash { rest: OtherKeys::Bind(local), .. } => visit(*local),
+            Pattern::Find { before, after, .. } => before.iter().chain(after).copied().for_each(visit),
             _ => {}
         }
     }

@@ -12,9 +12,7 @@ const PANICS: &str = r##"a in {"#{""}":}"##;
 fn line_endings_and_byte_order_marks_change_nothing() {
     let tree = |source: &[u8]| format!("{:?}", lowered(source, Ruby31));
     let clean = "# café\n=begin\nnotes\n=end\ndef a\n\t<<~T\n\t  é\n\tT\n\"x\ny\"\nend\na\n";
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
-        text.encode_utf16().flat_map(order).collect::<Vec<_>>()
-    };
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
     let marked = format!("\u{FEFF}{clean}");
     for variant in [
         clean.replace('\n', "\r\n").into_bytes(),
@@ -25,12 +23,7 @@ fn line_endings_and_byte_order_marks_change_nothing() {
         utf16(clean, u16::to_le_bytes),
         utf16(clean, u16::to_be_bytes),
     ] {
-        assert_eq!(
-            tree(&variant),
-            tree(clean.as_bytes()),
-            "{}",
-            variant.escape_ascii()
-        );
+        assert_eq!(tree(&variant), tree(clean.as_bytes()), "{}", variant.escape_ascii());
     }
 }
 
@@ -47,14 +40,7 @@ fn literals_keep_the_bytes_and_encoding_of_their_file() {
         ("utf-8", b"\xF4\x80\x80\x80", "UTF-8"),
     ];
     for (comment, bytes, encoding) in cases {
-        let source = [
-            b"#!/bin/ruby\n# -*- coding: ",
-            comment.as_bytes(),
-            b" -*-\n# \xFF\n\"",
-            bytes,
-            b"\"\n",
-        ]
-        .concat();
+        let source = [b"#!/bin/ruby\n# -*- coding: ", comment.as_bytes(), b" -*-\n# \xFF\n\"", bytes, b"\"\n"].concat();
         let text = strings(&lowered(source, Ruby31)).remove(0);
         assert_eq!((&text.bytes[..], text.encoding), (bytes, encoding));
     }
@@ -62,14 +48,7 @@ fn literals_keep_the_bytes_and_encoding_of_their_file() {
 
 #[test]
 fn comments_are_decoded_for_people() {
-    let comment = |source: &[u8]| {
-        lowered(source, Ruby31)
-            .body
-            .closing_comments
-            .pop()
-            .unwrap()
-            .text
-    };
+    let comment = |source: &[u8]| lowered(source, Ruby31).body.closing_comments.pop().unwrap().text;
     assert_eq!(comment(b"# coding: sjis\n#\x95\x5C"), "表");
     assert_eq!(comment(b"# J\xF6rg"), " Jörg");
 }
@@ -78,22 +57,11 @@ fn comments_are_decoded_for_people() {
 fn legacy_bytes_in_a_literal_need_an_encoding_or_ruby_18() {
     let source = b"1\nx = 'caf\xE9'\n";
     let fault = refusal(source);
-    assert_eq!(
-        (fault.line, fault.column, &fault.message[..]),
-        (2, 9, "invalid multibyte char (UTF-8)")
-    );
+    assert_eq!((fault.line, fault.column, &fault.message[..]), (2, 9, "invalid multibyte char (UTF-8)"));
     assert!(fault.cure.unwrap().contains("# encoding:"));
     assert_eq!(strings(&lowered(source, Ruby18))[0].bytes, b"caf\xE9");
-    assert!(
-        refusal("# encoding: us-ascii\n'é'")
-            .message
-            .contains("US-ASCII")
-    );
-    assert!(
-        refusal("# encoding: klingon\n")
-            .message
-            .ends_with("klingon")
-    );
+    assert!(refusal("# encoding: us-ascii\n'é'").message.contains("US-ASCII"));
+    assert!(refusal("# encoding: klingon\n").message.ends_with("klingon"));
     assert!(refusal(b"\xFF\xFE\0\0a\0\0\0").message.contains("UTF-32"));
 }
 
@@ -101,62 +69,35 @@ fn legacy_bytes_in_a_literal_need_an_encoding_or_ruby_18() {
 fn data_is_what_follows_the_real_end_marker() {
     let source = b"<<A\r\n__END__\r\nA\r\n=begin\r\n__END__\r\n=end\r\n__END__\r\n\xFF (\r\n";
     let data = lowered(source, Ruby31).data.unwrap();
-    assert_eq!(
-        (data.offset, &data.bytes[..]),
-        (source.len() - 5, &b"\xFF (\r\n"[..])
-    );
+    assert_eq!((data.offset, &data.bytes[..]), (source.len() - 5, &b"\xFF (\r\n"[..]));
     assert!(lowered("'\n__END__\n'", Ruby31).data.is_none());
 }
 
 #[test]
 fn a_syntax_error_has_its_place() {
     let fault = refusal("a = 1\né = (2 ]\n");
-    assert_eq!(
-        fault.to_string(),
-        "test.rb:2:8: syntax error, unexpected `]'"
-    );
+    assert_eq!(fault.to_string(), "test.rb:2:8: syntax error, unexpected `]'");
     assert_eq!(fault.source_line, "é = (2 ]");
-    assert_eq!(
-        refusal("def a\n").to_string(),
-        "test.rb:1:6: syntax error, unexpected end-of-input"
-    );
-    assert_eq!(
-        refusal("def a\n  break\nend").to_string(),
-        "test.rb:2:3: Invalid break"
-    );
+    assert_eq!(refusal("def a\n").to_string(), "test.rb:1:6: syntax error, unexpected end-of-input");
+    assert_eq!(refusal("def a\n  break\nend").to_string(), "test.rb:2:3: Invalid break");
 }
 
 #[test]
 fn newer_syntax_is_called_that() {
-    for source in [
-        "def a(*) = b(*)",
-        "def a(**) = b(1, **)",
-        "def a(*) = [*, 1]",
-        "a\n  && b",
-    ] {
-        assert!(
-            refusal(source).message.contains("newer than the Ruby 3.1"),
-            "{source}"
-        );
+    for source in ["def a(*) = b(*)", "def a(**) = b(1, **)", "def a(*) = [*, 1]", "a\n  && b"] {
+        assert!(refusal(source).message.contains("newer than the Ruby 3.1"), "{source}");
     }
 }
 
 #[test]
 fn a_panic_in_the_parser_is_a_diagnostic() {
     let fault = refusal(format!("1\n{PANICS}\n"));
-    assert!(
-        fault.message.contains("the parser failed") && fault.line >= 2,
-        "{fault}"
-    );
+    assert!(fault.message.contains("the parser failed") && fault.line >= 2, "{fault}");
 }
 
 #[test]
 fn size_and_nesting_are_limited() {
-    assert!(
-        refusal(vec![b' '; MAX_SOURCE_BYTES + 1])
-            .message
-            .contains("larger than the limit")
-    );
+    assert!(refusal(vec![b' '; MAX_SOURCE_BYTES + 1]).message.contains("larger than the limit"));
     let check = || {
         let shapes = [
             ("[", "]"),
@@ -175,28 +116,15 @@ fn size_and_nesting_are_limited() {
             let nest = |depth: usize| format!("{}1{}", open.repeat(depth), close.repeat(depth));
             lowered(nest(MAX_NESTING / 3), Ruby31);
             for depth in [MAX_NESTING + 1, 200_000] {
-                assert!(
-                    refusal(nest(depth)).message.contains("nested deeper"),
-                    "{open}{close} at {depth}"
-                );
+                assert!(refusal(nest(depth)).message.contains("nested deeper"), "{open}{close} at {depth}");
             }
         }
     };
-    std::thread::Builder::new()
-        .stack_size(64 << 20)
-        .spawn(check)
-        .unwrap()
-        .join()
-        .unwrap();
+    std::thread::Builder::new().stack_size(64 << 20).spawn(check).unwrap().join().unwrap();
 }
 
 #[test]
 fn brackets_in_text_do_not_count_as_nesting() {
     let brackets = "([{ if do +".repeat(20_000);
-    lowered(
-        format!(
-            "'{brackets}'\n# {brackets}\n<<-A\n{brackets}\nA\n%q<{brackets}>\n__END__\n{brackets}"
-        ),
-        Ruby31,
-    );
+    lowered(format!("'{brackets}'\n# {brackets}\n<<-A\n{brackets}\nA\n%q<{brackets}>\n__END__\n{brackets}"), Ruby31);
 }

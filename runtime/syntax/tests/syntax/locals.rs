@@ -6,24 +6,9 @@ use crate::lowered;
 
 fn facts(source: &str) -> String {
     let program = lowered(source, Ruby31);
-    let x = program
-        .scopes
-        .iter()
-        .flat_map(|scope| &scope.variables)
-        .find(|variable| variable.name == "x")
-        .unwrap();
-    let facts = [
-        (x.reassigned, "reassigned"),
-        (x.captured, "captured"),
-        (x.shared, "shared"),
-        (x.exposed, "exposed"),
-    ];
-    facts
-        .iter()
-        .filter(|(holds, _)| *holds)
-        .map(|(_, word)| *word)
-        .collect::<Vec<_>>()
-        .join(" ")
+    let x = program.scopes.iter().flat_map(|scope| &scope.variables).find(|variable| variable.name == "x").unwrap();
+    let facts = [(x.reassigned, "reassigned"), (x.captured, "captured"), (x.shared, "shared"), (x.exposed, "exposed")];
+    facts.iter().filter(|(holds, _)| *holds).map(|(_, word)| *word).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
@@ -38,10 +23,7 @@ fn a_local_needs_a_cell_only_if_it_changes_after_a_capture() {
         ("x = 1; a { x = 2 }", "reassigned captured shared"),
         ("x = 1 if a { x }", "captured shared"),
         ("while a; x = 1; b { x }; end", "reassigned captured shared"),
-        (
-            "begin; x = 1; b { x }; rescue; retry; end",
-            "reassigned captured shared",
-        ),
+        ("begin; x = 1; b { x }; rescue; retry; end", "reassigned captured shared"),
         ("while a; b { x = 1; c { x } }; end", "captured"),
         ("for x in a; end", "reassigned captured shared"),
         ("def a(x) = b { super }", "captured"),
@@ -62,18 +44,9 @@ fn only_calls_that_can_reach_locals_expose_them() {
         "a.send(:instance_eval, b)",
         "a { binding }",
     ] {
-        assert!(
-            facts(&format!("{call}; x = 1")).contains("exposed"),
-            "{call}"
-        );
+        assert!(facts(&format!("{call}; x = 1")).contains("exposed"), "{call}");
     }
-    for call in [
-        "a.instance_eval { }",
-        "a.class_eval(&b)",
-        "a.send(:b)",
-        "def a = binding",
-        "a.eval",
-    ] {
+    for call in ["a.instance_eval { }", "a.class_eval(&b)", "a.send(:b)", "def a = binding", "a.eval"] {
         assert_eq!(facts(&format!("x = 1; {call}")), "", "{call}");
     }
 }

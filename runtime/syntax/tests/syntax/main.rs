@@ -10,14 +10,11 @@ use tu2rs_syntax::{Diagnostic, Dialect, Program, parse};
 
 fn lowered(source: impl AsRef<[u8]>, dialect: Dialect) -> Program {
     let source = source.as_ref();
-    parse("test.rb", source, dialect)
-        .unwrap_or_else(|faults| panic!("{}\n{}", faults[0], source.escape_ascii()))
+    parse("test.rb", source, dialect).unwrap_or_else(|faults| panic!("{}\n{}", faults[0], source.escape_ascii()))
 }
 
 fn refusal(source: impl AsRef<[u8]>) -> Diagnostic {
-    parse("test.rb", source.as_ref(), Dialect::Ruby31)
-        .expect_err("the source should be refused")
-        .remove(0)
+    parse("test.rb", source.as_ref(), Dialect::Ruby31).expect_err("the source should be refused").remove(0)
 }
 
 fn strings(program: &Program) -> Vec<Text> {

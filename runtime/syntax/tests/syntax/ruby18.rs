@@ -10,10 +10,7 @@ const SPELLINGS: &[(&str, &str)] = &[
         "case a\nwhen 1: b\nwhen :c, 'd:' :e\nwhen /f:/: g\nwhen 2, H: i\nelse j\nend",
         "case a\nwhen 1; b\nwhen :c, 'd:'; e\nwhen /f:/; g\nwhen 2, H; i\nelse j\nend",
     ),
-    (
-        "if a: b\nelsif c.d? : e\nend",
-        "if a; b\nelsif c.d?; e\nend",
-    ),
+    ("if a: b\nelsif c.d? : e\nend", "if a; b\nelsif c.d?; e\nend"),
     ("unless a(b ? c : d): e end", "unless a(b ? c : d); e end"),
     ("while a: b end", "while a; b end"),
     (
@@ -50,30 +47,21 @@ fn a_block_parameter_can_be_any_target() {
 
 #[test]
 fn a_default_that_names_its_parameter_is_a_call() {
-    assert_eq!(
-        calls(&lowered("def a(size = size); end", Ruby18)),
-        [("size", 1)]
-    );
+    assert_eq!(calls(&lowered("def a(size = size); end", Ruby18)), [("size", 1)]);
     assert!(parse("", b"def a(size = size); end", Ruby31).is_err());
 }
 
 #[test]
 fn backslash_u_is_no_escape() {
     let texts = strings(&lowered(r#"["C:\users", '\u', "\\u"]"#, Ruby18));
-    assert_eq!(
-        texts.iter().map(|text| &text.bytes[..]).collect::<Vec<_>>(),
-        [&b"C:users"[..], b"\\u", b"\\u"]
-    );
+    assert_eq!(texts.iter().map(|text| &text.bytes[..]).collect::<Vec<_>>(), [&b"C:users"[..], b"\\u", b"\\u"]);
 }
 
 struct Random(u64);
 
 impl Random {
     fn below(&mut self, limit: usize) -> usize {
-        self.0 = self
-            .0
-            .wrapping_mul(6364136223846793005)
-            .wrapping_add(1442695040888963407);
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (self.0 >> 33) as usize % limit
     }
 
@@ -112,19 +100,14 @@ fn damaged_programs_are_lowered_or_refused_at_a_real_line() {
     const NOISE: &[u8] = b":,|(){}[]@$*&?\"'/#<~\\u \n\xE9";
     let mut random = Random(87);
     for _ in 0..1500 {
-        let mut source =
-            (random.program().0 + "a { |@b, c[0]| <<~A }\n  #{d}\\n#@e\nA\n").into_bytes();
+        let mut source = (random.program().0 + "a { |@b, c[0]| <<~A }\n  #{d}\\n#@e\nA\n").into_bytes();
         for _ in 0..=random.below(3) {
             let at = random.below(source.len());
             source.splice(at..at + random.below(2), [NOISE[random.below(NOISE.len())]]);
         }
         let lines = 1..=source.split(|&byte| byte == b'\n').count() as u32;
         for fault in parse("", &source, Ruby18).err().unwrap_or_default() {
-            assert!(
-                lines.contains(&fault.line),
-                "{fault} in {}",
-                source.escape_ascii()
-            );
+            assert!(lines.contains(&fault.line), "{fault} in {}", source.escape_ascii());
         }
     }
 }

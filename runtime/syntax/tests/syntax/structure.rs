@@ -8,10 +8,7 @@ use crate::{calls, lowered};
 #[test]
 fn a_call_has_the_line_of_its_name() {
     let program = lowered("a\n  .b(\n    c) +\n  d", Ruby31);
-    assert_eq!(
-        calls(&program),
-        [("+", 3), ("b", 2), ("a", 1), ("c", 3), ("d", 4)]
-    );
+    assert_eq!(calls(&program), [("+", 3), ("b", 2), ("a", 1), ("c", 3), ("d", 4)]);
 }
 
 #[test]
@@ -65,37 +62,21 @@ fn no_comment_is_lost_or_repeated() {
         "END {",
         "}",
     ];
-    let source: String = lines
-        .iter()
-        .enumerate()
-        .map(|(index, line)| format!("# above {index}.\n{line} # beside {index}.\n"))
-        .collect();
+    let source: String =
+        lines.iter().enumerate().map(|(index, line)| format!("# above {index}.\n{line} # beside {index}.\n")).collect();
     let tree = format!("{:?}", lowered(source, Ruby31));
     for (index, line) in lines.iter().enumerate() {
         for place in ["above", "beside"] {
-            assert_eq!(
-                tree.matches(&format!("{place} {index}.")).count(),
-                1,
-                "{place} {line}"
-            );
+            assert_eq!(tree.matches(&format!("{place} {index}.")).count(), 1, "{place} {line}");
         }
     }
 }
 
 #[test]
 fn comments_stay_with_their_statement() {
-    let program = lowered(
-        "# licence\n\n# about\ndef a; end\n\nb # why\n# last",
-        Ruby31,
-    );
-    let [first, second] = &program.body.statements[..] else {
-        panic!("expected two statements")
-    };
-    let above: Vec<_> = first
-        .comments
-        .iter()
-        .map(|comment| (&comment.text[..], comment.before_blank_line))
-        .collect();
+    let program = lowered("# licence\n\n# about\ndef a; end\n\nb # why\n# last", Ruby31);
+    let [first, second] = &program.body.statements[..] else { panic!("expected two statements") };
+    let above: Vec<_> = first.comments.iter().map(|comment| (&comment.text[..], comment.before_blank_line)).collect();
     assert_eq!(above, [(" licence", true), (" about", false)]);
     assert!(second.after_blank_line);
     assert_eq!(second.trailing_comment.as_ref().unwrap().text, " why");
@@ -105,11 +86,7 @@ fn comments_stay_with_their_statement() {
 #[test]
 fn a_signature_names_each_bound_value() {
     for (source, signature, values) in [
-        (
-            "def m(a, (b, c), d = 1, *e, f, g:, h: 2, **i, &j); end",
-            "a, (), d = ?, *e, f, g:, h: ?, **i, &j",
-            9,
-        ),
+        ("def m(a, (b, c), d = 1, *e, f, g:, h: 2, **i, &j); end", "a, (), d = ?, *e, f, g:, h: ?, **i, &j", 9),
         ("def m(a, ...); end", "a, *, **, &", 4),
         ("def m(**nil); end", "**nil", 0),
         ("m { |a; b| }", "a", 1),
@@ -121,15 +98,9 @@ fn a_signature_names_each_bound_value() {
         let program = lowered(source, Ruby31);
         let function = match &program.body.statements[0].node.kind {
             Kind::Def(method) => &method.function,
-            Kind::Call(call) if let Some(BlockArgument::Literal(block)) = &call.arguments.block => {
-                block
-            }
+            Kind::Call(call) if let Some(BlockArgument::Literal(block)) = &call.arguments.block => block,
             other => panic!("no function in {other:?}"),
         };
-        assert_eq!(
-            (function.signature, function.parameters.len()),
-            (signature, values),
-            "{source}"
-        );
+        assert_eq!((function.signature, function.parameters.len()), (signature, values), "{source}");
     }
 }
