@@ -1,0 +1,84 @@
+//! A place in running code, and evaluating a string there.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use tu2rs_object::language::Var;
+use tu2rs_object::{Error, RString, Result, Scope, Value, argument_error, classes, unsupported};
+use tu2rs_syntax::Name;
+
+use crate::evaluator::Evaluator;
+use crate::locals::{Activation, Locals, Outer, Slot};
+use crate::source;
+
+#[derive(Clone)]
+pub(crate) struct Binding {
+    pub scope: Scope,
+    /// Replaced whole when a local is added, so that copies and running code keep what they had.
+    locals: RefCell<Rc<Locals>>,
+}
+
+impl Binding {
+    pub fn new(scope: Scope, locals: Locals) -> Self {
+        Binding { scope, locals: RefCell::new(Rc::new(locals)) }
+    }
+
+    pub fn at(scope: Scope, direct: bool) -> Self {
+        let locals = Locals::shown_by(scope.locals, direct);
+        Binding::new(scope, locals)
+    }
+
+    pub fn of_caller() -> Self {
+        Binding::at(Scope::of_caller(), true)
+    }
+
+    pub fn into_value(self) -> Value {
+        Value::with_data(classes::binding(), self)
+    }
+
+    pub fn locals(&self) -> Rc<Locals> {
+        self.locals.borrow().clone()
+    }
+
+    pub fn adopt(&self, locals: Locals) {
+        self.locals.replace(Rc::new(locals));
+    }
+
+    /// The local of that name, or a gap where there is no telling whether one exists.
+    pub fn find(&self, name: &str) -> Result<Option<Slot>> {
+        let locals = self.locals();
+        match locals.find(name) {
+            None if !locals.complete => Err(unknown_local(name)),
+            found => Ok(found.cloned()),
+        }
+    }
+
+    pub fn add(&self, name: Name, value: Value) {
+        let mut locals = Locals::clone(&self.locals());
+        locals.slots.insert(0, (name, Slot::Cell(Var::new(value))));
+        self.adopt(locals);
+    }
+
+    /// Locals that the string introduces stay in this binding.
+    pub fn evaluate(&self, code: RString, file: Name, first_line: i32) -> Result {
+        if !code.encoding().is_ascii_compatible() {
+            return Err(argument_error("ASCII incompatible encoding"));
+        }
+        let outer = self.locals();
+        let program =
+            source::parse_string(code, file, first_line, outer.slots.iter().map(|(name, _)| *name).collect())?;
+        let locals = Activation::new(program, program.scope, Outer::Binding(outer));
+        if !program.scope(program.scope).variables.is_empty() {
+            self.adopt(locals.visible());
+        }
+        let mut scope = self.scope.clone().in_file(file);
+        scope.line = first_line as u32;
+        scope.run(&mut |this| Evaluator::new(this, locals.clone()).run(&program.body))
+    }
+}
+
+pub(crate) fn unknown_local(name: &str) -> Error {
+    unsupported(format!(
+        "looking for the local `{name}` through a binding of code that calls neither `binding` nor `eval` itself"
+    ))
+}

@@ -1,0 +1,118 @@
+//! Parses files and strings for the evaluator.
+//!
+//! Methods and blocks keep pointing into their tree, so a tree is never freed. A string that is
+//! evaluated again reuses its tree.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::Path;
+
+use tu2rs_object::language::{dynamic_regexp, top_level};
+use tu2rs_object::{Error, RString, Result, Value, caller, classes, dialect, unsupported};
+use tu2rs_syntax::tree::{DataSection, Kind, Part};
+use tu2rs_syntax::{Diagnostic, Dialect, EvalContext, Name, Program};
+
+use crate::binding::Binding;
+use crate::evaluator::{Evaluator, string};
+use crate::locals::{Activation, Outer};
+
+#[derive(PartialEq, Eq, Hash)]
+struct Request {
+    source: Vec<u8>,
+    encoding: Name,
+    first_line: i32,
+    locals: Vec<Name>,
+}
+
+thread_local! {
+    static PARSED: RefCell<HashMap<Request, &'static Program>> = RefCell::default();
+}
+
+pub(crate) fn grammar() -> Dialect {
+    if dialect().version.starts_with("1.8") { Dialect::Ruby18 } else { Dialect::Ruby31 }
+}
+
+pub(crate) fn parse_string(code: RString, file: &str, first_line: i32, locals: Vec<Name>) -> Result<&'static Program> {
+    let request = Request { source: code.to_vec(), encoding: code.encoding().name(), first_line, locals };
+    if let Some(program) = PARSED.with_borrow(|parsed| parsed.get(&request).copied()) {
+        return Ok(program);
+    }
+    let context =
+        EvalContext { file, first_line, encoding: request.encoding, locals: &request.locals, dialect: grammar() };
+    let program = keep(tu2rs_syntax::parse_eval(&request.source, context))?;
+    check_regexps(program, file)?;
+    // Each evaluation has its own `/#{x}/o` and `END`.
+    let mut reusable = true;
+    program.body.walk(&mut |node| reusable &= !matches!(node.kind, Kind::Once(_)));
+    if reusable {
+        PARSED.with_borrow_mut(|parsed| parsed.insert(request, program));
+    }
+    Ok(program)
+}
+
+fn keep(parsed: Result<Program, Vec<Diagnostic>>) -> Result<&'static Program> {
+    match parsed {
+        Ok(program) => Ok(Box::leak(Box::new(program))),
+        Err(faults) => Err(match faults.iter().find(|fault| fault.is_our_limit) {
+            Some(limit) => unsupported(format!("evaluating this code ({limit})")),
+            None => syntax_error(faults.iter().map(describe).collect()),
+        }),
+    }
+}
+
+fn syntax_error(message: String) -> Error {
+    Error::of("SyntaxError", message)
+}
+
+fn describe(fault: &Diagnostic) -> String {
+    let mut text = format!("{}:{}: {}\n", fault.file, fault.line as i32, fault.message);
+    let column = fault.column as usize - 1;
+    if column <= fault.source_line.len() && !fault.source_line.is_empty() {
+        let width = (fault.width as usize).min(fault.source_line.len());
+        text += &format!("{}\n{}{:~<width$}\n", fault.source_line, " ".repeat(column), "^");
+    }
+    text
+}
+
+/// Ruby compiles regexp literals as it parses, so a bad one is a `SyntaxError`.
+fn check_regexps(program: &Program, file: &str) -> Result<()> {
+    let mut outcome = Ok(());
+    program.body.walk(&mut |node| {
+        if let Kind::Regexp { source, flags } = &node.kind
+            && let [Part::Text(text)] = &source.parts[..]
+            && outcome.is_ok()
+            && let Err(error) = dynamic_regexp(string(text, source.encoding).value(), flags)
+        {
+            outcome = match error.exception() {
+                Some(exception) => exception
+                    .send("message", ())
+                    .and_then(Value::to_s)
+                    .and_then(|message| Err(syntax_error(format!("{file}:{}: {}", node.line as i32, message.text())))),
+                None => Err(error),
+            };
+        }
+    });
+    outcome
+}
+
+/// Evaluates a Ruby file in the running frame. It suits `program::set_disk_loader`.
+pub fn load_file(path: &Path, this: Value) -> Result {
+    let site = caller::site();
+    let bytes =
+        std::fs::read(path).map_err(|_| Error::of("LoadError", format!("cannot load such file -- {}", site.file)))?;
+    let program = keep(tu2rs_syntax::parse(site.file, &bytes, grammar()))?;
+    let locals = Activation::new(program, program.scope, Outer::Nothing);
+    if site.label == "<main>" {
+        if let Some(binding) = classes::object().get_constant("TOPLEVEL_BINDING")?.data::<Binding>() {
+            binding.adopt(locals.visible());
+        }
+        program.data.iter().try_for_each(|data| define_data(path, data))?;
+    }
+    Evaluator::new(this, locals).run(&program.body)
+}
+
+fn define_data(path: &Path, data: &DataSection) -> Result<()> {
+    let file = top_level().constant("File")?.send("open", &*path.to_string_lossy())?;
+    file.send("seek", data.offset)?;
+    top_level().set_constant("DATA", file).map(drop)
+}
