@@ -7,6 +7,12 @@ use std::cell::Cell;
 pub struct Dialect {
     /// `RUBY_VERSION`.
     pub version: &'static str,
+    pub patch_level: i64,
+    pub release_date: &'static str,
+    /// `require` makes paths absolute, and so loads a file once however it is spelled.
+    pub expands_required_paths: bool,
+    /// How the message of a `LoadError` starts.
+    pub cannot_load: &'static str,
     /// The encoding of literals, and of strings made from Rust text.
     pub literal_encoding: Encoding,
     /// Backtraces have `block in`, `<class:A>`, `<main>` and `rescue in` labels.
@@ -31,6 +37,10 @@ pub struct Dialect {
 
 pub const RUBY_31: Dialect = Dialect {
     version: "3.1.2",
+    patch_level: 20,
+    release_date: "2022-04-12",
+    expands_required_paths: true,
+    cannot_load: "cannot load such file",
     literal_encoding: Encoding::UTF_8,
     labels_every_frame: true,
     reflects_with_strings: false,
@@ -45,6 +55,10 @@ pub const RUBY_31: Dialect = Dialect {
 
 pub const RUBY_18: Dialect = Dialect {
     version: "1.8.7",
+    patch_level: 374,
+    release_date: "2013-06-27",
+    expands_required_paths: false,
+    cannot_load: "no such file to load",
     literal_encoding: Encoding::BINARY,
     labels_every_frame: false,
     reflects_with_strings: true,

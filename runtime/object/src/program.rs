@@ -60,6 +60,10 @@ pub fn converted_file(path: &Path) -> Option<Load> {
     PROGRAM.files.borrow().get(path).copied()
 }
 
+pub fn has_converted_files() -> bool {
+    !PROGRAM.files.borrow().is_empty()
+}
+
 /// The absolute paths of the converted files at or anywhere below an absolute path.
 pub fn converted_files_under(folder: &Path) -> Vec<PathBuf> {
     let files = PROGRAM.files.borrow();

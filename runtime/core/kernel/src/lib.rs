@@ -1,5 +1,39 @@
 //! Ruby's Kernel, Module, Proc, exceptions and require for tu2rs.
 #![forbid(unsafe_code)]
 
+mod atoms;
+mod class;
+mod control;
+mod environment;
+mod exception;
+mod exit;
+mod loading;
+mod locations;
+mod method;
+mod module;
+mod names;
+mod object;
+mod object_space;
+mod procs;
+
+pub use environment::set_command_line;
+pub use exception::report::describe_error;
+pub use exit::{finish, run_exit_blocks};
+pub use loading::{BUILT_IN_FOLDER, mark_unavailable, run_main_file, set_load_path};
+
 /// Defines the classes and methods of this crate.
-pub fn define() {}
+pub fn define() {
+    object::define();
+    atoms::define();
+    module::define();
+    class::define();
+    procs::define();
+    method::define();
+    exception::define();
+    locations::define();
+    control::define();
+    exit::define();
+    loading::define();
+    object_space::define();
+    environment::define();
+}

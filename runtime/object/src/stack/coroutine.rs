@@ -41,6 +41,8 @@ pub enum Resumed {
 /// Every unfinished coroutine. Not a root, so that an abandoned one can be collected.
 static UNFINISHED: Local<RefCell<Vec<(Coroutine, Rc<State>)>>> = Local::new(RefCell::new(Vec::new()));
 static RUNNING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
+/// Set while `pause` suspends each coroutine up to this one.
+static PAUSING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
 static MAIN_BASE: Local<Cell<usize>> = Local::new(Cell::new(0));
 static MAIN_TOP: Local<Cell<usize>> = Local::new(Cell::new(0));
 
@@ -132,6 +134,14 @@ impl Coroutine {
             set_floor(state.floor);
             outcome = machine.resume(value);
         });
+        while PAUSING.get().is_some_and(|outermost| outermost != self) {
+            Self::suspend(NIL);
+            leave_stack(&mut || {
+                RUNNING.set(Some(self));
+                outcome = machine.resume(NIL);
+            });
+        }
+        PAUSING.set(None);
         state.running.set(false);
         match outcome {
             CoroutineResult::Yield(value) => {
@@ -156,6 +166,13 @@ impl Coroutine {
         // SAFETY: the yielder lives at the bottom of the running stack.
         leave_stack(&mut || resumed_with = unsafe { &*yielder }.suspend(value));
         resumed_with
+    }
+
+    /// Suspends this running coroutine together with any that it has resumed, as a thread inside
+    /// a fiber must. Resuming it carries on in the innermost one.
+    pub fn pause(self) {
+        PAUSING.set(Some(self));
+        Self::suspend(NIL);
     }
 
     pub(super) fn as_value(self) -> Value {

@@ -1,0 +1,40 @@
+//! Class.
+
+use tu2rs_object::*;
+
+pub(crate) fn define() {
+    classes::class()
+        .defn("new", .., new_instance)
+        .def0("allocate", |this| this.to_class()?.allocate())
+        .def0("superclass", |this| ok(this.to_class()?.superclass()))
+        .def0("subclasses", subclasses)
+        .defn("initialize", 0..=1, |_, _| Err(type_error("already initialized class")))
+        .def1("inherited", |_, _| Ok(NIL))
+        .private("inherited")
+        .undef("module_function refine append_features prepend_features extend_object");
+    classes::class().metaclass().defn("new", 0..=1, new_class);
+}
+
+fn new_instance(this: Value, args: &[Value]) -> Result {
+    let object = this.to_class()?.allocate()?;
+    match block() {
+        Some(block) => object.send_with("initialize", forward(args), block)?,
+        None => object.send("initialize", forward(args))?,
+    };
+    Ok(object)
+}
+
+fn new_class(_: Value, args: &[Value]) -> Result {
+    let superclass = args.first().map_or(Ok(classes::object()), |&superclass| Class::valid_superclass(superclass))?;
+    let class = Class::new(superclass);
+    superclass.value().send("inherited", class)?;
+    crate::module::run_block_as_body(class)?;
+    ok(class)
+}
+
+fn subclasses(this: Value) -> Result {
+    let newest_first = Class::all().into_iter().rev();
+    ok(newest_first
+        .filter(|&class| class.superclass() == this.as_class() && !class.is_singleton() && class != classes::hidden())
+        .collect::<RArray>())
+}
