@@ -1,2 +1,7 @@
 //! The Ruby runtime that suites converted by tu2rs run on.
 #![forbid(unsafe_code)]
+
+mod boot;
+mod suite;
+
+pub use suite::{File, Suite, file};

@@ -13,3 +13,5 @@ mod source;
 pub use locals::expose;
 pub use methods::define;
 pub use source::load_file;
+
+pub fn define() {}

@@ -1,0 +1,37 @@
+//! Puts the runtime's crates together into one Ruby.
+
+use tu2rs_object::program::add_libraries;
+use tu2rs_object::{Dialect, RUBY_31};
+
+/// The dialect for a `--ruby` version, if this build has it.
+pub(crate) fn dialect(version: &str) -> Option<&'static Dialect> {
+    match version {
+        "3.1" => Some(&RUBY_31),
+        #[cfg(feature = "ruby18")]
+        "1.8" => Some(&tu2rs_object::RUBY_18),
+        _ => None,
+    }
+}
+
+pub(crate) fn define_core() {
+    tu2rs_kernel::define();
+    tu2rs_numeric::define();
+    tu2rs_text::define();
+    tu2rs_collections::define();
+    tu2rs_system::define();
+    tu2rs_time::define();
+    tu2rs_threads::define();
+    #[cfg(feature = "eval")]
+    tu2rs_eval::define();
+}
+
+pub(crate) fn offer_libraries() {
+    add_libraries(tu2rs_stdlib_basics::LIBRARIES);
+
+    add_libraries(tu2rs_stdlib_files::LIBRARIES);
+
+    add_libraries(tu2rs_stdlib_formats::LIBRARIES);
+
+    #[cfg(feature = "date")]
+    add_libraries(tu2rs_stdlib_calendar::LIBRARIES);
+}

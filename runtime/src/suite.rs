@@ -1,0 +1,148 @@
+//! A converted suite: its files, and how Ruby would load them.
+
+use crate::boot;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use tu2rs_object::program::{self, Load};
+use tu2rs_object::{NIL, Result, catch_panic};
+
+/// The exit status of a run that tu2rs could not carry out.
+const COULD_NOT_RUN: u8 = 2;
+
+/// `$0` when several test files are loaded into one program, as under `rake test`.
+const LOADER_NAME: &str = "rake_test_loader";
+
+/// A converted Ruby file.
+#[derive(Clone, Copy)]
+pub struct File {
+    path: &'static str,
+    load: Load,
+}
+
+/// The Ruby file at `path`, relative to the suite's root, and the function that runs it.
+pub const fn file(path: &'static str, load: Load) -> File {
+    File { path, load }
+}
+
+pub struct Suite {
+    root: PathBuf,
+    ruby: &'static str,
+    test_unit: &'static str,
+    load_path: Vec<&'static str>,
+    requires: Vec<&'static str>,
+    files: Vec<File>,
+    unavailable: Vec<(&'static str, &'static str)>,
+    entry_points: Vec<&'static str>,
+}
+
+impl Suite {
+    /// `root` is where the tests run, relative to `crate_folder`. `TU2RS_ROOT` overrides it.
+    pub fn new(crate_folder: &str, root: &str) -> Self {
+        // Cargo says where the crate is now, which is not where it was built if it has moved.
+        let crate_folder = std::env::var_os("CARGO_MANIFEST_DIR").map_or_else(|| crate_folder.into(), PathBuf::from);
+        Self {
+            root: std::env::var_os("TU2RS_ROOT").map_or_else(|| crate_folder.join(root), PathBuf::from),
+            ruby: "3.1",
+            test_unit: "3.5",
+            load_path: Vec::new(),
+            requires: Vec::new(),
+            files: Vec::new(),
+            unavailable: Vec::new(),
+            entry_points: Vec::new(),
+        }
+    }
+
+    /// `"3.1"`, or `"1.8"` with the feature `ruby18`.
+    pub fn ruby(self, version: &'static str) -> Self {
+        Self { ruby: version, ..self }
+    }
+
+    /// `"1.8"`, `"2.2"`, `"3.5"` or `"3.6"`.
+    pub fn test_unit(self, version: &'static str) -> Self {
+        Self { test_unit: version, ..self }
+    }
+
+    /// Adds folders to the load path, as `ruby -I` does.
+    pub fn load_path(mut self, folders: &[&'static str]) -> Self {
+        self.load_path.extend(folders);
+        self
+    }
+
+    /// Requires libraries first, as `ruby -r` does.
+    pub fn requires(mut self, names: &[&'static str]) -> Self {
+        self.requires.extend(names);
+        self
+    }
+
+    pub fn files(mut self, files: &[File]) -> Self {
+        self.files.extend(files);
+        self
+    }
+
+    /// Names a library that Ruby has and the conversion could not bring, so that requiring it is a
+    /// gap in tu2rs and no `LoadError`.
+    pub fn unavailable(mut self, name: &'static str, reason: &'static str) -> Self {
+        self.unavailable.push((name, reason));
+        self
+    }
+
+    /// The test files. One alone is the main program; several are required in turn.
+    pub fn entry_points(mut self, paths: &[&'static str]) -> Self {
+        self.entry_points.extend(paths);
+        self
+    }
+
+    /// Runs the tests as the command line asks.
+    pub fn run(self) -> ExitCode {
+        let arguments: Vec<OsString> = std::env::args_os().skip(1).filter(|argument| argument != "--console").collect();
+        self.run_as_ruby(&arguments)
+    }
+
+    /// Runs the program as `ruby` would, with `arguments` as `ARGV`.
+    #[doc(hidden)]
+    pub fn run_as_ruby(self, arguments: &[OsString]) -> ExitCode {
+        self.start(|suite| tu2rs_kernel::finish(suite.load(arguments)))
+    }
+
+    /// Starts Ruby in the root folder, and exits with what `program` returns.
+    pub(crate) fn start(&self, program: impl FnOnce(&Self) -> u8) -> ExitCode {
+        let Some(dialect) = boot::dialect(self.ruby) else {
+            eprintln!(
+                "tu2rs: this build has no Ruby {}: it knows 3.1, and 1.8 with the runtime's feature ruby18",
+                self.ruby
+            );
+            return COULD_NOT_RUN.into();
+        };
+        if let Err(error) = std::env::set_current_dir(&self.root) {
+            eprintln!(
+                "tu2rs: cannot enter the project's root {}: {error} (TU2RS_ROOT can name it)",
+                self.root.display()
+            );
+            return COULD_NOT_RUN.into();
+        }
+        tu2rs_object::start(dialect, || self.define(), || program(self)).into()
+    }
+
+    fn define(&self) {
+        boot::define_core();
+        boot::offer_libraries();
+        self.files.iter().for_each(|file| program::add_file(Path::new(file.path), file.load));
+        self.unavailable.iter().for_each(|(name, reason)| tu2rs_kernel::mark_unavailable(name, reason));
+        tu2rs_kernel::set_load_path(&self.load_path.iter().map(Path::new).collect::<Vec<_>>());
+    }
+
+    /// Runs the test files, but not the `at_exit` blocks.
+    pub(crate) fn load(&self, arguments: &[OsString]) -> Result {
+        catch_panic(&mut || {
+            let main_file = if let [only] = self.entry_points[..] { Some(Path::new(only)) } else { None };
+            tu2rs_kernel::set_command_line(main_file.unwrap_or(Path::new(LOADER_NAME)), arguments)?;
+            self.requires.iter().try_for_each(|name| program::require(name))?;
+            if let Some(main_file) = main_file {
+                return tu2rs_kernel::run_main_file(main_file);
+            }
+            let paths: Vec<PathBuf> = self.entry_points.iter().map(|path| program::absolute(Path::new(path))).collect();
+            paths.iter().try_for_each(|path| program::require(&path.to_string_lossy())).map(|()| NIL)
+        })
+    }
+}
