@@ -12,6 +12,3 @@ mod source;
 
 pub use locals::expose;
 pub use methods::define;
-pub use source::load_file;
-
-pub fn define() {}

@@ -9,9 +9,10 @@ use tu2rs_syntax::{Dialect, Name, intern};
 
 use crate::binding::Binding;
 use crate::locals::Locals;
-use crate::source::grammar;
+use crate::source::{grammar, load_file};
 
 pub fn define() {
+    tu2rs_object::program::set_disk_loader(load_file);
     classes::kernel()
         .defn("eval", 1..=4, eval)
         .def0("binding", |_| Ok(Binding::of_caller().into_value()))

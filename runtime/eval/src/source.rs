@@ -95,8 +95,8 @@ fn check_regexps(program: &Program, file: &str) -> Result<()> {
     outcome
 }
 
-/// Evaluates a Ruby file in the running frame. It suits `program::set_disk_loader`.
-pub fn load_file(path: &Path, this: Value) -> Result {
+/// Evaluates a Ruby file in the running frame.
+pub(crate) fn load_file(path: &Path, this: Value) -> Result {
     let site = caller::site();
     let bytes =
         std::fs::read(path).map_err(|_| Error::of("LoadError", format!("cannot load such file -- {}", site.file)))?;

@@ -104,9 +104,9 @@ impl Lowering<'_> {
     /// The collection can already name them.
     fn declare_loop_variables(&mut self, ast: &Ast) {
         match ast {
-            Ast::Lvasgn(local) => drop(self.assignable(&local.name)),
+            Ast::Lvasgn(local) => _ = self.assignable(&local.name),
             Ast::Mlhs(list) => {
-                drop(self.nested(ast, |this| list.items.iter().for_each(|item| this.declare_loop_variables(item))))
+                _ = self.nested(ast, |this| list.items.iter().for_each(|item| this.declare_loop_variables(item)))
             }
             _ => {}
         }

@@ -1,0 +1,46 @@
+//! Runs Ruby through the evaluator, to try the runtime without compiling a crate.
+//!
+//! `ruby [-I DIR] [-r LIBRARY] [--ruby VERSION] [--test-unit VERSION] FILE [ARGUMENT...]`
+//!
+//! The folders in `RUBYLIB` join the load path after those given with `-I`.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use tu2rs_runtime::Suite;
+
+const USAGE: &str = "usage: ruby [-I DIR] [-r LIBRARY] [--ruby 1.8|3.1] [--test-unit VERSION] FILE [ARGUMENT...]";
+
+fn main() -> ExitCode {
+    let mut arguments = std::env::args_os().skip(1);
+    match configure(&mut arguments) {
+        Some(suite) => suite.run_as_ruby(&arguments.collect::<Vec<_>>()),
+        None => {
+            eprintln!("{USAGE}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Takes the options and the file, and leaves the script's own arguments.
+fn configure(arguments: &mut impl Iterator<Item = OsString>) -> Option<Suite> {
+    let mut next = || Some(&*arguments.next()?.into_string().ok()?.leak());
+    let mut suite = Suite::new(".", std::env::current_dir().ok()?.to_str()?);
+    let (mut ruby, mut test_unit) = ("3.1", None);
+    let file = loop {
+        let argument: &'static str = next()?;
+        let mut value = || argument.get(2..).filter(|attached| !attached.is_empty()).or_else(&mut next);
+        match argument {
+            _ if argument.starts_with("-I") => suite = suite.load_path(&[value()?]),
+            _ if argument.starts_with("-r") => suite = suite.requires(&[value()?]),
+            "--ruby" => ruby = next()?,
+            "--test-unit" => test_unit = Some(next()?),
+            _ if argument.starts_with('-') => return None,
+            _ => break argument,
+        }
+    };
+    let folders = std::env::var("RUBYLIB").unwrap_or_default().leak();
+    let folders: Vec<_> = folders.split(':').filter(|folder| !folder.is_empty()).collect();
+    let test_unit = test_unit.unwrap_or(if ruby == "1.8" { "1.8" } else { "3.5" });
+    Some(suite.load_path(&folders).ruby(ruby).test_unit(test_unit).entry_points(&[file]))
+}
