@@ -1,5 +1,29 @@
 //! Ruby's numbers, Math and Random for tu2rs.
 #![forbid(unsafe_code)]
 
+mod algorithms;
+mod coercion;
+mod complex;
+mod conversions;
+mod float;
+mod integer;
+mod math;
+mod numeric;
+mod power;
+mod random;
+mod rational;
+mod real;
+mod rounding;
+
 /// Defines the classes and methods of this crate.
-pub fn define() {}
+pub fn define() {
+    numeric::define();
+    integer::define();
+    float::define();
+    rational::define();
+    rounding::define();
+    complex::define();
+    conversions::define();
+    math::define();
+    random::define();
+}
