@@ -1,5 +1,30 @@
-//! Ruby's Fiber, Thread, Mutex and Queue for tu2rs.
+//! Ruby's Fiber, Thread, Mutex and Queue for tu2rs. They are coroutines on the one thread that
+//! runs Ruby.
 #![forbid(unsafe_code)]
 
+mod fiber;
+mod group;
+mod monitor;
+mod mutex;
+mod queue;
+mod scheduler;
+mod thread;
+mod timeout;
+
+use tu2rs_object::Library;
+
+pub const LIBRARIES: &[Library] = &[
+    Library::new("fiber", || Ok(())),
+    Library::new("monitor", monitor::load),
+    Library::new("thread", || Ok(())),
+    Library::new("timeout", timeout::load),
+];
+
 /// Defines the classes and methods of this crate.
-pub fn define() {}
+pub fn define() {
+    let thread = thread::define();
+    group::define();
+    fiber::define();
+    mutex::define(thread);
+    queue::define(thread);
+}

@@ -1,0 +1,130 @@
+//! Fiber.
+
+use crate::scheduler;
+use std::cell::Cell;
+use std::rc::Rc;
+use tu2rs_object::*;
+
+struct Fiber {
+    /// `None` for the fiber that a thread starts in.
+    coroutine: Option<Coroutine>,
+    thread: Value,
+    started: Cell<bool>,
+    /// What `Fiber.yield` raises in place of returning.
+    error: Cell<Option<Error>>,
+}
+
+pub(crate) fn define() {
+    let class = classes::object().define_class("Fiber", classes::object());
+    class
+        .defn("initialize", 0..=1, initialize)
+        .defn("resume", .., |this, args| resume(this, args.to_vec().into()))
+        .defn("raise", .., raise)
+        .def0("alive?", |this| ok(!fiber(this)?.coroutine.is_some_and(Coroutine::is_finished)))
+        .def0("blocking?", |this| ok(fiber(this)?.coroutine.is_none() || this.ivar("blocking").is_truthy()))
+        .def0("to_s inspect", inspect);
+    class
+        .metaclass()
+        .defn("yield", .., suspend)
+        .def0("current", |this| Ok(current(this.to_class()?)))
+        .def0("blocking?", |this| {
+            Ok(if current(this.to_class()?).send("blocking?", ())?.is_truthy() { 1.into() } else { FALSE })
+        })
+        .def0("scheduler current_scheduler", |_| Ok(NIL))
+        .defn("schedule", .., |_, _| Err(runtime_error("No scheduler is available!")));
+}
+
+fn fiber(this: Value) -> Result<Rc<Fiber>> {
+    this.data().ok_or_else(|| fiber_error("uninitialized Fiber"))
+}
+
+fn fiber_error(message: &str) -> Error {
+    Error::new(classes::fiber_error(), message)
+}
+
+fn attach(this: Value, coroutine: Option<Coroutine>) -> Value {
+    this.set_data(Fiber {
+        coroutine,
+        thread: scheduler::current().object,
+        started: Cell::new(coroutine.is_none()),
+        error: Cell::new(None),
+    });
+    this
+}
+
+fn initialize(this: Value, args: &[Value]) -> Result {
+    let block = block().ok_or_else(|| argument_error("tried to create Proc object without a block"))?;
+    this.put_ivar("blocking", split_keywords(args).1.and_then(|keywords| keywords.option("blocking")));
+    this.put_ivar("location", block.source_location().map(|(file, line)| format!(" {file}:{line}")));
+    Ok(attach(this, Some(Coroutine::new(Box::new(move |arguments| block.call(ArgList::default().splat(arguments)?)))?)))
+}
+
+fn current(class: Class) -> Value {
+    let thread = scheduler::current().object;
+    thread.ivar("fiber").non_nil().or(thread.ivar("root_fiber").non_nil()).unwrap_or_else(|| {
+        thread.put_ivar("root_fiber", attach(Value::new_object(class), None));
+        thread.ivar("root_fiber")
+    })
+}
+
+/// `arguments` is an Array.
+fn resume(this: Value, arguments: Value) -> Result {
+    let (fiber, thread) = (fiber(this)?, scheduler::current().object);
+    let outer = thread.ivar("fiber");
+    let coroutine = match fiber.coroutine {
+        _ if fiber.thread != thread => return Err(fiber_error("fiber called across threads")),
+        Some(coroutine) if coroutine.is_finished() => return Err(fiber_error("attempt to resume a terminated fiber")),
+        Some(coroutine) if !coroutine.is_running() => coroutine,
+        _ if this == current(this.class()) => return Err(fiber_error("attempt to resume the current fiber")),
+        _ => return Err(fiber_error("attempt to resume a resuming fiber")),
+    };
+    fiber.started.set(true);
+    thread.put_ivar("fiber", this);
+    let resumed = coroutine.resume(arguments);
+    thread.put_ivar("fiber", outer);
+    match resumed {
+        Resumed::Suspended(value) => Ok(value),
+        Resumed::Finished(outcome) => outcome,
+    }
+}
+
+fn suspend(_: Value, args: &[Value]) -> Result {
+    let fiber = scheduler::current()
+        .object
+        .ivar("fiber")
+        .data::<Fiber>()
+        .ok_or_else(|| fiber_error("attempt to yield on a not resumed fiber"))?;
+    if fiber.coroutine != Coroutine::current() {
+        return Err(unsupported("Fiber.yield inside an external enumerator"));
+    }
+    let arguments = Coroutine::suspend(Value::packed(args));
+    fiber.error.take().map_or_else(
+        || Ok(Value::packed(&arguments.to_ary()?.to_vec())),
+        |error| Err(error.exception().map_or(error, Error::raise)),
+    )
+}
+
+fn raise(this: Value, args: &[Value]) -> Result {
+    let (fiber, error) = (fiber(this)?, crate::thread::error_for(args));
+    match fiber.coroutine {
+        _ if this == current(this.class()) => Err(error.exception().map_or(error, Error::raise)),
+        _ if !fiber.started.get() => Err(fiber_error("cannot raise exception on unborn fiber")),
+        Some(coroutine) if coroutine.is_finished() => Err(fiber_error("dead fiber called")),
+        _ => {
+            fiber.error.set(Some(error));
+            resume(this, language::array(()))
+        }
+    }
+}
+
+fn inspect(this: Value) -> Result {
+    let fiber = fiber(this)?;
+    let state = match fiber.coroutine {
+        Some(coroutine) if coroutine.is_finished() => "terminated",
+        _ if !fiber.started.get() => "created",
+        _ if this == current(this.class()) => "resumed",
+        _ => "suspended",
+    };
+    let location = this.ivar("location").as_string().map(RString::text).unwrap_or_default();
+    ok(format!("#<{}:{}{location} ({state})>", this.class(), this.address_text()))
+}

@@ -1,0 +1,264 @@
+//! Takes turns among Ruby's threads. The main thread runs the others, one round whenever it waits;
+//! a waiting thread polls its condition on each of its turns.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+use tu2rs_object::*;
+
+/// How often busy code is interrupted to look at timeouts.
+const TICK: Duration = Duration::from_millis(10);
+/// How long a busy thread runs before the others get a turn, as in Ruby.
+const TIME_SLICE: Duration = Duration::from_millis(100);
+/// The longest that the process sleeps between looks at signals.
+const NAP: Duration = Duration::from_millis(20);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wait {
+    No,
+    Until(Instant),
+    /// Only another thread can end it.
+    ForOthers,
+    /// `sleep` with no time, which is no deadlock since a signal may end it.
+    Forever,
+}
+
+pub(crate) struct Thread {
+    pub object: Value,
+    /// `None` for the main thread.
+    pub coroutine: Cell<Option<Coroutine>>,
+    pub outcome: Cell<Option<Result>>,
+    pub wait: Cell<Wait>,
+    pub woken: Cell<bool>,
+    /// Errors that others have raised in it.
+    pub pending: RefCell<VecDeque<Error>>,
+    /// When each running `Timeout.timeout` expires, and what it then raises.
+    pub timeouts: RefCell<Vec<(Instant, Rc<dyn Fn() -> Error>)>>,
+    /// Within `Thread.handle_interrupt(… => :never)`.
+    pub masked: Cell<bool>,
+}
+
+impl Thread {
+    pub(crate) fn attach(object: Value) -> Rc<Self> {
+        let thread = Rc::new(Self {
+            object,
+            coroutine: Cell::new(None),
+            outcome: Cell::new(None),
+            wait: Cell::new(Wait::No),
+            woken: Cell::new(false),
+            pending: RefCell::default(),
+            timeouts: RefCell::default(),
+            masked: Cell::new(false),
+        });
+        object.set_shared_data(thread.clone());
+        thread
+    }
+
+    pub(crate) fn is_alive(&self) -> bool {
+        self.outcome.get().is_none()
+    }
+
+    pub(crate) fn wake(&self) {
+        self.woken.set(true);
+        note_progress();
+    }
+
+    pub(crate) fn interrupt(&self, error: Error) {
+        self.pending.borrow_mut().push_back(error);
+        note_progress();
+    }
+
+    fn next_alarm(&self) -> Option<Instant> {
+        let deadline = if let Wait::Until(deadline) = self.wait.get() { Some(deadline) } else { None };
+        self.timeouts.borrow().iter().map(|timeout| timeout.0).chain(deadline).min()
+    }
+}
+
+struct Scheduler {
+    main: Rc<Thread>,
+    /// The living threads but the main one.
+    others: RefCell<Vec<Rc<Thread>>>,
+    current: RefCell<Rc<Thread>>,
+    /// Whether anything happened that a waiting thread may be waiting for.
+    progress: Cell<bool>,
+    turn_began: Cell<Instant>,
+}
+
+static SCHEDULER: Global<Scheduler> = Global::new(|| {
+    let class = constant_path("Thread").and_then(Value::to_class).unwrap_or(classes::object());
+    let main = Thread::attach(Value::new_object(class));
+    Scheduler {
+        current: RefCell::new(main.clone()),
+        main,
+        others: RefCell::default(),
+        progress: Cell::new(false),
+        turn_began: Cell::new(Instant::now()),
+    }
+});
+
+pub(crate) fn main() -> Rc<Thread> {
+    SCHEDULER.main.clone()
+}
+
+pub(crate) fn current() -> Rc<Thread> {
+    SCHEDULER.current.borrow().clone()
+}
+
+pub(crate) fn living() -> Vec<Rc<Thread>> {
+    std::iter::once(main()).chain(SCHEDULER.others.borrow().iter().cloned()).collect()
+}
+
+pub(crate) fn note_progress() {
+    SCHEDULER.progress.set(true);
+}
+
+pub(crate) fn add(thread: Rc<Thread>) {
+    if SCHEDULER.others.borrow().is_empty() {
+        SCHEDULER.turn_began.set(Instant::now());
+    }
+    SCHEDULER.others.borrow_mut().push(thread);
+    note_progress();
+    start_ticking();
+}
+
+static TICKED: AtomicBool = AtomicBool::new(false);
+
+/// From now on, code that never waits is interrupted for timeouts and for other threads' turns.
+pub(crate) fn start_ticking() {
+    static STARTED: Once = Once::new();
+    STARTED.call_once(|| {
+        interrupts::add_handler(on_tick);
+        interrupts::set_scheduler(|| {
+            pass().map(|()| !SCHEDULER.others.borrow().is_empty() || !current().timeouts.borrow().is_empty())
+        });
+        std::thread::spawn(|| {
+            loop {
+                std::thread::sleep(TICK);
+                TICKED.store(true, Relaxed);
+                interrupts::request();
+            }
+        });
+    });
+}
+
+fn on_tick() -> Result<()> {
+    match TICKED.swap(false, Relaxed) {
+        true if SCHEDULER.turn_began.get().elapsed() >= TIME_SLICE => pass(),
+        true => raise_pending(&current()),
+        false => Ok(()),
+    }
+}
+
+pub(crate) fn raise_pending(thread: &Thread) -> Result<()> {
+    if thread.masked.get() {
+        return Ok(());
+    }
+    let expired = thread.timeouts.borrow().iter().position(|timeout| timeout.0 <= Instant::now());
+    if let Some(index) = expired {
+        let (_, raise) = thread.timeouts.borrow_mut().remove(index);
+        return Err(raise());
+    }
+    let pending = thread.pending.borrow_mut().pop_front();
+    pending.map_or(Ok(()), |error| Err(error.exception().map_or(error, Error::raise)))
+}
+
+/// Gives every other thread a turn.
+pub(crate) fn pass() -> Result<()> {
+    note_progress();
+    switch();
+    raise_pending(&current())
+}
+
+fn switch() {
+    if let Some(coroutine) = current().coroutine.get() {
+        return coroutine.pause();
+    }
+    let round = SCHEDULER.others.borrow().clone();
+    for thread in round {
+        let Some(coroutine) = thread.coroutine.get() else { continue };
+        SCHEDULER.current.replace(thread.clone());
+        SCHEDULER.turn_began.set(Instant::now());
+        if let Resumed::Finished(outcome) = coroutine.resume(NIL) {
+            thread.outcome.set(Some(outcome));
+            SCHEDULER.others.borrow_mut().retain(|other| !Rc::ptr_eq(other, &thread));
+            note_progress();
+        }
+    }
+    SCHEDULER.current.replace(main());
+    SCHEDULER.turn_began.set(Instant::now());
+}
+
+/// Waits until `is_ready`, and gives false if the time ran out first.
+pub(crate) fn wait_until(wait: Wait, is_ready: &mut dyn FnMut() -> bool) -> Result<bool> {
+    let thread = current();
+    let outer = thread.wait.replace(wait);
+    let outcome = poll(&thread, wait, is_ready);
+    thread.wait.set(outer);
+    note_progress();
+    outcome
+}
+
+fn poll(thread: &Thread, wait: Wait, is_ready: &mut dyn FnMut() -> bool) -> Result<bool> {
+    let is_main = thread.coroutine.get().is_none();
+    loop {
+        check_stack().and_then(|()| raise_pending(thread))?;
+        if is_ready() {
+            return Ok(true);
+        }
+        if matches!(wait, Wait::Until(deadline) if deadline <= Instant::now()) {
+            return Ok(false);
+        }
+        if is_main {
+            SCHEDULER.progress.set(false);
+        }
+        switch();
+        if is_main && !SCHEDULER.progress.get() {
+            idle()?;
+        }
+    }
+}
+
+/// Every thread is waiting: sleeps until one has cause to go on.
+fn idle() -> Result<()> {
+    let threads = living();
+    let alarm = threads.iter().filter_map(|thread| thread.next_alarm()).min();
+    if alarm.is_none() && threads.iter().all(|thread| thread.wait.get() == Wait::ForOthers) {
+        // Ruby code cannot name this class, as its name is no constant's.
+        let fatal = classes::object().define_class("fatal", classes::exception());
+        classes::object().remove_constant(Symbol::literal("fatal"));
+        return Err(Error::new(fatal, "No live threads left. Deadlock?"));
+    }
+    drop(output::flush());
+    std::thread::sleep(alarm.map_or(NAP, |alarm| alarm.saturating_duration_since(Instant::now()).min(NAP)));
+    Ok(())
+}
+
+/// Sleeps until the thread is woken, and gives false if the time ran out first.
+pub(crate) fn sleep(wait: Wait) -> Result<bool> {
+    let thread = current();
+    thread.woken.set(false);
+    wait_until(wait, &mut || thread.woken.get())
+}
+
+/// The moment that is a number of seconds from now.
+pub(crate) fn deadline(seconds: Value) -> Result<Instant> {
+    if !seconds.is_a(classes::numeric()) {
+        return Err(type_error(format!("can't convert {} into time interval", seconds.class())));
+    }
+    let seconds = seconds.to_f64()?;
+    if seconds < 0.0 {
+        return Err(argument_error("time interval must not be negative"));
+    }
+    const CENTURY: f64 = 3.2e9;
+    Ok(Instant::now() + Duration::from_secs_f64(seconds.min(CENTURY)))
+}
+
+/// The wait for an optional time limit.
+pub(crate) fn limited(seconds: Option<&Value>) -> Result<Wait> {
+    seconds
+        .and_then(|seconds| seconds.non_nil())
+        .map_or(Ok(Wait::ForOthers), |seconds| deadline(seconds).map(Wait::Until))
+}

@@ -1,0 +1,249 @@
+//! Thread, and `Kernel#sleep`.
+
+use crate::scheduler::{self, Thread, Wait};
+use std::rc::Rc;
+use std::time::Instant;
+use tu2rs_object::*;
+
+pub(crate) fn define() -> Class {
+    let class = classes::object().define_class("Thread", classes::object());
+    class
+        .metaclass()
+        .defn("new", .., new)
+        .defn("start fork", .., |this, args| start(Value::new_object(this.to_class()?), args))
+        .def0("current", |_| Ok(scheduler::current().object))
+        .def0("main", |_| Ok(scheduler::main().object))
+        .def0("list", |_| ok(scheduler::living().iter().map(|thread| thread.object).collect::<RArray>()))
+        .def0("pass", |_| scheduler::pass().map(|()| NIL))
+        .def0("stop", stop)
+        .def0("exit", |_| kill(scheduler::current().object))
+        .def1("kill", |_, thread| kill(thread))
+        .def1("handle_interrupt", handle_interrupt)
+        .defn("pending_interrupt?", 0..=1, |_, _| ok(!scheduler::current().pending.borrow().is_empty()))
+        .def0("ignore_deadlock", |this| ok(this.ivar("ignore_deadlock").is_truthy()))
+        .def1("ignore_deadlock=", |this, flag| this.set_ivar("ignore_deadlock", flag));
+    for holder in [class, class.metaclass()] {
+        holder
+            .def0("abort_on_exception", |this| ok(this.ivar("abort_on_exception").is_truthy()))
+            .def1("abort_on_exception=", |this, flag| this.set_ivar("abort_on_exception", flag))
+            .def0("report_on_exception", |this| ok(reports(this)))
+            .def1("report_on_exception=", |this, flag| this.set_ivar("report_on_exception", flag));
+    }
+    class
+        .defn("initialize", .., start)
+        .defn("join", 0..=1, |this, args| ok(join(this, args.first())?.map(|_| this)))
+        .def0("value", |this| ok(join(this, None)?))
+        .def0("alive?", |this| ok(thread(this)?.is_alive()))
+        .def0("stop?", |this| ok(thread(this).map(|it| !it.is_alive() || it.wait.get() != Wait::No)?))
+        .def0("status", status)
+        .def0("kill terminate exit", kill)
+        .defn("raise", .., raise)
+        .def0("wakeup", wakeup)
+        .def0("run", |this| wakeup(this).and_then(|_| scheduler::pass()).map(|()| this))
+        .def0("to_s inspect", inspect)
+        .def0("name", |this| Ok(this.ivar("name")))
+        .def1("name=", |this, name| this.set_ivar("name", name.non_nil().map(Value::to_str).transpose()?))
+        .def0("priority", |this| ok(this.ivar("priority").as_small().unwrap_or(0)))
+        .def1("priority=", |this, priority| this.set_ivar("priority", priority.to_i64()?.clamp(-3, 3)))
+        .def0("native_thread_id", |this| ok(thread(this)?.is_alive().then(std::process::id)))
+        .defn("pending_interrupt?", 0..=1, |this, _| ok(!thread(this)?.pending.borrow().is_empty()))
+        .defn("backtrace", 0..=2, |this, args| backtrace(this, "caller", args))
+        .defn("backtrace_locations", 0..=2, |this, args| backtrace(this, "caller_locations", args))
+        .def1("[]", |this, key| ok(fiber_locals(this).get(key.to_name()?)?))
+        .def2("[]=", |this, key, value| store(this, fiber_locals(this), key, value))
+        .def1("key?", |this, key| ok(fiber_locals(this).contains(key.to_name()?.value())?))
+        .def0("keys", |this| ok(fiber_locals(this).keys()))
+        .defn("fetch", 1..=2, |this, args| {
+            fiber_locals(this).value().send_with("fetch", ArgList::new(args[0].to_name()?).then(&args[1..]), block())
+        })
+        .def1("thread_variable_get", |this, key| ok(table(this, "variables").get(key.to_name()?)?))
+        .def2("thread_variable_set", |this, key, value| store(this, table(this, "variables"), key, value))
+        .def1("thread_variable?", |this, key| ok(table(this, "variables").contains(key.to_name()?.value())?))
+        .def0("thread_variables", |this| ok(table(this, "variables").keys()));
+    classes::kernel().defn("sleep", 0..=1, sleep).module_function("sleep");
+    class
+}
+
+pub(crate) fn thread(this: Value) -> Result<Rc<Thread>> {
+    this.expect_data()
+}
+
+pub(crate) fn thread_error(message: impl Into<String>) -> Error {
+    Error::new(classes::thread_error(), message)
+}
+
+fn reports(holder: Value) -> bool {
+    holder.find_ivar("report_on_exception").is_none_or(Value::is_truthy)
+}
+
+fn new(class: Value, args: &[Value]) -> Result {
+    let object = Value::new_object(class.to_class()?);
+    object.send_with("initialize", forward(args), block())?;
+    thread(object)
+        .map(|_| object)
+        .map_err(|_| thread_error(format!("uninitialized thread - check `{}#initialize'", object.class())))
+}
+
+fn start(object: Value, args: &[Value]) -> Result {
+    let block = block().ok_or_else(|| thread_error("must be called with a block"))?;
+    if object.data::<Thread>().is_some() {
+        return Err(thread_error("already initialized thread"));
+    }
+    let (thread, args, parent) = (Thread::attach(object), ArgList::new(forward(args)), scheduler::current().object);
+    object.put_ivar("report_on_exception", reports(scheduler::main().object.class().value()));
+    object.put_ivar("location", block.source_location().map(|(file, line)| format!(" {file}:{line}")));
+    ["group", "priority"].into_iter().for_each(|inherited| object.put_ivar(inherited, parent.ivar(inherited)));
+    let body = move |_| {
+        scheduler::raise_pending(&scheduler::current())
+            .and_then(|()| block.call(args))
+            .or_else(|error| end_by(object, error))
+    };
+    thread.coroutine.set(Some(Coroutine::new(Box::new(body))?));
+    scheduler::add(thread);
+    Ok(object)
+}
+
+/// What an error that reaches the bottom of a thread does.
+fn end_by(object: Value, error: Error) -> Result {
+    if error.land(object).is_ok() || error.is_a(classes::system_exit()) {
+        return Ok(NIL);
+    }
+    if let Some(exception) = error.exception().filter(|_| reports(object)) {
+        let heading = format!("{} terminated with exception (report_on_exception is true):\n", object.inspect()?);
+        global("$stderr")?.send("write", (heading, exception.send("full_message", ())?))?;
+    }
+    let aborts = [object, scheduler::main().object.class().value()]
+        .iter()
+        .any(|holder| holder.ivar("abort_on_exception").is_truthy());
+    if aborts || error.gap().is_some() {
+        scheduler::main().interrupt(error);
+    }
+    Err(error)
+}
+
+/// The thread's value, or `None` if the time ran out.
+fn join(this: Value, limit: Option<&Value>) -> Result<Option<Value>> {
+    let thread = thread(this)?;
+    if this == scheduler::current().object {
+        return Err(thread_error("Target thread must not be current thread"));
+    }
+    if this == scheduler::main().object {
+        return Err(thread_error("Target thread must not be main thread"));
+    }
+    scheduler::wait_until(scheduler::limited(limit)?, &mut || !thread.is_alive())?;
+    thread.outcome.get().transpose()
+}
+
+fn status(this: Value) -> Result {
+    let thread = thread(this)?;
+    match thread.outcome.get() {
+        Some(Ok(_)) => Ok(FALSE),
+        Some(Err(_)) => Ok(NIL),
+        None if thread.wait.get() == Wait::No => ok("run"),
+        None => ok("sleep"),
+    }
+}
+
+fn inspect(this: Value) -> Result {
+    let text = |field: Value| field.as_string().map(RString::text);
+    let name = text(this.ivar("name")).map_or(String::new(), |name| format!("@{name}"));
+    let state = match thread(this)?.wait.get() {
+        Wait::ForOthers | Wait::Forever => "sleep_forever".to_owned(),
+        _ => text(status(this)?).unwrap_or_else(|| "dead".to_owned()),
+    };
+    ok(format!(
+        "#<{}:{}{name}{} {state}>",
+        this.class(),
+        this.address_text(),
+        text(this.ivar("location")).unwrap_or_default()
+    ))
+}
+
+fn interrupt(this: Value, error: Error) -> Result<()> {
+    let thread = thread(this)?;
+    if !thread.is_alive() {
+        return Ok(());
+    }
+    thread.interrupt(error);
+    if this == scheduler::current().object { scheduler::raise_pending(&thread) } else { scheduler::pass() }
+}
+
+fn kill(this: Value) -> Result {
+    let is_main = this == scheduler::main().object;
+    let error =
+        if is_main { Error::new(classes::system_exit(), "exit").with("status", 0) } else { Error::tagged(this, NIL) };
+    interrupt(this, error).map(|()| this)
+}
+
+/// The error that `raise(*args)` raises, to be raised elsewhere.
+pub(crate) fn error_for(args: &[Value]) -> Error {
+    let arguments = if args.is_empty() { ArgList::new("unhandled exception") } else { ArgList::new(forward(args)) };
+    let error = classes::kernel()
+        .value()
+        .send("raise", arguments)
+        .err()
+        .unwrap_or_else(|| runtime_error("unhandled exception"));
+    if args.len() < 3 { error.with("locations", NIL) } else { error }
+}
+
+fn raise(this: Value, args: &[Value]) -> Result {
+    interrupt(this, error_for(args)).map(|()| NIL)
+}
+
+fn wakeup(this: Value) -> Result {
+    let thread = thread(this)?;
+    thread.wake();
+    if thread.is_alive() { Ok(this) } else { Err(thread_error("killed thread")) }
+}
+
+fn stop(_: Value) -> Result {
+    if scheduler::living().len() == 1 {
+        return Err(thread_error("stopping only thread\n\tnote: use sleep to stop forever"));
+    }
+    scheduler::sleep(Wait::ForOthers).map(|_| NIL)
+}
+
+fn handle_interrupt(_: Value, timings: Value) -> Result {
+    let block = block().ok_or_else(|| argument_error("block is needed."))?;
+    let thread = scheduler::current();
+    let outer = thread.masked.replace(timings.to_hash()?.values().contains(&sym("never")));
+    let result = scheduler::raise_pending(&thread).and_then(|()| block.call(NIL));
+    thread.masked.set(outer);
+    scheduler::raise_pending(&thread).and(result)
+}
+
+fn backtrace(this: Value, source: &'static str, args: &[Value]) -> Result {
+    match thread(this)?.is_alive() {
+        false => Ok(NIL),
+        true if this != scheduler::current().object => Err(unsupported("the backtrace of another thread")),
+        true if args.is_empty() => classes::kernel().value().send(source, 0),
+        true => classes::kernel().value().send(source, args),
+    }
+}
+
+fn table(holder: Value, name: &'static str) -> RHash {
+    holder.ivar(name).as_hash().unwrap_or_else(|| {
+        let table = RHash::new();
+        holder.put_ivar(name, table);
+        table
+    })
+}
+
+/// `Thread#[]` belongs to the fiber that the thread is in.
+fn fiber_locals(thread: Value) -> RHash {
+    table(thread.ivar("fiber").non_nil().unwrap_or(thread), "locals")
+}
+
+fn store(thread: Value, table: RHash, key: Value, value: Value) -> Result {
+    thread.check_frozen()?;
+    let key = key.to_name()?.value();
+    if value.is_nil() { table.delete(key).map(|_| NIL) } else { table.set(key, value).map(|()| value) }
+}
+
+fn sleep(_: Value, args: &[Value]) -> Result {
+    let began = Instant::now();
+    scheduler::sleep(
+        args.first().map_or(Ok(Wait::Forever), |&seconds| scheduler::deadline(seconds).map(Wait::Until))?,
+    )?;
+    ok(began.elapsed().as_secs_f64().round() as i64)
+}

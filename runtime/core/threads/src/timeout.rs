@@ -1,0 +1,34 @@
+//! The `timeout` library.
+
+use crate::scheduler;
+use std::rc::Rc;
+use tu2rs_object::*;
+
+pub(crate) fn load() -> Result<()> {
+    let module = classes::object().define_module("Timeout");
+    module.define_class("Error", classes::runtime_error()).attr_reader("thread");
+    module.define_constant("VERSION", "0.2.0");
+    with_origin("/tu2rs/timeout.rb", || module.defn("timeout", 1..=3, timeout).module_function("timeout"));
+    Ok(())
+}
+
+fn timeout(_: Value, args: &[Value]) -> Result {
+    let seconds = args[0];
+    if seconds.is_nil() || seconds.send("zero?", ())?.is_truthy() {
+        return yield_(seconds);
+    }
+    let class = args.get(1).and_then(|class| class.non_nil());
+    let message = args.get(2).and_then(|message| message.non_nil()).unwrap_or_else(|| "execution expired".into());
+    let exception = class.map_or_else(|| constant_path("Timeout::Error"), Ok)?.send("exception", message)?;
+    // With no class given, a `rescue` inside the block must not swallow the timeout.
+    let expire: Rc<dyn Fn() -> Error> = Rc::new(move || {
+        let error = Error::raise(exception);
+        if class.is_some() { error } else { Error::tagged(exception, NIL) }
+    });
+    let thread = scheduler::current();
+    thread.timeouts.borrow_mut().push((scheduler::deadline(seconds)?, expire.clone()));
+    scheduler::start_ticking();
+    let result = yield_(seconds);
+    thread.timeouts.borrow_mut().retain(|timeout| !Rc::ptr_eq(&timeout.1, &expire));
+    result.map_err(|error| error.land(exception).map_or_else(|other| other, |_| Error::resume(exception)))
+}
