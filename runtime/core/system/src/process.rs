@@ -1,0 +1,4 @@
+pub fn define() {}
+pub fn reap(_: i32) -> tu2rs_object::Result {
+    todo!()
+}
