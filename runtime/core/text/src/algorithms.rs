@@ -1,0 +1,11 @@
+//! What String's methods do to bytes, apart from Ruby's objects and coercions.
+
+pub mod case;
+pub mod dump;
+pub mod inspect;
+pub mod lines;
+pub mod succ;
+pub mod symbol_name;
+pub mod tr;
+pub mod trim;
+pub mod unicode;

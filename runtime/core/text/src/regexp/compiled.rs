@@ -1,0 +1,215 @@
+//! What a Regexp object holds, and the choice of an encoding to match in.
+
+use super::escapes::{self, Tie};
+use super::program::{Alphabet, EXTENDED, GroupName, Groups, IGNORECASE, MULTILINE, Program};
+use super::source::{self, Foreign};
+use crate::charset::Charset;
+use crate::encoding::{charset_of, display_encoding, incompatible};
+use crate::string::Characters;
+use crate::text::Text;
+use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use tu2rs_object::{Encoding, Error, Global, RString, Result, Value, classes, type_error, unsupported, warn};
+
+pub const FIXED_ENCODING: u16 = 16;
+pub const NO_ENCODING: u16 = 32;
+
+/// Never changes, so Regexp objects of the same source and options share one.
+pub struct Regexp {
+    /// Frozen, and in the regexp's encoding.
+    pub source: RString,
+    /// Ruby's option bits. Those from 256 up are free for [`choose_encodings_with`].
+    pub options: u16,
+    pub names: Vec<GroupName>,
+    pattern: Vec<u8>,
+    own: Matcher,
+    others: RefCell<Vec<(Encoding, Matcher)>>,
+}
+
+/// A regexp made ready for text of one encoding.
+#[derive(Clone)]
+pub struct Matcher {
+    program: Rc<Program>,
+    charset: Charset,
+}
+
+type Chooser = fn(u16) -> Encoding;
+
+static CHOOSER: Global<Cell<Option<Chooser>>> = Global::new(Cell::default);
+
+/// Lets a regexp's options alone choose the encoding that it reads text in, for a Ruby whose
+/// strings have none. Text or a pattern that is not valid in that encoding is read as bytes.
+pub fn choose_encodings_with(chooser: Chooser) {
+    CHOOSER.set(Some(chooser));
+}
+
+/// Patterns built in a loop are compiled once. The table starts afresh at this size.
+const MOST_CACHED: usize = 2048;
+
+type Key = (Vec<u8>, Encoding, u16);
+
+static CACHE: Global<RefCell<FxHashMap<Key, Rc<Regexp>>>> = Global::new(RefCell::default);
+
+/// `/source/options`
+pub(super) fn between_slashes(source: RString, options: u16) -> RString {
+    let is_readable = source.encoding() == display_encoding();
+    let mut out = vec![b'/'];
+    let foreign = if is_readable { Foreign::Readable } else { Foreign::Escaped };
+    source::push_shown(source.view().text(), foreign, &mut out);
+    out.push(b'/');
+    out.extend(source::option_letters(options as u8));
+    let encoding = source.encoding();
+    RString::from_bytes(out, if encoding.is_ascii_compatible() { encoding } else { Encoding::US_ASCII })
+}
+
+#[cold]
+fn invalid(reason: &str, source: RString, options: u16) -> Error {
+    let property = reason.strip_prefix("invalid character property name {").map(str::to_ascii_lowercase);
+    if property.is_some_and(|name| name.starts_with("age=") || name.starts_with("grapheme_cluster_break=")) {
+        return unsupported(format!("the character property in {}", between_slashes(source, options).text()));
+    }
+    Error::new(classes::regexp_error(), format!("{reason}: {}", between_slashes(source, options).text()))
+}
+
+fn engine_failure(reason: String) -> Error {
+    Error::new(classes::regexp_error(), reason)
+}
+
+impl Matcher {
+    fn compile(pattern: &[u8], source: RString, options: u16, encoding: Encoding) -> Result<Matcher> {
+        let alphabet = Alphabet::of_encoding(encoding.name())
+            .ok_or_else(|| unsupported(format!("regexps in the encoding {}", encoding.name())))?;
+        let program = Program::compile(pattern, options as u8, alphabet);
+        let program = Rc::new(program.map_err(|reason| invalid(&reason, source, options))?);
+        Ok(Matcher { program, charset: charset_of(encoding) })
+    }
+
+    /// The subject as the regexp reads it.
+    pub fn text<'a>(&self, subject: &'a [u8]) -> Text<'a> {
+        Text::new(subject, self.charset)
+    }
+
+    /// The first match from offset `from` on, or with `anchored` one that starts there.
+    #[inline]
+    pub fn search(&self, subject: &[u8], from: usize, anchored: bool) -> Result<Option<Groups>> {
+        self.program.search(subject, from, anchored).map_err(engine_failure)
+    }
+
+    pub fn is_match(&self, subject: &[u8], from: usize) -> Result<bool> {
+        self.program.is_match(subject, from).map_err(engine_failure)
+    }
+}
+
+impl Regexp {
+    /// The data of a Regexp object.
+    #[inline]
+    pub fn of(value: Value) -> Result<Rc<Regexp>> {
+        value.data().ok_or_else(|| type_error("uninitialized Regexp"))
+    }
+
+    /// A new Regexp object.
+    pub fn object(source: RString, options: u16) -> Result {
+        Ok(Value::with_shared_data(classes::regexp(), Regexp::compile(source, options)?))
+    }
+
+    pub fn compile(source: RString, options: u16) -> Result<Rc<Regexp>> {
+        let key = (source.to_vec(), source.encoding(), options);
+        if let Some(known) = CACHE.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let regexp = Rc::new(Regexp::build(source, options)?);
+        let mut cache = CACHE.borrow_mut();
+        if cache.len() >= MOST_CACHED {
+            cache.clear();
+        }
+        cache.insert(key, regexp.clone());
+        Ok(regexp)
+    }
+
+    fn build(source: RString, mut options: u16) -> Result<Regexp> {
+        let given = options;
+        let refuse = |reason| invalid(reason, source, given);
+        let mut encoding = source.encoding();
+        if encoding.is_dummy() {
+            return Err(refuse("can't make regexp with dummy encoding"));
+        }
+        if options & NO_ENCODING != 0 && encoding != Encoding::BINARY {
+            if !source.is_ascii() {
+                return Err(refuse("/.../n has a non escaped non ASCII character in non ASCII-8BIT script"));
+            }
+            encoding = Encoding::BINARY;
+        }
+        let (pattern, tie) = escapes::resolve(&source.bytes(), charset_of(encoding)).map_err(refuse)?;
+        let is_pinned = options & (FIXED_ENCODING | NO_ENCODING) != 0;
+        encoding = match tie {
+            Tie::Utf8 if is_pinned && encoding != Encoding::UTF_8 => {
+                return Err(refuse("incompatible character encoding"));
+            }
+            Tie::Utf8 => Encoding::UTF_8,
+            Tie::Source if encoding == Encoding::US_ASCII && !pattern.is_ascii() => Encoding::BINARY,
+            Tie::None if options & FIXED_ENCODING == 0 => Encoding::US_ASCII,
+            _ => encoding,
+        };
+        if tie != Tie::None {
+            options |= FIXED_ENCODING;
+        }
+        let own = Matcher::compile(&pattern, source, given, encoding)?;
+        let source = RString::from_bytes(source.to_vec(), encoding);
+        source.value().freeze();
+        Ok(Regexp { source, options, names: own.program.names(), pattern, own, others: RefCell::default() })
+    }
+
+    /// The options that change what the pattern means: `i`, `m` and `x`.
+    pub fn letter_options(&self) -> u8 {
+        self.options as u8 & (IGNORECASE | EXTENDED | MULTILINE)
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.options & FIXED_ENCODING != 0
+    }
+
+    fn matcher_in(&self, encoding: Encoding) -> Result<Matcher> {
+        if let Some((_, known)) = self.others.borrow().iter().find(|(known, _)| *known == encoding) {
+            return Ok(known.clone());
+        }
+        let matcher = Matcher::compile(&self.pattern, self.source, self.options, encoding)?;
+        self.others.borrow_mut().push((encoding, matcher.clone()));
+        Ok(matcher)
+    }
+
+    /// The matcher for this subject, or the error that Ruby raises for the pair.
+    #[inline]
+    pub fn matcher(&self, subject: RString) -> Result<Matcher> {
+        if subject.is_ascii() && self.source.encoding() == Encoding::US_ASCII {
+            return Ok(self.own.clone());
+        }
+        self.matcher_beyond_ascii(subject)
+    }
+
+    fn matcher_beyond_ascii(&self, subject: RString) -> Result<Matcher> {
+        if let Some(choose) = CHOOSER.get() {
+            let encoding = choose(self.options);
+            let charset = charset_of(encoding);
+            let readable = charset.is_valid(&self.pattern) && charset.is_valid(&subject.bytes());
+            return if readable && encoding != Encoding::BINARY {
+                self.matcher_in(encoding)
+            } else {
+                Ok(self.own.clone())
+            };
+        }
+        subject.check_valid()?;
+        let (own, other) = (self.source.encoding(), subject.encoding());
+        if own == other || (subject.is_ascii() && own.is_ascii_compatible()) {
+            return Ok(self.own.clone());
+        }
+        if self.is_fixed() || !other.is_ascii_compatible() {
+            let (own, other) = (own.name(), other.name());
+            return Err(incompatible(format!("incompatible encoding regexp match ({own} regexp with {other} string)")));
+        }
+        if self.options & NO_ENCODING != 0 && other != Encoding::BINARY {
+            warn(&format!("historical binary regexp match /.../n against {} string", other.name()))?;
+        }
+        self.matcher_in(other)
+    }
+}

@@ -1,0 +1,200 @@
+//! Rewrites a pattern from Ruby's engine, Onigmo, for its relative Oniguruma.
+//!
+//! In Ruby `\w`, `\d` and `\s` are ASCII while `\b` and `[[:alpha:]]` are Unicode, and `(?a)` and
+//! `(?u)` change that. Oniguruma has neither the split nor those options, and gives a meaning to
+//! some escapes, such as `\y`, that are plain letters in Ruby.
+
+use crate::charset::Charset;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    Mixed,
+    Ascii,
+    Unicode,
+}
+
+/// The options in force inside one group.
+#[derive(Clone, Copy)]
+struct Scope {
+    reach: Reach,
+    extended: bool,
+}
+
+pub struct Rewritten {
+    pub pattern: Vec<u8>,
+    /// Folding case beyond ASCII would go wrong: `[\W]` holds ſ, which folds to `s`, and a
+    /// look-behind of `ss` would have two lengths.
+    pub folds_only_ascii: bool,
+}
+
+struct Rewriter<'a> {
+    rest: &'a [u8],
+    charset: Charset,
+    out: Vec<u8>,
+    scope: Scope,
+    outer_scopes: Vec<Scope>,
+    class_depth: usize,
+    /// Where the items of the innermost character class begin in `out`.
+    class_start: usize,
+    folding_is_risky: bool,
+}
+
+const WORD: &str = "a-zA-Z0-9_";
+
+pub fn rewrite(pattern: &[u8], charset: Charset, extended: bool) -> Rewritten {
+    let mut rewriter = Rewriter {
+        rest: pattern,
+        charset,
+        out: Vec::with_capacity(pattern.len()),
+        scope: Scope { reach: Reach::Mixed, extended },
+        outer_scopes: Vec::new(),
+        class_depth: 0,
+        class_start: 0,
+        folding_is_risky: false,
+    };
+    while !rewriter.rest.is_empty() {
+        rewriter.next_item();
+    }
+    Rewritten { pattern: rewriter.out, folds_only_ascii: rewriter.folding_is_risky && pattern.is_ascii() }
+}
+
+impl Rewriter<'_> {
+    fn copy(&mut self, len: usize) {
+        self.out.extend_from_slice(&self.rest[..len]);
+        self.rest = &self.rest[len..];
+    }
+
+    fn replace(&mut self, len: usize, text: &str) {
+        self.out.extend_from_slice(text.as_bytes());
+        self.rest = &self.rest[len..];
+    }
+
+    /// Copies up to and including `closer`, minding backslashes if `escapes`.
+    fn copy_through(&mut self, closer: u8, escapes: bool) {
+        while let Some(&byte) = self.rest.first() {
+            let escaped = escapes && byte == b'\\' && self.rest.len() > 1;
+            self.copy(usize::from(escaped));
+            self.copy(self.charset.char_len(self.rest));
+            if byte == closer {
+                break;
+            }
+        }
+    }
+
+    fn next_item(&mut self) {
+        let in_class = self.class_depth > 0;
+        let rest = self.rest;
+        match rest {
+            [b'\\', letter @ ..0x80, ..] => self.escape(*letter),
+            [b'[', b':', ..] if in_class && self.posix_bracket() => {}
+            [b'[', ..] => {
+                self.class_depth += 1;
+                self.copy(if self.rest.starts_with(b"[^") { 2 } else { 1 });
+                self.class_start = self.out.len();
+                self.copy(usize::from(self.rest.starts_with(b"]")));
+            }
+            [b']', ..] if in_class => {
+                self.class_depth -= 1;
+                self.copy(1);
+            }
+            [b'(', b'?', b'#', ..] if !in_class => self.copy_through(b')', true),
+            [b'(', ..] if !in_class => self.open_group(),
+            [b')', ..] if !in_class => {
+                self.scope = self.outer_scopes.pop().unwrap_or(self.scope);
+                self.copy(1);
+            }
+            [b'#', ..] if !in_class && self.scope.extended => self.copy_through(b'\n', false),
+            _ => self.copy(self.charset.char_len(self.rest)),
+        }
+    }
+
+    fn open_group(&mut self) {
+        self.folding_is_risky |= self.rest.starts_with(b"(?<=") || self.rest.starts_with(b"(?<!");
+        let options = self.rest.strip_prefix(b"(?").unwrap_or_default();
+        let len = options.iter().take_while(|byte| b"imxadu-".contains(byte)).count();
+        let (letters, Some(&closer @ (b':' | b')'))) = (&options[..len], options.get(len)) else {
+            self.outer_scopes.push(self.scope);
+            return self.copy(1);
+        };
+        if closer == b':' {
+            self.outer_scopes.push(self.scope);
+        }
+        let (mut kept, mut on) = (String::new(), true);
+        for &letter in letters {
+            match letter {
+                b'a' if on => self.scope.reach = Reach::Ascii,
+                b'd' if on => self.scope.reach = Reach::Mixed,
+                b'u' if on => self.scope.reach = Reach::Unicode,
+                _ => {
+                    on &= letter != b'-';
+                    self.scope.extended = if letter == b'x' { on } else { self.scope.extended };
+                    kept.push(letter.into());
+                }
+            }
+        }
+        let is_empty = kept.is_empty() && len > 0 && closer == b')';
+        self.replace(len + 3, &if is_empty { String::new() } else { format!("(?{kept}{}", closer as char) });
+    }
+
+    /// Whether the class item of this length is one end of a range, which the engine must refuse.
+    fn ends_a_range(&self, len: usize) -> bool {
+        let dash_before = matches!(self.out[self.class_start..], [.., before, b'-'] if before != b'\\')
+            && !matches!(self.out[self.class_start..], [.., b'-', _, b'-']);
+        dash_before || matches!(self.rest[len..], [b'-', next, ..] if !b"]&".contains(&next))
+    }
+
+    fn escape(&mut self, letter: u8) {
+        let in_class = self.class_depth > 0;
+        let is_ascii = self.charset == Charset::Ascii;
+        let members = match letter.to_ascii_lowercase() {
+            b'w' => WORD,
+            b'd' => "0-9",
+            b's' => r"\t-\r\x20",
+            _ => "",
+        };
+        let negated = letter.is_ascii_uppercase();
+        self.folding_is_risky |= in_class && b"WDSH".contains(&letter);
+        match letter {
+            b'y' | b'Y' | b'O' | b'N' | b'o' => self.rest = &self.rest[1..],
+            b'p' | b'P' if self.rest[2..].starts_with(b"{XPosixPunct}") => self.punctuation(15, negated),
+            b'b' | b'B' if !in_class && !is_ascii && self.scope.reach == Reach::Ascii => {
+                let (after_word, after_other) = if negated { ('=', '!') } else { ('!', '=') };
+                let word = format!("[{WORD}]");
+                self.replace(2, &format!("(?-i:(?<={word})(?{after_word}{word})|(?<!{word})(?{after_other}{word}))"));
+            }
+            _ if members.is_empty() || is_ascii || self.scope.reach == Reach::Unicode => self.copy(2),
+            _ if in_class && self.ends_a_range(2) => self.copy(2),
+            _ => {
+                let class = format!("[{}{members}]", if negated { "^" } else { "" });
+                let may_fold = !in_class && (negated || letter == b'w');
+                self.replace(2, &if may_fold { format!("(?-i:{class})") } else { class });
+            }
+        }
+    }
+
+    fn punctuation(&mut self, len: usize, negated: bool) {
+        let caret = if negated { "^" } else { "" };
+        let beyond_ascii = if self.charset.is_unicode() { r"\p{P}" } else { "" };
+        self.replace(len, &format!(r"[{caret}!-/:-@\[-`{{-~{beyond_ascii}]"));
+    }
+
+    /// Handles `[:name:]`, or returns false if this is none.
+    fn posix_bracket(&mut self) -> bool {
+        let negated = self.rest.get(2) == Some(&b'^');
+        let rest = &self.rest[2 + usize::from(negated)..];
+        let (name, after) = rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_lowercase()).count());
+        if !after.starts_with(b":]") {
+            return false;
+        }
+        let len = self.rest.len() - after.len() + 2;
+        if self.scope.reach == Reach::Ascii {
+            let (caret, name) = (if negated { "^" } else { "" }, String::from_utf8_lossy(name));
+            self.replace(len, &format!("[{caret}[:{name}:]&&[:ascii:]]"));
+        } else if name == b"punct" && self.charset.is_unicode() {
+            self.punctuation(len, negated);
+        } else {
+            self.copy(len);
+        }
+        true
+    }
+}
