@@ -1,5 +1,26 @@
-//! Ruby's Array, Hash, Range, Struct and Enumerable for tu2rs.
-#![forbid(unsafe_code)]
+//! Ruby's collections: Array, Hash, Range, Struct, Comparable, Enumerable and Enumerator.
 
-/// Defines the classes and methods of this crate.
-pub fn define() {}
+mod algorithm;
+mod array;
+mod comparable;
+mod elements;
+mod enumerable;
+mod enumerator;
+mod hash;
+mod kernel;
+mod order;
+mod range;
+mod structure;
+mod sum;
+
+/// Adds the methods of all these classes.
+pub fn define() {
+    comparable::define();
+    enumerable::define();
+    enumerator::define();
+    array::define();
+    hash::define();
+    range::define();
+    structure::define();
+    kernel::define();
+}
