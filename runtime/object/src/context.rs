@@ -257,3 +257,8 @@ pub mod caller {
         ruby_frame().context().defining().visibility.set(visibility);
     }
 }
+
+/// The built-in method that is running, under the name it was called by.
+pub fn running_method() -> Option<&'static Method> {
+    stack::current().method
+}

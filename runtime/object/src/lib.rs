@@ -70,7 +70,8 @@ pub use array::RArray;
 pub use backtrace::{Backtrace, Location};
 pub use class::{Allocator, Arity, Class, Constant, ConstantValue, constant_path, with_origin};
 pub use context::{
-    DefaultVisibility, Site, caller, last_line, last_match, ruby_location, set_last_line, set_last_match,
+    DefaultVisibility, Site, caller, last_line, last_match, ruby_location, running_method, set_last_line,
+    set_last_match,
 };
 pub use convert::ok;
 pub use dialect::{Dialect, RUBY_18, RUBY_31, dialect};

@@ -22,7 +22,6 @@ pub fn define() {
     class.metaclass().defn("[]", .., from_elements).def1("try_convert", |_, value| ok(value.try_to_ary()?));
     class
         .defn("initialize", 0..=2, initialize)
-
         .def0("length size", |this| ok(array(this).len()))
         .def0("empty?", |this| ok(array(this).is_empty()))
         .def0("to_a", |this| if this.class() == classes::array() { Ok(this) } else { ok(array(this).to_vec()) })

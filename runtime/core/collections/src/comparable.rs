@@ -27,7 +27,9 @@ fn clamp(this: Value, args: &[Value]) -> Result {
     let (least, most) = match (args, args[0].as_range()) {
         (&[least, most], _) => (least, most),
         (_, None) => return Err(type_error(format!("wrong argument type {} (expected Range)", args[0].description()))),
-        (_, Some(range)) if range.exclusive && !range.end.is_nil() => return Err(argument_error("cannot clamp with an exclusive range")),
+        (_, Some(range)) if range.exclusive && !range.end.is_nil() => {
+            return Err(argument_error("cannot clamp with an exclusive range"));
+        }
         (_, Some(range)) => (range.begin, range.end),
     };
     if !least.is_nil() && !most.is_nil() && least.compare(most)?.is_gt() {

@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 use tu2rs_object::{
-    Error, Global, NIL, Proc, RArray, RHash, RString, Result, Value, argument_error, block, classes, dialect, guard_recursion, ok, sym,
-    type_error, warn,
+    Error, Global, NIL, Proc, RArray, RHash, RString, Result, Value, argument_error, block, classes, dialect,
+    guard_recursion, ok, sym, type_error, warn,
 };
 
 pub fn pair(first: Value, second: Value) -> Value {
@@ -26,12 +26,18 @@ pub fn push_inspected(text: RString, value: Value) -> Result<()> {
     let inspected = value.inspected()?;
     if inspected.is_ascii() || inspected.encoding() == dialect().literal_encoding || is_displayable(inspected)? {
         // The first element, which follows at most a bracket, decides the encoding.
-if text.len() <= 1 { text.set_encoding(inspected.encoding()); }
-return text.append(inspected);
+        if text.len() <= 1 {
+            text.set_encoding(inspected.encoding());
+        }
+        return text.append(inspected);
     }
     let is_unicode = inspected.encoding().name().starts_with("UTF");
     for character in inspected.value().send("chars", ())?.to_ary()?.iter() {
-        let code = if character.send("valid_encoding?", ())?.is_truthy() { Some(character.send("ord", ())?.to_i64()?) } else { None };
+        let code = if character.send("valid_encoding?", ())?.is_truthy() {
+            Some(character.send("ord", ())?.to_i64()?)
+        } else {
+            None
+        };
         text.push(match code {
             Some(code @ ..0x80) => char::from(code as u8).to_string(),
             Some(code @ ..0x10000) if is_unicode => format!("\\u{code:04X}"),
@@ -45,11 +51,10 @@ return text.append(inspected);
 
 fn is_displayable(text: RString) -> Result<bool> {
     let encodings = classes::encoding().value();
-    let shown = encodings.send("default_internal", ())?.non_nil().map_or_else(|| encodings.send("default_external", ()), Ok)?;
+    let shown =
+        encodings.send("default_internal", ())?.non_nil().map_or_else(|| encodings.send("default_external", ()), Ok)?;
     Ok(text.encoding().is_ascii_compatible() && text.value().send("encoding", ())? == shown)
 }
-
-
 
 static HASHING: Global<Cell<bool>> = Global::new(Cell::default);
 
@@ -66,7 +71,9 @@ impl Drop for RestoreHashing {
 pub fn hash_of_collection(this: Value, compute: &dyn Fn() -> Result<i64>) -> Result {
     let cycle = sym("hash of a cycle");
     let nested = RestoreHashing(HASHING.replace(true));
-    match guard_recursion("hash", this, this, &mut |again| if again { Err(Error::tagged(cycle, 0.into())) } else { ok(compute()?) }) {
+    match guard_recursion("hash", this, this, &mut |again| {
+        if again { Err(Error::tagged(cycle, 0.into())) } else { ok(compute()?) }
+    }) {
         Err(error) if !nested.0 => error.land(cycle),
         outcome => outcome,
     }
@@ -88,7 +95,9 @@ pub fn store_pair(hash: RHash, element: Value, position: Option<usize>) -> Resul
     };
     match (pair.len(), position) {
         (2, _) => hash.set(pair.at(0), pair.at(1)),
-        (length, Some(index)) => Err(argument_error(format!("wrong array length at {index} (expected 2, was {length})"))),
+        (length, Some(index)) => {
+            Err(argument_error(format!("wrong array length at {index} (expected 2, was {length})")))
+        }
         (length, None) => Err(argument_error(format!("element has wrong array length (expected 2, was {length})"))),
     }
 }

@@ -39,7 +39,11 @@ fn stop() -> Result<()> {
 /// Yields several values as one Array, unless the block is a lambda that needs them apart.
 #[inline]
 fn yield_element(block: Proc, values: &[Value]) -> Result {
-    if values.len() < 2 || (block.is_lambda() && block.arity() > 1) { block.call(values) } else { block.call(Value::packed(values)) }
+    if values.len() < 2 || (block.is_lambda() && block.arity() > 1) {
+        block.call(values)
+    } else {
+        block.call(Value::packed(values))
+    }
 }
 
 fn to_vec(this: Value, arguments: impl Args) -> Result<Vec<Value>> {

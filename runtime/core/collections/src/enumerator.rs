@@ -14,8 +14,8 @@ pub use zipper::Zipper;
 use crate::elements::push_inspected;
 use std::rc::Rc;
 use tu2rs_object::{
-    Arguments, Class, NIL, Proc, RString, Result, Symbol, Value, argument_error, block, classes, guard_recursion, keywords_given, ok,
-    running_method, type_error,
+    Arguments, Class, NIL, Proc, RString, Result, Symbol, Value, argument_error, block, classes, guard_recursion,
+    keywords_given, ok, running_method, type_error,
 };
 
 pub fn define() {
@@ -56,7 +56,12 @@ pub struct Call {
 
 impl Call {
     fn new(receiver: Value, method: Symbol, args: &[Value]) -> Self {
-        Self { receiver, method, args: args.to_vec(), keywords: keywords_given() && args.last().is_some_and(|last| last.as_hash().is_some()) }
+        Self {
+            receiver,
+            method,
+            args: args.to_vec(),
+            keywords: keywords_given() && args.last().is_some_and(|last| last.as_hash().is_some()),
+        }
     }
 
     /// The call of the built-in method that is running.
@@ -76,8 +81,10 @@ impl Call {
     /// Appends `(1, key: 2)`, or nothing if there are no arguments.
     fn push_arguments(&self, text: RString) -> Result<()> {
         let keywords = self.args.last().and_then(|last| last.as_hash());
-        let keywords = keywords.filter(|hash| !hash.is_empty() && hash.keys().iter().all(|key| key.as_symbol().is_some()));
-        let positional = self.args[..self.args.len() - usize::from(keywords.is_some())].iter().map(|&value| (NIL, value));
+        let keywords =
+            keywords.filter(|hash| !hash.is_empty() && hash.keys().iter().all(|key| key.as_symbol().is_some()));
+        let positional =
+            self.args[..self.args.len() - usize::from(keywords.is_some())].iter().map(|&value| (NIL, value));
         for (index, (key, value)) in positional.chain(keywords.into_iter().flat_map(|hash| hash.to_vec())).enumerate() {
             text.push(if index == 0 { "(" } else { ", " });
             if !key.is_nil() {
@@ -114,7 +121,10 @@ impl Enumerator {
     /// What `to_enum(method, *args) { size }` makes.
     pub fn for_call(receiver: Value, args: &[Value]) -> Result<Self> {
         let method = args.first().map_or(Ok(Symbol::literal("each")), |name| name.to_name())?;
-        Ok(Self::new(Call::new(receiver, method, args.get(1..).unwrap_or_default()), Size::Fixed(block().map_or(NIL, Proc::reify))))
+        Ok(Self::new(
+            Call::new(receiver, method, args.get(1..).unwrap_or_default()),
+            Size::Fixed(block().map_or(NIL, Proc::reify)),
+        ))
     }
 
     /// One whose elements come from `generate`, which gets the arguments of `each` and its block.
@@ -130,7 +140,9 @@ impl Enumerator {
         match &self.size {
             Size::Function(size) => size(self.call.receiver, &self.call.args),
             Size::Closure(size) => size(),
-            Size::Fixed(size) if size.responds_to("call")? => Call { receiver: *size, method: Symbol::literal("call"), ..self.call.clone() }.run(None),
+            Size::Fixed(size) if size.responds_to("call")? => {
+                Call { receiver: *size, method: Symbol::literal("call"), ..self.call.clone() }.run(None)
+            }
             Size::Fixed(size) => Ok(*size),
         }
     }
@@ -176,7 +188,8 @@ fn given_size(size: Option<&Value>) -> Result<Size> {
 
 fn initialize(this: Value, args: &[Value]) -> Result {
     let block = block().ok_or_else(|| argument_error("tried to create Proc object without a block"))?;
-    let enumerator = Enumerator::new(Call::new(generator::of_block(block), Symbol::literal("each"), &[]), given_size(args.first())?);
+    let enumerator =
+        Enumerator::new(Call::new(generator::of_block(block), Symbol::literal("each"), &[]), given_size(args.first())?);
     this.check_frozen()?;
     this.set_data(enumerator);
     Ok(this)

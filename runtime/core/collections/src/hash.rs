@@ -7,7 +7,8 @@ mod transforming;
 
 use crate::elements::push_inspected;
 use tu2rs_object::{
-    Arity, Proc, RHash, RString, Result, Value, argument_error, block, classes, guard_recursion, ok, runtime_error, type_error,
+    Arity, Proc, RHash, RString, Result, Value, argument_error, block, classes, guard_recursion, ok, runtime_error,
+    type_error,
 };
 
 pub fn define() {
@@ -103,7 +104,9 @@ fn from_elements(class: Value, args: &[Value]) -> Result {
         }
         if let Some(rows) = only.try_to_ary()? {
             for row in rows.iter() {
-                let row = row.try_to_ary()?.ok_or_else(|| argument_error(format!("wrong element type {} (expected array)", row.description())))?;
+                let row = row.try_to_ary()?.ok_or_else(|| {
+                    argument_error(format!("wrong element type {} (expected array)", row.description()))
+                })?;
                 if !(1..=2).contains(&row.len()) {
                     return Err(argument_error(format!("invalid number of elements ({} for 1..2)", row.len())));
                 }
@@ -130,7 +133,10 @@ fn initialize(this: Value, args: &[Value]) -> Result {
 fn checked_default_proc(proc: Proc) -> Result {
     match proc.arity() {
         arity if !proc.is_lambda() || arity == 2 || (-3..0).contains(&arity) => Ok(proc.reify()),
-        arity => Err(type_error(format!("default_proc takes two arguments (2 for {})", if arity < 0 { -arity - 1 } else { arity }))),
+        arity => Err(type_error(format!(
+            "default_proc takes two arguments (2 for {})",
+            if arity < 0 { -arity - 1 } else { arity }
+        ))),
     }
 }
 
@@ -141,7 +147,9 @@ fn set_default_proc(this: Value, value: Value) -> Result {
         return Ok(value);
     }
     let proc = if value.as_proc().is_some() { Some(value) } else { value.try_send("to_proc", ())? };
-    let proc = proc.and_then(Value::as_proc).ok_or_else(|| type_error(format!("wrong default_proc type {} (expected Proc/nil)", value.class())))?;
+    let proc = proc
+        .and_then(Value::as_proc)
+        .ok_or_else(|| type_error(format!("wrong default_proc type {} (expected Proc/nil)", value.class())))?;
     hash.set_default_proc(checked_default_proc(proc)?);
     Ok(value)
 }

@@ -17,7 +17,9 @@ fn repeat(this: Value) -> Result {
     loop {
         match block.call(()) {
             Ok(_) => {}
-            Err(error) if error.is_a(classes::stop_iteration()) => return ok(error.exception().map(|stop| stop.ivar("result"))),
+            Err(error) if error.is_a(classes::stop_iteration()) => {
+                return ok(error.exception().map(|stop| stop.ivar("result")));
+            }
             Err(error) => return Err(error),
         }
     }

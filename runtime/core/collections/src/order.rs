@@ -74,7 +74,9 @@ fn several_extremes(source: Source, order: Order, wanted: Ordering, count: i64) 
     if count == 0 {
         return Ok(Vec::new());
     }
-    let mut compare = |left: Keyed, right: Keyed| order.compare(left.key, right.key).map(|found| if wanted.is_gt() { found.reverse() } else { found });
+    let mut compare = |left: Keyed, right: Keyed| {
+        order.compare(left.key, right.key).map(|found| if wanted.is_gt() { found.reverse() } else { found })
+    };
     let mut least = Least::new(count);
     source(&mut |item| least.offer(item, &mut compare))?;
     let mut sorted = sort_by_key(least.finish(&mut compare)?, order)?;
@@ -132,7 +134,9 @@ impl Probe {
                 Ordering::Equal => Self::Found,
                 Ordering::Greater => Self::LookAfter,
             }),
-            answer => Err(type_error(format!("wrong argument type {} (must be numeric, true, false or nil)", answer.class()))),
+            answer => {
+                Err(type_error(format!("wrong argument type {} (must be numeric, true, false or nil)", answer.class())))
+            }
         }
     }
 }

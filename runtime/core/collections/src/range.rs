@@ -5,7 +5,9 @@ mod bounds;
 mod iterating;
 
 use crate::elements::{hash_of_collection, push_inspected};
-use tu2rs_object::{Error, FALSE, NIL, RString, Range, Result, Symbol, Value, classes, guard_recursion, mix_hashes, ok};
+use tu2rs_object::{
+    Error, FALSE, NIL, RString, Range, Result, Symbol, Value, classes, guard_recursion, mix_hashes, ok,
+};
 
 pub fn define() {
     let class = classes::range();
@@ -52,13 +54,20 @@ fn store(this: Value, range: Range) -> Result {
 fn same(operation: &'static str, this: Value, other: Value, matches: fn(Value, Value) -> Result<bool>) -> Result {
     let (left, Some(right)) = (range(this), other.as_range()) else { return Ok(FALSE) };
     guard_recursion(operation, this, other, &mut |again| {
-        ok(again || (matches(left.begin, right.begin)? && matches(left.end, right.end)? && left.exclusive == right.exclusive))
+        ok(again
+            || (matches(left.begin, right.begin)?
+                && matches(left.end, right.end)?
+                && left.exclusive == right.exclusive))
     })
 }
 
 fn hash(this: Value) -> Result {
     let range = range(this);
-    hash_of_collection(this, &|| Ok([range.begin.hash_code()?, range.end.hash_code()?].into_iter().fold(-1 - i64::from(range.exclusive), mix_hashes)))
+    hash_of_collection(this, &|| {
+        Ok([range.begin.hash_code()?, range.end.hash_code()?]
+            .into_iter()
+            .fold(-1 - i64::from(range.exclusive), mix_hashes))
+    })
 }
 
 fn dots(range: Range) -> &'static str {

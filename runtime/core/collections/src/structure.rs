@@ -7,8 +7,8 @@ use crate::enumerator;
 use std::cell::Cell;
 use std::rc::Rc;
 use tu2rs_object::{
-    Error, FALSE, NIL, RArray, RHash, RString, Result, TRUE, Value, argument_error, block, classes, guard_recursion, index_error, mix_hashes, ok,
-    type_error,
+    Error, FALSE, NIL, RArray, RHash, RString, Result, TRUE, Value, argument_error, block, classes, guard_recursion,
+    index_error, mix_hashes, ok, type_error,
 };
 
 /// An instance's Rust data.
@@ -24,14 +24,18 @@ pub fn define() {
     classes::structure()
         .defn("initialize", .., initialize)
         .def1("initialize_copy", initialize_copy)
-        .def0("members", |this| ok(fields(this)?.names.iter().filter_map(Value::as_symbol).map(|name| name.reflected()).collect::<RArray>()))
+        .def0("members", |this| {
+            ok(fields(this)?.names.iter().filter_map(Value::as_symbol).map(|name| name.reflected()).collect::<RArray>())
+        })
         .def0("size length", |this| ok(fields(this)?.values.len()))
         .def0("to_a values deconstruct", |this| ok(fields(this)?.to_array()))
         .def0("to_h", to_h)
         .def1("[]", get)
         .def2("[]=", set)
         .defn("dig", 1.., |this, args| dig(fields(this)?.find(args[0])?.map_or(NIL, Cell::get), &args[1..]))
-        .defn("values_at", .., |this, selectors| crate::array::values_at(fields(this)?.to_array(), selectors, &|index| get(this, index.to_i64()?.into())))
+        .defn("values_at", .., |this, selectors| {
+            crate::array::values_at(fields(this)?.to_array(), selectors, &|index| get(this, index.to_i64()?.into()))
+        })
         .def1("deconstruct_keys", deconstruct_keys)
         .def0("each", each)
         .def0("each_pair", each_pair)
@@ -77,7 +81,11 @@ impl Fields {
             return Err(Error::name(format!("no member '{name}' in struct"), this, name));
         }
         let index = key.to_i64()?;
-        Err(index_error(format!("offset {index} too {} for struct(size:{})", if index < 0 { "small" } else { "large" }, self.values.len())))
+        Err(index_error(format!(
+            "offset {index} too {} for struct(size:{})",
+            if index < 0 { "small" } else { "large" },
+            self.values.len()
+        )))
     }
 }
 
@@ -89,7 +97,8 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     this.check_frozen()?;
     let fields = fields(this)?;
     if !args.is_empty() && definition::setting(this.class(), "keyword_init").is_truthy() {
-        let keywords = args[0].as_hash().filter(|_| args.len() == 1).ok_or_else(|| Error::arity(args.len(), 0, Some(0)))?;
+        let keywords =
+            args[0].as_hash().filter(|_| args.len() == 1).ok_or_else(|| Error::arity(args.len(), 0, Some(0)))?;
         return assign_keywords(&fields, keywords).map(|()| NIL);
     }
     if args.len() > fields.values.len() {
@@ -150,7 +159,9 @@ fn deconstruct_keys(this: Value, keys: Value) -> Result {
     if keys.is_nil() {
         return ok(RHash::from_pairs(fields.pairs())?);
     }
-    let keys = keys.as_array().ok_or_else(|| type_error(format!("wrong argument type {} (expected Array or nil)", keys.class())))?;
+    let keys = keys
+        .as_array()
+        .ok_or_else(|| type_error(format!("wrong argument type {} (expected Array or nil)", keys.class())))?;
     let hash = RHash::new();
     for key in keys.iter().take_while(|_| keys.len() <= fields.values.len()) {
         let Some(field) = fields.find(key)? else { break };
@@ -167,7 +178,9 @@ fn each(this: Value) -> Result {
 
 fn each_pair(this: Value) -> Result {
     let Some(block) = block() else { return enumerator::sized(this, &[]) };
-    fields(this)?.pairs().try_for_each(|(name, value)| yield_pair(block, spreads_pairs(block), name, value).map(drop))?;
+    fields(this)?
+        .pairs()
+        .try_for_each(|(name, value)| yield_pair(block, spreads_pairs(block), name, value).map(drop))?;
     Ok(this)
 }
 
@@ -199,7 +212,9 @@ fn same(operation: &'static str, this: Value, other: Value, matches: fn(Value, V
 
 fn hash(this: Value) -> Result {
     let (fields, seed) = (fields(this)?, this.class().value().builtin_hash());
-    hash_of_collection(this, &|| fields.values.iter().try_fold(seed, |code, field| Ok(mix_hashes(code, field.get().hash_code()?))))
+    hash_of_collection(this, &|| {
+        fields.values.iter().try_fold(seed, |code, field| Ok(mix_hashes(code, field.get().hash_code()?)))
+    })
 }
 
 fn inspect(this: Value) -> Result {
@@ -213,7 +228,9 @@ fn inspect(this: Value) -> Result {
         for (index, (member, value)) in fields.pairs().enumerate() {
             text.push(if index > 0 { ", " } else { name.map_or("", |_| " ") });
             let shown = member.inspect()?;
-            let is_identifier = shown[1..].chars().all(|character| character == '_' || character.is_alphanumeric() || !character.is_ascii());
+            let is_identifier = shown[1..]
+                .chars()
+                .all(|character| character == '_' || character.is_alphanumeric() || !character.is_ascii());
             text.push(format!("{}=", &shown[usize::from(is_identifier)..]));
             push_inspected(text, value)?;
         }

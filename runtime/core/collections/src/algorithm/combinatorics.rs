@@ -11,7 +11,12 @@ pub enum Choice {
 
 impl Choice {
     /// Visits every tuple of `count` indices.
-    pub fn walk<E>(self, length: usize, count: usize, visit: &mut dyn FnMut(&[usize]) -> Result<(), E>) -> Result<(), E> {
+    pub fn walk<E>(
+        self,
+        length: usize,
+        count: usize,
+        visit: &mut dyn FnMut(&[usize]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let repeats = matches!(self, Self::RepeatedCombination | Self::RepeatedPermutation);
         if count > length && (!repeats || length == 0) {
             return Ok(());

@@ -14,8 +14,12 @@ pub fn define(class: Class) {
         .defn("first", 0..=1, first)
         .defn("last", 0..=1, last)
         .def1("take", |this, count| Ok(part(array(this), 0, to_count(count, "attempt to take negative size")?)))
-        .def1("drop", |this, count| Ok(part(array(this), to_count(count, "attempt to drop negative size")?, usize::MAX)))
-        .defn("values_at", .., |this, selectors| values_at(array(this), selectors, &|index| Ok(array(this).at(index.to_i64()?))))
+        .def1("drop", |this, count| {
+            Ok(part(array(this), to_count(count, "attempt to drop negative size")?, usize::MAX))
+        })
+        .defn("values_at", .., |this, selectors| {
+            values_at(array(this), selectors, &|index| Ok(array(this).at(index.to_i64()?)))
+        })
         .def1("assoc", |this, key| find_row(this, 0, key))
         .def1("rassoc", |this, value| find_row(this, 1, value))
         .def1("include?", |this, wanted| ok(includes(array(this), wanted)?))
@@ -103,7 +107,11 @@ fn fetch(this: Value, args: &[Value]) -> Result {
         (Some(element), ..) => Ok(element),
         (_, Some(block), _) => block.call(args[0]),
         (.., Some(&default)) => Ok(default),
-        _ => Err(index_error(format!("index {index} outside of array bounds: {}...{}", -(array.len() as i64), array.len()))),
+        _ => Err(index_error(format!(
+            "index {index} outside of array bounds: {}...{}",
+            -(array.len() as i64),
+            array.len()
+        ))),
     }
 }
 

@@ -17,13 +17,21 @@ pub fn define(class: Class) {
         .defn("zip", .., zip)
         .def0("transpose", transpose)
         .defn("product", .., product)
-        .def1("combination", |this, count| choose(this, &[count], Choice::Combination, |this, args| choices(this, args, Choice::Combination)))
-        .defn("permutation", 0..=1, |this, args| choose(this, args, Choice::Permutation, |this, args| choices(this, args, Choice::Permutation)))
+        .def1("combination", |this, count| {
+            choose(this, &[count], Choice::Combination, |this, args| choices(this, args, Choice::Combination))
+        })
+        .defn("permutation", 0..=1, |this, args| {
+            choose(this, args, Choice::Permutation, |this, args| choices(this, args, Choice::Permutation))
+        })
         .def1("repeated_combination", |this, count| {
-            choose(this, &[count], Choice::RepeatedCombination, |this, args| choices(this, args, Choice::RepeatedCombination))
+            choose(this, &[count], Choice::RepeatedCombination, |this, args| {
+                choices(this, args, Choice::RepeatedCombination)
+            })
         })
         .def1("repeated_permutation", |this, count| {
-            choose(this, &[count], Choice::RepeatedPermutation, |this, args| choices(this, args, Choice::RepeatedPermutation))
+            choose(this, &[count], Choice::RepeatedPermutation, |this, args| {
+                choices(this, args, Choice::RepeatedPermutation)
+            })
         });
 }
 
@@ -31,7 +39,8 @@ fn times(this: Value, factor: Value) -> Result {
     if let Some(separator) = factor.try_to_str()? {
         return super::joining::join(array(this), separator.value());
     }
-    let length = to_count(factor, "negative argument")?.checked_mul(array(this).len()).filter(|&length| length <= MAX_LENGTH);
+    let length =
+        to_count(factor, "negative argument")?.checked_mul(array(this).len()).filter(|&length| length <= MAX_LENGTH);
     let (length, mut items) = (length.ok_or_else(|| argument_error("argument too big"))?, Vec::new());
     reserve(&mut items, length)?;
     items.extend(array(this).items().iter().cycle().take(length));
@@ -48,7 +57,8 @@ fn zip(this: Value, others: &[Value]) -> Result {
     }
     let mut rows = Vec::new();
     for (index, element) in array.iter().enumerate() {
-        let row: RArray = std::iter::once(element).chain(columns.iter().map(|column| column.at(index as i64))).collect();
+        let row: RArray =
+            std::iter::once(element).chain(columns.iter().map(|column| column.at(index as i64))).collect();
         match block {
             Some(block) => drop(block.call(row)?),
             None => rows.push(row.value()),
@@ -102,7 +112,9 @@ fn choose(this: Value, args: &[Value], choice: Choice, size: enumerator::SizeFn)
     let Some(block) = block() else { return enumerator::sized_by(this, args, size) };
     if let Ok(count) = usize::try_from(chosen_count(this, args, choice)?) {
         let items = array(this).to_vec();
-        choice.walk(items.len(), count, &mut |indices| block.call(indices.iter().map(|&index| items[index]).collect::<RArray>()).map(drop))?;
+        choice.walk(items.len(), count, &mut |indices| {
+            block.call(indices.iter().map(|&index| items[index]).collect::<RArray>()).map(drop)
+        })?;
     }
     Ok(this)
 }
@@ -116,6 +128,7 @@ fn choices(this: Value, args: &[Value], choice: Choice) -> Result {
         Choice::RepeatedPermutation => Value::from(length).send("**", count),
         _ if count > pool => ok(0),
         Choice::Permutation => (0..count).try_fold(1.into(), |total: Value, taken| total.times(pool - taken)),
-        _ => (0..count.min(pool - count)).try_fold(1.into(), |total: Value, taken| total.times(pool - taken)?.divided_by(taken + 1)),
+        _ => (0..count.min(pool - count))
+            .try_fold(1.into(), |total: Value, taken| total.times(pool - taken)?.divided_by(taken + 1)),
     }
 }

@@ -7,7 +7,9 @@ use tu2rs_object::{Class, FALSE, NIL, RArray, Result, TRUE, Value, guard_recursi
 pub fn define(class: Class) {
     class
         .def1("==", equals)
-        .def1("eql?", |this, other| other.as_array().map_or(Ok(FALSE), |other| all_match("eql?", array(this), other, Value::is_eql)))
+        .def1("eql?", |this, other| {
+            other.as_array().map_or(Ok(FALSE), |other| all_match("eql?", array(this), other, Value::is_eql))
+        })
         .def1("<=>", compare)
         .def0("hash", hash);
 }
@@ -23,7 +25,12 @@ fn equals(this: Value, other: Value) -> Result {
     }
 }
 
-fn all_match(operation: &'static str, left: RArray, right: RArray, matches: fn(Value, Value) -> Result<bool>) -> Result {
+fn all_match(
+    operation: &'static str,
+    left: RArray,
+    right: RArray,
+    matches: fn(Value, Value) -> Result<bool>,
+) -> Result {
     if left == right || left.len() != right.len() {
         return ok(left == right);
     }
@@ -43,9 +50,13 @@ fn all_match(operation: &'static str, left: RArray, right: RArray, matches: fn(V
 
 fn compare(this: Value, other: Value) -> Result {
     let (left, Some(right)) = (array(this), other.try_to_ary()?) else { return Ok(NIL) };
-    let mut walk = |again| {
+    let mut walk = |again: bool| {
         for (mine, theirs) in left.iter().zip(right.iter()).take_while(|_| !again && left != right) {
-            let answer = if is_leaf(mine) && is_leaf(theirs) { mine.try_compare(theirs)?.into() } else { mine.send("<=>", theirs)? };
+            let answer = if is_leaf(mine) && is_leaf(theirs) {
+                mine.try_compare(theirs)?.into()
+            } else {
+                mine.send("<=>", theirs)?
+            };
             if answer.as_small() != Some(0) {
                 return Ok(answer);
             }
@@ -57,6 +68,7 @@ fn compare(this: Value, other: Value) -> Result {
 
 fn hash(this: Value) -> Result {
     let array = array(this);
-    let compute = || array.iter().try_fold(array.len() as i64, |code, element| Ok(mix_hashes(code, element.hash_code()?)));
+    let compute =
+        || array.iter().try_fold(array.len() as i64, |code, element| Ok(mix_hashes(code, element.hash_code()?)));
     if is_flat(array) { ok(compute()?) } else { hash_of_collection(this, &compute) }
 }

@@ -2,7 +2,10 @@
 
 use super::{array, mutable};
 use crate::elements::push_inspected;
-use tu2rs_object::{Class, NIL, RArray, RString, Result, Value, argument_error, check_stack, constant_path, global, guard_recursion, ok, sym, warn};
+use tu2rs_object::{
+    Class, NIL, RArray, RString, Result, Value, argument_error, check_stack, constant_path, global, guard_recursion,
+    ok, sym, warn,
+};
 
 pub fn define(class: Class) {
     class
@@ -67,7 +70,8 @@ impl Joiner {
         if piece.is_none()
             && let Some(nested) = element.try_to_ary()?
         {
-            let mut descend = |again| if again { Err(argument_error("recursive array join")) } else { self.add_all(nested) };
+            let mut descend =
+                |again| if again { Err(argument_error("recursive array join")) } else { self.add_all(nested) };
             return guard_recursion("join", element, element, &mut descend).map(drop);
         }
         let piece = piece.map_or_else(|| element.to_s(), Ok)?;

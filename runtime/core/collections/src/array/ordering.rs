@@ -55,11 +55,11 @@ fn rotated(array: RArray, args: &[Value]) -> Result<Vec<Value>> {
 
 fn pick(this: Value, wanted: Ordering, args: &[Value]) -> Result {
     if args.is_empty() && block().is_none() {
- // Unlike Enumerable, Array sends `<=>` to the best so far.
- let better = |best: Value, element| Ok(if best.compare(element)? == wanted.reverse() { element } else { best });
- return array(this).iter().skip(1).try_fold(array(this).at(0), better);
-}
-extreme(&|visit| array(this).iter().map(Keyed::own_key).try_for_each(visit), Order::of_block(), wanted, args)
+        // Unlike Enumerable, Array sends `<=>` to the best so far.
+        let better = |best: Value, element| Ok(if best.compare(element)? == wanted.reverse() { element } else { best });
+        return array(this).iter().skip(1).try_fold(array(this).at(0), better);
+    }
+    extreme(&|visit| array(this).iter().map(Keyed::own_key).try_for_each(visit), Order::of_block(), wanted, args)
 }
 
 fn minmax(this: Value) -> Result {

@@ -12,7 +12,11 @@ pub fn define(class: Class) {
         .def1("-", |this, other| difference(this, &[other]))
         .defn("difference", .., difference)
         .def1("&", |this, other| ok(common(array(this), other.to_ary()?)?))
-        .defn("intersection", .., |this, others| ok(others.iter().try_fold(RArray::new(array(this).to_vec()), |so_far, other| common(so_far, other.to_ary()?))?))
+        .defn("intersection", .., |this, others| {
+            ok(others
+                .iter()
+                .try_fold(RArray::new(array(this).to_vec()), |so_far, other| common(so_far, other.to_ary()?))?)
+        })
         .def1("intersect?", |this, other| ok(!common(array(this), other.to_ary()?)?.is_empty()))
         .def1("|", |this, other| union(this, &[other]))
         .defn("union", .., union)
@@ -28,7 +32,11 @@ enum Members {
 
 impl Members {
     fn new(array: RArray, is_short: bool) -> Result<Self> {
-        if is_short { Ok(Self::Listed(array)) } else { RHash::from_pairs(array.iter().map(|element| (element, NIL))).map(Self::Hashed) }
+        if is_short {
+            Ok(Self::Listed(array))
+        } else {
+            RHash::from_pairs(array.iter().map(|element| (element, NIL))).map(Self::Hashed)
+        }
     }
 
     fn contains(self, element: Value) -> Result<bool> {

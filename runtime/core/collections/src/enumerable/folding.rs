@@ -4,7 +4,9 @@ use super::{each, each_given, yield_element};
 use crate::elements::store_pair;
 use crate::enumerator;
 use crate::sum::Sum;
-use tu2rs_object::{Class, RArray, RHash, Range, Result, Value, block, forward, ok, classes, Error,  type_error, warn_verbose};
+use tu2rs_object::{
+    Class, Error, RArray, RHash, Range, Result, Value, block, classes, forward, ok, type_error, warn_verbose,
+};
 
 pub fn define(module: Class) {
     module
@@ -32,7 +34,9 @@ fn inject(this: Value, args: &[Value]) -> Result {
             (None, _) => element,
             (Some(total), Some(_)) if adds => total.plus(element)?,
             (Some(total), Some(operator)) => total.call(operator, element)?,
-            (Some(total), None) => block.ok_or_else(|| Error::new(classes::local_jump_error(), "no block given"))?.call((total, element))?,
+            (Some(total), None) => block
+                .ok_or_else(|| Error::new(classes::local_jump_error(), "no block given"))?
+                .call((total, element))?,
         });
         Ok(())
     };
@@ -46,8 +50,14 @@ fn inject(this: Value, args: &[Value]) -> Result {
 fn sum(this: Value, args: &[Value]) -> Result {
     let (mut sum, block) = (Sum::new(args), block());
     match this.as_range() {
-        Some(range) if block.is_none() && range.begin.is_integer() && range.end.is_integer() && sum.total().is_integer() => sum.add(series(range)?)?,
-        _ => each(this, &mut |values| sum.add(block.map_or(Ok(Value::packed(values)), |block| block.call(Value::packed(values)))?))?,
+        Some(range)
+            if block.is_none() && range.begin.is_integer() && range.end.is_integer() && sum.total().is_integer() =>
+        {
+            sum.add(series(range)?)?
+        }
+        _ => each(this, &mut |values| {
+            sum.add(block.map_or(Ok(Value::packed(values)), |block| block.call(Value::packed(values)))?)
+        })?,
     }
     Ok(sum.total())
 }
@@ -63,7 +73,9 @@ fn series(range: Range) -> Result {
 
 fn to_h(this: Value, args: &[Value]) -> Result {
     let (hash, block) = (RHash::new(), block());
-    each_given(this, forward(args), &mut |values| store_pair(hash, block.map_or_else(|| Ok(Value::packed(values)), |block| block.call(values))?, None))?;
+    each_given(this, forward(args), &mut |values| {
+        store_pair(hash, block.map_or_else(|| Ok(Value::packed(values)), |block| block.call(values))?, None)
+    })?;
     ok(hash)
 }
 

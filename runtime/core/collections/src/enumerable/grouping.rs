@@ -19,7 +19,8 @@ fn chunk(this: Value) -> Result {
     let size = Size::Closure(std::rc::Rc::new(move || size_of(this, &[])));
     let chunks = Enumerator::generated(size, move |_, out| {
         let (alone, mut run): (_, Option<(Value, RArray)>) = (sym("_alone"), None);
-        let emit = |run: Option<(Value, RArray)>| run.map_or(Ok(NIL), |(key, elements)| out.call(pair(key, elements.value())));
+        let emit =
+            |run: Option<(Value, RArray)>| run.map_or(Ok(NIL), |(key, elements)| out.call(pair(key, elements.value())));
         each(this, &mut |values| {
             let element = Value::packed(values);
             let key = categorize.call(element)?;
@@ -28,7 +29,9 @@ fn chunk(this: Value) -> Result {
                 return Err(runtime_error("symbols beginning with an underscore are reserved"));
             }
             match run {
-                Some((current, elements)) if !is_dropped && key != alone && current.is_equal(key)? => elements.push(element),
+                Some((current, elements)) if !is_dropped && key != alone && current.is_equal(key)? => {
+                    elements.push(element)
+                }
                 _ => drop(emit(std::mem::replace(&mut run, (!is_dropped).then(|| (key, RArray::new(vec![element])))))?),
             }
             Ok(())
@@ -48,7 +51,8 @@ enum Cut {
 fn slices(this: Value, cut: Box<dyn Fn(Option<Value>, Value) -> Result<Option<Cut>>>) -> Result {
     let slices = Enumerator::generated(Size::Fixed(NIL), move |_, out| {
         let (mut slice, mut previous) = (Vec::new(), None);
-        let emit = |slice: &mut Vec<Value>| if slice.is_empty() { Ok(()) } else { out.call(std::mem::take(slice)).map(drop) };
+        let emit =
+            |slice: &mut Vec<Value>| if slice.is_empty() { Ok(()) } else { out.call(std::mem::take(slice)).map(drop) };
         each(this, &mut |values| {
             let element = Value::packed(values);
             let cut = cut(previous.replace(element), element)?;

@@ -3,14 +3,18 @@
 use super::{each, stop, to_vec, yield_element};
 use crate::elements::{is_first_sight, pair, to_count};
 use crate::enumerator::{self, Zipper};
-use tu2rs_object::{Class, NIL, Proc, RArray, RHash, Result, Value, block, forward, last_match, ok, set_last_match, type_error};
+use tu2rs_object::{
+    Class, NIL, Proc, RArray, RHash, Result, Value, block, forward, last_match, ok, set_last_match, type_error,
+};
 
 pub fn define(module: Class) {
     module
         .defn("to_a entries", .., |this, args| ok(to_vec(this, forward(args))?))
         .def0("map collect", map)
         .def0("flat_map collect_concat", flat_map)
-        .def0("filter_map", |this| gather_by_block(this, &|block, values| Ok(Some(block.call(values)?).filter(|result| result.is_truthy()))))
+        .def0("filter_map", |this| {
+            gather_by_block(this, &|block, values| Ok(Some(block.call(values)?).filter(|result| result.is_truthy())))
+        })
         .def0("select filter find_all", |this| filter(this, true))
         .def0("reject", |this| filter(this, false))
         .def0("partition", partition)
@@ -65,7 +69,9 @@ fn flat_map(this: Value) -> Result {
 }
 
 fn filter(this: Value, wanted: bool) -> Result {
-    gather_by_block(this, &|block, values| Ok((yield_element(block, values)?.is_truthy() == wanted).then(|| Value::packed(values))))
+    gather_by_block(this, &|block, values| {
+        Ok((yield_element(block, values)?.is_truthy() == wanted).then(|| Value::packed(values)))
+    })
 }
 
 fn partition(this: Value) -> Result {
@@ -116,7 +122,9 @@ pub fn take(this: Value, count: usize) -> Result<RArray> {
 
 fn take_while(this: Value) -> Result {
     let Some(block) = block() else { return enumerator::plain(this, &[]) };
-    gather(this, &mut |values| if block.call(values)?.is_truthy() { Ok(Some(Value::packed(values))) } else { stop().map(|()| None) })
+    gather(this, &mut |values| {
+        if block.call(values)?.is_truthy() { Ok(Some(Value::packed(values))) } else { stop().map(|()| None) }
+    })
 }
 
 fn drop_first(this: Value, count: Value) -> Result {
@@ -134,7 +142,11 @@ fn drop_while(this: Value) -> Result {
 }
 
 pub fn require_each(value: Value) -> Result {
-    if value.responds_to("each")? { Ok(value) } else { Err(type_error(format!("wrong argument type {} (must respond to :each)", value.class()))) }
+    if value.responds_to("each")? {
+        Ok(value)
+    } else {
+        Err(type_error(format!("wrong argument type {} (must respond to :each)", value.class())))
+    }
 }
 
 fn zip(this: Value, others: &[Value]) -> Result {

@@ -11,7 +11,9 @@ pub fn define(module: Class) {
         .def0("sort", sort)
         .def0("sort_by", sort_by)
         .defn("min", 0..=1, |this, args| extreme(&|visit| each_keyed(this, None, visit), Order::of_block(), Less, args))
-        .defn("max", 0..=1, |this, args| extreme(&|visit| each_keyed(this, None, visit), Order::of_block(), Greater, args))
+        .defn("max", 0..=1, |this, args| {
+            extreme(&|visit| each_keyed(this, None, visit), Order::of_block(), Greater, args)
+        })
         .def0("minmax", |this| both_extremes(&|visit| each_keyed(this, None, visit), Order::of_block()))
         .defn("min_by", 0..=1, |this, args| extreme_by(this, Less, args))
         .defn("max_by", 0..=1, |this, args| extreme_by(this, Greater, args))

@@ -65,7 +65,11 @@ fn each_slice(this: Value, width: Value) -> Result {
 
 fn slice_count(this: Value, args: &[Value]) -> Result {
     let (size, length) = (size_of(this, args)?, args[0].to_i64()?);
-    if size.is_nil() || size.as_float().is_some_and(f64::is_infinite) { Ok(size) } else { size.plus(length - 1)?.send("div", length) }
+    if size.is_nil() || size.as_float().is_some_and(f64::is_infinite) {
+        Ok(size)
+    } else {
+        size.plus(length - 1)?.send("div", length)
+    }
 }
 
 fn each_cons(this: Value, width: Value) -> Result {

@@ -9,7 +9,9 @@ fn class() -> Class {
 }
 
 pub fn define() {
-    class().defn("initialize", .., initialize).def1("initialize_copy", |this, original| initialize(this, &links(original)?.to_vec()));
+    class()
+        .defn("initialize", .., initialize)
+        .def1("initialize_copy", |this, original| initialize(this, &links(original)?.to_vec()));
     class().defn("each", .., each).def0("size", size).def0("rewind", rewind).def0("inspect", inspect);
     classes::enumerator().def1("+", |this, other| chain(this, &[other]));
     classes::enumerable().defn("chain", .., chain);

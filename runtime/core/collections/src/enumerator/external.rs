@@ -71,7 +71,9 @@ fn advance(this: Value, position: &Position) -> Result<()> {
     let mut message = NIL;
     loop {
         match coroutine.resume(message) {
-            Resumed::Suspended(_) if position.waiting.get().is_some() || Coroutine::current().is_none() => return Ok(()),
+            Resumed::Suspended(_) if position.waiting.get().is_some() || Coroutine::current().is_none() => {
+                return Ok(());
+            }
             // A Thread or Fiber around the caller wants to give way, so the caller has to as well.
             Resumed::Suspended(value) => message = Coroutine::suspend(value),
             Resumed::Finished(outcome) => {

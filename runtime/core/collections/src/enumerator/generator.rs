@@ -2,7 +2,10 @@
 
 use super::{Call, Enumerator, Size, nested_class};
 use std::rc::Rc;
-use tu2rs_object::{ArgList, Class, Error, NIL, Proc, Result, Symbol, Value, argument_error, block, classes, forward, ok, required_block};
+use tu2rs_object::{
+    ArgList, Class, Error, NIL, Proc, Result, Symbol, Value, argument_error, block, classes, forward, ok,
+    required_block,
+};
 
 type Generate = Rc<dyn Fn(&[Value], Proc) -> Result>;
 
@@ -70,7 +73,8 @@ pub fn native(generate: Generate) -> Value {
 fn produce(_: Value, args: &[Value]) -> Result {
     let successor = block().ok_or_else(|| argument_error("no block given"))?;
     let producer = Value::with_data(class("Producer"), Producer { first: args.first().copied(), successor });
-    Ok(Enumerator::new(Call::new(producer, Symbol::literal("each"), &[]), Size::Fixed(f64::INFINITY.into())).value(classes::enumerator()))
+    Ok(Enumerator::new(Call::new(producer, Symbol::literal("each"), &[]), Size::Fixed(f64::INFINITY.into()))
+        .value(classes::enumerator()))
 }
 
 fn produce_all(this: Value) -> Result {
@@ -82,5 +86,11 @@ fn produce_all(this: Value) -> Result {
             value = producer.successor.call(value)?;
         }
     };
-    run().or_else(|error| if error.is_a(classes::stop_iteration()) { ok(error.exception().map(|stop| stop.ivar("result"))) } else { Err(error) })
+    run().or_else(|error| {
+        if error.is_a(classes::stop_iteration()) {
+            ok(error.exception().map(|stop| stop.ivar("result")))
+        } else {
+            Err(error)
+        }
+    })
 }

@@ -4,7 +4,8 @@ use super::{Call, Enumerator, Label, Size, generator, given_size, nested_class, 
 use std::cell::Cell;
 use std::rc::Rc;
 use tu2rs_object::{
-    ArgList, Class, Global, Method, NIL, Result, Symbol, Value, Visibility, argument_error, block, call_super, classes, forward,
+    ArgList, Class, Global, Method, NIL, Result, Symbol, Value, Visibility, argument_error, block, call_super, classes,
+    forward,
 };
 
 /// The methods that Lazy overrides, whose eager forms it keeps as `_enumerable_map` and so on.
@@ -29,7 +30,9 @@ pub fn define() {
         .def0("lazy", Ok)
         .def0("eager", eager)
         .defn("to_enum enum_for", .., |this, args| Ok(from_call(Enumerator::for_call(this, args)?)))
-        .defn("chunk slice_before slice_after slice_when chunk_while", .., |_, args| call_super(forward(args))?.send("lazy", ()));
+        .defn("chunk slice_before slice_after slice_when chunk_while", .., |_, args| {
+            call_super(forward(args))?.send("lazy", ())
+        });
     super::lazy_steps::define(lazy);
     classes::enumerable().def0("lazy", |this| {
         let call = Call::new(this, Symbol::literal("each"), &[]);

@@ -40,7 +40,12 @@ fn add(this: Value, args: &[Value], size: Size, start: Box<dyn Fn(Proc) -> Resul
     labelled(this, args, Enumerator::generated(size, move |args, out| this.iterate("each", args, &mut *start(out)?)))
 }
 
-fn add_stateless(this: Value, args: &[Value], size: Size, step: impl Fn(&[Value], Proc) -> Result + Copy + 'static) -> Result {
+fn add_stateless(
+    this: Value,
+    args: &[Value],
+    size: Size,
+    step: impl Fn(&[Value], Proc) -> Result + Copy + 'static,
+) -> Result {
     add(this, args, size, Box::new(move |out| Ok(Box::new(move |values| step(values, out)))))
 }
 
@@ -96,7 +101,9 @@ fn grep(this: Value, pattern: Value, wanted: bool) -> Result {
 }
 
 fn compact(this: Value) -> Result {
-    add_stateless(this, &[], UNKNOWN, |values, out| Value::packed(values).non_nil().map_or(Ok(NIL), |element| out.call(element)))
+    add_stateless(this, &[], UNKNOWN, |values, out| {
+        Value::packed(values).non_nil().map_or(Ok(NIL), |element| out.call(element))
+    })
 }
 
 fn uniq(this: Value) -> Result {
@@ -105,7 +112,11 @@ fn uniq(this: Value) -> Result {
         let seen = RHash::new();
         Ok(Box::new(move |values| {
             let element = Value::packed(values);
-            if is_first_sight(seen, block.map_or(Ok(element), |block| block.call(element))?)? { out.call(element) } else { Ok(NIL) }
+            if is_first_sight(seen, block.map_or(Ok(element), |block| block.call(element))?)? {
+                out.call(element)
+            } else {
+                Ok(NIL)
+            }
         }))
     };
     add(this, &[], UNKNOWN, Box::new(start))
@@ -130,12 +141,15 @@ fn take(this: Value, given: Value) -> Result {
 
 fn take_while(this: Value) -> Result {
     let block = needed_block("take_while")?;
-    add_stateless(this, &[], UNKNOWN, move |values, out| if block.call(values)?.is_truthy() { out.call(values) } else { Err(block_break(NIL)) })
+    add_stateless(this, &[], UNKNOWN, move |values, out| {
+        if block.call(values)?.is_truthy() { out.call(values) } else { Err(block_break(NIL)) }
+    })
 }
 
 fn drop_first(this: Value, given: Value) -> Result {
     let count = to_count(given, "attempt to drop negative size")?;
-    let size = derived_size(this, move |size| if size.compare(count.into())?.is_lt() { ok(0) } else { size.minus(count) });
+    let size =
+        derived_size(this, move |size| if size.compare(count.into())?.is_lt() { ok(0) } else { size.minus(count) });
     let start = move |out: Proc| -> Result<Step> {
         let mut skipped = 0..count;
         Ok(Box::new(move |values| if skipped.next().is_some() { Ok(NIL) } else { out.call(values) }))

@@ -4,7 +4,9 @@ use super::{Call, Enumerator, Size, nested_class, state};
 use crate::algorithm::floats::Steps;
 use crate::elements::{push_inspected, to_count};
 use crate::enumerable::take;
-use tu2rs_object::{Class, FALSE, NIL, RString, Result, Value, argument_error, block, classes, mix_hashes, ok, range_error, type_error};
+use tu2rs_object::{
+    Class, FALSE, NIL, RString, Result, Value, argument_error, block, classes, mix_hashes, ok, range_error, type_error,
+};
 
 /// Numbers from `begin` by `step`. Either end may be nil.
 #[derive(Clone, Copy)]
@@ -26,7 +28,9 @@ pub fn define() {
         .def0("end", |this| Ok(sequence(this)?.end))
         .def0("step", |this| Ok(sequence(this)?.step))
         .def0("exclude_end?", |this| ok(sequence(this)?.exclusive))
-        .def0("each", |this| block().map_or(Ok(()), |block| sequence(this)?.walk(&mut |number| block.call(number))).map(|()| this))
+        .def0("each", |this| {
+            block().map_or(Ok(()), |block| sequence(this)?.walk(&mut |number| block.call(number))).map(|()| this)
+        })
         .def0("size", |this| sequence(this)?.size())
         .defn("first", 0..=1, first)
         .defn("last", 0..=1, last)
@@ -135,7 +139,10 @@ fn last(this: Value, args: &[Value]) -> Result {
 
 fn equals(this: Value, other: Value) -> Result {
     let (left, Some(right)) = (sequence(this)?, Sequence::of(other)) else { return Ok(FALSE) };
-    ok(left.exclusive == right.exclusive && left.begin.is_equal(right.begin)? && left.end.is_equal(right.end)? && left.step.is_equal(right.step)?)
+    ok(left.exclusive == right.exclusive
+        && left.begin.is_equal(right.begin)?
+        && left.end.is_equal(right.end)?
+        && left.step.is_equal(right.step)?)
 }
 
 fn hash(this: Value) -> Result {

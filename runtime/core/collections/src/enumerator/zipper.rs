@@ -21,7 +21,9 @@ impl Zipper {
     }
 
     pub fn new(sources: &[Value]) -> Result<Self> {
-        let column = |&source: &Value| if source.as_array().is_some() { Ok(source) } else { source.send("to_enum", sym("each")) };
+        let column = |&source: &Value| {
+            if source.as_array().is_some() { Ok(source) } else { source.send("to_enum", sym("each")) }
+        };
         Ok(Self { columns: sources.iter().map(column).collect::<Result<_>>()?, index: 0 })
     }
 

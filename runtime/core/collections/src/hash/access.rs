@@ -11,7 +11,9 @@ pub fn define(class: Class) {
         .defn("fetch", 1..=2, fetch)
         .defn("dig", 1.., |this, args| dig(get(this, args[0])?, &args[1..]))
         .defn("values_at", .., |this, keys| ok(keys.iter().map(|&key| get(this, key)).collect::<Result<RArray>>()?))
-        .defn("fetch_values", .., |this, keys| ok(keys.iter().map(|&key| fetch(this, &[key])).collect::<Result<RArray>>()?))
+        .defn("fetch_values", .., |this, keys| {
+            ok(keys.iter().map(|&key| fetch(this, &[key])).collect::<Result<RArray>>()?)
+        })
         .def1("key? has_key? include? member?", |this, key| ok(hash(this).contains(key)?))
         .def1("value? has_value?", |this, value| ok(find_value(this, value)?.is_some()))
         .def1("key", |this, value| ok(find_value(this, value)?.map(|found| found.0)))
@@ -22,12 +24,16 @@ pub fn define(class: Class) {
         .defn("slice", .., slice)
         .defn("except", .., except)
         .def1("delete", delete)
-        .def0("shift", |this| mutable(this)?.shift().map_or_else(|| default_for(this, NIL), |(key, value)| Ok(pair(key, value))))
+        .def0("shift", |this| {
+            mutable(this)?.shift().map_or_else(|| default_for(this, NIL), |(key, value)| Ok(pair(key, value)))
+        })
         .def0("clear", |this| {
             mutable(this)?.clear();
             Ok(this)
         })
-        .def0("to_proc", |this| ok(Proc::native(1, true, move |_, args| Arity::from(1).check(args.len()).and_then(|()| get(this, args[0])))));
+        .def0("to_proc", |this| {
+            ok(Proc::native(1, true, move |_, args| Arity::from(1).check(args.len()).and_then(|()| get(this, args[0]))))
+        });
 }
 
 fn get(this: Value, key: Value) -> Result {

@@ -8,8 +8,10 @@ use tu2rs_object::{NIL, Proc, Range, Result, Value, block, ok, type_error};
 
 pub fn bsearch(this: Value) -> Result {
     let Range { begin, end, exclusive } = range(this);
-    let is_float = (begin.is_float() || end.is_float()) && [begin, end].iter().all(|&bound| bound.is_nil() || is_numeric(bound));
-    let is_integral = (begin.is_integer() || end.is_integer()) && [begin, end].iter().all(|bound| bound.is_nil() || bound.is_integer());
+    let is_float =
+        (begin.is_float() || end.is_float()) && [begin, end].iter().all(|&bound| bound.is_nil() || is_numeric(bound));
+    let is_integral = (begin.is_integer() || end.is_integer())
+        && [begin, end].iter().all(|bound| bound.is_nil() || bound.is_integer());
     if !is_float && !is_integral {
         return Err(type_error(format!("can't do binary search for {}", begin.class())));
     }
@@ -19,8 +21,16 @@ pub fn bsearch(this: Value) -> Result {
         let (low, high) = (rank_of(begin, f64::NEG_INFINITY)?, rank_of(end, f64::INFINITY)?);
         return bisect(block, low.into(), (high - i64::from(exclusive)).into(), |rank| ok(from_rank(rank.to_i64()?)));
     }
-    let high = if end.is_nil() { reach(block, begin, 1, |probe| probe != Probe::LookAfter)? } else { end.minus(i64::from(exclusive))? };
-    let low = if begin.is_nil() { reach(block, end, -1, |probe| matches!(probe, Probe::LookAfter | Probe::Found))? } else { begin };
+    let high = if end.is_nil() {
+        reach(block, begin, 1, |probe| probe != Probe::LookAfter)?
+    } else {
+        end.minus(i64::from(exclusive))?
+    };
+    let low = if begin.is_nil() {
+        reach(block, end, -1, |probe| matches!(probe, Probe::LookAfter | Probe::Found))?
+    } else {
+        begin
+    };
     bisect(block, low, high, Ok)
 }
 

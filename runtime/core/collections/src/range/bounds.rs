@@ -4,18 +4,24 @@ use super::{is_numeric, range};
 use crate::elements::{pair, to_count};
 use crate::enumerable::take;
 use crate::enumerator::Sequence;
-use tu2rs_object::{Class, FALSE, NIL, Range, Result, TRUE, Value, block, block_break, call_super, classes, ok, range_error, type_error};
+use tu2rs_object::{
+    Class, FALSE, NIL, Range, Result, TRUE, Value, block, block_break, call_super, classes, ok, range_error, type_error,
+};
 
 pub fn define(class: Class) {
     class
         .def1("===", |this, value| ok(covers(range(this), value)?))
-        .def1("cover?", |this, value| ok(if value.as_range().is_some() { covers_range(range(this), value)? } else { covers(range(this), value)? }))
+        .def1("cover?", |this, value| {
+            ok(if value.as_range().is_some() { covers_range(range(this), value)? } else { covers(range(this), value)? })
+        })
         .def1("include? member?", includes)
         .defn("first", 0..=1, first)
         .defn("last", 0..=1, last)
         .defn("min", 0..=1, min)
         .defn("max", 0..=1, max)
-        .def0("minmax", |this| if block().is_some() { call_super(()) } else { Ok(pair(this.send("min", ())?, this.send("max", ())?)) })
+        .def0("minmax", |this| {
+            if block().is_some() { call_super(()) } else { Ok(pair(this.send("min", ())?, this.send("max", ())?)) }
+        })
         .def0("size", size)
         .defn("count", .., count);
 }
@@ -47,7 +53,10 @@ fn covers_range(outer: Range, value: Value) -> Result<bool> {
     // `1..3` covers `1...4`.
     match value.send("max", ()) {
         Err(error) if error.is_a(classes::type_error()) => Ok(false),
-        greatest => Ok(greatest?.non_nil().map_or(Ok(None), |greatest| outer.end.try_compare(greatest))?.is_some_and(|order| order.is_ge())),
+        greatest => Ok(greatest?
+            .non_nil()
+            .map_or(Ok(None), |greatest| outer.end.try_compare(greatest))?
+            .is_some_and(|order| order.is_ge())),
     }
 }
 
@@ -66,7 +75,8 @@ fn includes(this: Value, value: Value) -> Result {
             if [begin, end, wanted].iter().all(|text| text.len() == 1 && text.is_ascii()) {
                 return ok(covers(range, wanted.value())?);
             }
-            let mut look = |values: &[Value]| if values[0].is_equal(wanted.value())? { Err(block_break(TRUE)) } else { Ok(NIL) };
+            let mut look =
+                |values: &[Value]| if values[0].is_equal(wanted.value())? { Err(block_break(TRUE)) } else { Ok(NIL) };
             ok(range.begin.iterate("upto", (end, range.exclusive), &mut look)? == TRUE)
         }
         (Some(_), None) if range.end.is_nil() => ok(covers(range, value)?),
@@ -76,7 +86,8 @@ fn includes(this: Value, value: Value) -> Result {
 }
 
 fn first(this: Value, args: &[Value]) -> Result {
-    let begin = range(this).begin.non_nil().ok_or_else(|| range_error("cannot get the first element of beginless range"))?;
+    let begin =
+        range(this).begin.non_nil().ok_or_else(|| range_error("cannot get the first element of beginless range"))?;
     let Some(&count) = args.first() else { return Ok(begin) };
     ok(take(this, to_count(count, "negative array size (or size too big)")?)?)
 }
@@ -136,7 +147,11 @@ pub fn size(this: Value) -> Result {
     if begin.is_nil() {
         return ok(f64::INFINITY);
     }
-    if is_numeric(begin) && (end.is_nil() || is_numeric(end)) { Sequence { begin, end, step: 1.into(), exclusive }.size() } else { Ok(NIL) }
+    if is_numeric(begin) && (end.is_nil() || is_numeric(end)) {
+        Sequence { begin, end, step: 1.into(), exclusive }.size()
+    } else {
+        Ok(NIL)
+    }
 }
 
 fn count(this: Value, args: &[Value]) -> Result {

@@ -2,10 +2,16 @@
 
 use super::{is_numeric, range};
 use crate::enumerator::{self, Sequence};
-use tu2rs_object::{Class, Error, NIL, Range, Result, Value, argument_error, block, call_super, classes, ok, range_error, type_error};
+use tu2rs_object::{
+    Class, Error, NIL, Range, Result, Value, argument_error, block, call_super, classes, ok, range_error, type_error,
+};
 
 pub fn define(class: Class) {
-    class.def0("each", each).defn("step", 0..=1, step).def1("%", |this, unit| step(this, &[unit])).def0("to_a entries", to_a);
+    class
+        .def0("each", each)
+        .defn("step", 0..=1, step)
+        .def1("%", |this, unit| step(this, &[unit]))
+        .def0("to_a entries", to_a);
 }
 
 /// The small integers that the range consists of, if it does.
@@ -17,7 +23,9 @@ fn small_integers(range: Range) -> Option<std::ops::Range<i64>> {
 fn each(this: Value) -> Result {
     let Some(block) = block() else { return enumerator::sized_by(this, &[], |this, _| super::bounds::size(this)) };
     let range = range(this);
-    let Some(integers) = small_integers(range) else { return walk(range, &mut |element| block.call(element)).map(|()| this) };
+    let Some(integers) = small_integers(range) else {
+        return walk(range, &mut |element| block.call(element)).map(|()| this);
+    };
     for integer in integers {
         block.call(integer)?;
     }
@@ -47,7 +55,11 @@ fn walk(range: Range, visit: &mut dyn FnMut(Value) -> Result) -> Result<()> {
         return Sequence { begin, end, step: 1.into(), exclusive }.walk(visit);
     }
     if let Some(first) = begin.as_symbol().filter(|_| end.is_nil() || end.as_symbol().is_some()) {
-        let names = Range { begin: first.to_rstring().value(), end: end.as_symbol().map(|last| last.to_rstring()).into(), exclusive };
+        let names = Range {
+            begin: first.to_rstring().value(),
+            end: end.as_symbol().map(|last| last.to_rstring()).into(),
+            exclusive,
+        };
         return walk(names, &mut |name| visit(name.to_name()?.value()));
     }
     let text = begin.try_to_str()?;

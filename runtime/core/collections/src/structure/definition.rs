@@ -3,7 +3,8 @@
 use super::{Fields, fields};
 use std::cell::Cell;
 use tu2rs_object::{
-    Class, Error, NIL, RArray, Result, Symbol, TRUE, Value, argument_error, block, classes, forward, named_keywords, ok, split_keywords, warn,
+    Class, Error, NIL, RArray, Result, Symbol, TRUE, Value, argument_error, block, classes, forward, named_keywords,
+    ok, split_keywords, warn,
 };
 
 pub fn define() {
@@ -33,11 +34,20 @@ fn define_class(parent: Value, args: &[Value]) -> Result {
         name_class(parent, name.to_str()?.to_symbol(), class)?;
     }
     class.value().put_ivar("members", names.iter().copied().collect::<RArray>());
-    class.value().put_ivar("keyword_init", keyword_init.map_or(NIL, |given| if given.is_truthy() { TRUE } else { given }));
+    class
+        .value()
+        .put_ivar("keyword_init", keyword_init.map_or(NIL, |given| if given.is_truthy() { TRUE } else { given }));
     class
         .metaclass()
         .defn("new []", .., instantiate)
-        .def0("members", |class| ok(setting(class.to_class()?, "members").to_ary()?.iter().filter_map(Value::as_symbol).map(Symbol::reflected).collect::<RArray>()))
+        .def0("members", |class| {
+            ok(setting(class.to_class()?, "members")
+                .to_ary()?
+                .iter()
+                .filter_map(Value::as_symbol)
+                .map(Symbol::reflected)
+                .collect::<RArray>())
+        })
         .def0("keyword_init?", |class| Ok(setting(class.to_class()?, "keyword_init")))
         .def0("inspect", inspect);
     names.into_iter().enumerate().for_each(|(index, name)| define_accessors(class, index, name));
@@ -62,7 +72,9 @@ fn member_names(members: &[Value]) -> Result<Vec<Symbol>> {
 
 fn name_class(parent: Class, name: Symbol, class: Class) -> Result<()> {
     let text = name.name();
-    if !text.starts_with(char::is_uppercase) || !text.chars().all(|character| character == '_' || character.is_alphanumeric()) {
+    if !text.starts_with(char::is_uppercase)
+        || !text.chars().all(|character| character == '_' || character.is_alphanumeric())
+    {
         return Err(Error::name(format!("identifier {name} needs to be constant"), parent.value(), name));
     }
     if parent.remove_constant(name).is_some() {
