@@ -8,6 +8,8 @@ pub mod algorithms;
 pub mod charset;
 pub mod encoding;
 pub mod format;
+#[cfg(test)]
+mod fuzz;
 mod pack;
 pub mod regexp;
 pub mod string;

@@ -170,3 +170,65 @@ impl<'a> Directive<'a> {
         Ok(rest)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::number::Layout;
+
+    const PIECES: &[&str] = &[
+        " ",
+        "#",
+        "+",
+        "-",
+        "0",
+        "7",
+        "40",
+        "99999999999",
+        "*",
+        "$",
+        "1$",
+        ".",
+        "<",
+        ">",
+        "{",
+        "}",
+        "<a>",
+        "%",
+        "\n",
+        "é",
+        "d",
+        "x",
+        "o",
+        "B",
+        "f",
+        "e",
+        "G",
+        "a",
+        "s",
+    ];
+
+    #[test]
+    fn any_directive_is_refused_or_fills_its_width() {
+        let mut laid_out = 0;
+        for input in crate::fuzz::inputs(PIECES, 20_000) {
+            let Ok((directive, rest)) = Directive::parse(&input) else { continue };
+            assert!(input.ends_with(rest));
+            let small = |count| if let Some(Count::Fixed(count @ ..2000)) = count { Some(count) } else { None };
+            let (width, precision) = (small(directive.width).unwrap_or(0), small(directive.precision));
+            let layout = Layout { flags: directive.flags, width, precision };
+            for number in [0.0, -1.0, 255.0, -2.675, 5e-324, f64::MAX, f64::NAN] {
+                let mut out = Vec::new();
+                match directive.conversion {
+                    b'd' => layout.decimal(number < 0.0, &(number as i64).unsigned_abs().to_string(), &mut out),
+                    b'x' | b'o' | b'B' => layout.power_of_two(&(number as i64).into(), directive.conversion, &mut out),
+                    b'f' | b'e' | b'G' | b'a' => layout.float(number, directive.conversion, &mut out),
+                    _ => continue,
+                }
+                assert!(out.len() >= width, "%{}", input.escape_ascii());
+                laid_out += 1;
+            }
+        }
+        assert!(laid_out > 1000);
+    }
+}

@@ -150,3 +150,25 @@ pub fn decode_quoted_printable(mut text: &[u8]) -> Vec<u8> {
     out.extend_from_slice(text);
     out
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_bytes_survive_a_round_trip_and_decode_to_something() {
+        for input in crate::fuzz::inputs(&["=", "==", "\n", "\r", " ", "\t", "M", "`", "#", "4F", "QUJD", "é"], 5000) {
+            let encoded = |encode: fn(&[u8], usize, &mut Vec<u8>), count| {
+                let mut out = Vec::new();
+                encode(&input, count, &mut out);
+                out
+            };
+            assert_eq!(decode_base64(&encoded(encode_base64, 7)), input);
+            assert_eq!(decode_strict_base64(&encoded(encode_base64, 0)).as_ref(), Some(&input));
+            assert_eq!(decode_uu(&encoded(encode_uu, 7)).0, input);
+            assert_eq!(decode_quoted_printable(&encoded(encode_quoted_printable, 7)), input);
+            assert!(decode_base64(&input).len().max(decode_quoted_printable(&input).len()) <= input.len());
+            assert!(input.ends_with(decode_uu(&input).1));
+        }
+    }
+}

@@ -131,3 +131,46 @@ impl Iterator for Template<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PIECES: &[&str] = &[
+        "a",
+        "C",
+        "s",
+        "l",
+        "Q",
+        "j",
+        "N",
+        "E",
+        "U",
+        "@",
+        "_",
+        "!",
+        "<",
+        ">",
+        "*",
+        "0",
+        "7",
+        "9999999999",
+        "#",
+        "\n",
+        " ",
+    ];
+
+    #[test]
+    fn any_template_is_read_to_its_end() {
+        for input in crate::fuzz::inputs(PIECES, 20_000) {
+            assert!(Template(&input).take(input.len() + 1).count() <= input.len());
+            for directive in Template(&input).flatten() {
+                if let Kind::Signed(word) | Kind::Unsigned(word) | Kind::Float(word) = directive.kind {
+                    let mut bytes = Vec::new();
+                    word.write(0x7F, &mut bytes);
+                    assert_eq!((bytes.len(), word.read(&bytes)), (word.size, 0x7F));
+                }
+            }
+        }
+    }
+}

@@ -190,3 +190,23 @@ impl Resolver<'_> {
         self.tie_to(Tie::Utf8, "UTF-8 character in non UTF-8 regexp")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PIECES: &[&str] = &[
+        "\\", "\\", "x", "u", "{", "}", "c", "C-", "M-", "E9", "3", "w", "p", "b", "é", "[", "]", "[:", ":]", "^", "-",
+        "(", "(?", ")", "a", ":", "#",
+    ];
+
+    #[test]
+    fn any_source_is_refused_or_rewritten_to_valid_text() {
+        for input in crate::fuzz::inputs(PIECES, 20_000) {
+            if let Ok((pattern, _)) = resolve(&input, Charset::Utf8) {
+                let rewritten = crate::regexp::dialect::rewrite(&pattern, Charset::Utf8, input.len() % 2 == 0);
+                assert!(Charset::Utf8.is_valid(&rewritten.pattern), "{}", input.escape_ascii());
+            }
+        }
+    }
+}
