@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod boot;
+pub mod prelude;
 mod suite;
 
 pub use suite::{File, Suite, file};

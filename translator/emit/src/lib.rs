@@ -1,8 +1,12 @@
 //! Turns the lowered tree of one Ruby file into one Rust module.
+//!
+//! `translate` builds a tree of Rust in Ruby's order of evaluation, and `rust` declares its
+//! locals, names things and prints it. The text calls nothing but `tu2rs_runtime::prelude`.
 
-#![allow(dead_code)]
 mod names;
 mod quote;
+mod rust;
+mod translate;
 
 pub use names::Renamer;
 pub use quote::string_literal;
@@ -27,6 +31,7 @@ pub struct Module {
 
 /// Translates a file. It recurses as deep as the tree, so call it on a big stack.
 pub fn emit(program: &tu2rs_syntax::Program, options: &Options) -> Module {
-    let _ = (program, options);
-    todo!("the translation")
+    let mut file = translate::translate(program, options.submodules);
+    file.finish();
+    Module { text: rust::print_file(&file, options), needs_evaluator: file.needs_evaluator }
 }

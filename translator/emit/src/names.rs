@@ -49,6 +49,7 @@ const MAX_LENGTH: usize = 96;
 /// Hands out the names of one namespace.
 #[derive(Debug, Default)]
 pub struct Renamer {
+    reserved: HashSet<String>,
     taken: HashSet<String>,
     /// The last number that was added to each name.
     numbers: HashMap<String, u32>,
@@ -57,6 +58,7 @@ pub struct Renamer {
 impl Renamer {
     /// Keeps `name` from being handed out.
     pub fn reserve(&mut self, name: &str) {
+        self.reserved.insert(name.to_owned());
         self.taken.insert(name.to_owned());
     }
 
@@ -81,8 +83,12 @@ impl Renamer {
         self.unique(if quiet { format!("_{name}") } else { name })
     }
 
+    pub(crate) fn is_free(&self, name: &str) -> bool {
+        !self.taken.contains(name)
+    }
+
     fn unique(&mut self, mut name: String) -> String {
-        if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        if self.reserved.contains(&name) || KEYWORDS.split(' ').any(|keyword| keyword == name) {
             name.push('_');
         }
         if self.taken.insert(name.clone()) {
@@ -158,19 +164,7 @@ mod tests {
     #[test]
     fn modules_are_distinct_and_fit_any_file_system() {
         let mut renamer = Renamer::default();
-        let names = [
-            "a-b",
-            "A_b",
-            "a b",
-            "type",
-            "Type",
-            "01 intro",
-            "größe",
-            "mod",
-            "con",
-            "",
-            "HTTPServer",
-        ];
+        let names = ["a-b", "A_b", "a b", "type", "Type", "01 intro", "größe", "mod", "con", "", "HTTPServer"];
         assert_eq!(
             names.map(|name| renamer.module(name)).join(" "),
             "a_b a_b_2 a_b_3 type_ type_2 n01_intro grosse mod_ con_ unnamed http_server"
@@ -180,9 +174,7 @@ mod tests {
     #[test]
     fn punctuation_in_method_names_becomes_words() {
         let mut renamer = Renamer::default();
-        let names = [
-            "empty?", "has_key?", "sort!", "name=", "<=>", "a__b", "__id__",
-        ];
+        let names = ["empty?", "has_key?", "sort!", "name=", "<=>", "a__b", "__id__"];
         assert_eq!(
             names.map(|name| renamer.function(name)).join(" "),
             "is_empty has_key sort_bang set_name compare a_b _id"

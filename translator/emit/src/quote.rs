@@ -55,8 +55,7 @@ pub(crate) fn comment_text(ruby: &str) -> String {
 /// The lines of a doc comment. Text in which Markdown could find code is fenced as plain text,
 /// since rustdoc would run it as a test.
 pub(crate) fn doc_lines(mut lines: Vec<String>) -> Vec<String> {
-    let could_be_code =
-        |line: &String| line.contains("    ") || line.contains("```") || line.contains("~~~");
+    let could_be_code = |line: &String| line.contains("    ") || line.contains("```") || line.contains("~~~");
     if lines.iter().any(could_be_code) {
         let runs = lines.iter().flat_map(|line| line.split(|c| c != '`'));
         let fence = "`".repeat(runs.map(str::len).max().unwrap_or(0).max(2) + 1);

@@ -1,51 +1,11 @@
 //! Pattern matching.
 
-use tu2rs_object::language::{deconstruct, deconstruct_keys, no_matching_pattern};
-use tu2rs_object::{Error, NIL, RArray, Result, Value, classes, line};
+use tu2rs_object::language::{Mismatch, deconstruct, deconstruct_keys, no_matching_pattern};
+use tu2rs_object::{NIL, RArray, Result, Value, line};
 use tu2rs_syntax::tree::{CaseIn, Local, Node, OtherKeys, Pattern, Text};
 
 use super::literal::symbol;
 use super::{Evaluator, Flow};
-
-/// Why a value did not match. Ruby says so when there was only one pattern.
-enum Mismatch {
-    NotEqual { pattern: Value, value: Value },
-    NoMethod(Value, &'static str),
-    Length { array: RArray, expected: usize, or_more: bool },
-    NotFound(RArray),
-    MissingKey { hash: Value, key: Value },
-    NotEmpty(Value),
-    ExtraKeys(Value),
-    Guard,
-}
-
-impl Mismatch {
-    fn error(self, subject: Value) -> Result<Error> {
-        let reason = match self {
-            Mismatch::NotEqual { pattern, value } => {
-                format!("{} === {} does not return true", pattern.inspect()?, value.inspect()?)
-            }
-            Mismatch::NoMethod(value, name) => format!("{} does not respond to #{name}", value.inspect()?),
-            Mismatch::Length { array, expected, or_more } => {
-                let more = if or_more { "+" } else { "" };
-                format!(
-                    "{} length mismatch (given {}, expected {expected}{more})",
-                    array.value().inspect()?,
-                    array.len()
-                )
-            }
-            Mismatch::NotFound(array) => format!("{} does not match to find pattern", array.value().inspect()?),
-            Mismatch::MissingKey { hash, key } => {
-                let message = format!("{}: key not found: {}", subject.inspect()?, key.inspect()?);
-                return Ok(Error::of("NoMatchingPatternKeyError", message).with("key", key).with("matchee", hash));
-            }
-            Mismatch::NotEmpty(hash) => format!("{} is not empty", hash.inspect()?),
-            Mismatch::ExtraKeys(rest) => format!("rest of {} is not empty", rest.inspect()?),
-            Mismatch::Guard => "guard clause does not return true".to_owned(),
-        };
-        Ok(Error::new(classes::no_matching_pattern_error(), format!("{}: {reason}", subject.inspect()?)))
-    }
-}
 
 /// `None` is a match.
 type Verdict = Flow<Option<Mismatch>>;

@@ -26,3 +26,44 @@ pub fn deconstruct_keys(value: Value, keys: Value) -> Result<Option<RHash>> {
 pub fn no_matching_pattern(value: Value) -> Error {
     value.inspect().map_or_else(|error| error, |text| Error::new(classes::no_matching_pattern_error(), text))
 }
+
+/// Why a value did not match. Ruby says so when there was only one pattern.
+#[derive(Clone, Copy)]
+pub enum Mismatch {
+    NotEqual { pattern: Value, value: Value },
+    NoMethod(Value, &'static str),
+    Length { array: RArray, expected: usize, or_more: bool },
+    NotFound(RArray),
+    MissingKey { hash: Value, key: Value },
+    NotEmpty(Value),
+    ExtraKeys(Value),
+    Guard,
+}
+
+impl Mismatch {
+    pub fn error(self, subject: Value) -> Result<Error> {
+        let reason = match self {
+            Mismatch::NotEqual { pattern, value } => {
+                format!("{} === {} does not return true", pattern.inspect()?, value.inspect()?)
+            }
+            Mismatch::NoMethod(value, name) => format!("{} does not respond to #{name}", value.inspect()?),
+            Mismatch::Length { array, expected, or_more } => {
+                let more = if or_more { "+" } else { "" };
+                format!(
+                    "{} length mismatch (given {}, expected {expected}{more})",
+                    array.value().inspect()?,
+                    array.len()
+                )
+            }
+            Mismatch::NotFound(array) => format!("{} does not match to find pattern", array.value().inspect()?),
+            Mismatch::MissingKey { hash, key } => {
+                let message = format!("{}: key not found: {}", subject.inspect()?, key.inspect()?);
+                return Ok(Error::of("NoMatchingPatternKeyError", message).with("key", key).with("matchee", hash));
+            }
+            Mismatch::NotEmpty(hash) => format!("{} is not empty", hash.inspect()?),
+            Mismatch::ExtraKeys(rest) => format!("rest of {} is not empty", rest.inspect()?),
+            Mismatch::Guard => "guard clause does not return true".to_owned(),
+        };
+        Ok(Error::new(classes::no_matching_pattern_error(), format!("{}: {reason}", subject.inspect()?)))
+    }
+}

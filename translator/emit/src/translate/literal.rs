@@ -1,0 +1,219 @@
+//! Literals: numbers, strings, regexps, arrays, hashes and ranges.
+
+use tu2rs_syntax::Dialect;
+use tu2rs_syntax::tree::{Entry, Kind, Node, Part, Template, Text};
+
+use super::Translator;
+use super::call::{positional_leaves, positional_list, tuple};
+use super::operand::{Impact, Operands};
+use crate::quote::{bytes_literal, string_literal};
+use crate::rust::{Expr, NIL, Plain, call, number, quoted, slice};
+
+/// Where a value goes in the text that `interpolate` takes.
+const HOLE: &str = "{}";
+
+impl Translator<'_> {
+    pub(super) fn literal(&mut self, node: &Node) -> Expr {
+        if let Some(table) = self.table(node) {
+            return table;
+        }
+        match &node.kind {
+            Kind::Nil => NIL,
+            Kind::True => Expr::Plain(Plain::Boolean, "true".into()),
+            Kind::False => Expr::Plain(Plain::Boolean, "false".into()),
+            Kind::Integer(value) => integer(*value),
+            Kind::BigInteger(digits) => decimal(digits),
+            Kind::Float(value) => Expr::Plain(Plain::Float, float_text(*value)),
+            Kind::Rational { numerator, denominator } => {
+                call("rational", [decimal(numerator), decimal(denominator)]).tried()
+            }
+            Kind::Imaginary(factor) => call("imaginary", [self.literal(factor)]).tried(),
+            Kind::String { text, frozen: false } => self.string(&text.bytes, text.encoding),
+            Kind::String { text, frozen: true } => match self.plain_text(&text.bytes, text.encoding) {
+                Some(text) => call("frozen", [quoted(text)]),
+                None => self.once(|it| it.string(&text.bytes, text.encoding).method("freeze", [])),
+            },
+            Kind::Symbol(text) => self.symbol(text),
+            Kind::Interpolation(template) => self.interpolation(template, node.line),
+            Kind::InterpolatedSymbol(template) => self.interpolation(template, node.line).method("intern", []).tried(),
+            Kind::Regexp { source, flags } => self.regexp(source, flags, node.line),
+            Kind::File => call("current_file", []),
+            Kind::SourceEncoding => call("find_encoding", [quoted(self.program.encoding)]).tried(),
+            Kind::Array(elements) => self.array(elements, node.line),
+            Kind::Splat(_) => self.array(std::slice::from_ref(node), node.line),
+            Kind::Hash(entries) => {
+                let mut leaves = self.operands(entry_leaves(entries));
+                if !entries.iter().all(has_simple_key) {
+                    self.locate(&mut leaves, node.line);
+                }
+                hash(entries, &mut leaves.into_iter())
+            }
+            Kind::Range { from, to, exclusive } => {
+                let mut ends = self.operands([&**from, &**to]);
+                if !ends.iter().all(|end| matches!(end, Expr::Plain(Plain::Integer, _) | Expr::Atom(_))) {
+                    self.locate(&mut ends, node.line);
+                }
+                call(if *exclusive { "exclusive_range" } else { "range" }, ends).tried()
+            }
+            other => unreachable!("{other:?} is not a literal"),
+        }
+    }
+
+    /// The text, if a Rust string literal makes the right Ruby string of it.
+    pub(super) fn plain_text<'t>(&self, bytes: &'t [u8], encoding: &str) -> Option<&'t str> {
+        let is_default = encoding == "UTF-8" || self.program.dialect == Dialect::Ruby18;
+        str::from_utf8(bytes).ok().filter(|_| is_default)
+    }
+
+    /// Like `plain_text`, for symbols and regexps, whose ASCII is the same in every encoding.
+    pub(super) fn neutral_text<'t>(&self, bytes: &'t [u8], encoding: &str) -> Option<&'t str> {
+        self.plain_text(bytes, if bytes.is_ascii() { "UTF-8" } else { encoding })
+    }
+
+    fn string(&self, bytes: &[u8], encoding: &str) -> Expr {
+        match self.plain_text(bytes, encoding) {
+            Some(text) => Expr::Plain(Plain::String, string_literal(text)),
+            None => call("encoded", [number(bytes_literal(bytes)), quoted(encoding)]),
+        }
+    }
+
+    pub(super) fn symbol(&mut self, text: &Text) -> Expr {
+        match self.neutral_text(&text.bytes, text.encoding) {
+            Some(name) => {
+                self.note_name(name);
+                call("sym", [quoted(name)])
+            }
+            None => self.string(&text.bytes, text.encoding).method("intern", []).tried(),
+        }
+    }
+
+    /// `"a#{b}"` is `interpolate("a{}", b)`. Text that cannot stand between the holes fills one.
+    fn interpolation(&mut self, template: &Template, line: u32) -> Expr {
+        let is_default = self.plain_text(b"", template.encoding).is_some();
+        let last_to_act = template.parts.iter().rposition(|part| match part {
+            Part::Code(node) => !is_quiet(node),
+            Part::Text(_) => false,
+        });
+        let (mut pattern, mut fillers) = (String::new(), Operands::default());
+        for (index, part) in template.parts.iter().enumerate() {
+            match part {
+                Part::Text(bytes) => match self.plain_text(bytes, template.encoding) {
+                    Some(text) if !text.contains(HOLE) => {
+                        pattern += text;
+                        continue;
+                    }
+                    _ => self.add_expr(&mut fillers, self.string(bytes, template.encoding)),
+                },
+                // `to_s` is called at once, since later code may change the object.
+                Part::Code(node) if Some(index) < last_to_act => {
+                    self.add_built(&mut fillers, &mut |translator| {
+                        let mut value = [translator.receiver(node)];
+                        translator.locate(&mut value, line);
+                        let [value] = value;
+                        value.method("shown", []).tried()
+                    });
+                }
+                Part::Code(node) => self.add(&mut fillers, node),
+            }
+            pattern += HOLE;
+        }
+        self.locate(&mut fillers.list, line);
+        match is_default {
+            true => call("interpolate", [quoted(&pattern), tuple(fillers.list)]).tried(),
+            false => call("concatenate", [quoted(template.encoding), tuple(fillers.list)]).tried(),
+        }
+    }
+
+    fn regexp(&mut self, source: &Template, flags: &str, line: u32) -> Expr {
+        let dynamic = |source: Expr| call("dynamic_regexp", [source.into_value(), quoted(flags)]).tried();
+        let bytes = match &source.parts[..] {
+            [] => &[][..],
+            [Part::Text(bytes)] => bytes,
+            _ => return dynamic(self.interpolation(source, line)),
+        };
+        match self.neutral_text(bytes, source.encoding) {
+            Some(text) => call("regexp", [quoted(text), quoted(flags)]).tried(),
+            None => self.once(|translator| dynamic(translator.string(bytes, source.encoding))),
+        }
+    }
+
+    pub(super) fn array(&mut self, elements: &[Node], line: u32) -> Expr {
+        let mut leaves = self.operands(positional_leaves(elements));
+        if !elements.iter().any(is_splat) {
+            return call("array", [tuple(leaves)]);
+        }
+        if leaves.iter().any(|leaf| self.impact(leaf) != Impact::None) || !self.here.mid_expression {
+            self.locate(&mut leaves, line);
+        }
+        positional_list(elements, &mut leaves.into_iter()).method("into_array", [])
+    }
+}
+
+pub(super) fn is_splat(node: &Node) -> bool {
+    matches!(node.kind, Kind::Splat(_))
+}
+
+/// Whether evaluating it plainly changes no object.
+fn is_quiet(node: &Node) -> bool {
+    match &node.kind {
+        Kind::Sequence(body) => body.statements.iter().all(|statement| is_quiet(&statement.node)),
+        Kind::Local(_) | Kind::InstanceVariable(_) | Kind::SelfValue | Kind::MatchGroup(_) => true,
+        _ => false,
+    }
+}
+
+/// Whether it can be added to a hash without calling Ruby code.
+fn has_simple_key(entry: &Entry) -> bool {
+    let Entry::Pair(key, _) = entry else { return false };
+    matches!(key.kind, Kind::Symbol(_) | Kind::String { .. } | Kind::Integer(_))
+}
+
+pub(super) fn entry_leaves(entries: &[Entry]) -> impl Iterator<Item = &Node> {
+    let leaves = entries.iter().flat_map(|entry| match entry {
+        Entry::Pair(key, value) => [Some(key), Some(value)],
+        Entry::Splat(hash) => [Some(hash), None],
+    });
+    leaves.flatten()
+}
+
+/// `&[key("a", 1), pair("b", 2)]`, from the next `count` keys and values.
+pub(super) fn pairs(count: usize, leaves: &mut dyn Iterator<Item = Expr>) -> Expr {
+    let mut next = || leaves.next().unwrap_or(NIL);
+    let pairs = (0..count).map(|_| match (next(), next()) {
+        (Expr::Call("sym", mut name), value) => call("key", [name.remove(0), value]),
+        (key, value) => call("pair", [key, value]),
+    });
+    slice(pairs.collect())
+}
+
+pub(super) fn hash(entries: &[Entry], leaves: &mut dyn Iterator<Item = Expr>) -> Expr {
+    let is_pair = |entry: &Entry| matches!(entry, Entry::Pair(..));
+    let leading = entries.iter().take_while(|entry| is_pair(entry)).count();
+    let mut hash = call("hash", [pairs(leading, leaves)]).tried();
+    for run in entries[leading..].chunk_by(|a, b| is_pair(a) && is_pair(b)) {
+        hash = match is_pair(&run[0]) {
+            true => hash.method("with_pairs", [pairs(run.len(), leaves)]),
+            false => hash.method("with_all_of", [leaves.next().unwrap_or(NIL).into_value()]),
+        }
+        .tried();
+    }
+    hash
+}
+
+/// A literal without a suffix is an `i32` to Rust.
+fn integer(value: i64) -> Expr {
+    let suffix = if i32::try_from(value).is_ok() { "" } else { "_i64" };
+    Expr::Plain(Plain::Integer, format!("{value}{suffix}"))
+}
+
+fn decimal(digits: &str) -> Expr {
+    digits.parse().map_or_else(|_| call("big_integer", [quoted(digits)]), integer)
+}
+
+pub(super) fn float_text(value: f64) -> String {
+    match value {
+        f64::INFINITY => "f64::INFINITY".into(),
+        f64::NEG_INFINITY => "f64::NEG_INFINITY".into(),
+        _ => format!("{value:?}"),
+    }
+}

@@ -1,0 +1,108 @@
+//! Locals, constants, and what `eval` gets to see.
+
+use tu2rs_syntax::tree::{self, Constant, ConstantScope, Node, ScopeId};
+
+use super::Translator;
+use crate::rust::{Expr, Lazy, LocalId, NIL, Origin, Stmt, call, number, quoted, slice};
+
+/// Names whose use means that a string may be evaluated, wherever they appear.
+const EVALUATOR_NAMES: &[&str] = &["eval", "binding", "local_variables", "Binding", "TOPLEVEL_BINDING"];
+
+impl Translator<'_> {
+    pub(super) fn local(&mut self, local: tree::Local) -> LocalId {
+        if let Some(&id) = self.unit.ruby_locals.get(&local) {
+            return id;
+        }
+        let variable = self.program.variable(local);
+        // A bare `super` in a block passes on parameters that the block's own may hide.
+        let captures = &self.program.scope(local.scope).captures;
+        let hides = captures.iter().any(|&outer| self.program.variable(outer).name == variable.name);
+        let origin = match variable.hidden || hides {
+            true => Origin::Distinct(self.unit.locals.0.len() as u32),
+            false => Origin::Ruby,
+        };
+        let id = self.add_local(variable.name, origin);
+        let added = &mut self.unit.locals[id];
+        (added.scope, added.cell, added.bound) = (local.scope, variable.shared, false);
+        if !variable.reassigned && !variable.shared {
+            self.unit.assigned_once.insert(id);
+        }
+        self.unit.ruby_locals.insert(local, id);
+        id
+    }
+
+    pub(super) fn assign_local(&mut self, local: tree::Local, value: Expr) -> Expr {
+        let id = self.local(local);
+        // rustc warns of `a = a`.
+        if !matches!(value, Expr::Local(source) if source == id) {
+            self.push(Stmt::Assign(id, value.into_value()));
+        }
+        Expr::Local(id)
+    }
+
+    /// Shows the scope's locals to `eval` and `binding`, if it calls them.
+    pub(super) fn expose_locals(&mut self, scope: ScopeId) {
+        if !self.program.scope(scope).needs_binding {
+            return;
+        }
+        self.file.needs_evaluator = true;
+        let visible = self.program.visible_locals(scope).into_iter();
+        let cells = visible.map(|(name, local)| Expr::Tuple(vec![quoted(name), Expr::Cell(self.local(local))]));
+        let cells = slice(cells.collect());
+        self.push(Stmt::Expr(call("expose", [cells])));
+    }
+
+    pub(super) fn note_name(&mut self, name: &str) {
+        self.file.needs_evaluator |= EVALUATOR_NAMES.contains(&name);
+    }
+
+    pub(super) fn constant(&mut self, constant: &Constant, line: u32) -> Expr {
+        self.note_name(constant.name);
+        let name = quoted(constant.name);
+        match self.constant_scope(constant) {
+            Some(mut scope) => {
+                self.locate(std::slice::from_mut(&mut scope), line);
+                scope.method("constant", [name]).tried()
+            }
+            None if self.here.mid_expression && self.here.line != Some(line) => {
+                self.here.line = Some(line);
+                call("constant_at", [number(line), name]).tried()
+            }
+            None => self.located_call("constant", [name], line),
+        }
+    }
+
+    /// What stands before the `::`, if there is one.
+    pub(super) fn constant_scope(&mut self, constant: &Constant) -> Option<Expr> {
+        match &constant.scope {
+            ConstantScope::Lexical => None,
+            ConstantScope::Top => Some(call("top_level", [])),
+            ConstantScope::Under(scope) => Some(self.receiver(scope)),
+        }
+    }
+
+    pub(super) fn match_captures(&mut self, matching: &Node, captures: &[tree::Local]) -> Expr {
+        let position = self.value(matching);
+        let position = self.bind("position", position);
+        for &local in captures {
+            let name = quoted(self.program.variable(local).name);
+            self.assign_local(local, call("named_group", [name]).tried());
+        }
+        position
+    }
+
+    /// Evaluates a truthy value the first time only.
+    pub(super) fn once(&mut self, build: impl FnOnce(&mut Self) -> Expr) -> Expr {
+        self.remembered += 1;
+        let (key, line) = (number(self.remembered), self.here.line);
+        let first = self.nest_inline(|translator| {
+            let value = build(translator);
+            Some(call("remember", [key.clone(), value]))
+        });
+        self.merge_line(line);
+        if first.diverges {
+            return self.splice(first).unwrap_or(NIL);
+        }
+        call("remembered", [key]).lazy(Lazy::Or, first.into_expr())
+    }
+}
