@@ -21,6 +21,7 @@ pub(crate) fn define_core() {
     tu2rs_system::define();
     tu2rs_time::define();
     tu2rs_threads::define();
+    tu2rs_stdlib_objects::define();
     #[cfg(feature = "eval")]
     tu2rs_eval::define();
 }
@@ -28,6 +29,7 @@ pub(crate) fn define_core() {
 pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_text::LIBRARIES);
     add_libraries(tu2rs_threads::LIBRARIES);
+    add_libraries(tu2rs_stdlib_objects::LIBRARIES);
 
     add_libraries(tu2rs_stdlib_basics::LIBRARIES);
 
