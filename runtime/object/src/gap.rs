@@ -18,7 +18,7 @@ pub fn unsupported(what: impl Into<String>) -> Error {
 }
 
 fn gap(class: &'static str, mut message: String, backtrace: Backtrace) -> Error {
-    if let Some(location) = backtrace.0.first() {
+    if let Some(location) = backtrace.0.iter().find(|location| !location.file.starts_with("/tu2rs/")) {
         message += &format!(" ({}:{})", location.file, location.line);
     }
     let class = classes::object().define_module("Tu2rs").define_class(class, classes::exception());
