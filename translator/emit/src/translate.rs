@@ -22,7 +22,7 @@ mod variable;
 use std::collections::{BTreeSet, HashMap};
 
 use tu2rs_syntax::Program;
-use tu2rs_syntax::tree::{self, Kind, Node, ScopeId};
+use tu2rs_syntax::tree::{self, Kind, Node, ScopeId, Target};
 
 use crate::Renamer;
 use crate::rust::{Block, Expr, File, Label, Lazy, LocalId, Locals, Module, NIL, call, number, quoted};
@@ -123,6 +123,10 @@ impl Translator<'_> {
             return None;
         }
         let line = node.line;
+        // A `line(n);` up front reads better than an `.at(n)` after the last operand.
+        if !self.here.mid_expression && ends_in_call(node) {
+            self.locate(&mut [], line);
+        }
         match &node.kind {
             Kind::Assign { target, value } => self.assign(target, value, line, want),
             Kind::OperatorAssign { target, operator, value } => {
@@ -192,5 +196,14 @@ impl Translator<'_> {
 
     fn value(&mut self, node: &Node) -> Expr {
         self.operand(node).into_value()
+    }
+}
+
+fn ends_in_call(node: &Node) -> bool {
+    match &node.kind {
+        Kind::Call(call) => call::block_given(call).is_none(),
+        Kind::Assign { target, .. } => !matches!(**target, Target::Local(_) | Target::Multiple(_)),
+        Kind::Super { .. } | Kind::Yield(_) | Kind::Interpolation(_) => true,
+        _ => false,
     }
 }
