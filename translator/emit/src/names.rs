@@ -7,9 +7,8 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
     where while yield";
 
-/// Cargo gives some of these a meaning, Windows refuses others as file names, and the rest would
-/// hide a crate that converted code names.
-const UNFIT_FOR_MODULES: &str = "lib main std core tu2rs_runtime con prn aux nul \
+/// The first three would hide a crate that converted code names. Windows refuses the rest as file names.
+const UNFIT_FOR_MODULES: &str = "std core tu2rs_runtime con prn aux nul \
     com1 com2 com3 com4 com5 com6 com7 com8 com9 lpt1 lpt2 lpt3 lpt4 lpt5 lpt6 lpt7 lpt8 lpt9";
 
 const OPERATORS: &[(&str, &str)] = &[
