@@ -40,3 +40,11 @@ pub(crate) fn offer_libraries() {
     #[cfg(feature = "date")]
     add_libraries(tu2rs_stdlib_calendar::LIBRARIES);
 }
+
+/// A library that was left out of this build must not pass for one that Ruby lacks.
+pub(crate) fn mark_libraries_behind_features() {
+    let rows = include_str!("../libraries.tsv").lines().filter_map(|row| row.split_once('\t'));
+    for (name, feature) in rows.filter(|(_, feature)| !matches!(*feature, "-" | "ruby18")) {
+        tu2rs_kernel::mark_unavailable(name, &format!("it needs the runtime's cargo feature {feature}, which is off"));
+    }
+}

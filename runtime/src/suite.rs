@@ -127,6 +127,7 @@ impl Suite {
     fn define(&self) {
         boot::define_core();
         boot::offer_libraries();
+        boot::mark_libraries_behind_features();
         self.files.iter().for_each(|file| program::add_file(Path::new(file.path), file.load));
         self.unavailable.iter().for_each(|(name, reason)| tu2rs_kernel::mark_unavailable(name, reason));
         tu2rs_kernel::set_load_path(&self.load_path.iter().map(Path::new).collect::<Vec<_>>());
