@@ -13,9 +13,7 @@ fn main() {
     let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap());
     // A checkout has the runtime beside this package. A published package has only `carried/`,
     // whose links `cargo package` has replaced with what they point to.
-    let checkout = package
-        .parent()
-        .filter(|top| top.join("runtime/object/Cargo.toml").is_file());
+    let checkout = package.parent().filter(|top| top.join("runtime/object/Cargo.toml").is_file());
     let inventory = inventory::take(&checkout.map_or(package.join("carried"), Path::to_owned));
 
     let mut table = String::from("&[\n");
@@ -26,15 +24,8 @@ fn main() {
         digest.update(&fs::read(path).unwrap());
     }
     table.push(']');
-    fs::write(
-        Path::new(&env::var_os("OUT_DIR").unwrap()).join("runtime.rs"),
-        table,
-    )
-    .unwrap();
-    println!(
-        "cargo::rustc-env=TU2RS_RUNTIME_DIGEST={:016x}",
-        digest.digest()
-    );
+    fs::write(Path::new(&env::var_os("OUT_DIR").unwrap()).join("runtime.rs"), table).unwrap();
+    println!("cargo::rustc-env=TU2RS_RUNTIME_DIGEST={:016x}", digest.digest());
     for path in inventory.sources {
         println!("cargo::rerun-if-changed={}", path.display());
     }

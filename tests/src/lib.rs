@@ -13,7 +13,14 @@ pub use sandbox::Sandbox;
 
 /// A path under the repository's `fixtures/`.
 pub fn fixture(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .with_file_name("fixtures")
-        .join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("fixtures").join(path)
 }
+
+/// The smallest suite: one test that passes.
+pub const PASSING_TEST: &str = "require 'test/unit'
+class PassingTest < Test::Unit::TestCase
+  def test_truth
+    assert true
+  end
+end
+";

@@ -21,18 +21,13 @@ impl Sandbox {
         let scratch = TempDir::new().unwrap();
         let root = scratch.path().canonicalize().unwrap().join(name);
         fs::create_dir(&root).unwrap();
-        Self {
-            root,
-            _scratch: scratch,
-        }
+        Self { root, _scratch: scratch }
     }
 
     /// A folder with these files in it.
     pub fn with(name: &str, files: &[(&str, &str)]) -> Self {
         let sandbox = Self::new(name);
-        files
-            .iter()
-            .for_each(|(path, content)| sandbox.write(path, content));
+        files.iter().for_each(|(path, content)| sandbox.write(path, content));
         sandbox
     }
 
@@ -79,12 +74,7 @@ impl Sandbox {
     pub fn cargo(&self, folder: &str, arguments: &[&str]) -> Outcome {
         reuse_compiled_runtime(&self.path(folder).join("runtime"));
         let mut cargo = self.command("cargo");
-        self.run(
-            cargo
-                .args(arguments)
-                .current_dir(self.path(folder))
-                .env("CARGO_TARGET_DIR", cache().join("target")),
-        )
+        self.run(cargo.args(arguments).current_dir(self.path(folder)).env("CARGO_TARGET_DIR", cache().join("target")))
     }
 
     /// Any program, in the sandbox and in the environment that the recordings were made in.
@@ -98,17 +88,8 @@ impl Sandbox {
             ("TERM", "dumb"),
             ("CARGO_TERM_COLOR", "never"),
         ]);
-        command
-            .env("TU2RS_CACHE_DIR", cache())
-            .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
-        for name in [
-            "COLUMNS",
-            "GITHUB_ACTIONS",
-            "CLICOLOR_FORCE",
-            "TU2RS_ROOT",
-            "RUBYOPT",
-            "RUBYLIB",
-        ] {
+        command.env("TU2RS_CACHE_DIR", cache()).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
+        for name in ["COLUMNS", "GITHUB_ACTIONS", "CLICOLOR_FORCE", "TU2RS_ROOT", "RUBYOPT", "RUBYLIB"] {
             command.env_remove(name);
         }
         command
@@ -121,12 +102,7 @@ impl Sandbox {
 
 /// `target/debug`, found from the running test in `target/debug/deps`.
 fn profile_folder() -> PathBuf {
-    env::current_exe()
-        .unwrap()
-        .ancestors()
-        .nth(2)
-        .unwrap()
-        .to_owned()
+    env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned()
 }
 
 fn cache() -> PathBuf {
@@ -134,21 +110,9 @@ fn cache() -> PathBuf {
 }
 
 fn files_under(folder: &Path) -> Vec<String> {
-    let entries = WalkDir::new(folder)
-        .sort_by_file_name()
-        .into_iter()
-        .map(Result::unwrap);
+    let entries = WalkDir::new(folder).sort_by_file_name().into_iter().map(Result::unwrap);
     let files = entries.filter(|entry| entry.file_type().is_file());
-    files
-        .map(|file| {
-            file.path()
-                .strip_prefix(folder)
-                .unwrap()
-                .to_str()
-                .unwrap()
-                .to_owned()
-        })
-        .collect()
+    files.map(|file| file.path().strip_prefix(folder).unwrap().to_str().unwrap().to_owned()).collect()
 }
 
 /// Cargo goes by modification times, so a crate's copy of the runtime counts as already compiled
@@ -156,27 +120,16 @@ fn files_under(folder: &Path) -> Vec<String> {
 fn reuse_compiled_runtime(carried: &Path) {
     static CACHE_IS_CURRENT: Once = Once::new();
     CACHE_IS_CURRENT.call_once(|| {
-        Sandbox::with("warm_up", &[("empty.rb", "")])
-            .tu2rs(&["run", "empty.rb"])
-            .exits(0);
+        Sandbox::with("warm_up", &[("empty.rb", "")]).tu2rs(&["run", "empty.rb"]).exits(0);
     });
     if !carried.is_dir() {
         return;
     }
-    let cached = cache()
-        .join("runtime")
-        .join(env!("CARGO_PKG_VERSION"))
-        .join("runtime");
+    let cached = cache().join("runtime").join(env!("CARGO_PKG_VERSION")).join("runtime");
     for file in files_under(carried) {
         let (copy, original) = (carried.join(&file), cached.join(&file));
-        assert!(
-            fs::read(&copy).unwrap() == fs::read(&original).unwrap(),
-            "{file} differs from the cache's copy"
-        );
+        assert!(fs::read(&copy).unwrap() == fs::read(&original).unwrap(), "{file} differs from the cache's copy");
         let modified = fs::metadata(original).unwrap().modified().unwrap();
-        fs::File::open(copy)
-            .unwrap()
-            .set_modified(modified)
-            .unwrap();
+        fs::File::open(copy).unwrap().set_modified(modified).unwrap();
     }
 }

@@ -182,7 +182,5 @@ pub struct Completions {
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
     let number = text.parse().ok();
-    number
-        .filter(|seconds: &f64| seconds.is_finite() && *seconds > 0.0)
-        .ok_or("expected a number of seconds above 0")
+    number.filter(|seconds: &f64| seconds.is_finite() && *seconds > 0.0).ok_or("expected a number of seconds above 0")
 }

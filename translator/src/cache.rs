@@ -41,46 +41,27 @@ pub struct Cache {
 
 impl Cache {
     pub fn find() -> Result<Self> {
-        let variable = |name| {
-            env::var_os(name)
-                .filter(|value| !value.is_empty())
-                .map(PathBuf::from)
-        };
-        let usual = if cfg!(target_os = "macos") {
-            "Library/Caches"
-        } else {
-            ".cache"
-        };
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let usual = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
         let caches = variable("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(usual)));
         let folder = variable("TU2RS_CACHE_DIR").or(caches.map(|caches| caches.join("tu2rs")));
-        let folder =
-            folder.context("there is no home folder to keep the cache in: set TU2RS_CACHE_DIR")?;
-        Ok(Self {
-            folder: std::path::absolute(folder)?,
-        })
+        let folder = folder.context("there is no home folder to keep the cache in: set TU2RS_CACHE_DIR")?;
+        Ok(Self { folder: std::path::absolute(folder)? })
     }
 
     /// The suite's test binary. If nothing has changed since last time, nothing is even parsed.
     pub fn program(&self, suite: &Suite, release: bool) -> Result<PathBuf> {
         let stamp_file = self.folder.join("stamps").join(stamp::key(suite, release)?);
         if let Some(stamp) = Stamp::read(&stamp_file).filter(Stamp::is_current) {
-            stamp
-                .diagnostics
-                .iter()
-                .rev()
-                .for_each(|diagnostic| diagnostic.report());
+            stamp.diagnostics.iter().rev().for_each(|diagnostic| diagnostic.report());
             return Ok(stamp.program);
         }
         let disk = Disk::default();
         let project = Project::read_whole(suite, &disk)?;
         let program = self.build(&project, release)?;
         // Without a stamp, the next run is only slower.
-        let _ = Stamp {
-            program: program.clone(),
-            diagnostics: project.diagnostics,
-            seen: disk.observations(),
-        }
-        .write(&stamp_file);
+        let _ = Stamp { program: program.clone(), diagnostics: project.diagnostics, seen: disk.observations() }
+            .write(&stamp_file);
         Ok(program)
     }
 
@@ -88,25 +69,15 @@ impl Cache {
         let sources = Sources::new(project, Purpose::Run)?;
         // Neither name depends on where the project lies, so a copy of it finds both again.
         let selection = &project.selection;
-        let identity = format!(
-            "{:?}",
-            (&selection.entry_points, project.ruby, project.test_unit)
-        );
-        let name = format!(
-            "{}-{}",
-            package::name_for(paths::name(&selection.root)),
-            &digest([&*identity])[..8]
-        );
+        let identity = format!("{:?}", (&selection.entry_points, project.ruby, project.test_unit));
+        let name = format!("{}-{}", package::name_for(paths::name(&selection.root)), &digest([&*identity])[..8]);
         let manifest = sources.manifest(&name, true)?;
         let settings = cargo::settings(release);
-        let texts = sources
-            .files
-            .iter()
-            .flat_map(|(name, text)| [&**name, &**text]);
-        let program = self.folder.join("programs").join(format!(
-            "{name}.{}",
-            digest(texts.chain([&*manifest, runtime::DIGEST, &*settings]))
-        ));
+        let texts = sources.files.iter().flat_map(|(name, text)| [&**name, &**text]);
+        let program = self
+            .folder
+            .join("programs")
+            .join(format!("{name}.{}", digest(texts.chain([&*manifest, runtime::DIGEST, &*settings]))));
         if program.is_file() {
             return Ok(program);
         }
@@ -119,8 +90,7 @@ impl Cache {
             terminal::status("Using", &project.describe(library));
         }
         let folder = self.folder.join("suites").join(&name);
-        self.write_crate(&folder, &name, &sources, &manifest)
-            .with_context(|| self.cannot_write())?;
+        self.write_crate(&folder, &name, &sources, &manifest).with_context(|| self.cannot_write())?;
         let built = cargo::build(&folder, &name, &self.folder.join("target"), release)?;
         fs::create_dir_all(paths::folder_of(&program))?;
         fs::rename(built, &program).with_context(|| self.cannot_write())?;
@@ -128,35 +98,17 @@ impl Cache {
         Ok(program)
     }
 
-    fn write_crate(
-        &self,
-        folder: &Path,
-        name: &str,
-        sources: &Sources,
-        manifest: &str,
-    ) -> Result<()> {
+    fn write_crate(&self, folder: &Path, name: &str, sources: &Sources, manifest: &str) -> Result<()> {
         let runtime = runtime::files()?;
         let runtime_folder = self.folder.join("runtime").join(VERSION);
-        mirror::write(
-            &runtime_folder,
-            runtime.iter().map(|(name, content)| (*name, &**content)),
-        )?;
+        mirror::write(&runtime_folder, runtime.iter().map(|(name, content)| (*name, &**content)))?;
         let lock = runtime::lock(name)?;
-        let files = sources
-            .files
-            .iter()
-            .map(|(name, text)| (&**name, text.as_bytes()));
-        mirror::write(
-            folder,
-            files.chain([(MANIFEST, manifest.as_bytes()), (LOCK, lock.as_bytes())]),
-        )?;
+        let files = sources.files.iter().map(|(name, text)| (&**name, text.as_bytes()));
+        mirror::write(folder, files.chain([(MANIFEST, manifest.as_bytes()), (LOCK, lock.as_bytes())]))?;
         // Through this link cargo sees the same packages, with the same times, from every suite.
         let link = folder.join("runtime");
         let _ = fs::remove_file(&link);
-        Ok(symlink(
-            Path::new("../../runtime").join(VERSION).join("runtime"),
-            link,
-        )?)
+        Ok(symlink(Path::new("../../runtime").join(VERSION).join("runtime"), link)?)
     }
 
     pub fn clear(&self) -> Result<()> {
@@ -164,19 +116,11 @@ impl Cache {
             return Ok(());
         }
         if !self.is_ours() {
-            bail!(
-                "{} is not a cache that tu2rs made, so nothing was deleted",
-                self.folder.display()
-            );
+            bail!("{} is not a cache that tu2rs made, so nothing was deleted", self.folder.display());
         }
         let _lock = self.lock()?;
-        for folder in FOLDERS
-            .map(|name| self.folder.join(name))
-            .iter()
-            .filter(|folder| folder.exists())
-        {
-            fs::remove_dir_all(folder)
-                .with_context(|| format!("cannot delete {}", folder.display()))?;
+        for folder in FOLDERS.map(|name| self.folder.join(name)).iter().filter(|folder| folder.exists()) {
+            fs::remove_dir_all(folder).with_context(|| format!("cannot delete {}", folder.display()))?;
         }
         Ok(())
     }
@@ -198,34 +142,24 @@ impl Cache {
                 self.folder.display()
             );
         }
-        let open =
-            || fs::create_dir_all(&self.folder).and_then(|()| fs::File::create(self.lock_file()));
+        let open = || fs::create_dir_all(&self.folder).and_then(|()| fs::File::create(self.lock_file()));
         let lock = open().with_context(|| self.cannot_write())?;
         if lock.try_lock().is_err() {
             terminal::status("Waiting", "for another tu2rs to finish building");
-            lock.lock()
-                .with_context(|| format!("cannot lock {}", self.lock_file().display()))?;
+            lock.lock().with_context(|| format!("cannot lock {}", self.lock_file().display()))?;
         }
         Ok(lock)
     }
 
     fn cannot_write(&self) -> String {
-        format!(
-            "cannot write to the cache {} (TU2RS_CACHE_DIR moves it)",
-            self.folder.display()
-        )
+        format!("cannot write to the cache {} (TU2RS_CACHE_DIR moves it)", self.folder.display())
     }
 
     /// Deletes old binaries, and what has not been written for a month. All can be made again.
     fn prune(&self, suite: &str) {
         let programs = oldest_last(&self.folder.join("programs"));
-        let of_suite = programs
-            .iter()
-            .filter(|(path, _)| paths::name(path).split('.').next() == Some(suite));
-        for (path, _) in of_suite
-            .skip(PROGRAMS_KEPT_FOR_A_SUITE)
-            .chain(programs.iter().skip(PROGRAMS_KEPT))
-        {
+        let of_suite = programs.iter().filter(|(path, _)| paths::name(path).split('.').next() == Some(suite));
+        for (path, _) in of_suite.skip(PROGRAMS_KEPT_FOR_A_SUITE).chain(programs.iter().skip(PROGRAMS_KEPT)) {
             let _ = fs::remove_file(path);
         }
         for folder in ["stamps", "programs", "suites", "target/debug/incremental"] {
@@ -240,16 +174,7 @@ impl Cache {
 fn oldest_last(folder: &Path) -> Vec<(PathBuf, Duration)> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let aged = entries.filter_map(|entry| {
-        Some((
-            entry.path(),
-            entry
-                .metadata()
-                .ok()?
-                .modified()
-                .ok()?
-                .elapsed()
-                .unwrap_or_default(),
-        ))
+        Some((entry.path(), entry.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default()))
     });
     let mut aged: Vec<_> = aged.collect();
     aged.sort_by_key(|(_, age)| *age);

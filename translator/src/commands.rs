@@ -32,19 +32,10 @@ pub fn execute(command: Command) -> Result<ExitCode> {
         }
         Command::Completions(options) => {
             let mut script = Vec::new();
-            clap_complete::generate(
-                options.shell,
-                &mut CommandLine::command(),
-                "tu2rs",
-                &mut script,
-            );
+            clap_complete::generate(options.shell, &mut CommandLine::command(), "tu2rs", &mut script);
             terminal::print(&String::from_utf8_lossy(&script));
             true
         }
     };
-    Ok(if all_is_well {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    })
+    Ok(if all_is_well { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

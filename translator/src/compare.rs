@@ -64,10 +64,7 @@ impl Side {
     }
 
     fn faults_of(&self, test: &str) -> Vec<&Fault> {
-        self.faults
-            .iter()
-            .filter(|fault| fault.test == test)
-            .collect()
+        self.faults.iter().filter(|fault| fault.test == test).collect()
     }
 
     /// A report names only the tests that did not simply pass.
@@ -75,11 +72,7 @@ impl Side {
         match faults {
             [] if self.totals.is_none() => "no result".to_owned(),
             [] => "no fault".to_owned(),
-            _ => faults
-                .iter()
-                .map(|fault| &*fault.kind)
-                .collect::<Vec<_>>()
-                .join(", "),
+            _ => faults.iter().map(|fault| &*fault.kind).collect::<Vec<_>>().join(", "),
         }
     }
 }
@@ -87,9 +80,7 @@ impl Side {
 impl Comparison {
     pub fn new(ruby: Side, rust: Side, project: &Project) -> Self {
         let same_status = ruby.exit_status.is_none() || ruby.exit_status == rust.exit_status;
-        let lines = TextDiff::configure()
-            .timeout(std::time::Duration::from_secs(5))
-            .diff_lines(&ruby.text, &rust.text);
+        let lines = TextDiff::configure().timeout(std::time::Duration::from_secs(5)).diff_lines(&ruby.text, &rust.text);
         let diff = lines.unified_diff().header("ruby", "rust").to_string();
         Self {
             same: ruby.text == rust.text && ruby.totals == rust.totals && same_status,
@@ -104,21 +95,11 @@ impl Comparison {
 }
 
 fn verdicts(ruby: &Side, rust: &Side) -> Vec<Verdict> {
-    let tests: BTreeSet<_> = ruby
-        .faults
-        .iter()
-        .chain(&rust.faults)
-        .map(|fault| &fault.test)
-        .collect();
+    let tests: BTreeSet<_> = ruby.faults.iter().chain(&rust.faults).map(|fault| &fault.test).collect();
     let differing = tests.into_iter().filter_map(|test| {
         let (in_ruby, in_rust) = (ruby.faults_of(test), rust.faults_of(test));
         let (ruby, rust) = (ruby.outcome(&in_ruby), rust.outcome(&in_rust));
-        (in_ruby != in_rust).then(|| Verdict {
-            name: test.clone(),
-            same_outcome: ruby == rust,
-            ruby,
-            rust,
-        })
+        (in_ruby != in_rust).then(|| Verdict { name: test.clone(), same_outcome: ruby == rust, ruby, rust })
     });
     differing.collect()
 }
@@ -126,9 +107,8 @@ fn verdicts(ruby: &Side, rust: &Side) -> Vec<Verdict> {
 /// A regular expression that is compiled once.
 macro_rules! regex {
     ($pattern:expr) => {{
-        static REGEX: std::sync::LazyLock<regex_lite::Regex> = std::sync::LazyLock::new(|| {
-            regex_lite::Regex::new($pattern).expect("the pattern is valid")
-        });
+        static REGEX: std::sync::LazyLock<regex_lite::Regex> =
+            std::sync::LazyLock::new(|| regex_lite::Regex::new($pattern).expect("the pattern is valid"));
         &*REGEX
     }};
 }

@@ -39,12 +39,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self {
-            severity,
-            place: None,
-            message: message.into(),
-            help: None,
-        }
+        Self { severity, place: None, message: message.into(), help: None }
     }
 
     pub fn error(message: impl Into<String>) -> Self {
@@ -60,17 +55,11 @@ impl Diagnostic {
     }
 
     pub fn at(self, place: impl Into<Option<Place>>) -> Self {
-        Self {
-            place: place.into(),
-            ..self
-        }
+        Self { place: place.into(), ..self }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self {
-            help: Some(help.into()),
-            ..self
-        }
+        Self { help: Some(help.into()), ..self }
     }
 
     pub fn render(&self) -> String {
@@ -80,17 +69,11 @@ impl Diagnostic {
             Severity::Note => Level::Note,
         };
         let excerpt = self.place.as_ref().and_then(Place::excerpt);
-        let title = if excerpt.is_some() {
-            self.message.clone()
-        } else {
-            self.to_string()
-        };
+        let title = if excerpt.is_some() { self.message.clone() } else { self.to_string() };
         let title = printable(&title);
         let mut message = level.title(&title);
         if let (Some(place), Some((line, span))) = (&self.place, &excerpt) {
-            let snippet = Snippet::source(line)
-                .origin(&place.file)
-                .line_start(place.line);
+            let snippet = Snippet::source(line).origin(&place.file).line_start(place.line);
             message = message.snippet(snippet.annotation(level.span(span.clone())));
         }
         if let Some(help) = &self.help {
@@ -108,10 +91,7 @@ impl Diagnostic {
 impl Place {
     /// The source line, and the bytes of it to underline.
     fn excerpt(&self) -> Option<(String, std::ops::Range<usize>)> {
-        let source = self
-            .source
-            .as_ref()
-            .filter(|line| line.len() <= LONGEST_SHOWN_LINE)?;
+        let source = self.source.as_ref().filter(|line| line.len() <= LONGEST_SHOWN_LINE)?;
         let mut line = printable(source.trim_end_matches('\r'));
         let Some(column) = self.column else {
             let span = line.len() - line.trim_start().len()..line.trim_end().len();
@@ -138,8 +118,7 @@ fn printable(text: &str) -> String {
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}:{}", self.file, self.line)?;
-        self.column
-            .map_or(Ok(()), |column| write!(out, ":{column}"))
+        self.column.map_or(Ok(()), |column| write!(out, ":{column}"))
     }
 }
 

@@ -69,21 +69,13 @@ impl Disk {
 
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let content = read_regular_file(path);
-        self.remember(
-            Look::Content,
-            path,
-            content.as_ref().map_or(0, |bytes| xxh3_64(bytes)),
-        );
+        self.remember(Look::Content, path, content.as_ref().map_or(0, |bytes| xxh3_64(bytes)));
         content
     }
 
     pub fn real_path(&self, path: &Path) -> PathBuf {
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        self.remember(
-            Look::RealPath,
-            path,
-            xxh3_64(real.as_os_str().as_encoded_bytes()),
-        );
+        self.remember(Look::RealPath, path, xxh3_64(real.as_os_str().as_encoded_bytes()));
         real
     }
 
@@ -95,17 +87,12 @@ impl Disk {
         }
         let listing = read_listing(folder);
         let digest = listing.as_ref().map_or(0, |listing| {
-            let names = listing
-                .iter()
-                .map(|(path, kind)| format!("{}/{}", paths::name(path), *kind as u8));
+            let names = listing.iter().map(|(path, kind)| format!("{}/{}", paths::name(path), *kind as u8));
             xxh3_64(names.collect::<String>().as_bytes())
         });
         self.remember(Look::Listing, folder, digest);
         let listing = listing?;
-        self.listings
-            .lock()
-            .unwrap()
-            .insert(folder.to_owned(), listing.clone());
+        self.listings.lock().unwrap().insert(folder.to_owned(), listing.clone());
         Ok(listing)
     }
 
@@ -135,9 +122,7 @@ impl Disk {
                     Kind::Folder if !enter(path) => {}
                     Kind::Folder if path.is_symlink() => links.push(path.clone()),
                     Kind::Folder => folders.push(path.clone()),
-                    _ if path.extension().is_some_and(|ending| ending == "rb") => {
-                        walk.files.push(path.clone())
-                    }
+                    _ if path.extension().is_some_and(|ending| ending == "rb") => walk.files.push(path.clone()),
                     _ => {}
                 }
             }
@@ -151,11 +136,7 @@ impl Disk {
     }
 
     fn remember(&self, look: Look, path: &Path, digest: u64) {
-        self.seen
-            .lock()
-            .unwrap()
-            .entry((look, path.to_owned()))
-            .or_insert(digest);
+        self.seen.lock().unwrap().entry((look, path.to_owned())).or_insert(digest);
     }
 }
 
@@ -190,10 +171,7 @@ fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
         return Err(io::Error::other("it is not a regular file"));
     }
     if metadata.len() > MOST_BYTES {
-        return Err(io::Error::other(format!(
-            "it is too large ({} MB)",
-            metadata.len() >> 20
-        )));
+        return Err(io::Error::other(format!("it is too large ({} MB)", metadata.len() >> 20)));
     }
     fs::read(path)
 }
@@ -203,16 +181,8 @@ fn read_listing(folder: &Path) -> io::Result<Listing> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let path = entry.path();
-        let kind = if entry.file_type()?.is_file() {
-            Kind::File
-        } else {
-            kind_of(&path)
-        };
-        if kind == Kind::Folder
-            || path
-                .extension()
-                .is_some_and(|ending| ending == "rb" || ending == "gemspec")
-        {
+        let kind = if entry.file_type()?.is_file() { Kind::File } else { kind_of(&path) };
+        if kind == Kind::Folder || path.extension().is_some_and(|ending| ending == "rb" || ending == "gemspec") {
             listing.push((path, kind));
         }
     }

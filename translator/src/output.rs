@@ -49,12 +49,7 @@ impl Destination {
         let shown = spelled.display();
         let folder = resolved(&std::path::absolute(spelled)?);
         if !folder.exists() {
-            return Ok(Self {
-                folder,
-                record: None,
-                force,
-                _lock: None,
-            });
+            return Ok(Self { folder, record: None, force, _lock: None });
         }
         if !folder.is_dir() {
             bail!("{shown} is a file, not a folder");
@@ -73,19 +68,10 @@ impl Destination {
             })?,
         };
         if record.is_none() && !force && fs::read_dir(&folder)?.next().is_some() {
-            let refusal =
-                Diagnostic::error(format!("{shown} is not empty, and tu2rs did not make it"));
-            bail!(
-                refusal
-                    .help("choose another folder with -o, or pass --force to write there anyway")
-            );
+            let refusal = Diagnostic::error(format!("{shown} is not empty, and tu2rs did not make it"));
+            bail!(refusal.help("choose another folder with -o, or pass --force to write there anyway"));
         }
-        Ok(Self {
-            folder,
-            record,
-            force,
-            _lock: Some(lock),
-        })
+        Ok(Self { folder, record, force, _lock: Some(lock) })
     }
 
     /// The package's name when it was last converted.
@@ -103,19 +89,12 @@ impl Destination {
         let nothing = Record::new(package, &Files::new());
         let previous = self.record.as_ref().unwrap_or(&nothing);
         let mut plan = Plan::default();
-        for (name, generated) in previous
-            .files
-            .iter()
-            .filter(|(name, _)| !wanted.contains_key(*name))
-        {
+        for (name, generated) in previous.files.iter().filter(|(name, _)| !wanted.contains_key(*name)) {
             match self.read(name)? {
-                Some(found) if self.force || digest(&found) == *generated => {
-                    plan.removals.push(name.clone())
+                Some(found) if self.force || digest(&found) == *generated => plan.removals.push(name.clone()),
+                Some(_) if name != LOCK => {
+                    plan.conflict(name, "was edited, and is no longer part of the suite: it was left in place")
                 }
-                Some(_) if name != LOCK => plan.conflict(
-                    name,
-                    "was edited, and is no longer part of the suite: it was left in place",
-                ),
                 _ => {}
             }
         }
@@ -123,29 +102,18 @@ impl Destination {
             self.plan_file(&mut plan, previous, name, content)?;
         }
         if self.record.as_ref() != Some(&record) {
-            plan.writes
-                .insert(RECORD.to_owned(), record.to_bytes()?.into());
+            plan.writes.insert(RECORD.to_owned(), record.to_bytes()?.into());
         }
         Ok(plan)
     }
 
-    fn plan_file(
-        &self,
-        plan: &mut Plan,
-        previous: &Record,
-        name: String,
-        content: Cow<'static, [u8]>,
-    ) -> Result<()> {
+    fn plan_file(&self, plan: &mut Plan, previous: &Record, name: String, content: Cow<'static, [u8]>) -> Result<()> {
         let unmerged = format!("{name}{UNMERGED}");
-        let in_conflict =
-            previous.files.contains_key(&name) && self.folder.join(&unmerged).exists();
+        let in_conflict = previous.files.contains_key(&name) && self.folder.join(&unmerged).exists();
         let generated = previous.files.get(&name);
         let found = self.read(&name)?;
-        let is_current = found
-            .as_ref()
-            .is_some_and(|found| name == CUSTOM || digest(found) == digest(&content));
-        let edited =
-            found.filter(|found| !is_current && !self.force && generated != Some(&digest(found)));
+        let is_current = found.as_ref().is_some_and(|found| name == CUSTOM || digest(found) == digest(&content));
+        let edited = found.filter(|found| !is_current && !self.force && generated != Some(&digest(found)));
         let Some(edited) = edited else {
             plan.removals.extend(in_conflict.then_some(unmerged));
             if !is_current {
@@ -163,16 +131,12 @@ impl Destination {
             )
             .with_context(|| format!("cannot read {}", self.folder.join(&name).display()))?;
             if merged.text.as_bytes() != edited {
-                plan.writes
-                    .insert(name.clone(), merged.text.into_bytes().into());
+                plan.writes.insert(name.clone(), merged.text.into_bytes().into());
             }
             if merged.conflicts.is_empty() && !in_conflict {
                 return Ok(());
             } else if !merged.conflicts.is_empty() {
-                problem = format!(
-                    "has your value for {}, which tu2rs would change too",
-                    merged.conflicts.join(", ")
-                );
+                problem = format!("has your value for {}, which tu2rs would change too", merged.conflicts.join(", "));
             }
         } else if name == LOCK {
             // Cargo keeps it in step with the manifest.
@@ -181,10 +145,7 @@ impl Destination {
             plan.kept.push(name);
             return Ok(());
         }
-        plan.conflict(
-            &name,
-            &format!("{problem}: merge {unmerged} into it, then delete that"),
-        );
+        plan.conflict(&name, &format!("{problem}: merge {unmerged} into it, then delete that"));
         if self.read(&unmerged)?.as_deref() != Some(&content) {
             plan.writes.insert(unmerged, content);
         }
@@ -204,9 +165,7 @@ impl Destination {
         let path = self.folder.join(name);
         match fs::read(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            content => content
-                .map(Some)
-                .with_context(|| format!("cannot read {}", path.display())),
+            content => content.map(Some).with_context(|| format!("cannot read {}", path.display())),
         }
     }
 }
@@ -223,10 +182,6 @@ impl Plan {
 
 /// Resolves the links in as much of `path` as exists.
 fn resolved(path: &Path) -> PathBuf {
-    let real = path
-        .ancestors()
-        .find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
-    real.map_or(path.to_owned(), |(start, rest)| {
-        crate::paths::expand(&start, rest)
-    })
+    let real = path.ancestors().find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
+    real.map_or(path.to_owned(), |(start, rest)| crate::paths::expand(&start, rest))
 }

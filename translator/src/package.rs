@@ -106,19 +106,12 @@ impl Sources {
         });
         progress.finish_and_clear();
 
-        let mut sources = Self {
-            files: BTreeMap::new(),
-            features: project.features.clone(),
-        };
+        let mut sources = Self { files: BTreeMap::new(), features: project.features.clone() };
         let mut table = Vec::new();
         for (module, translated) in layout.modules.iter().zip(translated) {
             let translated = translated?;
-            sources
-                .features
-                .extend(translated.needs_evaluator.then_some("eval"));
-            sources
-                .files
-                .insert(module.file_name.clone(), translated.text);
+            sources.features.extend(translated.needs_evaluator.then_some("eval"));
+            sources.files.insert(module.file_name.clone(), translated.text);
             for path in module.source.iter().flat_map(|file| &file.paths) {
                 table.push((string_literal(&spelling.file(path)), &*module.rust_path));
             }
@@ -139,21 +132,14 @@ impl Sources {
                 .collect(),
             entry_points: literals(spelling.entry_points()),
         };
-        sources
-            .files
-            .insert("suite/main.rs".to_owned(), main.render()?);
+        sources.files.insert("suite/main.rs".to_owned(), main.render()?);
         sources.files.insert(CUSTOM.to_owned(), Custom.render()?);
         Ok(sources)
     }
 
     /// A `standalone` crate is its own workspace, and so decides how it is optimised.
     pub fn manifest(&self, name: &str, standalone: bool) -> Result<String> {
-        Ok(Manifest {
-            name,
-            features: &self.features,
-            standalone,
-        }
-        .render()?)
+        Ok(Manifest { name, features: &self.features, standalone }.render()?)
     }
 }
 
@@ -161,26 +147,15 @@ fn translate(module: &Module) -> Result<tu2rs_emit::Module> {
     let submodules = &module.submodules[..];
     let text = match module.source.map(|file| &file.program) {
         Some(Ok(program)) => {
-            return Ok(tu2rs_emit::emit(
-                program,
-                &tu2rs_emit::Options {
-                    ruby_path: &module.ruby_path,
-                    submodules,
-                },
-            ));
+            return Ok(tu2rs_emit::emit(program, &tu2rs_emit::Options { ruby_path: &module.ruby_path, submodules }));
         }
         Some(Err(errors)) => {
-            let cause = errors
-                .first()
-                .map_or(String::new(), |error| match &error.place {
-                    Some(place) => format!(": line {}: {}", place.line, error.message),
-                    None => format!(": {}", error.message),
-                });
+            let cause = errors.first().map_or(String::new(), |error| match &error.place {
+                Some(place) => format!(": line {}: {}", place.line, error.message),
+                None => format!(": {}", error.message),
+            });
             Gap {
-                reason: string_literal(&format!(
-                    "loading {}, which could not be converted{cause}",
-                    module.ruby_path
-                )),
+                reason: string_literal(&format!("loading {}, which could not be converted{cause}", module.ruby_path)),
                 submodules,
             }
             .render()?
@@ -189,29 +164,16 @@ fn translate(module: &Module) -> Result<tu2rs_emit::Module> {
             let description = match &*module.rust_path {
                 "ruby" => "The project's Ruby files.".to_owned(),
                 "libraries" => "The Ruby libraries that the project requires.".to_owned(),
-                _ => format!(
-                    "The Ruby files in the folder {}.",
-                    string_literal(&module.ruby_path)
-                ),
+                _ => format!("The Ruby files in the folder {}.", string_literal(&module.ruby_path)),
             };
-            Folder {
-                description: &description,
-                submodules,
-            }
-            .render()?
+            Folder { description: &description, submodules }.render()?
         }
     };
-    Ok(tu2rs_emit::Module {
-        text,
-        needs_evaluator: false,
-    })
+    Ok(tu2rs_emit::Module { text, needs_evaluator: false })
 }
 
 pub fn readme(project: &Project, name: &str) -> Result<String> {
-    let libraries = project
-        .libraries
-        .iter()
-        .flat_map(|library| project.names_in(library));
+    let libraries = project.libraries.iter().flat_map(|library| project.names_in(library));
     let readme = Readme {
         name,
         ruby: project.ruby.to_string(),
@@ -226,17 +188,7 @@ pub fn readme(project: &Project, name: &str) -> Result<String> {
 
 /// A package name that cargo accepts, from a folder's name.
 pub fn name_for(folder: &str) -> String {
-    let words = folder
-        .split(|c: char| !c.is_ascii_alphanumeric())
-        .filter(|word| !word.is_empty());
-    let name = words
-        .chain(["suite"])
-        .collect::<Vec<_>>()
-        .join("-")
-        .to_lowercase();
-    if name.starts_with(|c: char| c.is_ascii_digit()) {
-        format!("ruby-{name}")
-    } else {
-        name
-    }
+    let words = folder.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let name = words.chain(["suite"]).collect::<Vec<_>>().join("-").to_lowercase();
+    if name.starts_with(|c: char| c.is_ascii_digit()) { format!("ruby-{name}") } else { name }
 }

@@ -11,16 +11,10 @@ pub fn workers() -> usize {
 }
 
 /// Runs `work` on a stack that is deep enough for walking syntax trees.
-pub fn with_deep_stack<T: Send>(
-    work: impl FnOnce() -> anyhow::Result<T> + Send,
-) -> anyhow::Result<T> {
+pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> anyhow::Result<T> + Send) -> anyhow::Result<T> {
     thread::scope(|scope| {
-        let thread = Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, work)?;
-        thread
-            .join()
-            .unwrap_or_else(|_| anyhow::bail!("tu2rs stopped on the internal error above"))
+        let thread = Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)?;
+        thread.join().unwrap_or_else(|_| anyhow::bail!("tu2rs stopped on the internal error above"))
     })
 }
 
@@ -40,20 +34,11 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<
     };
     let mut results = thread::scope(|scope| {
         let others: Vec<_> = (1..workers().min(items.len()))
-            .filter_map(|_| {
-                Builder::new()
-                    .stack_size(STACK_BYTES)
-                    .spawn_scoped(scope, drain)
-                    .ok()
-            })
+            .filter_map(|_| Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drain).ok())
             .collect();
         let mut results = drain();
         for other in others {
-            results.extend(
-                other
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            );
+            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         }
         results
     });

@@ -22,20 +22,12 @@ pub fn relative(base: &Path, path: &Path) -> String {
     let shared = common_ancestor(base, path).components().count();
     let up = base.components().skip(shared).map(|_| Component::ParentDir);
     let way: PathBuf = up.chain(path.components().skip(shared)).collect();
-    if way.as_os_str().is_empty() {
-        ".".to_owned()
-    } else {
-        text(&way)
-    }
+    if way.as_os_str().is_empty() { ".".to_owned() } else { text(&way) }
 }
 
 /// `path` as a message shows it: relative where it lies under `base`.
 pub fn shown(base: &Path, path: &Path) -> String {
-    if path.starts_with(base) {
-        relative(base, path)
-    } else {
-        text(path)
-    }
+    if path.starts_with(base) { relative(base, path) } else { text(path) }
 }
 
 pub fn common_ancestor(one: &Path, other: &Path) -> PathBuf {
@@ -50,9 +42,7 @@ pub fn folder_of(path: &Path) -> &Path {
 
 /// The last component, or nothing where it is missing or not UTF-8.
 pub fn name(path: &Path) -> &str {
-    path.file_name()
-        .and_then(|name| name.to_str())
-        .unwrap_or("")
+    path.file_name().and_then(|name| name.to_str()).unwrap_or("")
 }
 
 pub fn text(path: &Path) -> String {

@@ -82,9 +82,10 @@ impl Project {
     /// Reads the suite. What is wrong with single files is left in `diagnostics`.
     pub fn read(suite: &Suite, disk: &Disk) -> Result<Self> {
         let selection = Selection::new(suite, disk)?;
-        let mut choice = suite.ruby.map(|ruby| (ruby, None)).or_else(|| {
-            version::pinned_to_18(&selection, disk).map(|note| (RubyVersion::V18, Some(note)))
-        });
+        let mut choice = suite
+            .ruby
+            .map(|ruby| (ruby, None))
+            .or_else(|| version::pinned_to_18(&selection, disk).map(|note| (RubyVersion::V18, Some(note))));
         let mut project = loop {
             let ruby = choice.as_ref().map_or(RubyVersion::V31, |(ruby, _)| *ruby);
             let reached = follow::requires(&selection, suite, ruby, disk);
@@ -97,12 +98,8 @@ impl Project {
             let test_unit = suite.test_unit.unwrap_or(ruby.usual_test_unit());
             break reached.into_project(test_unit);
         };
-        project
-            .diagnostics
-            .extend(choice.and_then(|(_, note)| note));
-        project
-            .diagnostics
-            .extend(project.selection.diagnostics.clone());
+        project.diagnostics.extend(choice.and_then(|(_, note)| note));
+        project.diagnostics.extend(project.selection.diagnostics.clone());
         project.diagnostics.sort();
         project.diagnostics.dedup();
         Ok(project)
@@ -111,26 +108,14 @@ impl Project {
     /// Reads the suite, shows the diagnostics, and fails if any is an error.
     pub fn read_whole(suite: &Suite, disk: &Disk) -> Result<Self> {
         let project = Self::read(suite, disk)?;
-        project
-            .diagnostics
-            .iter()
-            .rev()
-            .filter(|it| it.severity != Severity::Error)
-            .for_each(Diagnostic::report);
-        let errors: Vec<_> = project
-            .diagnostics
-            .iter()
-            .filter(|it| it.severity == Severity::Error)
-            .collect();
+        project.diagnostics.iter().rev().filter(|it| it.severity != Severity::Error).for_each(Diagnostic::report);
+        let errors: Vec<_> = project.diagnostics.iter().filter(|it| it.severity == Severity::Error).collect();
         if let [only] = errors[..] {
             bail!(only.clone());
         }
         errors.iter().for_each(|error| error.report());
         if !errors.is_empty() {
-            bail!(
-                "nothing was converted because of {}",
-                terminal::count(errors.len(), "error")
-            );
+            bail!("nothing was converted because of {}", terminal::count(errors.len(), "error"));
         }
         Ok(project)
     }
@@ -140,9 +125,7 @@ impl Project {
     }
 
     pub fn files_of<'a>(&'a self, library: &'a Library) -> impl Iterator<Item = &'a SourceFile> {
-        self.files
-            .iter()
-            .filter(move |file| file.library.as_ref() == Some(library))
+        self.files.iter().filter(move |file| file.library.as_ref() == Some(library))
     }
 
     /// Such as "csv, erb: 12 files from the installed Ruby, /usr/lib/ruby/3.1.0".
@@ -163,9 +146,7 @@ impl Project {
 
     /// The libraries in use in one folder.
     pub fn names_in(&self, library: &Library) -> Vec<String> {
-        let names = self
-            .files_of(library)
-            .map(|file| file.library_name(library));
+        let names = self.files_of(library).map(|file| file.library_name(library));
         names.collect::<BTreeSet<_>>().into_iter().collect()
     }
 }
@@ -189,13 +170,8 @@ impl SourceFile {
     }
 
     pub fn place(&self, selection: &Selection, line: u32) -> Place {
-        let text = self
-            .source
-            .split(|&byte| byte == b'\n')
-            .nth(line.saturating_sub(1) as usize);
-        let source = text
-            .map(String::from_utf8_lossy)
-            .filter(|text| !text.contains('\0'));
+        let text = self.source.split(|&byte| byte == b'\n').nth(line.saturating_sub(1) as usize);
+        let source = text.map(String::from_utf8_lossy).filter(|text| !text.contains('\0'));
         Place {
             file: selection.shown(self.path()),
             line: line as usize,

@@ -17,11 +17,7 @@ pub fn print(text: &str) {
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
-    let _ = writeln!(
-        std::io::stdout(),
-        "{}",
-        serde_json::to_string_pretty(value)?
-    );
+    let _ = writeln!(std::io::stdout(), "{}", serde_json::to_string_pretty(value)?);
     Ok(())
 }
 
@@ -37,14 +33,10 @@ pub fn status(verb: &str, what: &str) {
 
 /// A bar of `steps`, drawn only when standard error is a terminal and gone once dropped.
 pub fn progress(verb: &'static str, steps: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template(
-        "{prefix:>12.cyan.bold} [{bar:25}] {pos}/{len} {elapsed} {wide_msg}",
-    )
-    .expect("the template is valid")
-    .progress_chars("=> ");
-    let bar = ProgressBar::new(steps as u64)
-        .with_style(style)
-        .with_prefix(verb);
+    let style = ProgressStyle::with_template("{prefix:>12.cyan.bold} [{bar:25}] {pos}/{len} {elapsed} {wide_msg}")
+        .expect("the template is valid")
+        .progress_chars("=> ");
+    let bar = ProgressBar::new(steps as u64).with_style(style).with_prefix(verb);
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(250));
     }

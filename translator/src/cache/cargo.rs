@@ -21,9 +21,7 @@ struct Message {
 /// All that makes the same source build into another binary.
 pub fn settings(release: bool) -> String {
     let matters = |name: &str| name.starts_with("CARGO_PROFILE_") || name.ends_with("RUSTFLAGS");
-    let mut variables: Vec<_> = env::vars_os()
-        .filter(|(name, _)| name.to_str().is_some_and(matters))
-        .collect();
+    let mut variables: Vec<_> = env::vars_os().filter(|(name, _)| name.to_str().is_some_and(matters)).collect();
     variables.sort();
     format!("{release} {variables:?}")
 }
@@ -31,15 +29,7 @@ pub fn settings(release: bool) -> String {
 /// Builds the test target of the package `name` in `folder`, and returns its binary.
 pub fn build(folder: &Path, name: &str, target: &Path, release: bool) -> Result<PathBuf> {
     let mut cargo = Command::new("cargo")
-        .args([
-            "build",
-            "--test",
-            "suite",
-            "--color",
-            "never",
-            "--message-format",
-            "json-render-diagnostics",
-        ])
+        .args(["build", "--test", "suite", "--color", "never", "--message-format", "json-render-diagnostics"])
         .args(release.then_some("--release"))
         .arg("--target-dir")
         .arg(target)
@@ -53,18 +43,12 @@ pub fn build(folder: &Path, name: &str, target: &Path, release: bool) -> Result<
             Diagnostic::error(format!("cannot run cargo: {error}"))
                 .help("building a suite takes Rust (https://rustup.rs) and a C compiler")
         })?;
-    let (stdout, stderr) = cargo
-        .stdout
-        .take()
-        .zip(cargo.stderr.take())
-        .context("cargo has no output")?;
+    let (stdout, stderr) = cargo.stdout.take().zip(cargo.stderr.take()).context("cargo has no output")?;
 
     let (binary, complaints) = thread::scope(|scope| {
         let binary = scope.spawn(|| {
             let messages = BufReader::new(stdout).lines().map_while(Result::ok);
-            messages
-                .filter_map(|line| serde_json::from_str::<Message>(&line).ok()?.executable)
-                .last()
+            messages.filter_map(|line| serde_json::from_str::<Message>(&line).ok()?.executable).last()
         });
         let complaints = show_progress(BufReader::new(stderr).lines().map_while(Result::ok), name);
         (binary.join().ok().flatten(), complaints)
@@ -73,20 +57,19 @@ pub fn build(folder: &Path, name: &str, target: &Path, release: bool) -> Result<
         (true, Some(binary)) => Ok(binary),
         _ => {
             terminal::print_to_stderr(&complaints);
-            let failure = Diagnostic::error(format!(
-                "cargo could not build the converted suite in {}",
-                folder.display()
-            ));
-            bail!(failure.help("a missing C compiler, network or disk space shows above; an error in the Rust code is a bug in tu2rs"))
+            let failure =
+                Diagnostic::error(format!("cargo could not build the converted suite in {}", folder.display()));
+            bail!(failure.help(
+                "a missing C compiler, network or disk space shows above; an error in the Rust code is a bug in tu2rs"
+            ))
         }
     }
 }
 
 /// Passes on cargo's steps, and returns the rest of what it says.
 fn show_progress(lines: impl Iterator<Item = String>, suite: &str) -> String {
-    let style =
-        ProgressStyle::with_template("{prefix:>12.cyan.bold} {spinner} {elapsed} {wide_msg}")
-            .expect("the template is valid");
+    let style = ProgressStyle::with_template("{prefix:>12.cyan.bold} {spinner} {elapsed} {wide_msg}")
+        .expect("the template is valid");
     let progress: ProgressBar = terminal::progress("Building", 0).with_style(style);
     let mut announced = false;
     let mut rest = String::new();
@@ -96,10 +79,7 @@ fn show_progress(lines: impl Iterator<Item = String>, suite: &str) -> String {
             [verb @ ("Compiling" | "Downloaded"), package, ..] => {
                 if !std::mem::replace(&mut announced, true) {
                     progress.suspend(|| {
-                        terminal::status(
-                            "Building",
-                            "the runtime, once for all projects; this can take a few minutes",
-                        )
+                        terminal::status("Building", "the runtime, once for all projects; this can take a few minutes")
                     });
                 }
                 if progress.is_hidden() {

@@ -13,15 +13,8 @@ use crate::disk::Observations;
 use crate::paths;
 
 /// What decides which Ruby is asked for libraries, and what it answers.
-const RUBY_VARIABLES: [&str; 7] = [
-    "PATH",
-    "RUBYLIB",
-    "RUBYOPT",
-    "GEM_HOME",
-    "GEM_PATH",
-    "BUNDLE_GEMFILE",
-    "RBENV_VERSION",
-];
+const RUBY_VARIABLES: [&str; 7] =
+    ["PATH", "RUBYLIB", "RUBYOPT", "GEM_HOME", "GEM_PATH", "BUNDLE_GEMFILE", "RBENV_VERSION"];
 
 #[derive(Serialize, Deserialize)]
 pub struct Stamp {
@@ -34,17 +27,9 @@ pub struct Stamp {
 /// The stamp's file name for this command line, in this folder, with this tu2rs.
 pub fn key(suite: &Suite, release: bool) -> Result<String> {
     let this_tu2rs = fs::metadata(env::current_exe()?)?;
-    let circumstances = (
-        env::current_dir()?,
-        this_tu2rs.modified()?,
-        this_tu2rs.len(),
-        RUBY_VARIABLES.map(env::var_os),
-    );
-    Ok(digest([
-        &*format!("{suite:?} {circumstances:?}"),
-        &*cargo::settings(release),
-        crate::package::runtime::DIGEST,
-    ]))
+    let circumstances =
+        (env::current_dir()?, this_tu2rs.modified()?, this_tu2rs.len(), RUBY_VARIABLES.map(env::var_os));
+    Ok(digest([&*format!("{suite:?} {circumstances:?}"), &*cargo::settings(release), crate::package::runtime::DIGEST]))
 }
 
 impl Stamp {

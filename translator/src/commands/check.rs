@@ -8,9 +8,7 @@ use serde::Serialize;
 use crate::arguments::Check;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::disk::Disk;
-use crate::project::{
-    Origin, Project, RubyVersion, TestUnitVersion, test_classes, unsupported_uses,
-};
+use crate::project::{Origin, Project, RubyVersion, TestUnitVersion, test_classes, unsupported_uses};
 use crate::terminal::{self, BAD, BOLD, GOOD, count};
 
 #[derive(Serialize)]
@@ -76,42 +74,28 @@ pub fn execute(options: &Check) -> Result<bool> {
 impl Report {
     fn new(project: &Project) -> Self {
         let selection = &project.selection;
-        let entry_points: Vec<_> = selection
-            .entry_points
-            .iter()
-            .map(|path| selection.absolute(path))
-            .collect();
+        let entry_points: Vec<_> = selection.entry_points.iter().map(|path| selection.absolute(path)).collect();
         let files = project.own_files().map(|file| File {
             path: selection.shown(file.path()),
             lines: file.line_count(),
             entry_point: file.paths.iter().any(|path| entry_points.contains(path)),
         });
-        let test_classes = test_classes(&project.files)
-            .into_iter()
-            .map(|(file, class)| TestClass {
-                name: class.name.clone(),
-                file: selection.shown(file.path()),
-                line: class.line,
-                tests: class.tests,
-            });
+        let test_classes = test_classes(&project.files).into_iter().map(|(file, class)| TestClass {
+            name: class.name.clone(),
+            file: selection.shown(file.path()),
+            line: class.line,
+            tests: class.tests,
+        });
         let evals = project.files.iter().flat_map(|file| {
             file.facts.evaluations.iter().map(|&(method, line)| Eval {
                 method,
                 file: selection.shown(file.path()),
                 line,
-                library: file
-                    .library
-                    .as_ref()
-                    .map(|library| file.library_name(library)),
+                library: file.library.as_ref().map(|library| file.library_name(library)),
             })
         });
-        let diagnostics = project
-            .diagnostics
-            .iter()
-            .cloned()
-            .chain(unsupported_uses(project));
-        let (notes, problems) =
-            diagnostics.partition(|diagnostic| diagnostic.severity == Severity::Note);
+        let diagnostics = project.diagnostics.iter().cloned().chain(unsupported_uses(project));
+        let (notes, problems) = diagnostics.partition(|diagnostic| diagnostic.severity == Severity::Note);
         Self {
             ruby: project.ruby,
             test_unit: project.test_unit,
@@ -127,61 +111,33 @@ impl Report {
     }
 
     fn render(&self) -> Result<String> {
-        let mut out = format!(
-            "{BOLD}Ruby {} with Test::Unit {}{BOLD:#}\n",
-            self.ruby, self.test_unit
-        );
+        let mut out = format!("{BOLD}Ruby {} with Test::Unit {}{BOLD:#}\n", self.ruby, self.test_unit);
         if !self.load_path.is_empty() {
             writeln!(out, "  load path: {}", self.load_path.join(", "))?;
         }
 
         let lines = self.files.iter().map(|file| file.lines).sum();
         let rows = self.files.iter().map(|file| {
-            [
-                file.path.clone(),
-                count(file.lines, "line"),
-                if file.entry_point { "test file" } else { "" }.to_owned(),
-            ]
+            [file.path.clone(), count(file.lines, "line"), if file.entry_point { "test file" } else { "" }.to_owned()]
         });
-        section(
-            &mut out,
-            &format!(
-                "{}, {}",
-                count(self.files.len(), "file"),
-                count(lines, "line")
-            ),
-            rows,
-        )?;
+        section(&mut out, &format!("{}, {}", count(self.files.len(), "file"), count(lines, "line")), rows)?;
 
         let tests = self.test_classes.iter().map(|class| class.tests).sum();
-        let rows = self.test_classes.iter().map(|class| {
-            [
-                class.name.clone(),
-                count(class.tests, "test"),
-                format!("{}:{}", class.file, class.line),
-            ]
-        });
+        let rows = self
+            .test_classes
+            .iter()
+            .map(|class| [class.name.clone(), count(class.tests, "test"), format!("{}:{}", class.file, class.line)]);
         section(
             &mut out,
-            &format!(
-                "{}, {} written out",
-                count(self.test_classes.len(), "test class"),
-                count(tests, "test")
-            ),
+            &format!("{}, {} written out", count(self.test_classes.len(), "test class"), count(tests, "test")),
             rows,
         )?;
 
         let rows = self.libraries.iter().map(|library| {
             let origin = library.origin.replace('_', " ")
-                + &library
-                    .folder
-                    .as_ref()
-                    .map_or(String::new(), |folder| format!(", {folder}"));
-            let place = library
-                .file
-                .as_ref()
-                .zip(library.line)
-                .map_or(String::new(), |(file, line)| format!("{file}:{line}"));
+                + &library.folder.as_ref().map_or(String::new(), |folder| format!(", {folder}"));
+            let place =
+                library.file.as_ref().zip(library.line).map_or(String::new(), |(file, line)| format!("{file}:{line}"));
             [library.name.clone(), origin, place]
         });
         section(&mut out, "Libraries", rows)?;
@@ -190,9 +146,7 @@ impl Report {
             [
                 eval.method.to_owned(),
                 format!("{}:{}", eval.file, eval.line),
-                eval.library
-                    .as_ref()
-                    .map_or(String::new(), |name| format!("in {name}")),
+                eval.library.as_ref().map_or(String::new(), |name| format!("in {name}")),
             ]
         });
         section(
@@ -209,21 +163,14 @@ impl Report {
                 out,
                 "\n{GOOD}Nothing found in the way.{GOOD:#} `tu2rs compare` shows whether the results are Ruby's."
             )?,
-            problems => writeln!(
-                out,
-                "\n{BAD}{} in the way.{BAD:#}",
-                count(problems, "problem")
-            )?,
+            problems => writeln!(out, "\n{BAD}{} in the way.{BAD:#}", count(problems, "problem"))?,
         }
         Ok(out)
     }
 }
 
 fn libraries(project: &Project) -> Vec<Library> {
-    let built_in = project
-        .built_ins
-        .iter()
-        .map(|(name, place)| (name.clone(), "built_in", None, place.as_ref()));
+    let built_in = project.built_ins.iter().map(|(name, place)| (name.clone(), "built_in", None, place.as_ref()));
     let converted = project.libraries.iter().flat_map(|library| {
         let origin = match library.origin {
             Origin::Include => "include_option",
@@ -232,28 +179,19 @@ fn libraries(project: &Project) -> Vec<Library> {
             Origin::Gem => "installed_gem",
         };
         project.names_in(library).into_iter().map(move |name| {
-            let files = project
-                .files_of(library)
-                .filter(|file| file.library_name(library) == name);
+            let files = project.files_of(library).filter(|file| file.library_name(library) == name);
             let mut places = files.filter_map(|file| file.required_from_outside.as_ref());
             let place = places.next();
-            (
-                name,
-                origin,
-                Some(project.selection.shown(&library.folder)),
-                place,
-            )
+            (name, origin, Some(project.selection.shown(&library.folder)), place)
         })
     });
-    let rows = built_in
-        .chain(converted)
-        .map(|(name, origin, folder, place)| Library {
-            name,
-            origin,
-            folder,
-            file: place.map(|place| place.file.clone()),
-            line: place.map(|place| place.line),
-        });
+    let rows = built_in.chain(converted).map(|(name, origin, folder, place)| Library {
+        name,
+        origin,
+        folder,
+        file: place.map(|place| place.file.clone()),
+        line: place.map(|place| place.line),
+    });
     rows.collect()
 }
 
@@ -263,19 +201,10 @@ fn section(out: &mut String, heading: &str, rows: impl Iterator<Item = [String; 
     if rows.is_empty() {
         return Ok(());
     }
-    let [first, second] = [0, 1].map(|column| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    });
+    let [first, second] = [0, 1].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
     writeln!(out, "\n{BOLD}{heading}{BOLD:#}")?;
     for [a, b, c] in &rows {
-        writeln!(
-            out,
-            "{}",
-            format!("  {a:first$}  {b:second$}  {c}").trim_end()
-        )?;
+        writeln!(out, "{}", format!("  {a:first$}  {b:second$}  {c}").trim_end())?;
     }
     Ok(())
 }

@@ -16,8 +16,7 @@ use crate::project::{Project, RubyVersion, Selection, ruby_command};
 use crate::terminal;
 
 /// Loads the files before `--` as `rake test` does, and leaves the rest to the test runner.
-const LOADER: &str =
-    r#"ARGV.slice!(0..ARGV.index("--"))[0..-2].each { |file| require File.expand_path(file) }"#;
+const LOADER: &str = r#"ARGV.slice!(0..ARGV.index("--"))[0..-2].each { |file| require File.expand_path(file) }"#;
 
 /// Returns whether the two reports are the same.
 pub fn execute(mut options: Compare) -> Result<bool> {
@@ -33,13 +32,10 @@ pub fn execute(mut options: Compare) -> Result<bool> {
     let program = Cache::find()?.build(&project, options.execution.release)?;
     terminal::status(
         "Running",
-        &format!(
-            "the converted suite, as Ruby {} with Test::Unit {}",
-            project.ruby, project.test_unit
-        ),
+        &format!("the converted suite, as Ruby {} with Test::Unit {}", project.ruby, project.test_unit),
     );
-    let rust = capture(console_command(&program, &options.execution, None)?)
-        .context("cannot start the converted suite")?;
+    let rust =
+        capture(console_command(&program, &options.execution, None)?).context("cannot start the converted suite")?;
     let rust_log = Log::new(&rust.stdout);
     if rust_log.report().is_none() {
         terminal::print_to_stderr(&String::from_utf8_lossy(&rust.stderr));
@@ -63,16 +59,14 @@ fn saved_log(file: &Path, options: &mut Compare) -> Result<Log> {
     let shown = file.display();
     let log = Log::new(&std::fs::read(file).with_context(|| format!("cannot read {shown}"))?);
     let Some(report) = log.report() else {
-        bail!(no_result(&log, &shown.to_string()).help(
-            "a log has to reach the line that reads \"N tests, N assertions, N failures, N errors\""
-        ));
+        bail!(
+            no_result(&log, &shown.to_string())
+                .help("a log has to reach the line that reads \"N tests, N assertions, N failures, N errors\"")
+        );
     };
     if log.results() > 1 {
-        Diagnostic::note(format!(
-            "{shown} holds the results of {} runs; the last one is compared",
-            log.results()
-        ))
-        .report();
+        Diagnostic::note(format!("{shown} holds the results of {} runs; the last one is compared", log.results()))
+            .report();
     }
     let (suite, runner_options) = (&mut options.suite, &mut options.execution.runner_options);
     let test_unit = *suite.test_unit.get_or_insert(report.test_unit());
@@ -96,54 +90,36 @@ fn live_log(options: &mut Compare, disk: &Disk) -> Result<(Log, i32)> {
             "the Ruby to compare with is {version}, and tu2rs behaves as Ruby {}",
             suite.ruby.unwrap_or(RubyVersion::V31)
         );
-        Diagnostic::warning(message)
-            .help("--ruby-command picks another Ruby")
-            .report();
+        Diagnostic::warning(message).help("--ruby-command picks another Ruby").report();
     }
 
     terminal::status("Running", &format!("the suite in Ruby {version}"));
-    let command = ruby_test_command(
-        &suite.ruby_command,
-        &version,
-        &selection,
-        &options.execution.runner_options,
-    )?;
+    let command = ruby_test_command(&suite.ruby_command, &version, &selection, &options.execution.runner_options)?;
     let output = capture(command)?;
     let log = Log::new(&output.stdout);
     let Some(report) = log.report() else {
         terminal::print_to_stderr(&String::from_utf8_lossy(&output.stderr));
-        bail!(no_result(&log, "Ruby's output").help(
-            "the suite has to run to its end in Ruby, or use --against with a log of a run that did"
-        ));
+        bail!(
+            no_result(&log, "Ruby's output")
+                .help("the suite has to run to its end in Ruby, or use --against with a log of a run that did")
+        );
     };
     suite.test_unit.get_or_insert(report.test_unit());
     Ok((log, exit_status(&output)))
 }
 
 fn installed_version(command_line: &str) -> Result<String> {
-    let answer = ruby_command(command_line)?
-        .args(["-e", "print RUBY_VERSION"])
-        .output();
+    let answer = ruby_command(command_line)?.args(["-e", "print RUBY_VERSION"]).output();
     let cause = match answer {
-        Ok(answer)
-            if answer.status.success() && answer.stdout.first().is_some_and(u8::is_ascii_digit) =>
-        {
+        Ok(answer) if answer.status.success() && answer.stdout.first().is_some_and(u8::is_ascii_digit) => {
             return Ok(String::from_utf8_lossy(&answer.stdout).into_owned());
         }
-        Ok(answer) => format!(
-            "it does not answer as Ruby does. {}",
-            String::from_utf8_lossy(&answer.stderr)
-        ),
+        Ok(answer) => format!("it does not answer as Ruby does. {}", String::from_utf8_lossy(&answer.stderr)),
         Err(error) => error.to_string(),
     };
-    let failure = Diagnostic::error(format!(
-        "no Ruby to compare with: cannot run `{command_line}`: {}",
-        cause.trim_end()
-    ));
-    bail!(
-        failure
-            .help("--ruby-command CMD picks a Ruby, and --against FILE compares with a saved log")
-    )
+    let failure =
+        Diagnostic::error(format!("no Ruby to compare with: cannot run `{command_line}`: {}", cause.trim_end()));
+    bail!(failure.help("--ruby-command CMD picks a Ruby, and --against FILE compares with a saved log"))
 }
 
 fn ruby_test_command(
@@ -154,18 +130,10 @@ fn ruby_test_command(
 ) -> Result<Command> {
     let mut command = ruby_command(command_line)?;
     // These two gems add hints to error messages, which the runtime does not.
-    let number: Vec<u32> = version
-        .split('.')
-        .map_while(|part| part.parse().ok())
-        .collect();
+    let number: Vec<u32> = version.split('.').map_while(|part| part.parse().ok()).collect();
     command.args((number[..] >= [2, 3][..]).then_some("--disable-did_you_mean"));
     command.args((number[..] >= [3, 1][..]).then_some("--disable-error_highlight"));
-    command.args(
-        selection
-            .load_path
-            .iter()
-            .map(|folder| format!("-I{folder}")),
-    );
+    command.args(selection.load_path.iter().map(|folder| format!("-I{folder}")));
     command.args(selection.requires.iter().map(|name| format!("-r{name}")));
     match &selection.entry_points[..] {
         [only] => command.args(["--", only]),
@@ -176,9 +144,7 @@ fn ruby_test_command(
 }
 
 fn no_result(log: &Log, what: &str) -> Diagnostic {
-    let cause = log.other_framework().map_or(String::new(), |framework| {
-        format!(": it looks like {framework}'s")
-    });
+    let cause = log.other_framework().map_or(String::new(), |framework| format!(": it looks like {framework}'s"));
     Diagnostic::error(format!("{what} holds no Test::Unit result{cause}"))
 }
 
@@ -189,8 +155,5 @@ fn capture(mut command: Command) -> Result<Output> {
 /// As a shell gives it.
 fn exit_status(output: &Output) -> i32 {
     use std::os::unix::process::ExitStatusExt;
-    output
-        .status
-        .code()
-        .unwrap_or_else(|| 128 + output.status.signal().unwrap_or(0))
+    output.status.code().unwrap_or_else(|| 128 + output.status.signal().unwrap_or(0))
 }

@@ -18,11 +18,7 @@ pub fn execute(options: &Run) -> Result<Infallible> {
 }
 
 /// The command that runs a suite from the cache, here, with Ruby's console report.
-pub fn console_command(
-    program: &Path,
-    execution: &Execution,
-    json: Option<&Path>,
-) -> Result<Command> {
+pub fn console_command(program: &Path, execution: &Execution, json: Option<&Path>) -> Result<Command> {
     let mut command = Command::new(program);
     command.env("TU2RS_ROOT", std::env::current_dir()?);
     if let Some(seconds) = execution.timeout {

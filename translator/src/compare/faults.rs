@@ -27,39 +27,19 @@ pub fn find(lines: &[String]) -> Vec<Fault> {
     };
     let faults = (0..lines.len()).filter_map(|start| {
         let found = starts_fault(start)?;
-        let rest = (start + 1..lines.len())
-            .take_while(|&index| !ends_fault(index))
-            .map(|index| &*lines[index]);
+        let rest = (start + 1..lines.len()).take_while(|&index| !ends_fault(index)).map(|index| &*lines[index]);
         let body: Vec<_> = std::iter::once(found[3].trim_start()).chain(rest).collect();
         let (kind, is_numbered) = (found[2].to_lowercase(), found.get(1).is_some());
-        let test = test_name(
-            &body,
-            !is_numbered && matches!(&*kind, "omission" | "notification"),
-        );
-        Some(Fault {
-            test: test.unwrap_or("(unnamed)").to_owned(),
-            kind,
-            text: body.join("\n").trim_end().to_owned(),
-        })
+        let test = test_name(&body, !is_numbered && matches!(&*kind, "omission" | "notification"));
+        Some(Fault { test: test.unwrap_or("(unnamed)").to_owned(), kind, text: body.join("\n").trim_end().to_owned() })
     });
     faults.collect()
 }
 
 fn test_name<'a>(body: &[&'a str], follows_message: bool) -> Option<&'a str> {
-    let pattern = if follows_message {
-        regex!(r" \[(.+\([A-Z].*\))\]$")
-    } else {
-        regex!(r"^(.+?\([A-Z].*?\))(:|$| \[)")
-    };
-    let named = body
-        .iter()
-        .find_map(|line| Some(pattern.captures(line)?.get(1)?.as_str()));
+    let pattern =
+        if follows_message { regex!(r" \[(.+\([A-Z].*\))\]$") } else { regex!(r"^(.+?\([A-Z].*?\))(:|$| \[)") };
+    let named = body.iter().find_map(|line| Some(pattern.captures(line)?.get(1)?.as_str()));
     // A fault in `startup` or `shutdown` is reported under the name of the class.
-    named.or_else(|| {
-        Some(
-            regex!(r"^[A-Z]\w*(::\w+)*")
-                .find(body.iter().find(|line| !line.is_empty())?)?
-                .as_str(),
-        )
-    })
+    named.or_else(|| Some(regex!(r"^[A-Z]\w*(::\w+)*").find(body.iter().find(|line| !line.is_empty())?)?.as_str()))
 }

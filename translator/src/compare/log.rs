@@ -19,17 +19,12 @@ pub struct Report<'a> {
 impl Log {
     pub fn new(bytes: &[u8]) -> Self {
         let text = decode(bytes);
-        let text = regex!(r"\x1b(\[[0-9;?]*[ -/]*[@-~]|\][^\x07\x1b]*(\x07|\x1b\\))")
-            .replace_all(&text, "");
+        let text = regex!(r"\x1b(\[[0-9;?]*[ -/]*[@-~]|\][^\x07\x1b]*(\x07|\x1b\\))").replace_all(&text, "");
         let lines = text.trim_start_matches('\u{feff}').lines().map(|line| {
             let line = line.trim_end_matches('\r');
-            regex!(r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{7}Z ")
-                .replace(line, "")
-                .into_owned()
+            regex!(r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{7}Z ").replace(line, "").into_owned()
         });
-        Self {
-            lines: lines.collect(),
-        }
+        Self { lines: lines.collect() }
     }
 
     /// How many runs got to their totals.
@@ -41,30 +36,18 @@ impl Log {
     pub fn report(&self) -> Option<Report<'_>> {
         let totals = self.lines.iter().rposition(|line| is_totals(line))?;
         let before = &self.lines[..totals];
-        let start = before
-            .iter()
-            .rposition(|line| line.starts_with("Loaded suite "))
-            .unwrap_or(0);
+        let start = before.iter().rposition(|line| line.starts_with("Loaded suite ")).unwrap_or(0);
         let statistics = self.lines[totals + 1..].iter().take_while(|line| {
-            line.trim().is_empty()
-                || is_rule(line, '-')
-                || regex!(r"^\S+% passed|^\S+ tests/s, ").is_match(line)
+            line.trim().is_empty() || is_rule(line, '-') || regex!(r"^\S+% passed|^\S+ tests/s, ").is_match(line)
         });
         let end = totals + 1 + statistics.count();
-        Some(Report {
-            lines: &self.lines[start..end],
-            totals: &self.lines[totals],
-        })
+        Some(Report { lines: &self.lines[start..end], totals: &self.lines[totals] })
     }
 
     pub fn other_framework(&self) -> Option<&'static str> {
         self.lines.iter().find_map(|line| {
-            let minitest = regex!(r"\d+ errors, \d+ skips")
-                .is_match(line)
-                .then_some("Minitest");
-            minitest.or(regex!(r"^\d+ examples?, \d+ failures?")
-                .is_match(line)
-                .then_some("RSpec"))
+            let minitest = regex!(r"\d+ errors, \d+ skips").is_match(line).then_some("Minitest");
+            minitest.or(regex!(r"^\d+ examples?, \d+ failures?").is_match(line).then_some("RSpec"))
         })
     }
 }
@@ -72,37 +55,22 @@ impl Log {
 impl Report<'_> {
     /// Such as 5 for "tests".
     pub fn totals(&self) -> BTreeMap<String, u64> {
-        let counts = self
-            .totals
-            .trim()
-            .split(", ")
-            .filter_map(|count| count.split_once(' '));
-        counts
-            .filter_map(|(number, what)| Some((what.to_owned(), number.parse().ok()?)))
-            .collect()
+        let counts = self.totals.trim().split(", ").filter_map(|count| count.split_once(' '));
+        counts.filter_map(|(number, what)| Some((what.to_owned(), number.parse().ok()?))).collect()
     }
 
     pub fn test_unit(&self) -> TestUnitVersion {
         if !self.totals.contains("pendings") {
             return TestUnitVersion::V18;
         }
-        let finished = self
-            .lines
-            .iter()
-            .rposition(|line| line.contains("Finished in "));
+        let finished = self.lines.iter().rposition(|line| line.contains("Finished in "));
         let (before, after) = self.lines.split_at(finished.unwrap_or(0));
-        let lists_faults = before
-            .iter()
-            .any(|line| regex!(r"^ +\d+\) [A-Z][a-z]+:").is_match(line));
-        let has_rules = after.iter().any(|line| is_rule(line, '-'))
-            || before.iter().any(|line| is_rule(line, '='));
+        let lists_faults = before.iter().any(|line| regex!(r"^ +\d+\) [A-Z][a-z]+:").is_match(line));
+        let has_rules = after.iter().any(|line| is_rule(line, '-')) || before.iter().any(|line| is_rule(line, '='));
         // 3.5 prints a mark for every test and ends that line. 3.6 does neither into a pipe, and
         // on a terminal it turns a spinner.
         let last = before.last().map_or("", |line| line.trim_end());
-        let spins = self
-            .lines
-            .iter()
-            .any(|line| regex!(r"\r[-\\|/]").is_match(line));
+        let spins = self.lines.iter().any(|line| regex!(r"\r[-\\|/]").is_match(line));
         if spins || last == "Started" || is_rule(last, '=') {
             TestUnitVersion::V36
         } else if lists_faults || !has_rules && last.is_empty() && !self.labels_blocks() {
@@ -115,29 +83,24 @@ impl Report<'_> {
     /// The Ruby that wrote the report, where that shows.
     pub fn ruby(&self, test_unit: TestUnitVersion) -> Option<RubyVersion> {
         let is_old = matches!(test_unit, TestUnitVersion::V18 | TestUnitVersion::V22);
-        if self.labels_blocks() {
-            Some(RubyVersion::V31)
-        } else {
-            is_old.then_some(RubyVersion::V18)
-        }
+        if self.labels_blocks() { Some(RubyVersion::V31) } else { is_old.then_some(RubyVersion::V18) }
     }
 
     /// Ruby 1.8 never did.
     fn labels_blocks(&self) -> bool {
-        self.lines
-            .iter()
-            .any(|line| line.contains(":in `block ") || line.contains(":in `<"))
+        self.lines.iter().any(|line| line.contains(":in `block ") || line.contains(":in `<"))
     }
 
     pub fn is_verbose(&self) -> bool {
-        self.lines
-            .iter()
-            .any(|line| regex!(r"^test.*\([A-Z]\S*\): [.FE]$|:\t+[.FEPON](: \(|$)").is_match(line))
+        self.lines.iter().any(|line| regex!(r"^test.*\([A-Z]\S*\): [.FE]$|:\t+[.FEPON](: \(|$)").is_match(line))
     }
 }
 
 fn is_totals(line: &str) -> bool {
-    regex!(r"^\d+ tests, \d+ assertions, \d+ failures, \d+ errors(, \d+ pendings, \d+ omissions, \d+ notifications)?\s*$").is_match(line)
+    regex!(
+        r"^\d+ tests, \d+ assertions, \d+ failures, \d+ errors(, \d+ pendings, \d+ omissions, \d+ notifications)?\s*$"
+    )
+    .is_match(line)
 }
 
 /// A line of nothing but `character`, as wide as some terminal.
@@ -149,14 +112,7 @@ pub fn is_rule(line: &str, character: char) -> bool {
 /// different ones stay different.
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(
-            &bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|pair| unit(*pair))
-                .collect::<Vec<_>>(),
-        )
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|pair| unit(*pair)).collect::<Vec<_>>())
     };
     match bytes {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => utf16(u16::from_le_bytes),
@@ -164,18 +120,9 @@ fn decode(bytes: &[u8]) -> String {
         _ => {
             let text: String = bytes
                 .utf8_chunks()
-                .flat_map(|chunk| {
-                    chunk
-                        .valid()
-                        .chars()
-                        .chain(chunk.invalid().iter().map(|&byte| char::from(byte)))
-                })
+                .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| char::from(byte))))
                 .collect();
-            if text.contains('\n') {
-                text
-            } else {
-                text.replace('\r', "\n")
-            }
+            if text.contains('\n') { text } else { text.replace('\r', "\n") }
         }
     }
 }

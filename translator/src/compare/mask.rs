@@ -22,10 +22,7 @@ pub struct Mask {
 impl Mask {
     pub fn new(project: &Project, is_saved: bool) -> Self {
         let files = project.files.iter().map(|file| {
-            let top = file
-                .library
-                .as_ref()
-                .map_or(&project.selection.root, |library| &library.folder);
+            let top = file.library.as_ref().map_or(&project.selection.root, |library| &library.folder);
             paths::relative(top, file.path())
         });
         Self {
@@ -38,15 +35,8 @@ impl Mask {
     pub fn apply(&self, log: &Log) -> Vec<String> {
         let report = log.report().filter(|_| self.is_saved);
         let lines = report.map_or(&log.lines[..], |report| report.lines);
-        let lines = lines
-            .iter()
-            .filter(|line| !self.is_foreign_frame(line))
-            .map(|line| self.line(line));
-        if self.is_saved {
-            self.without_surroundings(lines)
-        } else {
-            lines.collect()
-        }
+        let lines = lines.iter().filter(|line| !self.is_foreign_frame(line)).map(|line| self.line(line));
+        if self.is_saved { self.without_surroundings(lines) } else { lines.collect() }
     }
 
     fn line(&self, line: &str) -> String {
@@ -54,38 +44,25 @@ impl Mask {
             return "Loaded suite NAME".to_owned();
         }
         let masks = [
-            (
-                regex!(r"Finished in [\d.e-]+ seconds"),
-                "Finished in TIME seconds",
-            ),
-            (
-                regex!(r"\S+ tests/s, \S+ assertions/s"),
-                "RATE tests/s, RATE assertions/s",
-            ),
+            (regex!(r"Finished in [\d.e-]+ seconds"), "Finished in TIME seconds"),
+            (regex!(r"\S+ tests/s, \S+ assertions/s"), "RATE tests/s, RATE assertions/s"),
             (regex!(r": \([\d.]+\)$"), ": (TIME)"),
-            (
-                regex!(r"(#<[^<>\s]*(<[^<>]*>)?:)0x[0-9a-f.]{6,}"),
-                "${1}0xADDRESS",
-            ),
+            (regex!(r"(#<[^<>\s]*(<[^<>]*>)?:)0x[0-9a-f.]{6,}"), "${1}0xADDRESS"),
             (regex!(r"0x0000[0-9a-f]{12}\b"), "0xADDRESS"),
         ];
-        masks.iter().fold(line.to_owned(), |line, (pattern, mask)| {
-            pattern.replace_all(&line, *mask).into_owned()
-        })
+        masks.iter().fold(line.to_owned(), |line, (pattern, mask)| pattern.replace_all(&line, *mask).into_owned())
     }
 
     /// A backtrace line inside the framework, the loader or a library that the runtime has in Rust.
     fn is_foreign_frame(&self, line: &str) -> bool {
         let Some(frame) =
-            regex!(r"^\s*(<internal:.*>|-e|(/|[A-Za-z]:[/\\])[^:]*):\d+(:in [`'].*')?\s*$")
-                .captures(line)
+            regex!(r"^\s*(<internal:.*>|-e|(/|[A-Za-z]:[/\\])[^:]*):\d+(:in [`'].*')?\s*$").captures(line)
         else {
             return false;
         };
         let path = frame[1].replace('\\', "/");
         let is_rubys =
-            regex!(r"^<internal:|^-e$|/test/unit[/.]|/rake_test_loader\.rb$|/lib(64)?/ruby/")
-                .is_match(&path);
+            regex!(r"^<internal:|^-e$|/test/unit[/.]|/rake_test_loader\.rb$|/lib(64)?/ruby/").is_match(&path);
         is_rubys && self.converted_file(&path).is_none()
     }
 
@@ -93,36 +70,26 @@ impl Mask {
     fn converted_file(&self, path: &str) -> Option<String> {
         let path = paths::text(&paths::expand(Path::new("/"), path.replace('\\', "/")));
         let mut endings = path.match_indices('/').map(|(slash, _)| &path[slash + 1..]);
-        endings
-            .find(|ending| self.files.contains(*ending))
-            .map(str::to_owned)
-            .or_else(|| {
-                // The tests were run from inside their folder.
-                let mut longer = self.files.iter().filter(|file| file.ends_with(&path));
-                longer.next().filter(|_| longer.next().is_none()).cloned()
-            })
+        endings.find(|ending| self.files.contains(*ending)).map(str::to_owned).or_else(|| {
+            // The tests were run from inside their folder.
+            let mut longer = self.files.iter().filter(|file| file.ends_with(&path));
+            longer.next().filter(|_| longer.next().is_none()).cloned()
+        })
     }
 
     fn without_surroundings(&self, lines: impl Iterator<Item = String>) -> Vec<String> {
-        let is_marks =
-            |line: &str| !line.is_empty() && line.chars().all(|mark| ".FEPON".contains(mark));
+        let is_marks = |line: &str| !line.is_empty() && line.chars().all(|mark| ".FEPON".contains(mark));
         let mut kept: Vec<String> = Vec::new();
         for line in lines.filter(|line| !regex!(r"^\S.*:\d+: warning: ").is_match(line)) {
             // A terminal shows only what follows the last carriage return.
             let spun = line.contains('\r');
             let line = line.rsplit('\r').next().unwrap_or("").trim_end();
-            let path = regex!(
-                r#"(\b[A-Za-z]:[/\\][^:\[\]<>"]*|^\s*\[?/[^:\[\]<>"]*|[^\s:\[\]<>"(@]+)\.rb(:\d)"#
-            );
+            let path = regex!(r#"(\b[A-Za-z]:[/\\][^:\[\]<>"]*|^\s*\[?/[^:\[\]<>"]*|[^\s:\[\]<>"(@]+)\.rb(:\d)"#);
             let line = path.replace_all(line, |found: &Captures| {
                 let path = found[1].trim_start_matches([' ', '\t', '[']);
                 let file = self.converted_file(&format!("{path}.rb"));
                 file.map_or(found[0].to_owned(), |file| {
-                    format!(
-                        "{}{file}{}",
-                        &found[1][..found[1].len() - path.len()],
-                        &found[2]
-                    )
+                    format!("{}{file}{}", &found[1][..found[1].len() - path.len()], &found[2])
                 })
             });
             match kept.last_mut() {

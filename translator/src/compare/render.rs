@@ -6,15 +6,7 @@ use super::{Comparison, Side};
 use crate::terminal::{ASIDE, BAD, BOLD, GOOD, count};
 
 /// In the order of Test::Unit's own line.
-const TOTALS: [&str; 7] = [
-    "tests",
-    "assertions",
-    "failures",
-    "errors",
-    "pendings",
-    "omissions",
-    "notifications",
-];
+const TOTALS: [&str; 7] = ["tests", "assertions", "failures", "errors", "pendings", "omissions", "notifications"];
 
 impl Comparison {
     pub fn render(&self) -> String {
@@ -33,10 +25,7 @@ impl Comparison {
         }
         for test in &self.tests {
             let verdict = if test.same_outcome {
-                format!(
-                    "{} in both, with a different message or backtrace",
-                    test.ruby
-                )
+                format!("{} in both, with a different message or backtrace", test.ruby)
             } else {
                 format!("{} in Ruby, {} in Rust", test.ruby, test.rust)
             };
@@ -55,15 +44,10 @@ impl Comparison {
             out += &row("exit status", self.ruby.exit_status, self.rust.exit_status);
         }
 
-        let profile = format!(
-            "Ruby {} with Test::Unit {}",
-            self.ruby_version, self.test_unit_version
-        );
+        let profile = format!("Ruby {} with Test::Unit {}", self.ruby_version, self.test_unit_version);
         let difference = match self.tests.len() {
             _ if self.same => return out + &format!("\n{GOOD}Same{GOOD:#}, as {profile}.\n"),
-            _ if self.rust.totals.is_none() => {
-                "the converted suite did not get to its result".to_owned()
-            }
+            _ if self.rust.totals.is_none() => "the converted suite did not get to its result".to_owned(),
             0 if self.ruby.totals != self.rust.totals => "the totals differ".to_owned(),
             0 if self.diff.is_empty() => "the exit status differs".to_owned(),
             0 => "every test has the same outcome, but the output differs".to_owned(),
@@ -77,12 +61,7 @@ fn row<T: PartialEq + ToString>(name: &str, ruby: Option<T>, rust: Option<T>) ->
     if ruby.is_none() && rust.is_none() {
         return String::new();
     }
-    let (style, mark) = if ruby == rust {
-        (Style::new(), "")
-    } else {
-        (BAD, "  differs")
-    };
-    let [ruby, rust] =
-        [ruby, rust].map(|number| number.map_or("-".to_owned(), |number| number.to_string()));
+    let (style, mark) = if ruby == rust { (Style::new(), "") } else { (BAD, "  differs") };
+    let [ruby, rust] = [ruby, rust].map(|number| number.map_or("-".to_owned(), |number| number.to_string()));
     format!("{style}{name:13} {ruby:>8} {rust:>8}{mark}{style:#}\n")
 }

@@ -14,17 +14,8 @@ pub fn merge(previous: &str, edited: &str, wanted: &str) -> Result<Merged> {
     let (previous, mut edited, wanted): (DocumentMut, DocumentMut, DocumentMut) =
         (previous.parse()?, edited.parse()?, wanted.parse()?);
     let mut conflicts = Vec::new();
-    merge_table(
-        previous.as_table(),
-        edited.as_table_mut(),
-        wanted.as_table(),
-        "",
-        &mut conflicts,
-    );
-    Ok(Merged {
-        text: edited.to_string(),
-        conflicts,
-    })
+    merge_table(previous.as_table(), edited.as_table_mut(), wanted.as_table(), "", &mut conflicts);
+    Ok(Merged { text: edited.to_string(), conflicts })
 }
 
 fn merge_table(
@@ -37,21 +28,15 @@ fn merge_table(
     let dropped = previous.iter().filter(|(key, _)| !wanted.contains_key(key));
     for (key, _) in wanted.iter().chain(dropped) {
         let (before, now) = (previous.get(key), wanted.get(key));
-        if before.map(meaning) == now.map(meaning)
-            || edited.get(key).map(meaning) == now.map(meaning)
-        {
+        if before.map(meaning) == now.map(meaning) || edited.get(key).map(meaning) == now.map(meaning) {
             continue;
         }
         let empty = Table::new();
-        let (table_before, table_now) = (
-            before.map_or(Some(&empty as &dyn TableLike), Item::as_table_like),
-            now.and_then(Item::as_table_like),
-        );
-        if let (Some(before), Some(now), Some(table)) = (
-            table_before,
-            table_now,
-            edited.get_mut(key).and_then(Item::as_table_like_mut),
-        ) {
+        let (table_before, table_now) =
+            (before.map_or(Some(&empty as &dyn TableLike), Item::as_table_like), now.and_then(Item::as_table_like));
+        if let (Some(before), Some(now), Some(table)) =
+            (table_before, table_now, edited.get_mut(key).and_then(Item::as_table_like_mut))
+        {
             merge_table(before, table, now, &format!("{path}{key}."), conflicts);
         } else if edited.get(key).map(meaning) == before.map(meaning) {
             match now {
@@ -71,8 +56,7 @@ fn merge_table(
 }
 
 fn merge_list(previous: &Array, edited: &mut Array, wanted: &Array) {
-    let holds =
-        |list: &Array, entry: &Value| list.iter().any(|other| other.as_str() == entry.as_str());
+    let holds = |list: &Array, entry: &Value| list.iter().any(|other| other.as_str() == entry.as_str());
     edited.retain(|entry| holds(wanted, entry) || !holds(previous, entry));
     for entry in wanted {
         if !holds(previous, entry) && !holds(edited, entry) {
@@ -87,24 +71,17 @@ fn meaning(item: &Item) -> String {
     fn of_value(value: &Value) -> String {
         match value {
             Value::String(text) => format!("{:?}", text.value()),
-            Value::Array(list) => format!(
-                "[{}]",
-                list.iter().map(of_value).collect::<Vec<_>>().join(",")
-            ),
+            Value::Array(list) => format!("[{}]", list.iter().map(of_value).collect::<Vec<_>>().join(",")),
             Value::InlineTable(table) => {
-                let mut entries: Vec<_> = table
-                    .iter()
-                    .map(|(key, value)| format!("{key}={}", of_value(value)))
-                    .collect();
+                let mut entries: Vec<_> =
+                    table.iter().map(|(key, value)| format!("{key}={}", of_value(value))).collect();
                 entries.sort();
                 format!("{{{}}}", entries.join(","))
             }
             other => other.clone().decorated("", "").to_string(),
         }
     }
-    item.clone()
-        .into_value()
-        .map_or(String::new(), |value| of_value(&value))
+    item.clone().into_value().map_or(String::new(), |value| of_value(&value))
 }
 
 #[cfg(test)]
@@ -126,12 +103,7 @@ mod tests {
 
     #[test]
     fn names_a_key_that_both_changed() {
-        let merged = merge(
-            "[a]\nb = 1\nc = 1\n",
-            "[a]\nb = 2\nc = 1\n",
-            "[a]\nb = 3\nc = 3\n",
-        )
-        .unwrap();
+        let merged = merge("[a]\nb = 1\nc = 1\n", "[a]\nb = 2\nc = 1\n", "[a]\nb = 3\nc = 3\n").unwrap();
         assert_eq!(merged.text, "[a]\nb = 2\nc = 3\n");
         assert_eq!(merged.conflicts, ["a.b"]);
     }

@@ -34,12 +34,8 @@ impl Record {
             format: FORMAT,
             generator: concat!("tu2rs ", env!("CARGO_PKG_VERSION")).to_owned(),
             package: package.to_owned(),
-            manifest: files.get(MANIFEST).map_or(String::new(), |text| {
-                String::from_utf8_lossy(text).into_owned()
-            }),
-            files: generated
-                .map(|(name, content)| (name.clone(), digest(content)))
-                .collect(),
+            manifest: files.get(MANIFEST).map_or(String::new(), |text| String::from_utf8_lossy(text).into_owned()),
+            files: generated.map(|(name, content)| (name.clone(), digest(content))).collect(),
         }
     }
 
@@ -60,16 +56,10 @@ impl Record {
         );
         let record: Self = serde_json::from_slice(&text)?;
         for name in record.files.keys() {
-            ensure!(
-                stays_inside(name),
-                "it names {name}, which is outside the crate"
-            );
+            ensure!(stays_inside(name), "it names {name}, which is outside the crate");
         }
         ensure!(
-            record
-                .package
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || c == '-'),
+            record.package.chars().all(|c| c.is_ascii_alphanumeric() || c == '-'),
             "its package name is not one that tu2rs gives"
         );
         Ok(Some(record))
@@ -81,18 +71,14 @@ impl Record {
 }
 
 pub fn stays_inside(name: &str) -> bool {
-    Path::new(name)
-        .components()
-        .all(|part| matches!(part, Component::Normal(_)))
+    Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
 }
 
 /// Blind to CRLF, since git may change line endings without anyone editing the file.
 pub fn digest(content: &[u8]) -> String {
     let mut digest = Xxh3Default::new();
     if content.contains(&b'\r') {
-        content
-            .split(|&byte| byte == b'\r')
-            .for_each(|piece| digest.update(piece));
+        content.split(|&byte| byte == b'\r').for_each(|piece| digest.update(piece));
     } else {
         digest.update(content);
     }

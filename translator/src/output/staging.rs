@@ -40,8 +40,7 @@ pub fn update(folder: &Path, plan: &Plan) -> Result<()> {
         for name in plan.writes.keys() {
             fs::create_dir_all(paths::folder_of(&folder.join(name)))?;
         }
-        let journal =
-            serde_json::to_vec(&(plan.writes.keys().collect::<Vec<_>>(), &plan.removals))?;
+        let journal = serde_json::to_vec(&(plan.writes.keys().collect::<Vec<_>>(), &plan.removals))?;
         Ok(fs::write(staging.join(JOURNAL), journal)?)
     };
     let staged = stage();
@@ -56,19 +55,14 @@ pub fn recover(folder: &Path) -> Result<()> {
         return Ok(());
     }
     let journal = fs::read(staging.join(JOURNAL)).unwrap_or_default();
-    let (writes, removals): (Vec<String>, Vec<String>) =
-        serde_json::from_slice(&journal).unwrap_or_default();
+    let (writes, removals): (Vec<String>, Vec<String>) = serde_json::from_slice(&journal).unwrap_or_default();
     for name in writes.iter().filter(|name| stays_inside(name)) {
         let staged = staging.join("files").join(name);
         if staged.exists() {
             fs::rename(staged, folder.join(name))?;
         }
     }
-    for path in removals
-        .iter()
-        .filter(|name| stays_inside(name))
-        .map(|name| folder.join(name))
-    {
+    for path in removals.iter().filter(|name| stays_inside(name)).map(|name| folder.join(name)) {
         if path.exists() {
             fs::remove_file(&path)?;
         }

@@ -43,19 +43,13 @@ impl<'a> Layout<'a> {
             match &file.library {
                 None => own.insert(&paths::relative(&project.selection.root, file.path()), file),
                 Some(library) => {
-                    let branch = libraries
-                        .children
-                        .entry((library.name.clone(), 0))
-                        .or_default();
+                    let branch = libraries.children.entry((library.name.clone(), 0)).or_default();
                     branch.ruby_path.clone_from(&library.name);
                     branch.insert(&paths::relative(&library.folder, file.path()), file);
                 }
             }
         }
-        let mut layout = Self {
-            top: Vec::new(),
-            modules: Vec::new(),
-        };
+        let mut layout = Self { top: Vec::new(), modules: Vec::new() };
         for (name, branch) in [("libraries", libraries), ("ruby", own)] {
             if !branch.children.is_empty() {
                 layout.top.push(name.to_owned());
@@ -67,20 +61,12 @@ impl<'a> Layout<'a> {
 
     fn add(&mut self, branch: Branch<'a>, rust_path: String) {
         let mut renamer = Renamer::default();
-        let submodules: Vec<_> = branch
-            .children
-            .keys()
-            .map(|(name, _)| renamer.module(name))
-            .collect();
+        let submodules: Vec<_> = branch.children.keys().map(|(name, _)| renamer.module(name)).collect();
         let stem = format!("suite/{}", rust_path.replace("::", "/"));
         self.modules.push(Module {
             source: branch.source,
             ruby_path: branch.ruby_path,
-            file_name: if branch.source.is_some() {
-                format!("{stem}.rs")
-            } else {
-                format!("{stem}/mod.rs")
-            },
+            file_name: if branch.source.is_some() { format!("{stem}.rs") } else { format!("{stem}/mod.rs") },
             rust_path: rust_path.clone(),
             submodules: submodules.clone(),
         });
@@ -95,10 +81,7 @@ impl<'a> Branch<'a> {
         let mut branch = self;
         let mut start = 0;
         for (end, _) in path.match_indices('/') {
-            branch = branch
-                .children
-                .entry((path[start..end].to_owned(), 0))
-                .or_default();
+            branch = branch.children.entry((path[start..end].to_owned(), 0)).or_default();
             if branch.source.is_none() {
                 branch.ruby_path = path[..end].to_owned();
             }
@@ -106,11 +89,7 @@ impl<'a> Branch<'a> {
         }
         let stem = path[start..].strip_suffix(".rb").unwrap_or(&path[start..]);
         let mut key = (stem.to_owned(), 0);
-        while branch
-            .children
-            .get(&key)
-            .is_some_and(|taken| taken.source.is_some())
-        {
+        while branch.children.get(&key).is_some_and(|taken| taken.source.is_some()) {
             key.1 += 1;
         }
         let leaf = branch.children.entry(key).or_default();

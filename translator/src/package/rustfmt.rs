@@ -7,17 +7,19 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
+use super::runtime;
 use crate::{parallel, terminal};
 
-/// Written into the crate too, so that `cargo fmt` agrees whatever surrounds it.
-pub const SETTINGS: &str = "use_small_heuristics = \"Max\"\n";
+/// The crate's settings file, so that `cargo fmt` agrees whatever surrounds it. The runtime that
+/// the crate carries was formatted with the same.
+pub const SETTINGS: &str = "rustfmt.toml";
 
 /// Keeps a command line short, and the progress bar moving.
 const LARGEST_BATCH: usize = 40;
 
 pub fn format(files: &mut BTreeMap<String, String>) -> Result<()> {
     let scratch = tempfile::tempdir()?;
-    fs::write(scratch.path().join("rustfmt.toml"), SETTINGS)?;
+    fs::write(scratch.path().join(SETTINGS), runtime::text(SETTINGS))?;
     // rustfmt follows `mod name;`. Each file gets a folder with empty modules to find there, so
     // that it is formatted exactly once.
     let mut copies = Vec::new();
@@ -25,13 +27,8 @@ pub fn format(files: &mut BTreeMap<String, String>) -> Result<()> {
         let folder = scratch.path().join(number.to_string());
         fs::create_dir(&folder)?;
         for line in text.lines() {
-            let declared = line
-                .trim_start_matches("pub ")
-                .strip_prefix("mod ")
-                .and_then(|rest| rest.strip_suffix(';'));
-            if let Some(name) =
-                declared.filter(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'))
-            {
+            let declared = line.trim_start_matches("pub ").strip_prefix("mod ").and_then(|rest| rest.strip_suffix(';'));
+            if let Some(name) = declared.filter(|name| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')) {
                 fs::write(folder.join(format!("{name}.rs")), "\n")?;
             }
         }
@@ -51,20 +48,13 @@ pub fn format(files: &mut BTreeMap<String, String>) -> Result<()> {
 
     let progress = terminal::progress("Formatting", copies.len());
     let outcomes = parallel::map(&batches, |batch| {
-        let done = Command::new("rustfmt")
-            .args(["--edition", "2024"])
-            .args(batch)
-            .current_dir(scratch.path())
-            .output();
+        let done = Command::new("rustfmt").args(["--edition", "2024"]).args(batch).current_dir(scratch.path()).output();
         progress.inc(batch.len() as u64);
         let done = done.context("cannot run rustfmt")?;
         ensure!(
             done.status.success(),
             "rustfmt failed: {}",
-            String::from_utf8_lossy(&done.stderr)
-                .lines()
-                .next()
-                .unwrap_or("")
+            String::from_utf8_lossy(&done.stderr).lines().next().unwrap_or("")
         );
         Ok(())
     });

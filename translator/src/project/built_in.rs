@@ -8,17 +8,12 @@ const REPLACED: [&str; 5] = ["test/unit", "test-unit", "rubygems", "bundler", "p
 
 /// Each built-in name, with the cargo features that it needs.
 pub fn all(ruby: RubyVersion) -> Vec<(&'static str, Vec<&'static str>)> {
-    let rows = runtime::text("runtime/libraries.tsv")
-        .lines()
-        .filter(|line| !line.starts_with('#'));
+    let rows = runtime::text("runtime/libraries.tsv").lines().filter(|line| !line.starts_with('#'));
     let libraries = rows.filter_map(|row| {
         let mut columns = row.split('\t');
         let name = columns.next()?;
-        let features: Vec<_> = columns
-            .next()?
-            .split([',', ' '])
-            .filter(|feature| !matches!(*feature, "-" | ""))
-            .collect();
+        let features: Vec<_> =
+            columns.next()?.split([',', ' ']).filter(|feature| !matches!(*feature, "-" | "")).collect();
         (ruby == RubyVersion::V18 || !features.contains(&"ruby18")).then_some((name, features))
     });
     libraries.collect()
@@ -26,16 +21,12 @@ pub fn all(ruby: RubyVersion) -> Vec<(&'static str, Vec<&'static str>)> {
 
 /// The name as the runtime knows it.
 pub fn bare(name: &str) -> &str {
-    [".rb", ".so", ".bundle"]
-        .iter()
-        .find_map(|ending| name.strip_suffix(ending))
-        .unwrap_or(name)
+    [".rb", ".so", ".bundle"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(name)
 }
 
 /// The library that `name` is a part of, if the runtime replaces that library.
 pub fn replaced_whole(name: &str) -> Option<&'static str> {
-    REPLACED.into_iter().find(|whole| {
-        name.strip_prefix(whole)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-    })
+    REPLACED
+        .into_iter()
+        .find(|whole| name.strip_prefix(whole).is_some_and(|rest| rest.is_empty() || rest.starts_with('/')))
 }

@@ -64,10 +64,7 @@ struct Context {
 
 impl Context {
     fn at_most(self, likelihood: Likelihood) -> Self {
-        Self {
-            likelihood: self.likelihood.min(likelihood),
-            ..self
-        }
+        Self { likelihood: self.likelihood.min(likelihood), ..self }
     }
 }
 
@@ -79,32 +76,17 @@ struct Survey<'a> {
 
 impl Facts {
     pub(super) fn of(program: &Program) -> Self {
-        let mut survey = Survey {
-            facts: Facts::default(),
-            reader: Reader::new(&program.body),
-            defines_load: false,
-        };
-        let context = Context {
-            likelihood: Likelihood::Certain,
-            optional: false,
-            class: None,
-        };
-        program
-            .body
-            .each_child(&mut |node| survey.visit(node, context));
+        let mut survey = Survey { facts: Facts::default(), reader: Reader::new(&program.body), defines_load: false };
+        let context = Context { likelihood: Likelihood::Certain, optional: false, class: None };
+        program.body.each_child(&mut |node| survey.visit(node, context));
         let mut facts = survey.facts;
         if survey.defines_load {
             // The file's own `load(text)` is what such a call means, not Kernel's.
             facts.requests.retain(|request| {
-                request.method != Method::Load
-                    || !matches!(request.name, Name::Unknown | Name::OneOf(_))
+                request.method != Method::Load || !matches!(request.name, Name::Unknown | Name::OneOf(_))
             });
         }
-        if facts
-            .requests
-            .iter()
-            .any(|request| !matches!(request.name, Name::Text(_)))
-        {
+        if facts.requests.iter().any(|request| !matches!(request.name, Name::Text(_))) {
             program.body.walk(&mut |node| match &node.kind {
                 Kind::String { text, .. } if text.bytes.len() < 60 => {
                     facts.literals.extend(String::from_utf8(text.bytes.clone()))
@@ -127,17 +109,15 @@ impl Survey<'_> {
                     context = context.at_most(Likelihood::Likely);
                 }
             }
-            Kind::Assign { target, value } | Kind::OperatorAssign { target, value, .. } => {
-                match &**target {
-                    Target::Constant(Constant { name, .. }) | Target::Global(name) => {
-                        self.facts.definitions.push((name, self.reader.read(value)));
-                    }
-                    Target::Index { receiver, .. } if is_load_path(receiver) => {
-                        self.facts.load_path.push(self.reader.read(value))
-                    }
-                    _ => {}
+            Kind::Assign { target, value } | Kind::OperatorAssign { target, value, .. } => match &**target {
+                Target::Constant(Constant { name, .. }) | Target::Global(name) => {
+                    self.facts.definitions.push((name, self.reader.read(value)));
                 }
-            }
+                Target::Index { receiver, .. } if is_load_path(receiver) => {
+                    self.facts.load_path.push(self.reader.read(value))
+                }
+                _ => {}
+            },
             Kind::Constant(constant) => self.facts.mentions.push((constant.name, node.line)),
             Kind::Def(definition) => {
                 self.defines_load |= definition.name == "load";
@@ -147,44 +127,25 @@ impl Survey<'_> {
                 context = context.at_most(Likelihood::Likely);
             }
             Kind::Class(definition) => {
-                if let ClassHeader::Class { path, .. } | ClassHeader::Module { path } =
-                    &definition.header
-                {
-                    let outer = context
-                        .class
-                        .map(|outer| self.facts.classes[outer].name.clone());
+                if let ClassHeader::Class { path, .. } | ClassHeader::Module { path } = &definition.header {
+                    let outer = context.class.map(|outer| self.facts.classes[outer].name.clone());
                     let superclass = match &definition.header {
-                        ClassHeader::Class {
-                            superclass: Some(node),
-                            ..
-                        } => match &node.kind {
+                        ClassHeader::Class { superclass: Some(node), .. } => match &node.kind {
                             Kind::Constant(constant) => Some(full_name(constant)),
                             Kind::SelfValue => outer.clone(),
                             _ => None,
                         },
                         _ => None,
                     };
-                    let name = outer.map_or(full_name(path), |outer| {
-                        format!("{outer}::{}", full_name(path))
-                    });
+                    let name = outer.map_or(full_name(path), |outer| format!("{outer}::{}", full_name(path)));
                     context.class = Some(self.facts.classes.len());
-                    self.facts.classes.push(Class {
-                        name,
-                        superclass,
-                        line: node.line,
-                        tests: 0,
-                    });
+                    self.facts.classes.push(Class { name, superclass, line: node.line, tests: 0 });
                 }
             }
             Kind::Begin(begin) => return self.begin(node, begin, context),
             Kind::Defined(_) => return,
             Kind::Lambda(_) => context = context.at_most(Likelihood::Likely),
-            Kind::If(_)
-            | Kind::Case(_)
-            | Kind::CaseIn(_)
-            | Kind::While(_)
-            | Kind::And(..)
-            | Kind::Or(..) => {
+            Kind::If(_) | Kind::Case(_) | Kind::CaseIn(_) | Kind::While(_) | Kind::And(..) | Kind::Or(..) => {
                 context = context.at_most(Likelihood::Possible);
             }
             _ => {}
@@ -193,28 +154,11 @@ impl Survey<'_> {
     }
 
     fn begin(&mut self, node: &Node, begin: &Begin, context: Context) {
-        let optional = begin
-            .rescues
-            .iter()
-            .any(|rescue| rescue.classes.iter().any(takes_load_error));
-        let guarded = if optional {
-            Context {
-                optional,
-                ..context.at_most(Likelihood::Likely)
-            }
-        } else {
-            context
-        };
+        let optional = begin.rescues.iter().any(|rescue| rescue.classes.iter().any(takes_load_error));
+        let guarded = if optional { Context { optional, ..context.at_most(Likelihood::Likely) } } else { context };
         let mut left_in_body = begin.body.statements.len();
         node.each_child(&mut |child| {
-            self.visit(
-                child,
-                if left_in_body > 0 {
-                    guarded
-                } else {
-                    context.at_most(Likelihood::Possible)
-                },
-            );
+            self.visit(child, if left_in_body > 0 { guarded } else { context.at_most(Likelihood::Possible) });
             left_in_body = left_in_body.saturating_sub(1);
         });
     }
@@ -225,16 +169,9 @@ impl Survey<'_> {
         }
         let arguments = &call.arguments.positional[..];
         if call.receiver.as_ref().is_some_and(is_load_path) {
-            if matches!(
-                call.name,
-                "unshift" | "push" | "<<" | "prepend" | "append" | "insert" | "concat" | "replace"
-            ) {
-                let folders = arguments
-                    .iter()
-                    .filter(|node| !matches!(node.kind, Kind::Integer(_)));
-                self.facts
-                    .load_path
-                    .extend(folders.map(|folder| self.reader.read(folder)));
+            if matches!(call.name, "unshift" | "push" | "<<" | "prepend" | "append" | "insert" | "concat" | "replace") {
+                let folders = arguments.iter().filter(|node| !matches!(node.kind, Kind::Integer(_)));
+                self.facts.load_path.extend(folders.map(|folder| self.reader.read(folder)));
             }
             return;
         }
@@ -251,19 +188,10 @@ impl Survey<'_> {
                 context = context.at_most(Likelihood::Likely);
                 ("require", Some(name))
             }
-            (
-                "send" | "__send__" | "method",
-                [
-                    Node {
-                        kind: Kind::Symbol(method),
-                        ..
-                    },
-                    rest @ ..,
-                ],
-            ) => (str::from_utf8(&method.bytes).unwrap_or(""), rest.first()),
-            ("test" | "must" | "should", [_, ..])
-                if on_kernel && call.arguments.block.is_some() =>
-            {
+            ("send" | "__send__" | "method", [Node { kind: Kind::Symbol(method), .. }, rest @ ..]) => {
+                (str::from_utf8(&method.bytes).unwrap_or(""), rest.first())
+            }
+            ("test" | "must" | "should", [_, ..]) if on_kernel && call.arguments.block.is_some() => {
                 return self.count_test(context);
             }
             (method, [name, ..]) if on_kernel => (method, Some(name)),
@@ -273,6 +201,11 @@ impl Survey<'_> {
             "require" => Method::Require,
             "require_relative" => Method::RequireRelative,
             "load" if on_kernel => Method::Load,
+            // A helper such as `try_require "json"`, whose own `require` shows no name.
+            _ if method.contains("require") && matches!(name.map(|name| &name.kind), Some(Kind::String { .. })) => {
+                context = Context { optional: true, ..context.at_most(Likelihood::Possible) };
+                Method::Require
+            }
             _ => return,
         };
         let name = name.map_or(Name::Unknown, |name| self.reader.read(name));
@@ -297,8 +230,7 @@ fn is_load_path(node: &Node) -> bool {
     match &node.kind {
         Kind::Global(name) => matches!(*name, "$:" | "$LOAD_PATH" | "$-I"),
         Kind::Call(call) => {
-            matches!(call.name, "<<" | "unshift" | "push")
-                && call.receiver.as_ref().is_some_and(is_load_path)
+            matches!(call.name, "<<" | "unshift" | "push") && call.receiver.as_ref().is_some_and(is_load_path)
         }
         _ => false,
     }

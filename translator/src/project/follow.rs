@@ -13,8 +13,8 @@ pub use self::resolve::Target;
 use super::facts::{Likelihood, Method, Request};
 use super::name::{Definitions, Evaluator, Name};
 use super::{
-    Facts, Library, Origin, Project, RubyVersion, Selection, SourceFile, TestUnitVersion,
-    frameworks, problems, wildcard,
+    Facts, Library, Origin, Project, RubyVersion, Selection, SourceFile, TestUnitVersion, frameworks, problems,
+    wildcard,
 };
 use crate::arguments::Suite;
 use crate::diagnostic::{Diagnostic, Place};
@@ -46,12 +46,7 @@ pub struct Reached<'a> {
     by_path: HashMap<PathBuf, usize>,
 }
 
-pub fn requires<'a>(
-    selection: &'a Selection,
-    suite: &'a Suite,
-    ruby: RubyVersion,
-    disk: &'a Disk,
-) -> Reached<'a> {
+pub fn requires<'a>(selection: &'a Selection, suite: &'a Suite, ruby: RubyVersion, disk: &'a Disk) -> Reached<'a> {
     let mut reached = Reached {
         selection,
         disk,
@@ -80,24 +75,13 @@ impl Reached<'_> {
         let mut definitions = Definitions::new();
         for file in &self.files {
             for (shared, name) in &file.facts.definitions {
-                definitions
-                    .entry(shared)
-                    .or_default()
-                    .push((name, &file.paths));
+                definitions.entry(shared).or_default().push((name, &file.paths));
             }
         }
         let working_folder = paths::text(&self.selection.working_folder);
-        let evaluator = Evaluator {
-            working_folder: &working_folder,
-            definitions: &definitions,
-        };
+        let evaluator = Evaluator { working_folder: &working_folder, definitions: &definitions };
         for file in &self.files {
-            for folder in file
-                .facts
-                .load_path
-                .iter()
-                .flat_map(|name| evaluator.values(name, &file.paths))
-            {
+            for folder in file.facts.load_path.iter().flat_map(|name| evaluator.values(name, &file.paths)) {
                 self.resolver.add_to_load_path(&folder, file);
             }
         }
@@ -111,22 +95,17 @@ impl Reached<'_> {
             optional: false,
         };
         for name in &self.selection.entry_points {
-            self.edges
-                .push(certain(name, Target::File(self.selection.absolute(name))));
+            self.edges.push(certain(name, Target::File(self.selection.absolute(name))));
         }
         for name in &self.selection.requires {
             self.edges.extend(
-                self.resolver
-                    .exact(Method::Require, name, None)
-                    .into_iter()
-                    .map(|target| certain(name, target)),
+                self.resolver.exact(Method::Require, name, None).into_iter().map(|target| certain(name, target)),
             );
         }
         for (index, file) in self.files.iter().enumerate() {
             for request in &file.facts.requests {
                 let names = evaluator.values(&request.name, &file.paths);
-                self.edges
-                    .extend(edges(&self.resolver, index, file, request, &names));
+                self.edges.extend(edges(&self.resolver, index, file, request, &names));
             }
         }
     }
@@ -175,35 +154,27 @@ impl Reached<'_> {
                 let Target::File(path) = &edge.target else {
                     continue;
                 };
-                if edge
-                    .from
-                    .is_some_and(|(from, _)| self.causes[from].is_none())
-                {
+                if edge.from.is_some_and(|(from, _)| self.causes[from].is_none()) {
                     continue;
                 }
                 let (index, likelihood) = (self.by_path[path], self.likelihood(edge));
                 if self.causes[index].is_none() || likelihood > self.likelihoods[index] {
-                    (self.causes[index], self.likelihoods[index], changed) =
-                        (Some(number), likelihood, true);
+                    (self.causes[index], self.likelihoods[index], changed) = (Some(number), likelihood, true);
                 }
             }
         }
     }
 
     pub fn likelihood(&self, edge: &Edge) -> Likelihood {
-        edge.from.map_or(edge.likelihood, |(from, _)| {
-            edge.likelihood.min(self.likelihoods[from])
-        })
+        edge.from.map_or(edge.likelihood, |(from, _)| edge.likelihood.min(self.likelihoods[from]))
     }
 
     pub fn place(&self, edge: &Edge) -> Option<Place> {
-        edge.from
-            .map(|(from, line)| self.files[from].place(self.selection, line))
+        edge.from.map(|(from, line)| self.files[from].place(self.selection, line))
     }
 
     pub fn is_from_project(&self, edge: &Edge) -> bool {
-        edge.from
-            .is_none_or(|(from, _)| self.files[from].library.is_none())
+        edge.from.is_none_or(|(from, _)| self.files[from].library.is_none())
     }
 
     pub fn found_ruby(&self) -> bool {
@@ -217,9 +188,7 @@ impl Reached<'_> {
         let mut features = BTreeSet::new();
         for edge in &self.edges {
             if let Target::BuiltIn(name, needed) = &edge.target {
-                built_ins
-                    .entry((*name).to_owned())
-                    .or_insert_with(|| self.place(edge));
+                built_ins.entry((*name).to_owned()).or_insert_with(|| self.place(edge));
                 features.extend(needed);
             }
         }
@@ -227,28 +196,19 @@ impl Reached<'_> {
             features.insert("ruby18");
         }
 
-        let library_name = |file: &SourceFile| {
-            file.library
-                .as_ref()
-                .map(|library| file.library_name(library))
-        };
+        let library_name = |file: &SourceFile| file.library.as_ref().map(|library| file.library_name(library));
         for index in 0..self.files.len() {
             let cause = self.causes[index].map(|cause| &self.edges[cause]);
             let crosses = |edge: &&Edge| {
-                edge.from.is_some_and(|(from, _)| {
-                    library_name(&self.files[from]) != library_name(&self.files[index])
-                })
+                edge.from.is_some_and(|(from, _)| library_name(&self.files[from]) != library_name(&self.files[index]))
             };
-            self.files[index].required_from_outside =
-                cause.filter(crosses).and_then(|edge| self.place(edge));
+            self.files[index].required_from_outside = cause.filter(crosses).and_then(|edge| self.place(edge));
         }
 
         // A file that only an earlier guess led to has no cause left.
         let mut causes = self.causes.iter();
-        self.files
-            .retain(|_| causes.next().is_some_and(Option::is_some));
-        self.files
-            .sort_by(|one, other| one.path().cmp(other.path()));
+        self.files.retain(|_| causes.next().is_some_and(Option::is_some));
+        self.files.sort_by(|one, other| one.path().cmp(other.path()));
         let mut libraries: Vec<Library> = Vec::new();
         for library in self.files.iter().filter_map(|file| file.library.as_ref()) {
             if !libraries.contains(library) {
@@ -257,36 +217,14 @@ impl Reached<'_> {
         }
         libraries.sort_by_key(|library| match library.origin {
             Origin::Include | Origin::Path => (library.origin, None),
-            _ => (
-                Origin::Ruby,
-                self.resolver
-                    .installed()
-                    .iter()
-                    .position(|known| known == library),
-            ),
+            _ => (Origin::Ruby, self.resolver.installed().iter().position(|known| known == library)),
         });
         let (selection, ruby, files) = (self.selection.clone(), self.ruby, self.files);
-        Project {
-            selection,
-            ruby,
-            test_unit,
-            files,
-            libraries,
-            built_ins,
-            features,
-            unavailable,
-            diagnostics,
-        }
+        Project { selection, ruby, test_unit, files, libraries, built_ins, features, unavailable, diagnostics }
     }
 }
 
-fn edges(
-    resolver: &Resolver,
-    index: usize,
-    file: &SourceFile,
-    request: &Request,
-    names: &[String],
-) -> Vec<Edge> {
+fn edges(resolver: &Resolver, index: usize, file: &SourceFile, request: &Request, names: &[String]) -> Vec<Edge> {
     let mut edges = Vec::new();
     for name in names {
         let exact = wildcard::is_exact(name);
@@ -304,9 +242,7 @@ fn edges(
         };
         // Among several guesses at a computed name, most are bound to be wrong.
         let guessed = names.len() > 1 && !matches!(request.name, Name::Text(_));
-        let targets = targets
-            .into_iter()
-            .filter(|target| !(guessed && matches!(target, Target::Missing)));
+        let targets = targets.into_iter().filter(|target| !(guessed && matches!(target, Target::Missing)));
         edges.extend(targets.map(|target| Edge {
             from: Some((index, request.line)),
             name: name.replace(wildcard::MARKERS, "*"),
@@ -324,27 +260,12 @@ fn read(aliases: &[PathBuf], disk: &Disk, selection: &Selection, ruby: RubyVersi
     let (source, program) = match disk.read(path) {
         Ok(source) => {
             let program = tu2rs_syntax::parse(&shown, &source, ruby.dialect());
-            (
-                source,
-                program.map_err(|errors| errors.into_iter().map(syntax_error).collect()),
-            )
+            (source, program.map_err(|errors| errors.into_iter().map(syntax_error).collect()))
         }
-        Err(error) => (
-            Vec::new(),
-            Err(vec![Diagnostic::error(format!(
-                "cannot read {shown}: {error}"
-            ))]),
-        ),
+        Err(error) => (Vec::new(), Err(vec![Diagnostic::error(format!("cannot read {shown}: {error}"))])),
     };
     let facts = program.as_ref().map(Facts::of).unwrap_or_default();
-    SourceFile {
-        paths: aliases.to_vec(),
-        library: None,
-        required_from_outside: None,
-        source,
-        program,
-        facts,
-    }
+    SourceFile { paths: aliases.to_vec(), library: None, required_from_outside: None, source, program, facts }
 }
 
 fn syntax_error(error: tu2rs_syntax::Diagnostic) -> Diagnostic {
@@ -354,8 +275,5 @@ fn syntax_error(error: tu2rs_syntax::Diagnostic) -> Diagnostic {
         column: Some(error.column as usize),
         source: Some(error.source_line),
     };
-    Diagnostic {
-        help: error.cure,
-        ..Diagnostic::error(error.message).at(place)
-    }
+    Diagnostic { help: error.cure, ..Diagnostic::error(error.message).at(place) }
 }

@@ -12,16 +12,11 @@ pub fn test_classes(files: &[SourceFile]) -> Vec<(&SourceFile, &Class)> {
     fn last_name(name: &str) -> &str {
         name.rsplit("::").next().unwrap_or(name)
     }
-    let classes: Vec<_> = files
-        .iter()
-        .flat_map(|file| file.facts.classes.iter().map(move |class| (file, class)))
-        .collect();
+    let classes: Vec<_> =
+        files.iter().flat_map(|file| file.facts.classes.iter().map(move |class| (file, class))).collect();
     let mut bases = HashSet::from(["TestCase"]);
     let descends = |class: &Class, bases: &HashSet<&str>| {
-        class
-            .superclass
-            .as_ref()
-            .is_some_and(|name| bases.contains(last_name(name)))
+        class.superclass.as_ref().is_some_and(|name| bases.contains(last_name(name)))
     };
     loop {
         let known = bases.len();
@@ -41,66 +36,39 @@ pub fn test_classes(files: &[SourceFile]) -> Vec<(&SourceFile, &Class)> {
 
 /// Why this is not a suite to convert, if it is not.
 pub(super) fn objection(reached: &Reached) -> Option<Diagnostic> {
-    let own_edges = || {
-        reached
-            .edges
-            .iter()
-            .filter(|edge| reached.is_from_project(edge))
-    };
-    let asks_for_test_unit = reached
-        .edges
-        .iter()
-        .any(|edge| matches!(&*edge.name, "test/unit" | "test/unit.rb" | "test-unit"));
+    let own_edges = || reached.edges.iter().filter(|edge| reached.is_from_project(edge));
+    let asks_for_test_unit =
+        reached.edges.iter().any(|edge| matches!(&*edge.name, "test/unit" | "test/unit.rb" | "test-unit"));
     let other = own_edges().find_map(|edge| {
         let framework = match edge.name.trim_end_matches(".rb") {
-            "minitest" | "minitest/autorun" | "minitest/unit" | "minitest/spec"
-            | "minitest/test" => "Minitest",
+            "minitest" | "minitest/autorun" | "minitest/unit" | "minitest/spec" | "minitest/test" => "Minitest",
             "rspec" | "rspec/autorun" | "rspec/core" | "spec/autorun" => "RSpec",
             _ => return None,
         };
-        let takes_over =
-            edge.name.contains("autorun") && reached.likelihood(edge) == Likelihood::Certain;
+        let takes_over = edge.name.contains("autorun") && reached.likelihood(edge) == Likelihood::Certain;
         (takes_over || !asks_for_test_unit).then(|| (framework, reached.place(edge)))
     });
     let own_files = || reached.files.iter().filter(|file| file.library.is_none());
     let other = other.or_else(|| {
-        own_files()
-            .filter(|_| !asks_for_test_unit)
-            .find_map(|file| {
-                file.facts.mentions.iter().find_map(|&(name, line)| {
-                    let framework = match name {
-                        "Minitest" | "MiniTest" => "Minitest",
-                        "RSpec" => "RSpec",
-                        "describe" if file.path().to_string_lossy().ends_with("_spec.rb") => {
-                            "RSpec"
-                        }
-                        _ => return None,
-                    };
-                    Some((framework, Some(file.place(reached.selection, line))))
-                })
+        own_files().filter(|_| !asks_for_test_unit).find_map(|file| {
+            file.facts.mentions.iter().find_map(|&(name, line)| {
+                let framework = match name {
+                    "Minitest" | "MiniTest" => "Minitest",
+                    "RSpec" => "RSpec",
+                    "describe" if file.path().to_string_lossy().ends_with("_spec.rb") => "RSpec",
+                    _ => return None,
+                };
+                Some((framework, Some(file.place(reached.selection, line))))
             })
+        })
     });
     if let Some((framework, place)) = other {
-        let message =
-            format!("this suite is written for {framework}, and tu2rs converts only Test::Unit");
-        return Some(
-            Diagnostic::error(message)
-                .at(place)
-                .help("if some files are Test::Unit's, name only those"),
-        );
+        let message = format!("this suite is written for {framework}, and tu2rs converts only Test::Unit");
+        return Some(Diagnostic::error(message).at(place).help("if some files are Test::Unit's, name only those"));
     }
 
-    let mentions_test_case = |file: &SourceFile| {
-        file.facts
-            .mentions
-            .iter()
-            .any(|(name, _)| *name == "TestCase")
-    };
-    if reached
-        .files
-        .iter()
-        .any(|file| file.program.is_err() || mentions_test_case(file))
-    {
+    let mentions_test_case = |file: &SourceFile| file.facts.mentions.iter().any(|(name, _)| *name == "TestCase");
+    if reached.files.iter().any(|file| file.program.is_err() || mentions_test_case(file)) {
         return None;
     }
     let message = format!(

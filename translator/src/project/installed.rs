@@ -25,9 +25,8 @@ end
 /// Splits `--ruby-command` as a shell would.
 pub fn ruby_command(line: &str) -> Result<Command> {
     let words = shlex::split(line).unwrap_or_default();
-    let (program, arguments) = words
-        .split_first()
-        .with_context(|| format!("--ruby-command {line:?} is not a command"))?;
+    let (program, arguments) =
+        words.split_first().with_context(|| format!("--ruby-command {line:?} is not a command"))?;
     let mut command = Command::new(program);
     command.args(arguments).stdin(Stdio::null());
     Ok(command)
@@ -35,36 +34,19 @@ pub fn ruby_command(line: &str) -> Result<Command> {
 
 /// The folders that Ruby searches, in order, or `None` where no Ruby answers.
 pub(super) fn libraries(command_line: &str, disk: &Disk) -> Option<Vec<Library>> {
-    let answer = ruby_command(command_line)
-        .ok()?
-        .args(["-e", QUESTION])
-        .output()
-        .ok()?;
+    let answer = ruby_command(command_line).ok()?.args(["-e", QUESTION]).output().ok()?;
     let mut libraries: Vec<Library> = Vec::new();
-    for (gem, folder) in String::from_utf8_lossy(&answer.stdout)
-        .lines()
-        .filter_map(|line| line.split_once('\t'))
-    {
+    for (gem, folder) in String::from_utf8_lossy(&answer.stdout).lines().filter_map(|line| line.split_once('\t')) {
         let folder = std::path::PathBuf::from(folder);
         let gem_folder = paths::folder_of(&folder);
         let library = if gem.is_empty() {
-            Library {
-                name: "ruby".to_owned(),
-                origin: Origin::Ruby,
-                folder,
-            }
+            Library { name: "ruby".to_owned(), origin: Origin::Ruby, folder }
         } else {
             // Looked at only so that installing or removing a gem counts as a change.
             let _ = disk.list(paths::folder_of(gem_folder));
-            Library {
-                name: gem.to_owned(),
-                origin: Origin::Gem,
-                folder,
-            }
+            Library { name: gem.to_owned(), origin: Origin::Gem, folder }
         };
-        if disk.is_folder(&library.folder)
-            && libraries.iter().all(|known| known.folder != library.folder)
-        {
+        if disk.is_folder(&library.folder) && libraries.iter().all(|known| known.folder != library.folder) {
             libraries.push(library);
         }
     }

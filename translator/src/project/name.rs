@@ -47,29 +47,17 @@ impl<'a> Reader<'a> {
         let mut locals: HashMap<_, Vec<_>> = HashMap::new();
         body.walk(&mut |node| match &node.kind {
             Kind::Assign { target, value } if matches!(**target, Target::Local(_)) => {
-                target
-                    .each_local(&mut |local| locals.entry(local).or_default().push(Some(&**value)));
+                target.each_local(&mut |local| locals.entry(local).or_default().push(Some(&**value)));
             }
             Kind::Assign { target, .. } | Kind::OperatorAssign { target, .. } => {
                 target.each_local(&mut |local| locals.entry(local).or_default().push(None));
             }
             Kind::Call(call)
-                if matches!(
-                    call.name,
-                    "each" | "map" | "collect" | "each_with_index" | "reverse_each" | "glob"
-                ) =>
+                if matches!(call.name, "each" | "map" | "collect" | "each_with_index" | "reverse_each" | "glob") =>
             {
                 if let Some(BlockArgument::Literal(block)) = &call.arguments.block {
-                    let elements = if call.name == "glob" {
-                        Some(node)
-                    } else {
-                        call.receiver.as_ref()
-                    };
-                    let bound = if call.name == "each_with_index" {
-                        1
-                    } else {
-                        block.parameters.len()
-                    };
+                    let elements = if call.name == "glob" { Some(node) } else { call.receiver.as_ref() };
+                    let bound = if call.name == "each_with_index" { 1 } else { block.parameters.len() };
                     for parameter in &block.parameters[..bound.min(block.parameters.len())] {
                         locals.entry(parameter.local).or_default().push(elements);
                     }
@@ -77,11 +65,7 @@ impl<'a> Reader<'a> {
             }
             _ => {}
         });
-        Self {
-            locals,
-            budget: 0,
-            depth: 0,
-        }
+        Self { locals, budget: 0, depth: 0 }
     }
 
     pub fn read(&mut self, node: &Node) -> Name {
@@ -111,9 +95,7 @@ impl<'a> Reader<'a> {
             Kind::Local(local) => {
                 // Taken out meanwhile, so that `path = path + "x"` meets an unknown, not itself.
                 let values = self.locals.remove(local).unwrap_or_else(|| vec![None]);
-                let names = values
-                    .iter()
-                    .map(|value| value.map_or(Name::Unknown, |value| self.name(value)));
+                let names = values.iter().map(|value| value.map_or(Name::Unknown, |value| self.name(value)));
                 let name = Name::OneOf(names.collect());
                 self.locals.insert(*local, values);
                 name
@@ -144,9 +126,7 @@ impl<'a> Reader<'a> {
     }
 
     fn value_of(&mut self, body: &Body) -> Name {
-        body.statements
-            .last()
-            .map_or(Name::OneOf(Vec::new()), |last| self.name(&last.node))
+        body.statements.last().map_or(Name::OneOf(Vec::new()), |last| self.name(&last.node))
     }
 
     fn call(&mut self, call: &Call) -> Option<Name> {
@@ -160,17 +140,8 @@ impl<'a> Reader<'a> {
             ("Kernel", "__dir__", []) => Name::Folder(Name::ThisFile.into()),
             ("Kernel", "Pathname", [path]) | ("Pathname", "new", [path]) => self.name(path),
             ("Dir" | "Pathname" | "FileUtils", "pwd" | "getwd", []) => Name::WorkingFolder,
-            ("Dir" | "Pathname", "[]" | "glob", [glob, ..])
-                if call.arguments.keywords.is_empty() =>
-            {
-                Name::Glob(
-                    if call.name == "[]" {
-                        self.one_of(arguments)
-                    } else {
-                        self.name(glob)
-                    }
-                    .into(),
-                )
+            ("Dir" | "Pathname", "[]" | "glob", [glob, ..]) if call.arguments.keywords.is_empty() => {
+                Name::Glob(if call.name == "[]" { self.one_of(arguments) } else { self.name(glob) }.into())
             }
             ("File", "join", [first, rest @ ..]) => self.join(first, rest),
             ("File", _, [path, rest @ ..]) => self.path_method(path, call.name, rest)?,
@@ -181,15 +152,12 @@ impl<'a> Reader<'a> {
     fn method(&mut self, call: &Call, receiver: &Node) -> Option<Name> {
         Some(match (call.name, &call.arguments.positional[..]) {
             (
-                "to_s" | "to_str" | "to_path" | "freeze" | "dup" | "untaint" | "cleanpath" | "sort"
-                | "sort_by" | "uniq" | "flatten" | "compact" | "select" | "reject" | "grep" | "-"
-                | "to_a" | "keys" | "values",
+                "to_s" | "to_str" | "to_path" | "freeze" | "dup" | "untaint" | "cleanpath" | "sort" | "sort_by"
+                | "uniq" | "flatten" | "compact" | "select" | "reject" | "grep" | "-" | "to_a" | "keys" | "values",
                 _,
             ) => self.name(receiver),
             ("chomp" | "delete_suffix", [ending]) if is_text(ending, ".rb") => self.name(receiver),
-            ("+" | "|", [other]) if is_list(receiver) || is_list(other) => {
-                self.one_of([receiver, other])
-            }
+            ("+" | "|", [other]) if is_list(receiver) || is_list(other) => self.one_of([receiver, other]),
             ("+" | "<<", [other]) => {
                 // Strings are appended and Pathnames joined, and a constant may be either.
                 let (start, end) = (self.name(receiver), self.name(other));
@@ -215,24 +183,13 @@ impl<'a> Reader<'a> {
     fn path_method(&mut self, path: &Node, method: &str, rest: &[Node]) -> Option<Name> {
         Some(match (method, rest) {
             ("dirname" | "parent", []) => Name::Folder(self.name(path).into()),
-            (
-                "dirname",
-                [
-                    Node {
-                        kind: Kind::Integer(levels @ 1..=9),
-                        ..
-                    },
-                ],
-            ) => (0..*levels).fold(self.name(path), |name, _| Name::Folder(name.into())),
+            ("dirname", [Node { kind: Kind::Integer(levels @ 1..=9), .. }]) => {
+                (0..*levels).fold(self.name(path), |name, _| Name::Folder(name.into()))
+            }
             ("basename", _) => Name::LastPart(self.name(path).into()),
             ("expand_path" | "absolute_path" | "realpath", _) => {
-                let base = rest
-                    .first()
-                    .map_or(Name::WorkingFolder, |base| self.name(base));
-                Name::Expanded {
-                    path: self.name(path).into(),
-                    base: base.into(),
-                }
+                let base = rest.first().map_or(Name::WorkingFolder, |base| self.name(base));
+                Name::Expanded { path: self.name(path).into(), base: base.into() }
             }
             _ => return None,
         })
@@ -241,15 +198,9 @@ impl<'a> Reader<'a> {
     fn join(&mut self, first: &Node, rest: &[Node]) -> Name {
         let mut parts = Vec::new();
         for node in std::iter::once(first).chain(rest) {
-            let list = if let Kind::Splat(inner) = &node.kind {
-                inner
-            } else {
-                node
-            };
+            let list = if let Kind::Splat(inner) = &node.kind { inner } else { node };
             match &list.kind {
-                Kind::Array(elements) => {
-                    parts.extend(elements.iter().flat_map(|part| [slash(), self.name(part)]))
-                }
+                Kind::Array(elements) => parts.extend(elements.iter().flat_map(|part| [slash(), self.name(part)])),
                 _ if matches!(node.kind, Kind::Splat(_)) => parts.extend([slash(), Name::Unknown]),
                 _ => parts.extend([slash(), self.name(node)]),
             }
@@ -302,10 +253,7 @@ impl Evaluator<'_> {
     fn evaluate(&self, name: &Name, file: &[PathBuf], open: &mut Vec<&'static str>) -> Vec<String> {
         let unknown = || vec![ANYTHING.to_string()];
         let mut each = |name: &Name, change: fn(&str) -> String| {
-            self.evaluate(name, file, open)
-                .iter()
-                .map(|value| change(value))
-                .collect()
+            self.evaluate(name, file, open).iter().map(|value| change(value)).collect()
         };
         let mut values = match name {
             Name::Unknown => unknown(),
@@ -318,51 +266,35 @@ impl Evaluator<'_> {
             Name::Shared(shared) => match self.definitions.get(shared) {
                 Some(definitions) if !open.contains(shared) && open.len() < 6 => {
                     open.push(shared);
-                    let values = definitions
-                        .iter()
-                        .flat_map(|(name, file)| self.evaluate(name, file, open))
-                        .collect();
+                    let values = definitions.iter().flat_map(|(name, file)| self.evaluate(name, file, open)).collect();
                     open.pop();
                     values
                 }
                 _ => unknown(),
             },
-            Name::OneOf(names) => names
-                .iter()
-                .flat_map(|name| self.evaluate(name, file, open))
-                .collect(),
+            Name::OneOf(names) => names.iter().flat_map(|name| self.evaluate(name, file, open)).collect(),
             Name::Joined(parts) => parts.iter().fold(vec![String::new()], |starts, part| {
-                combine(&starts, &self.evaluate(part, file, open), |start, end| {
-                    format!("{start}{end}")
-                })
+                combine(&starts, &self.evaluate(part, file, open), |start, end| format!("{start}{end}"))
             }),
             Name::Expanded { path, base } => {
                 let anywhere = matches!(**base, Name::WorkingFolder);
-                combine(
-                    &self.evaluate(base, file, open),
-                    &self.evaluate(path, file, open),
-                    |base, path| {
-                        let start = if base.starts_with(ANYTHING) {
-                            base.to_owned()
-                        } else {
-                            wildcard::expand(self.working_folder, base)
-                        };
-                        if anywhere && path.starts_with(ANYTHING) {
-                            path.to_owned()
-                        } else {
-                            wildcard::expand(&start, path)
-                        }
-                    },
-                )
+                combine(&self.evaluate(base, file, open), &self.evaluate(path, file, open), |base, path| {
+                    let start = if base.starts_with(ANYTHING) {
+                        base.to_owned()
+                    } else {
+                        wildcard::expand(self.working_folder, base)
+                    };
+                    if anywhere && path.starts_with(ANYTHING) {
+                        path.to_owned()
+                    } else {
+                        wildcard::expand(&start, path)
+                    }
+                })
             }
         };
         values.sort();
         values.dedup();
-        if values.len() > BUDGET {
-            unknown()
-        } else {
-            values
-        }
+        if values.len() > BUDGET { unknown() } else { values }
     }
 }
 
@@ -370,18 +302,11 @@ fn combine(starts: &[String], ends: &[String], join: impl Fn(&str, &str) -> Stri
     if starts.len() * ends.len() > BUDGET {
         return vec![ANYTHING.to_string()];
     }
-    starts
-        .iter()
-        .flat_map(|start| ends.iter().map(|end| join(start, end)).collect::<Vec<_>>())
-        .collect()
+    starts.iter().flat_map(|start| ends.iter().map(|end| join(start, end)).collect::<Vec<_>>()).collect()
 }
 
 fn folder(path: &str) -> String {
-    match path
-        .trim_end_matches('/')
-        .rsplit_once('/')
-        .unwrap_or((".", path))
-    {
+    match path.trim_end_matches('/').rsplit_once('/').unwrap_or((".", path)) {
         (_, last) if last.contains(ANYTHING) => ANYTHING.to_string(),
         ("", _) => "/".to_owned(),
         (folder, _) => folder.to_owned(),
@@ -389,13 +314,7 @@ fn folder(path: &str) -> String {
 }
 
 fn last_part(path: &str) -> String {
-    let last = path
-        .rsplit('/')
-        .next()
-        .unwrap_or(path)
-        .trim_end_matches(".rb");
-    let last = last
-        .rsplit_once(ANYTHING)
-        .map_or(last.to_owned(), |(_, end)| format!("{ANYTHING}{end}"));
+    let last = path.rsplit('/').next().unwrap_or(path).trim_end_matches(".rb");
+    let last = last.rsplit_once(ANYTHING).map_or(last.to_owned(), |(_, end)| format!("{ANYTHING}{end}"));
     last.replace(ANYTHING, &wildcard::ANY_NAME.to_string())
 }

@@ -18,38 +18,17 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
         if reached.likelihoods[index] == Likelihood::Certain {
             diagnostics.extend(errors.iter().cloned());
         } else if let Some(first) = errors.first() {
-            let consequence =
-                "the suite may never load this file; a test that does will end as an error";
-            let help = first.help.as_ref().map_or(consequence.to_owned(), |help| {
-                format!("{help}\n{consequence}")
-            });
-            diagnostics.push(
-                Diagnostic {
-                    severity: Severity::Warning,
-                    ..first.clone()
-                }
-                .help(help),
-            );
+            let consequence = "the suite may never load this file; a test that does will end as an error";
+            let help = first.help.as_ref().map_or(consequence.to_owned(), |help| format!("{help}\n{consequence}"));
+            diagnostics.push(Diagnostic { severity: Severity::Warning, ..first.clone() }.help(help));
         }
     }
 
     let mut unavailable = BTreeMap::new();
-    let mut edges: Vec<_> = reached
-        .edges
-        .iter()
-        .filter(|edge| {
-            edge.from
-                .is_none_or(|(from, _)| reached.causes[from].is_some())
-        })
-        .collect();
+    let mut edges: Vec<_> =
+        reached.edges.iter().filter(|edge| edge.from.is_none_or(|(from, _)| reached.causes[from].is_some())).collect();
     // Only the surest request for each name is worth a message.
-    edges.sort_by_key(|edge| {
-        (
-            &edge.name,
-            edge.optional,
-            std::cmp::Reverse(reached.likelihood(edge)),
-        )
-    });
+    edges.sort_by_key(|edge| (&edge.name, edge.optional, std::cmp::Reverse(reached.likelihood(edge))));
     edges.retain(|edge| !matches!(edge.target, Target::File(_) | Target::BuiltIn(..)));
     edges.dedup_by_key(|edge| &edge.name);
     for edge in edges {
@@ -63,10 +42,7 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
                 "put a Ruby file of that name on the load path with -I, or leave out the tests that need it",
             ),
             Target::Lacking(whole) => (
-                format!(
-                    "`{}` is a part of {whole} that tu2rs does not have",
-                    edge.name
-                ),
+                format!("`{}` is a part of {whole} that tu2rs does not have", edge.name),
                 "leave out the tests that need it",
             ),
             _ => {
@@ -78,14 +54,10 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
         let (severity, outcome) = match likelihood {
             _ if edge.optional => (
                 Severity::Note,
-                "the require is rescued, so the suite runs as it would on a Ruby without it"
-                    .to_owned(),
+                "the require is rescued, so the suite runs as it would on a Ruby without it".to_owned(),
             ),
             Likelihood::Certain => (Severity::Error, cure.to_owned()),
-            _ => (
-                Severity::Warning,
-                format!("a test that loads it will end as an error: {cure}"),
-            ),
+            _ => (Severity::Warning, format!("a test that loads it will end as an error: {cure}")),
         };
         if !edge.optional {
             unavailable.insert(built_in::bare(&edge.name).to_owned(), reason.clone());
@@ -93,11 +65,7 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
         // Libraries are full of requires that no suite ever reaches.
         if severity == Severity::Error || reached.is_from_project(edge) {
             let help = [chain(reached, edge), vec![outcome]].concat().join("\n");
-            diagnostics.push(
-                Diagnostic::new(severity, reason)
-                    .at(reached.place(edge))
-                    .help(help),
-            );
+            diagnostics.push(Diagnostic::new(severity, reason).at(reached.place(edge)).help(help));
         }
     }
     (diagnostics, unavailable)
@@ -110,35 +78,20 @@ fn chain(reached: &Reached, edge: &Edge) -> Vec<String> {
         Some(&reached.edges[reached.causes[from]?])
     });
     let steps = causes.skip(1).take(20).map(|cause| {
-        let origin = reached
-            .place(cause)
-            .map_or("the command line".to_owned(), |place| place.to_string());
+        let origin = reached.place(cause).map_or("the command line".to_owned(), |place| place.to_string());
         format!("reached through `{}`, required by {origin}", cause.name)
     });
     steps.collect()
 }
 
 fn missing(reached: &Reached, edge: &Edge) -> Option<Diagnostic> {
-    let needed = if reached.is_from_project(edge) {
-        Likelihood::Likely
-    } else {
-        Likelihood::Certain
-    };
+    let needed = if reached.is_from_project(edge) { Likelihood::Likely } else { Likelihood::Certain };
     if edge.optional || reached.likelihood(edge) < needed {
         return None;
     }
-    let message = format!(
-        "`{}` was not found, so loading it will raise LoadError",
-        edge.name
-    );
-    let help = [chain(reached, edge), vec![how_to_find(reached, &edge.name)]]
-        .concat()
-        .join("\n");
-    Some(
-        Diagnostic::warning(message)
-            .at(reached.place(edge))
-            .help(help),
-    )
+    let message = format!("`{}` was not found, so loading it will raise LoadError", edge.name);
+    let help = [chain(reached, edge), vec![how_to_find(reached, &edge.name)]].concat().join("\n");
+    Some(Diagnostic::warning(message).at(reached.place(edge)).help(help))
 }
 
 fn how_to_find(reached: &Reached, name: &str) -> String {
@@ -147,24 +100,12 @@ fn how_to_find(reached: &Reached, name: &str) -> String {
         return "check the path".to_owned();
     }
     let file = format!("{}.rb", built_in::bare(name));
-    let mut folders = ["lib", "test", ".", "app", "src"]
-        .iter()
-        .map(|folder| paths::expand(&selection.root, folder));
+    let mut folders = ["lib", "test", ".", "app", "src"].iter().map(|folder| paths::expand(&selection.root, folder));
     if let Some(folder) = folders.find(|folder| disk.has_file(&folder.join(&file))) {
-        return format!(
-            "pass -I{} to find {}",
-            selection.shown(&folder),
-            selection.shown(&folder.join(file))
-        );
+        return format!("pass -I{} to find {}", selection.shown(&folder), selection.shown(&folder.join(file)));
     }
-    let extensions = disk.walk(&selection.root.join("ext"), &|folder| {
-        selection::is_own_folder(folder, disk)
-    });
-    if let Some(recipe) = extensions
-        .files
-        .iter()
-        .find(|file| paths::name(file) == "extconf.rb")
-    {
+    let extensions = disk.walk(&selection.root.join("ext"), &|folder| selection::is_own_folder(folder, disk));
+    if let Some(recipe) = extensions.files.iter().find(|file| paths::name(file) == "extconf.rb") {
         return format!(
             "it may be the C extension that {} builds, which tu2rs cannot convert",
             selection.shown(recipe)
@@ -173,7 +114,6 @@ fn how_to_find(reached: &Reached, name: &str) -> String {
     if reached.found_ruby() {
         "install its gem, or pass -I with the folder that holds it".to_owned()
     } else {
-        "no installed Ruby was found to take libraries from: pass -I with the folder that holds it"
-            .to_owned()
+        "no installed Ruby was found to take libraries from: pass -I with the folder that holds it".to_owned()
     }
 }

@@ -14,18 +14,8 @@ const TEST_FOLDERS: [&str; 2] = ["test", "tests"];
 /// Other people's code, and copies of the project's own.
 const FOREIGN_FOLDERS: [&str; 6] = ["vendor", "node_modules", "target", "pkg", "tmp", "coverage"];
 /// Beside a test folder, a `test_*.rb` in one of these is not part of the suite.
-const FOLDERS_WITHOUT_TESTS: [&str; 10] = [
-    "lib",
-    "app",
-    "bin",
-    "ext",
-    "example",
-    "examples",
-    "sample",
-    "samples",
-    "bench",
-    "benchmark",
-];
+const FOLDERS_WITHOUT_TESTS: [&str; 10] =
+    ["lib", "app", "bin", "ext", "example", "examples", "sample", "samples", "bench", "benchmark"];
 
 /// The strings are paths from `working_folder`, spelled as the user spelled them, because Ruby
 /// shows that spelling in `$0`, `__FILE__` and backtraces.
@@ -43,8 +33,7 @@ pub struct Selection {
 
 impl Selection {
     pub fn new(suite: &Suite, disk: &Disk) -> Result<Self> {
-        let working_folder =
-            std::env::current_dir().context("cannot read the working directory")?;
+        let working_folder = std::env::current_dir().context("cannot read the working directory")?;
         let mut selection = Self {
             root: working_folder.clone(),
             working_folder,
@@ -54,16 +43,9 @@ impl Selection {
             searched: false,
             diagnostics: Vec::new(),
         };
-        for folder in suite
-            .include
-            .iter()
-            .flat_map(|list| list.split(':'))
-            .filter(|folder| !folder.is_empty())
-        {
+        for folder in suite.include.iter().flat_map(|list| list.split(':')).filter(|folder| !folder.is_empty()) {
             if !disk.is_folder(&selection.absolute(folder)) {
-                selection
-                    .diagnostics
-                    .push(Diagnostic::warning(format!("-I {folder} names no folder")));
+                selection.diagnostics.push(Diagnostic::warning(format!("-I {folder} names no folder")));
             }
             selection.load_path.push(folder.to_owned());
         }
@@ -76,16 +58,13 @@ impl Selection {
                 folders.push(spelled);
                 homes.push(path);
             } else {
-                disk.read(&path)
-                    .with_context(|| format!("cannot read {spelled}"))?;
+                disk.read(&path).with_context(|| format!("cannot read {spelled}"))?;
                 selection.entry_points.push(spelled.clone());
                 homes.push(paths::folder_of(&path).to_owned());
             }
         }
         selection.searched = !folders.is_empty();
-        let home = homes
-            .into_iter()
-            .reduce(|one, other| paths::common_ancestor(&one, &other));
+        let home = homes.into_iter().reduce(|one, other| paths::common_ancestor(&one, &other));
         selection.root = selection.root_of(&home.context("no PATH was given")?, disk);
 
         for folder in folders {
@@ -120,18 +99,13 @@ impl Selection {
         for folder in home.ancestors().take(5) {
             let above = paths::folder_of(folder);
             let beside_code = disk.is_folder(&above.join("lib")) && above.parent().is_some();
-            if is_test_folder(folder)
-                && (above == self.working_folder || beside_code || has_project_files(above, disk))
+            if is_test_folder(folder) && (above == self.working_folder || beside_code || has_project_files(above, disk))
             {
                 return above.to_owned();
             }
         }
         let named_from_above = !self.searched && home.starts_with(&self.working_folder);
-        if named_from_above {
-            self.working_folder.clone()
-        } else {
-            home.to_owned()
-        }
+        if named_from_above { self.working_folder.clone() } else { home.to_owned() }
     }
 
     fn search(&mut self, spelled: &str, disk: &Disk) -> Result<()> {
@@ -148,39 +122,21 @@ impl Selection {
             self.diagnostics.push(Diagnostic::warning(message));
         }
 
-        let first_folder = |file: &Path| {
-            paths::relative(&top, file)
-                .split('/')
-                .next()
-                .unwrap_or("")
-                .to_owned()
-        };
-        let named_as_tests: Vec<_> = walk
-            .files
-            .iter()
-            .filter(|file| is_test_name(paths::name(file)))
-            .collect();
-        let has_test_folder = named_as_tests
-            .iter()
-            .any(|file| TEST_FOLDERS.contains(&&*first_folder(file)));
-        let (left_out, tests): (Vec<&PathBuf>, Vec<_>) =
-            named_as_tests.into_iter().partition(|file| {
-                has_test_folder && FOLDERS_WITHOUT_TESTS.contains(&&*first_folder(file))
-            });
+        let first_folder = |file: &Path| paths::relative(&top, file).split('/').next().unwrap_or("").to_owned();
+        let named_as_tests: Vec<_> = walk.files.iter().filter(|file| is_test_name(paths::name(file))).collect();
+        let has_test_folder = named_as_tests.iter().any(|file| TEST_FOLDERS.contains(&&*first_folder(file)));
+        let (left_out, tests): (Vec<&PathBuf>, Vec<_>) = named_as_tests
+            .into_iter()
+            .partition(|file| has_test_folder && FOLDERS_WITHOUT_TESTS.contains(&&*first_folder(file)));
         if tests.is_empty() {
             bail!(no_tests(spelled, &walk.files));
         }
         let defines_tests = |file: &&&PathBuf| {
-            disk.read(file)
-                .is_ok_and(|text| String::from_utf8_lossy(&text).contains("< Test::Unit::TestCase"))
+            disk.read(file).is_ok_and(|text| String::from_utf8_lossy(&text).contains("< Test::Unit::TestCase"))
         };
         for file in left_out.iter().filter(defines_tests) {
-            let message = format!(
-                "{} lies outside the test folder and is left out",
-                self.shown(file)
-            );
-            self.diagnostics
-                .push(Diagnostic::note(message).help("name it as a PATH to run it"));
+            let message = format!("{} lies outside the test folder and is left out", self.shown(file));
+            self.diagnostics.push(Diagnostic::note(message).help("name it as a PATH to run it"));
         }
 
         let as_spelled = |path: &Path| match spelled.trim_end_matches('/') {
@@ -195,12 +151,7 @@ impl Selection {
         }
         let root = self.root_of(&top, disk);
         for folder in ["lib", "test", "tests"].map(|name| root.join(name)) {
-            if disk.is_folder(&folder)
-                && !self
-                    .load_path
-                    .iter()
-                    .any(|known| self.absolute(known) == folder)
-            {
+            if disk.is_folder(&folder) && !self.load_path.iter().any(|known| self.absolute(known) == folder) {
                 self.load_path.push(self.shown(&folder));
             }
         }
@@ -219,23 +170,16 @@ pub(super) fn is_own_folder(folder: &Path, disk: &Disk) -> bool {
 }
 
 pub(super) fn looks_like_project(folder: &Path, disk: &Disk) -> bool {
-    let has_layout = ["lib", "test", "tests"]
-        .iter()
-        .any(|name| disk.is_folder(&folder.join(name)));
+    let has_layout = ["lib", "test", "tests"].iter().any(|name| disk.is_folder(&folder.join(name)));
     (has_layout && folder.parent().is_some()) || has_project_files(folder, disk)
 }
 
 fn has_project_files(folder: &Path, disk: &Disk) -> bool {
     let has_gemspec = || {
         let listing = disk.list(folder).unwrap_or_default();
-        listing
-            .iter()
-            .any(|(path, _)| paths::name(path).ends_with(".gemspec"))
+        listing.iter().any(|(path, _)| paths::name(path).ends_with(".gemspec"))
     };
-    ["Gemfile", "Rakefile"]
-        .iter()
-        .any(|name| disk.kind(&folder.join(name)) == Kind::File)
-        || has_gemspec()
+    ["Gemfile", "Rakefile"].iter().any(|name| disk.kind(&folder.join(name)) == Kind::File) || has_gemspec()
 }
 
 fn is_test_name(name: &str) -> bool {
@@ -243,10 +187,7 @@ fn is_test_name(name: &str) -> bool {
 }
 
 fn no_tests(spelled: &str, files: &[PathBuf]) -> Diagnostic {
-    let specs = files
-        .iter()
-        .filter(|file| paths::name(file).ends_with("_spec.rb"))
-        .count();
+    let specs = files.iter().filter(|file| paths::name(file).ends_with("_spec.rb")).count();
     if specs > 0 {
         let specs = terminal::count(specs, "*_spec.rb file");
         return Diagnostic::error(format!(
@@ -255,12 +196,8 @@ fn no_tests(spelled: &str, files: &[PathBuf]) -> Diagnostic {
         .help("tu2rs converts Test::Unit suites only");
     }
     if files.is_empty() {
-        return Diagnostic::error(format!(
-            "no tests in {spelled}: the folder holds no Ruby files"
-        ));
+        return Diagnostic::error(format!("no tests in {spelled}: the folder holds no Ruby files"));
     }
-    Diagnostic::error(format!(
-        "no tests in {spelled}: no file in it is named test_*.rb, *_test.rb or tc_*.rb"
-    ))
-    .help("name the test files themselves")
+    Diagnostic::error(format!("no tests in {spelled}: no file in it is named test_*.rb, *_test.rb or tc_*.rb"))
+        .help("name the test files themselves")
 }

@@ -71,8 +71,7 @@ fn write_name(version: &impl ValueEnum, out: &mut fmt::Formatter) -> fmt::Result
 }
 
 fn choosing_18(reason: &str) -> Diagnostic {
-    Diagnostic::note(format!("choosing Ruby 1.8, because {reason}"))
-        .help("--ruby 1.8 or --ruby 3.1 settles it")
+    Diagnostic::note(format!("choosing Ruby 1.8, because {reason}")).help("--ruby 1.8 or --ruby 3.1 settles it")
 }
 
 /// The note to show if the project's version manager is set to 1.8.
@@ -85,25 +84,16 @@ pub(super) fn pinned_to_18(selection: &Selection, disk: &Disk) -> Option<Diagnos
 
 /// Reads `1.8.7-p374`, `ree` and `rvm use ruby-1.8.7@gemset`: the first version decides.
 fn names_18(text: &str) -> bool {
-    let code = text
-        .lines()
-        .map(|line| line.split('#').next().unwrap_or(""));
-    let words = code
-        .flat_map(|line| line.split(|c: char| !(c.is_ascii_alphanumeric() || ".-@_".contains(c))));
-    let mut versions = words
-        .map(|word| word.split('@').next().unwrap_or(""))
-        .filter_map(|word| {
-            let version = word.strip_prefix("ruby-").unwrap_or(word);
-            if version == "ree" || version.starts_with("ree-") {
-                return Some(true);
-            }
-            let numbers: Vec<_> = version
-                .split(['.', '-'])
-                .take(2)
-                .map_while(|part| part.parse::<u32>().ok())
-                .collect();
-            (numbers.len() == 2).then(|| numbers == [1, 8])
-        });
+    let code = text.lines().map(|line| line.split('#').next().unwrap_or(""));
+    let words = code.flat_map(|line| line.split(|c: char| !(c.is_ascii_alphanumeric() || ".-@_".contains(c))));
+    let mut versions = words.map(|word| word.split('@').next().unwrap_or("")).filter_map(|word| {
+        let version = word.strip_prefix("ruby-").unwrap_or(word);
+        if version == "ree" || version.starts_with("ree-") {
+            return Some(true);
+        }
+        let numbers: Vec<_> = version.split(['.', '-']).take(2).map_while(|part| part.parse::<u32>().ok()).collect();
+        (numbers.len() == 2).then(|| numbers == [1, 8])
+    });
     versions.next().unwrap_or(false)
 }
 
@@ -115,10 +105,7 @@ pub(super) fn needs_18(reached: &Reached) -> Option<Diagnostic> {
     needed.find_map(|(file, _)| {
         let error = file.program.as_ref().err()?.first()?;
         tu2rs_syntax::parse("", &file.source, Dialect::Ruby18).ok()?;
-        Some(choosing_18(&format!(
-            "{} parses only as 1.8",
-            error.place.as_ref()?
-        )))
+        Some(choosing_18(&format!("{} parses only as 1.8", error.place.as_ref()?)))
     })
 }
 
@@ -128,13 +115,7 @@ mod tests {
 
     #[test]
     fn reads_version_managers_files() {
-        for text in [
-            "1.8.7-p374\n",
-            "ruby-1.8.6",
-            "ree",
-            "rvm use ree-1.8.7-2011.03@app --create",
-            "\u{feff}1.8\r\n",
-        ] {
+        for text in ["1.8.7-p374\n", "ruby-1.8.6", "ree", "rvm use ree-1.8.7-2011.03@app --create", "\u{feff}1.8\r\n"] {
             assert!(names_18(text), "{text}");
         }
         for text in [

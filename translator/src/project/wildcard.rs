@@ -16,10 +16,7 @@ pub fn is_exact(pattern: &str) -> bool {
 
 /// Whether not even a part of the name is known.
 pub fn is_blank(pattern: &str) -> bool {
-    pattern
-        .trim_end_matches(".rb")
-        .chars()
-        .all(|c| c == ANYTHING || c == '/')
+    pattern.trim_end_matches(".rb").chars().all(|c| c == ANYTHING || c == '/')
 }
 
 /// Widens one of `Dir.glob`'s patterns.
@@ -43,11 +40,7 @@ pub fn from_glob(glob: &str) -> String {
 
 /// `File.expand_path`. Going up from an unknown folder leads to an unknown one.
 pub fn expand(base: &str, pattern: &str) -> String {
-    let joined = if pattern.starts_with('/') {
-        pattern.to_owned()
-    } else {
-        format!("{base}/{pattern}")
-    };
+    let joined = if pattern.starts_with('/') { pattern.to_owned() } else { format!("{base}/{pattern}") };
     let mut parts: Vec<&str> = Vec::new();
     for part in joined.split('/') {
         match (part, parts.last()) {
@@ -57,11 +50,7 @@ pub fn expand(base: &str, pattern: &str) -> String {
             _ => parts.push(part),
         }
     }
-    if parts == [""] {
-        "/".to_owned()
-    } else {
-        parts.join("/")
-    }
+    if parts == [""] { "/".to_owned() } else { parts.join("/") }
 }
 
 /// The deepest folder that holds every match of an absolute pattern.
@@ -73,10 +62,7 @@ pub fn known_folder(pattern: &str) -> &Path {
 /// Whether `require` of the pattern could mean the file.
 pub fn could_name(pattern: &str, file: &Path) -> bool {
     let file = paths::text(file);
-    matches(pattern, &file)
-        || file
-            .strip_suffix(".rb")
-            .is_some_and(|stem| matches(pattern, stem))
+    matches(pattern, &file) || file.strip_suffix(".rb").is_some_and(|stem| matches(pattern, stem))
 }
 
 fn matches(pattern: &str, text: &str) -> bool {

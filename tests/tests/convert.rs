@@ -1,0 +1,170 @@
+//! The crate that `tu2rs convert` writes, and converting into it again.
+
+use std::fs;
+use std::time::SystemTime;
+
+use tu2rs_tests::{Outcome, PASSING_TEST, Sandbox};
+
+const MODULE: &str = "rust-suite/suite/ruby/a_test.rs";
+
+fn converted() -> Sandbox {
+    let sandbox = Sandbox::with("again", &[("a_test.rb", PASSING_TEST), ("b_test.rb", "")]);
+    convert(&sandbox, &[]).exits(0);
+    sandbox
+}
+
+fn convert(sandbox: &Sandbox, flags: &[&str]) -> Outcome {
+    sandbox.tu2rs(&[&["convert", "."], flags].concat())
+}
+
+fn append(sandbox: &Sandbox, file: &str, text: &str) {
+    sandbox.write(file, sandbox.read(file) + text);
+}
+
+fn modification_times(sandbox: &Sandbox) -> Vec<(String, SystemTime)> {
+    let time = |file: &str| fs::metadata(sandbox.path(file)).unwrap().modified().unwrap();
+    sandbox.files(".").into_iter().map(|file| (file.clone(), time(&file))).collect()
+}
+
+#[test]
+fn the_crate_stands_alone() {
+    let mut sandbox = Sandbox::copy_of("projects/parcels");
+    convert(&sandbox, &[]).exits(0);
+    let own_files =
+        sandbox.files("rust-suite").into_iter().filter(|file| !file.starts_with("runtime/")).collect::<Vec<_>>();
+    insta::assert_snapshot!(
+        [own_files.join("\n"), sandbox.read("rust-suite/Cargo.toml"), sandbox.read("rust-suite/suite/main.rs")]
+            .join("\n\n")
+    );
+
+    let first = sandbox
+        .cargo("rust-suite", &["test", "--locked"])
+        .exits(0)
+        .prints("test TariffTest::test_price ... ok")
+        .prints("ok. 3 passed");
+    assert!(!first.stderr.contains("warning"), "{}", first.stderr);
+    sandbox.cargo("rust-suite", &["fmt", "--check"]).exits(0);
+
+    let moved = sandbox.root.with_file_name("moved");
+    fs::rename(&sandbox.root, &moved).unwrap();
+    sandbox.root = moved;
+    for file in sandbox.files(".").iter().filter(|file| file.ends_with(".rb")) {
+        fs::remove_file(sandbox.path(file)).unwrap();
+    }
+    sandbox.cargo("rust-suite", &["test"]).exits(0).prints("ok. 3 passed");
+
+    // The Rust is the suite now.
+    let test = "rust-suite/suite/ruby/test/tariff_test.rs";
+    sandbox.write(test, sandbox.read(test).replace("72", "73"));
+    sandbox
+        .cargo("rust-suite", &["test", "--test", "suite", "--", "--console"])
+        .prints("tariff_test.rb:9")
+        .prints("3 tests, 3 assertions, 1 failures");
+}
+
+#[test]
+fn the_crate_fits_into_a_workspace_as_a_member_or_not() {
+    let sandbox = Sandbox::with(
+        "outer",
+        &[("a_test.rb", PASSING_TEST), ("Cargo.toml", "[workspace]\nresolver = \"3\"\nmembers = [\"crates/*\"]\n")],
+    );
+    let workspace_root = |folder: &str| {
+        sandbox.cargo(folder, &["metadata", "--no-deps", "--format-version", "1"]).exits(0).json()["workspace_root"]
+            .clone()
+    };
+    convert(&sandbox, &["-o", "crates/suite"]).exits(0).says("[profile.dev]");
+    assert_eq!(workspace_root("crates/suite"), "ROOT");
+    convert(&sandbox, &["-o", "apart"]).exits(0);
+    assert_eq!(workspace_root("apart"), "ROOT/apart");
+}
+
+#[test]
+fn output_is_the_same_from_any_folder_and_is_not_rewritten() {
+    let sandbox = converted();
+    let before = modification_times(&sandbox);
+    let mut from_above = sandbox.tu2rs_command();
+    sandbox
+        .run(from_above.current_dir(sandbox.path("..")).args(["convert", "again", "-o", "again/rust-suite"]))
+        .exits(0)
+        .says("Unchanged");
+    convert(&sandbox, &["--check"]).exits(0).prints("up to date");
+    assert_eq!(modification_times(&sandbox), before);
+}
+
+#[test]
+fn converting_again_updates_and_removes() {
+    let sandbox = converted();
+    append(&sandbox, "a_test.rb", "puts 'added'\n");
+    fs::remove_file(sandbox.path("b_test.rb")).unwrap();
+    let before = modification_times(&sandbox);
+    convert(&sandbox, &["--check"]).exits(1).prints(&format!("would write {MODULE}")).prints("would remove");
+    assert_eq!(modification_times(&sandbox), before);
+
+    convert(&sandbox, &[]).exits(0);
+    assert!(sandbox.read(MODULE).contains("added"));
+    assert_eq!(sandbox.files("rust-suite/suite/ruby"), ["a_test.rs", "mod.rs"]);
+}
+
+#[test]
+fn edits_are_kept_and_conflicts_last_until_merged() {
+    let sandbox = converted();
+    append(&sandbox, MODULE, "// Mine.\n");
+    append(&sandbox, "rust-suite/suite/custom/mod.rs", "// Mine.\n");
+    convert(&sandbox, &[]).exits(0).says("Kept your edits");
+    convert(&sandbox, &["--check"]).exits(0);
+
+    append(&sandbox, "a_test.rb", "puts 'added'\n");
+    for _ in 0..2 {
+        convert(&sandbox, &[]).exits(0).says(&format!("conflict: {MODULE}"));
+        convert(&sandbox, &["--check"]).exits(1);
+    }
+    assert!(sandbox.read(MODULE).ends_with("// Mine.\n"));
+    assert!(sandbox.read(&format!("{MODULE}.new")).contains("added"));
+    fs::remove_file(sandbox.path(format!("{MODULE}.new"))).unwrap();
+    convert(&sandbox, &["--check"]).exits(0);
+
+    convert(&sandbox, &["--force"]).exits(0);
+    assert!(!sandbox.read(MODULE).contains("Mine"));
+    assert!(sandbox.read("rust-suite/suite/custom/mod.rs").contains("Mine"));
+}
+
+#[test]
+fn additions_to_the_manifest_survive_a_change_of_features() {
+    let sandbox = converted();
+    append(&sandbox, "rust-suite/Cargo.toml", "\n[dev-dependencies]\nparcel = { path = \"../parcel\" } # Ours.\n");
+    assert!(!sandbox.read("rust-suite/Cargo.toml").contains("\"eval\""));
+    append(&sandbox, "a_test.rb", "eval '1'\n");
+    assert!(!convert(&sandbox, &[]).exits(0).stderr.contains("conflict"));
+    let manifest = sandbox.read("rust-suite/Cargo.toml");
+    assert!(manifest.contains("features = [\"eval\"]") && manifest.ends_with("# Ours.\n"), "{manifest}");
+}
+
+#[test]
+fn a_failed_conversion_leaves_the_crate_whole() {
+    let sandbox = converted();
+    append(&sandbox, "a_test.rb", "puts 'added'\n");
+    sandbox.write("b_test.rb", "def");
+    let before = modification_times(&sandbox);
+    convert(&sandbox, &[]).exits(2);
+    assert_eq!(modification_times(&sandbox), before);
+}
+
+#[test]
+fn an_update_that_was_cut_off_while_staging_is_dropped() {
+    let sandbox = converted();
+    sandbox.write("rust-suite/.tu2rs-staging/files/suite/main.rs", "half a fi");
+    convert(&sandbox, &[]).exits(0).says("Unchanged");
+    assert!(!sandbox.path("rust-suite/.tu2rs-staging").exists());
+}
+
+#[test]
+fn a_foreign_folder_or_a_newer_record_needs_force() {
+    let sandbox = Sandbox::with("foreign", &[("a_test.rb", PASSING_TEST), ("rust-suite/notes.txt", "Mine.")]);
+    convert(&sandbox, &[]).exits(2).says("tu2rs did not make it");
+    assert_eq!(sandbox.files("rust-suite"), ["notes.txt"]);
+    convert(&sandbox, &["--force"]).exits(0);
+    assert_eq!(sandbox.read("rust-suite/notes.txt"), "Mine.");
+
+    sandbox.write("rust-suite/.tu2rs.json", "{\"format\": 99}");
+    convert(&sandbox, &[]).exits(2).says("a newer tu2rs");
+}

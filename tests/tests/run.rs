@@ -1,0 +1,105 @@
+//! `tu2rs run` and its cache.
+
+use std::thread;
+
+use tu2rs_tests::{Outcome, PASSING_TEST, Sandbox};
+
+/// With nothing on `PATH`, so that it fails if it needs cargo.
+fn run_without_cargo(sandbox: &Sandbox) -> Outcome {
+    sandbox.run(sandbox.tu2rs_command().args(["run", "."]).env("PATH", ""))
+}
+
+#[test]
+fn runs_a_gem_and_builds_only_after_a_change() {
+    let sandbox = Sandbox::copy_of("projects/parcels");
+    thread::scope(|scope| {
+        for _ in 0..2 {
+            scope.spawn(|| sandbox.tu2rs(&["run", "."]).exits(0).prints("3 tests, 3 assertions, 0 failures"));
+        }
+    });
+    for project in [&sandbox, &sandbox, &Sandbox::copy_of("projects/parcels")] {
+        assert_eq!(run_without_cargo(project).exits(0).stderr, "");
+    }
+
+    // The folder's name makes this an edit that no earlier run has built.
+    let edited = sandbox.read("lib/parcels/tariff.rb").replace("100", "200");
+    sandbox.write("lib/parcels/tariff.rb", format!("{edited}{:?}\n", sandbox.root));
+    run_without_cargo(&sandbox).exits(2).says("cannot run cargo");
+    sandbox
+        .tu2rs(&["run", ".", "--junit", "out.xml", "--json", "out.json", "--", "-n", "test_price"])
+        .exits(1)
+        .prints("1 tests, 1 assertions, 1 failures");
+    assert!(sandbox.read("out.xml").contains("<failure") && sandbox.read("out.json").contains("test_price"));
+}
+
+#[test]
+fn notices_a_new_test_file() {
+    let sandbox = Sandbox::with("growing", &[("a_test.rb", PASSING_TEST)]);
+    sandbox.tu2rs(&["run", "."]).exits(0).prints("1 tests");
+    sandbox.write("more/b_test.rb", PASSING_TEST.replace("Passing", "Other"));
+    sandbox.tu2rs(&["run", "."]).exits(0).prints("2 tests");
+}
+
+#[test]
+fn keeps_the_working_directory_and_the_spelling_of_paths() {
+    let sandbox = Sandbox::with("spelling", &[("app/test/where.rb", "puts $0, __FILE__, Dir.pwd"), ("work/.keep", "")]);
+    let outcome =
+        sandbox.run(sandbox.tu2rs_command().current_dir(sandbox.path("work")).args(["run", "../app/test/where.rb"]));
+    assert_eq!(
+        outcome.exits(0).says("no tests found").stdout,
+        "../app/test/where.rb\n../app/test/where.rb\nROOT/work\n"
+    );
+}
+
+#[test]
+fn what_cannot_be_loaded_is_a_gap_only_for_the_tests_that_load_it() {
+    let test = "require 'test/unit'
+class LoadingTest < Test::Unit::TestCase
+  def test_broken; require 'broken'; rescue SyntaxError; end
+  def test_native; require 'native'; rescue StandardError; end
+  def test_missing; assert_raise(LoadError) { require 'gone' }; end
+  def test_slow; sleep 60; end
+end";
+    let sandbox =
+        Sandbox::with("gaps", &[("test/loading_test.rb", test), ("lib/broken.rb", "def"), ("lib/native.so", "")]);
+    let outcome = sandbox
+        .tu2rs(&["run", ".", "--", "--ignore-name", "test_slow"])
+        .says("lib/broken.rb:1")
+        .says("`native` is a C extension");
+    outcome
+        .prints("lib/broken.rb, which could not be converted")
+        .prints("C extension")
+        .prints("3 tests, 1 assertions, 0 failures, 2 errors");
+    assert_ne!(sandbox.tu2rs(&["run", ".", "--timeout", "0.2", "--", "-n", "test_slow"]).prints("test_slow").status, 0);
+}
+
+#[test]
+fn the_cache_can_be_found_and_cleared_but_not_a_foreign_folder() {
+    let sandbox = Sandbox::with(
+        "caches",
+        &[("ours/tu2rs.lock", ""), ("ours/target/x", ""), ("ours/notes", ""), ("theirs/target/x", "")],
+    );
+    let cache = |folder: &str, arguments: &[&str]| {
+        sandbox.run(sandbox.tu2rs_command().arg("cache").args(arguments).env("TU2RS_CACHE_DIR", folder))
+    };
+    assert_eq!(cache("ours", &[]).exits(0).stdout, "ROOT/ours\n");
+    cache("ours", &["clear"]).exits(0);
+    cache("theirs", &["clear"]).exits(2);
+    assert_eq!(sandbox.files("."), ["ours/notes", "ours/tu2rs.lock", "theirs/target/x"]);
+}
+
+#[test]
+fn help_has_examples_and_colour_can_be_turned_off() {
+    let sandbox = Sandbox::new("help");
+    for command in ["check", "run", "compare", "convert"] {
+        sandbox.tu2rs(&[command, "--help"]).exits(0).prints(&format!("Examples:\n  tu2rs {command}"));
+    }
+    sandbox.tu2rs(&["completions", "bash"]).exits(0).prints("--test-unit");
+    let is_coloured = |no_color: &str| {
+        sandbox
+            .run(sandbox.tu2rs_command().args(["run", "."]).env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_color))
+            .stderr
+            .contains('\x1b')
+    };
+    assert!(is_coloured("") && !is_coloured("1"));
+}
