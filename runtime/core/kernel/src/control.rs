@@ -48,7 +48,7 @@ fn make_exception(args: &[Value]) -> Result {
     Arity::from(0..=3).check(args.len())?;
     let runtime_error = |message: Value| classes::runtime_error().value().send("new", message);
     let Some(&source) = args.first() else {
-        return current_exception().non_nil().map_or_else(|| runtime_error("unhandled exception".into()), Ok);
+        return current_exception().non_nil().map_or_else(|| runtime_error("".into()), Ok);
     };
     if let Some(message) = source.try_to_str()?.filter(|_| args.len() == 1) {
         return runtime_error(message.value());

@@ -122,7 +122,7 @@ pub(crate) fn curry(proc: Proc, args: &[Value]) -> Result {
 }
 
 fn curried(proc: Proc, count: usize, given: Vec<Value>) -> Result {
-    ok(Proc::native(if proc.is_lambda() { 1 } else { -1 }, proc.is_lambda(), move |_, more| {
+    ok(Proc::native(-1, proc.is_lambda(), move |_, more| {
         let all = [&given, more].concat();
         if all.len() >= count { proc.call_with(&all[..], block()) } else { curried(proc, count, all) }
     }))

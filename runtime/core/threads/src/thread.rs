@@ -177,12 +177,8 @@ fn kill(this: Value) -> Result {
 
 /// The error that `raise(*args)` raises, to be raised elsewhere.
 pub(crate) fn error_for(args: &[Value]) -> Error {
-    let arguments = if args.is_empty() { ArgList::new("unhandled exception") } else { ArgList::new(forward(args)) };
-    let error = classes::kernel()
-        .value()
-        .send("raise", arguments)
-        .err()
-        .unwrap_or_else(|| runtime_error("unhandled exception"));
+    let arguments = if args.is_empty() { ArgList::new("") } else { ArgList::new(forward(args)) };
+    let error = classes::kernel().value().send("raise", arguments).err().unwrap_or_else(|| runtime_error(""));
     if args.len() < 3 { error.with("locations", NIL) } else { error }
 }
 

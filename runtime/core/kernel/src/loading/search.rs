@@ -3,7 +3,7 @@
 use super::{BUILT_IN_FOLDER, LOADER, is_provided, path_of};
 use std::path::{Component, Path, PathBuf};
 use tu2rs_object::program::{self, Load};
-use tu2rs_object::{Library, Result, dialect};
+use tu2rs_object::{Library, Result, constant_path, dialect};
 
 #[derive(Clone, Copy)]
 pub(super) enum Source {
@@ -34,10 +34,14 @@ fn is_anchored(name: &Path) -> bool {
     !matches!(name.components().next(), Some(Component::Normal(_)) | None)
 }
 
+fn home() -> Option<PathBuf> {
+    path_of(constant_path("ENV").ok()?.send("[]", "HOME").ok()?).ok()
+}
+
 fn expand_home(name: &Path) -> PathBuf {
     name.strip_prefix("~")
         .ok()
-        .zip(std::env::home_dir())
+        .and_then(|rest| Some((rest, home()?)))
         .map_or_else(|| name.to_path_buf(), |(rest, home)| home.join(rest))
 }
 
@@ -91,6 +95,17 @@ fn on_load_path(file: &Path, built_in: Option<Found>) -> Result<Option<Found>> {
     Ok(built_in)
 }
 
+/// A file that was loaded under this name is not loaded again from a folder that now comes first.
+fn provided_earlier(file: &Path) -> Result<Option<Found>> {
+    for folder in LOADER.load_path.iter() {
+        let path = program::absolute(&path_of(folder)?.join(file));
+        if is_provided(&path) {
+            return Ok(Some(Found { source: Source::Disk, shown: path.clone(), feature: path }));
+        }
+    }
+    Ok(None)
+}
+
 pub(super) fn for_require(name: &Path) -> Result<Option<Found>> {
     let name = expand_home(name);
     let file = with_extension(&name);
@@ -99,7 +114,7 @@ pub(super) fn for_require(name: &Path) -> Result<Option<Found>> {
     }
     match built_in(&name) {
         Some(library) if is_provided(&library.feature) => Ok(Some(library)),
-        library => on_load_path(&file, library),
+        library => provided_earlier(&file)?.map_or_else(|| on_load_path(&file, library), |found| Ok(Some(found))),
     }
 }
 

@@ -77,7 +77,7 @@ fn const_get(this: Value, args: &[Value]) -> Result {
         let class = to_scope(scope)?;
         match index {
             _ if !flag(args.get(1)) && class.available_constant(name).is_none() => scope.send("const_missing", name),
-            0 if !class.own_constant(name).is_some_and(|constant| constant.private) => class.get_constant(name),
+            0 => class.get_constant(name),
             _ => scope.constant(name.name()),
         }
     })
