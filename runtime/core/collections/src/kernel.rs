@@ -1,7 +1,7 @@
 //! Kernel's methods that make or consume collections.
 
 use crate::enumerator::{self, Enumerator};
-use tu2rs_object::{RArray, RHash, Result, Value, block, classes, ok, type_error};
+use tu2rs_object::{RArray, RHash, Result, Value, block, classes, ok, program, type_error};
 
 pub fn define() {
     classes::kernel()
@@ -9,7 +9,14 @@ pub fn define() {
         .def0("loop", repeat)
         .def1("Array", to_array)
         .def1("Hash", to_hash)
-        .module_function("loop Array Hash");
+        .defn("pp", .., pretty_print)
+        .module_function("loop Array Hash pp");
+}
+
+/// Loads the library, whose `pp` replaces this one.
+fn pretty_print(_: Value, objects: &[Value]) -> Result {
+    program::require("pp")?;
+    classes::kernel().value().send("pp", objects)
 }
 
 fn repeat(this: Value) -> Result {

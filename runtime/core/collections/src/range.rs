@@ -42,13 +42,14 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     if this.as_range().is_some() {
         return Err(Error::name("`initialize' called twice".to_owned(), this, Symbol::literal("initialize")));
     }
-    store(this, Range::new(args[0], args[1], args.get(2).is_some_and(|exclusive| exclusive.is_truthy()))?)
+    store(this, Range::new(args[0], args[1], args.get(2).is_some_and(|exclusive| exclusive.is_truthy()))?)?;
+    Ok(if this.class() == classes::range() { this.freeze() } else { this })
 }
 
 fn store(this: Value, range: Range) -> Result {
     this.check_frozen()?;
     this.set_data(range);
-    Ok(if this.class() == classes::range() { this.freeze() } else { this })
+    Ok(this)
 }
 
 fn same(operation: &'static str, this: Value, other: Value, matches: fn(Value, Value) -> Result<bool>) -> Result {

@@ -1,4 +1,11 @@
 //! Ruby's small standard libraries for tu2rs: set, pp, ostruct and the like.
 #![forbid(unsafe_code)]
 
-pub const LIBRARIES: &[tu2rs_object::Library] = &[];
+mod pp;
+mod prettyprint;
+mod set;
+
+use tu2rs_object::Library;
+
+pub const LIBRARIES: &[Library] =
+    &[Library::new("pp", pp::load), Library::new("prettyprint", prettyprint::load), Library::new("set", set::load)];
