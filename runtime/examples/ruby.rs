@@ -2,13 +2,16 @@
 //!
 //! `ruby [-I DIR] [-r LIBRARY] [--ruby VERSION] [--test-unit VERSION] FILE [ARGUMENT...]`
 //!
-//! The folders in `RUBYLIB` join the load path after those given with `-I`.
+//! The folders in `RUBYLIB` join the load path after those given with `-I`. Scripts that run many
+//! examples can call `Tu2rs.isolate { }`, which returns the message of a gap in place of stopping.
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use tu2rs_runtime::Suite;
+use tu2rs_object::{NIL, Result, Value, catch_panic, classes, message_of, take_gap, yield_};
+use tu2rs_runtime::{Suite, file};
 
+const HELPERS: &str = "/tu2rs/interpreter.rb";
 const USAGE: &str = "usage: ruby [-I DIR] [-r LIBRARY] [--ruby 1.8|3.1] [--test-unit VERSION] FILE [ARGUMENT...]";
 
 fn main() -> ExitCode {
@@ -25,9 +28,11 @@ fn main() -> ExitCode {
 /// Takes the options and the file, and leaves the script's own arguments.
 fn configure(arguments: &mut impl Iterator<Item = OsString>) -> Option<Suite> {
     let mut next = || Some(&*arguments.next()?.into_string().ok()?.leak());
-    let mut suite = Suite::new(".", std::env::current_dir().ok()?.to_str()?);
+    let mut suite = Suite::new(".", std::env::current_dir().ok()?.to_str()?)
+        .files(&[file(HELPERS, define_helpers)])
+        .requires(&[HELPERS]);
     let (mut ruby, mut test_unit) = ("3.1", None);
-    let file = loop {
+    let script = loop {
         let argument: &'static str = next()?;
         let mut value = || argument.get(2..).filter(|attached| !attached.is_empty()).or_else(&mut next);
         match argument {
@@ -42,5 +47,16 @@ fn configure(arguments: &mut impl Iterator<Item = OsString>) -> Option<Suite> {
     let folders = std::env::var("RUBYLIB").unwrap_or_default().leak();
     let folders: Vec<_> = folders.split(':').filter(|folder| !folder.is_empty()).collect();
     let test_unit = test_unit.unwrap_or(if ruby == "1.8" { "1.8" } else { "3.5" });
-    Some(suite.load_path(&folders).ruby(ruby).test_unit(test_unit).entry_points(&[file]))
+    Some(suite.load_path(&folders).ruby(ruby).test_unit(test_unit).entry_points(&[script]))
+}
+
+fn define_helpers(_: Value) -> Result {
+    classes::object().define_module("Tu2rs").metaclass().def0("isolate", |_| {
+        let outcome = catch_panic(&mut || yield_(()));
+        match take_gap().and_then(|error| error.gap()) {
+            Some(gap) => message_of(gap),
+            None => outcome.map(|_| NIL),
+        }
+    });
+    Ok(NIL)
 }

@@ -18,7 +18,7 @@ pub fn define() {
         .def0("binding", |_| Ok(Binding::of_caller().into_value()))
         .def0("local_variables", |_| local_variables(&Binding::of_caller()))
         .module_function("eval binding local_variables");
-    classes::basic_object().defn("__eval_in__", 2..=4, eval_in).private("__eval_in__").frameless("__eval_in__");
+    classes::kernel().defn("__eval_in__", 2..=4, eval_in).private("__eval_in__").frameless("__eval_in__");
     classes::proc().def0("binding", |this| Ok(binding_of_proc(this)?.into_value()));
     classes::binding()
         .set_allocator(None)

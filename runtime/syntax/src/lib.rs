@@ -4,6 +4,7 @@
 //! (decoding), `limits`, `parser` (with `ruby18` rewriting what it refuses), `lower` and `analysis`.
 
 mod analysis;
+mod captures;
 mod diagnostic;
 mod limits;
 mod lower;

@@ -269,7 +269,7 @@ impl Lowering<'_> {
             Ast::Kwsplat(splat) => Entry::Splat(self.node(&splat.value)),
             other => Entry::Splat(self.node(other)),
         };
-        pairs.iter().map(entry).collect()
+        build::without_repeated_keys(pairs.iter().map(entry).collect(), self.source.dialect)
     }
 
     fn pair_value(&mut self, pair: &lib_ruby_parser::nodes::Pair) -> Node {

@@ -8,17 +8,23 @@ use lib_ruby_parser::source::{Decoder, DecoderResult};
 use lib_ruby_parser::{DiagnosticMessage as Message, Parser, ParserOptions, ParserResult};
 
 use crate::source::Source;
-use crate::{Diagnostic, Dialect, Name, ruby18};
+use crate::{Diagnostic, Dialect, Name, captures, ruby18};
 
 const MOST_FAULTS: usize = 10;
 
-/// Parses `source`, first rewriting its text if it is Ruby 1.8 that the parser refuses.
+/// Parses `source`, first rewriting its text where the parser would refuse or misread it.
 pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult, Vec<Diagnostic>> {
-    let mut rewriting = false;
+    let mut rewriting = source.dialect == Dialect::Ruby31 && captures::may_declare(&source.text);
     loop {
         let Some(mut parsed) = run(source.bytes(), locals, rewriting) else {
             return Err(vec![crash(source, locals)]);
         };
+        if source.dialect == Dialect::Ruby31
+            && let Some(text) = captures::rewrite(&source.text, &parsed.tokens)
+        {
+            source.replace_text(text);
+            continue;
+        }
         parsed.diagnostics.retain(|found| found.is_error() && !is_allowed(&found.message, source));
         if parsed.diagnostics.is_empty() {
             return Ok(parsed);

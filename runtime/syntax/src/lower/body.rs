@@ -62,6 +62,7 @@ impl Lowering<'_> {
     pub(super) fn sequence(&mut self, asts: &[Ast], loc: &Loc) -> Node {
         let line = self.line(loc);
         match asts {
+            _ if let Some(regexp) = super::regexp::rewritten(asts) => self.node(regexp),
             [clauses @ (Ast::Rescue(_) | Ast::Ensure(_))] => self.begin(clauses, span(loc)).at(line),
             [only] if self.comments.range(loc.begin..loc.end.max(loc.begin)).next().is_none() => self.node(only),
             _ => Kind::Sequence(self.statements(asts, span(loc))).at(line),

@@ -1,7 +1,9 @@
 //! Shorthands for the nodes that lowering makes up.
 
-use crate::Name;
+use std::collections::HashSet;
+
 use crate::tree::*;
+use crate::{Dialect, Name};
 
 impl Kind {
     pub(super) fn at(self, line: u32) -> Node {
@@ -47,4 +49,32 @@ pub(super) fn raise(class: Name, message: &str, line: u32) -> Kind {
     let constant = |name| Kind::Constant(Constant { scope: ConstantScope::Top, name }).at(line);
     let message = Kind::String { text: utf8(message), frozen: false }.at(line);
     call(Some(constant("Kernel")), "raise", vec![constant(class), message])
+}
+
+/// Ruby 3.1 puts a literal key that is written twice where it is written last.
+pub(super) fn without_repeated_keys(entries: Vec<Entry>, dialect: Dialect) -> Vec<Entry> {
+    if dialect == Dialect::Ruby18 || entries.len() < 2 {
+        return entries;
+    }
+    let mut seen = HashSet::new();
+    let mut kept: Vec<Entry> = Vec::with_capacity(entries.len());
+    for entry in entries.into_iter().rev() {
+        let identity = match &entry {
+            Entry::Pair(Node { kind: Kind::Symbol(text), .. }, _) => Some((':', text.bytes.clone())),
+            Entry::Pair(Node { kind: Kind::String { text, .. }, .. }, _) => Some(('"', text.bytes.clone())),
+            Entry::Pair(Node { kind: Kind::Integer(number), .. }, _) => Some(('0', number.to_le_bytes().into())),
+            _ => None,
+        };
+        let repeated = identity.is_some_and(|identity| !seen.insert(identity));
+        match (entry, kept.last_mut()) {
+            // The dropped value is still evaluated, just before what follows it.
+            (Entry::Pair(_, dropped), Some(Entry::Pair(_, next) | Entry::Splat(next))) if repeated => {
+                let (line, value) = (next.line, std::mem::replace(next, Kind::Nil.at(0)));
+                *next = Kind::Sequence(body([dropped, value])).at(line);
+            }
+            (entry, _) => kept.push(entry),
+        }
+    }
+    kept.reverse();
+    kept
 }

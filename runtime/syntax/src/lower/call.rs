@@ -44,9 +44,14 @@ impl Lowering<'_> {
             needs_binding: false,
         };
         self.note_binding_use(&mut call, has_block);
+        let is_command = matches!(
+            ast,
+            Ast::Send(nodes::Send { dot_l: Some(_), begin_l: None, .. })
+                | Ast::CSend(nodes::CSend { begin_l: None, .. })
+        ) && !arguments.is_empty();
         let line = match (&call.receiver, selector) {
-            // Ruby 1.8 gives a call the line of its receiver.
-            (_, Some(selector)) if !self.is_ruby18() => self.line(&selector),
+            // Arguments without parentheses give a call the line of its receiver, as Ruby 1.8 does to all.
+            (_, Some(selector)) if !self.is_ruby18() && !is_command => self.line(&selector),
             (Some(receiver), _) => receiver.line,
             _ => line,
         };

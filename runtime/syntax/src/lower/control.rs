@@ -9,9 +9,33 @@ use super::scopes::Region;
 use super::{Lowering, build, span};
 use crate::tree::*;
 
+/// Stands for an operand of `defined?` that is an "expression" and is never evaluated.
+const ANY_EXPRESSION: Kind = Kind::Integer(0);
+
 impl Lowering<'_> {
     pub(super) fn defined(&mut self, operand: &Ast) -> Kind {
-        Kind::Defined(self.within(Region::Defined, |this| this.boxed(operand)).0)
+        let Node { kind, line } = self.within(Region::Defined, |this| this.node(operand)).0;
+        let kind = match kind {
+            // Assigning through a method counts as calling it.
+            Kind::Assign { target, value } if !self.is_ruby18() => match *target {
+                Target::Attribute { receiver, writer, .. } => build::call(Some(receiver), writer, vec![*value]),
+                Target::Index { receiver, mut arguments } => {
+                    arguments.positional.push(*value);
+                    build::call_with(Some(receiver), "[]=", arguments)
+                }
+                _ => Kind::Assign { target, value },
+            },
+            Kind::OperatorAssign { target, .. }
+                if matches!(
+                    *target,
+                    Target::Constant(Constant { scope: ConstantScope::Top | ConstantScope::Under(_), .. })
+                ) =>
+            {
+                ANY_EXPRESSION
+            }
+            kind => kind,
+        };
+        Kind::Defined(Box::new(kind.at(line)))
     }
 
     pub(super) fn if_statement(&mut self, branch: &nodes::If) -> Kind {
@@ -203,7 +227,7 @@ impl Lowering<'_> {
 
     fn stray_jump(&mut self, keyword: &str, loc: &Loc, line: u32) -> Kind {
         if self.innermost().regions.contains(&Region::Defined) {
-            Kind::Sequence(build::body([Kind::Nil.at(line), Kind::Integer(0).at(line)]))
+            ANY_EXPRESSION
         } else if self.is_ruby18() {
             build::raise("LocalJumpError", &format!("unexpected {keyword}"), line)
         } else if self.innermost().kind == ScopeKind::Eval && keyword != "retry" {

@@ -13,12 +13,18 @@ impl Lowering<'_> {
             Ast::Defs(method) => (Some(self.node(&method.definee)), &method.name, &method.args, &method.body),
             _ => unreachable!("only definitions are sent here"),
         };
-        let (function, _) = self.function(
+        let (mut function, _) = self.function(
             ScopeKind::Method,
             Parameters::Written(parameters.as_deref()),
             body.as_deref(),
             span(ast.expression()),
         );
+        // Under a method's own rescue clause, a backtrace shows the line of `def`.
+        if let (Some(Ast::Rescue(_) | Ast::Ensure(_)), Some(clauses)) =
+            (body.as_deref(), function.body.statements.last_mut())
+        {
+            clauses.node.line = function.line;
+        }
         let name = match name.as_str() {
             "!@" => "!",
             "~@" => "~",

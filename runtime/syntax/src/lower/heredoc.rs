@@ -31,7 +31,7 @@ impl Lowering<'_> {
         pieces: &mut Pieces,
     ) {
         let is_raw = self.spelling(opener).ends_with(b"'");
-        let split = self.split_heredoc(parts, lines, is_raw);
+        let split = self.split_heredoc(parts, lines);
         let bytes = self.source.bytes();
         let widths = split.iter().filter_map(|piece| {
             let Piece::Text { range, starts_line: true } = piece else {
@@ -54,7 +54,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn split_heredoc(&mut self, parts: &[Ast], lines: Range<usize>, is_raw: bool) -> Vec<Piece> {
+    fn split_heredoc(&mut self, parts: &[Ast], lines: Range<usize>) -> Vec<Piece> {
         let bytes = self.source.bytes();
         let known_heredocs = self.heredocs.len();
         let mut code = parts.iter().filter(|part| !matches!(part, Ast::Str(_))).peekable();
@@ -70,9 +70,7 @@ impl Lowering<'_> {
             let line_end = self.source.line_around(at).end + 1;
             let Some(part) = code.next_if(|part| part.expression().begin < line_end) else {
                 pieces.push(Piece::Text { range: at..line_end, starts_line });
-                let backslashes = bytes[at..line_end - 1].iter().rev().take_while(|&&byte| byte == b'\\').count();
-                starts_line = is_raw || backslashes % 2 == 0;
-                at = line_end;
+                (at, starts_line) = (line_end, true);
                 continue;
             };
             let hole = span(part.expression());

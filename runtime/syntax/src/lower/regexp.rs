@@ -3,10 +3,8 @@
 use lib_ruby_parser::{Node as Ast, nodes};
 
 use super::Lowering;
-use crate::intern;
 use crate::tree::*;
-
-const KEYWORDS: &[&str] = &["self", "nil", "true", "false", "__FILE__", "__LINE__", "__ENCODING__"];
+use crate::{captures, intern};
 
 impl Lowering<'_> {
     pub(super) fn regexp(&mut self, regexp: &nodes::Regexp, line: u32) -> Kind {
@@ -19,7 +17,10 @@ impl Lowering<'_> {
         let mut has_holes = false;
         for part in &mut source.parts {
             match part {
-                Part::Text(text) if self.is_ruby18() => *text = without_unicode_escapes(text),
+                Part::Text(text) if self.is_ruby18() => *text = without_escapes(text, |byte| byte == b'u'),
+                Part::Text(text) if source.encoding == "UTF-8" => {
+                    *text = without_escapes(text, |byte| !byte.is_ascii())
+                }
                 Part::Text(_) => {}
                 Part::Code(_) => has_holes = true,
             }
@@ -35,6 +36,9 @@ impl Lowering<'_> {
             Ast::Begin(group) if group.statements.len() == 1 && !self.too_deep => {
                 return self.declare_captures(&group.statements[0]);
             }
+            Ast::Begin(group) => {
+                return rewritten(&group.statements).map_or(Vec::new(), |regexp| self.declare_captures(regexp));
+            }
             _ => return Vec::new(),
         };
         let mut pattern = Vec::new();
@@ -46,57 +50,34 @@ impl Lowering<'_> {
         }
         let extended = matches!(regexp.options.as_deref(), Some(Ast::RegOpt(flags)) if flags.options.as_ref().is_some_and(|letters| letters.contains('x')));
         let mut locals = Vec::new();
-        for name in group_names(&String::from_utf8_lossy(&pattern), extended) {
-            let is_local = name.starts_with(|first: char| !first.is_uppercase() && !first.is_ascii_digit())
-                && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_' || !letter.is_ascii());
-            if is_local && !KEYWORDS.contains(&name) {
-                let local = self.assignable(name);
-                if !locals.contains(&local) {
-                    locals.push(local);
-                }
+        for name in captures::local_names(&String::from_utf8_lossy(&pattern), extended) {
+            let local = self.assignable(name);
+            if !locals.contains(&local) {
+                locals.push(local);
             }
         }
         locals
     }
 }
 
-/// In Ruby 1.8, `\u` matches a `u`.
-fn without_unicode_escapes(pattern: &[u8]) -> Vec<u8> {
+/// The regexp, if these are the statements that `captures` made of one.
+pub(super) fn rewritten(statements: &[Ast]) -> Option<&Ast> {
+    match statements {
+        [Ast::Lvasgn(marker), regexp] if marker.name == captures::MARKER => Some(regexp),
+        _ => None,
+    }
+}
+
+/// Drops the backslash before each byte that it does not escape.
+fn without_escapes(pattern: &[u8], is_plain: impl Fn(u8) -> bool) -> Vec<u8> {
     let mut plain = Vec::with_capacity(pattern.len());
     let mut escaped = false;
     for &byte in pattern {
-        if escaped && byte == b'u' {
+        if escaped && is_plain(byte) {
             plain.pop();
         }
         plain.push(byte);
         escaped = !escaped && byte == b'\\';
     }
     plain
-}
-
-fn group_names(pattern: &str, extended: bool) -> Vec<&str> {
-    let bytes = pattern.as_bytes();
-    let find = |from: usize, wanted: u8| {
-        bytes[from..].iter().position(|&byte| byte == wanted).map_or(bytes.len(), |at| from + at)
-    };
-    let mut names = Vec::new();
-    let mut class_depth = 0;
-    let mut at = 0;
-    while at < bytes.len() {
-        match &bytes[at..] {
-            [b'\\', ..] => at += 1,
-            [b'[', b']', ..] | [b'[', b'^', b']', ..] => (class_depth, at) = (class_depth + 1, find(at, b']')),
-            [b'[', ..] => class_depth += 1,
-            [b']', ..] if class_depth > 0 => class_depth -= 1,
-            _ if class_depth > 0 => {}
-            [b'#', ..] if extended => at = find(at, b'\n'),
-            [b'(', b'?', b'#', ..] => at = find(at, b')'),
-            [b'(', b'?', b'<', b'=' | b'!', ..] => {}
-            [b'(', b'?', b'<', ..] => names.push(&pattern[at + 3..find(at + 3, b'>')]),
-            [b'(', b'?', b'\'', ..] => names.push(&pattern[at + 3..find(at + 3, b'\'')]),
-            _ => {}
-        }
-        at += 1;
-    }
-    names
 }

@@ -95,24 +95,30 @@ impl Lowering<'_> {
                 Ast::Dstr(literal) => self.collect(&literal.parts, pieces),
                 Ast::Dsym(literal) => self.collect(&literal.parts, pieces),
                 Ast::Xstr(literal) => self.collect(&literal.parts, pieces),
-                Ast::Heredoc(heredoc) => self.add_heredoc(
-                    &heredoc.parts,
-                    [&heredoc.expression_l, &heredoc.heredoc_body_l, &heredoc.heredoc_end_l],
-                    pieces,
-                ),
-                Ast::XHeredoc(heredoc) => self.add_heredoc(
-                    &heredoc.parts,
-                    [&heredoc.expression_l, &heredoc.heredoc_body_l, &heredoc.heredoc_end_l],
-                    pieces,
-                ),
+                Ast::Heredoc(heredoc) => {
+                    self.add_heredoc(&heredoc.parts, &heredoc.expression_l, &heredoc.heredoc_end_l, pieces)
+                }
+                Ast::XHeredoc(heredoc) => {
+                    self.add_heredoc(&heredoc.parts, &heredoc.expression_l, &heredoc.heredoc_end_l, pieces)
+                }
                 code => pieces.parts.push(Part::Code(self.node(code))),
             }
         }
     }
 
-    fn add_heredoc(&mut self, parts: &[Ast], [opener, body, terminator]: [&Loc; 3], pieces: &mut Pieces) {
+    fn add_heredoc(&mut self, parts: &[Ast], opener: &Loc, terminator: &Loc, pieces: &mut Pieces) {
         let last_line = self.source.line_around(terminator.begin);
-        let lines = self.source.line_around(body.begin.min(terminator.begin)).start..last_line.start;
+        // The parser's range for the body takes in the earlier heredocs of the same line.
+        let mut lines = self.source.line_around(opener.begin).end + 1..last_line.start;
+        while let Some(earlier) = self
+            .heredocs
+            .iter()
+            .rev()
+            .take_while(|earlier| earlier.end > opener.begin)
+            .find(|earlier| earlier.start == lines.start)
+        {
+            lines.start = earlier.end;
+        }
         if self.spelling(opener).starts_with(b"<<~") {
             self.add_indented_heredoc(parts, opener, lines.clone(), pieces);
         } else {
