@@ -39,6 +39,8 @@ pub(crate) fn offer_libraries() {
 
     #[cfg(feature = "date")]
     add_libraries(tu2rs_stdlib_calendar::LIBRARIES);
+    #[cfg(feature = "bigdecimal")]
+    add_libraries(tu2rs_stdlib_decimal::LIBRARIES);
 }
 
 /// A library that was left out of this build must not pass for one that Ruby lacks.

@@ -6,7 +6,7 @@ use crate::seconds::Seconds;
 use crate::zone::{LocalZone, Observance};
 use std::rc::Rc;
 use std::time::{SystemTime, UNIX_EPOCH};
-use tu2rs_object::{Class, NIL, RString, Result, Value, argument_error, classes, ok, type_error};
+use tu2rs_object::{Class, NIL, RString, Result, Value, argument_error, classes, constant_path, ok, type_error};
 
 #[derive(Clone)]
 pub enum Zone {
@@ -27,12 +27,13 @@ pub struct Time {
     observance: Option<Observance>,
 }
 
-/// ENV stores `TZ` on the class when it changes.
-fn local_zone() -> Rc<LocalZone> {
-    LocalZone::named(match classes::time().value().find_ivar("TZ") {
-        Some(setting) => setting.as_string().map(RString::to_vec),
+/// Until Ruby code first changes ENV, it is the process's environment.
+fn local_zone() -> Result<Rc<LocalZone>> {
+    let environment = constant_path("ENV")?;
+    Ok(LocalZone::named(match environment.ivar("changes").non_nil() {
+        Some(_) => environment.send("fetch", ("TZ", NIL))?.as_string().map(RString::to_vec),
         None => std::env::var_os("TZ").map(|setting| setting.into_encoded_bytes()),
-    })
+    }))
 }
 
 pub fn now() -> Seconds {
@@ -61,7 +62,8 @@ impl Time {
 
     pub fn at(moment: Seconds, zone: Zone) -> Result<Self> {
         let moment = moment.in_range().ok_or_else(too_remote)?;
-        let observance = matches!(zone, Zone::Local).then(|| local_zone().at(moment.floor()));
+        let observance =
+            matches!(zone, Zone::Local).then(local_zone).transpose()?.map(|local| local.at(moment.floor()));
         let offset = match &zone {
             Zone::Fixed(offset, _) => offset.clone(),
             Zone::Object(object) => shift_by(*object, "utc_to_local", moment.floor())?,
@@ -74,7 +76,7 @@ impl Time {
     pub fn showing(local: &Seconds, zone: Zone, earlier: bool) -> Result<Self> {
         let offset = match &zone {
             Zone::Utc => Seconds::default(),
-            Zone::Local => Seconds::from_whole(local.floor() - local_zone().moment_of(local.floor(), earlier)),
+            Zone::Local => Seconds::from_whole(local.floor() - local_zone()?.moment_of(local.floor(), earlier)),
             Zone::Fixed(offset, _) => offset.clone(),
             Zone::Object(object) => {
                 let offset = -&shift_by(*object, "local_to_utc", local.floor())?;

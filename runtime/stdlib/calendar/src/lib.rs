@@ -1,4 +1,14 @@
 //! Ruby's date and time libraries for tu2rs.
 #![forbid(unsafe_code)]
 
-pub const LIBRARIES: &[tu2rs_object::Library] = &[];
+mod date;
+mod parsing;
+mod time;
+
+use tu2rs_object::{Library, program::require};
+
+pub const LIBRARIES: &[Library] = &[
+    Library::new("date", date::load),
+    Library::new("date_core", || require("date")),
+    Library::new("time", time::load),
+];

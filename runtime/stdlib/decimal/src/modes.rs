@@ -1,0 +1,145 @@
+//! The settings that BigDecimal computes under: exceptions, rounding and the limit on digits.
+
+use crate::conversions::{class, digit_count};
+use crate::decimal::{Decimal, Kind, Rounding};
+use std::cell::Cell;
+use tu2rs_object::{Class, Error, FALSE, NIL, Result, TRUE, Value, argument_error, classes, ok, type_error, yield_};
+
+pub const INFINITY: i64 = 1;
+const NAN: i64 = 2;
+pub const UNDERFLOW: i64 = 4;
+const ZERO_DIVIDE: i64 = 16;
+const ALL_EXCEPTIONS: i64 = 255;
+const ROUND_MODE: i64 = 256;
+
+/// Each mode with its constant and its symbols.
+const ROUNDINGS: [(Rounding, &str, &[&str]); 7] = [
+    (Rounding::Up, "ROUND_UP", &["up"]),
+    (Rounding::Down, "ROUND_DOWN", &["down", "truncate"]),
+    (Rounding::HalfUp, "ROUND_HALF_UP", &["half_up", "default"]),
+    (Rounding::HalfDown, "ROUND_HALF_DOWN", &["half_down"]),
+    (Rounding::Ceiling, "ROUND_CEILING", &["ceiling", "ceil"]),
+    (Rounding::Floor, "ROUND_FLOOR", &["floor"]),
+    (Rounding::HalfEven, "ROUND_HALF_EVEN", &["half_even", "banker"]),
+];
+
+thread_local! {
+    static EXCEPTIONS: Cell<i64> = const { Cell::new(0) };
+    static ROUNDING: Cell<Rounding> = const { Cell::new(Rounding::HalfUp) };
+    static LIMIT: Cell<i64> = const { Cell::new(0) };
+}
+
+pub fn define(class: Class) {
+    let numbers = [
+        ("BASE", 1_000_000_000),
+        ("EXCEPTION_ALL", ALL_EXCEPTIONS),
+        ("EXCEPTION_NaN", NAN),
+        ("EXCEPTION_INFINITY", INFINITY),
+        ("EXCEPTION_UNDERFLOW", UNDERFLOW),
+        ("EXCEPTION_OVERFLOW", INFINITY),
+        ("EXCEPTION_ZERODIVIDE", ZERO_DIVIDE),
+        ("ROUND_MODE", ROUND_MODE),
+        ("SIGN_NaN", 0),
+        ("SIGN_POSITIVE_ZERO", 1),
+        ("SIGN_NEGATIVE_ZERO", -1),
+        ("SIGN_POSITIVE_FINITE", 2),
+        ("SIGN_NEGATIVE_FINITE", -2),
+        ("SIGN_POSITIVE_INFINITE", 3),
+        ("SIGN_NEGATIVE_INFINITE", -3),
+    ];
+    for (name, number) in numbers.into_iter().chain(ROUNDINGS.map(|(mode, name, _)| (name, mode as i64))) {
+        class.define_constant(name, number);
+    }
+    class
+        .define_constant("VERSION", "3.1.1")
+        .define_constant("INFINITY", Value::with_data(class, Decimal::infinity(false)).freeze())
+        .define_constant("NAN", Value::with_data(class, Decimal::NAN).freeze())
+        .metaclass()
+        .def0("double_fig", |_| ok(16))
+        .defn("mode", 1..=2, mode)
+        .defn("limit", 0..=1, |_, args| match args.first().and_then(|count| count.non_nil()) {
+            Some(count) if count.to_i64()? < 0 => Err(argument_error("argument must be positive")),
+            Some(count) => ok(LIMIT.replace(digit_count(count)?)),
+            None => ok(LIMIT.get()),
+        })
+        .def0("save_exception_mode", |_| restoring(&EXCEPTIONS))
+        .def0("save_rounding_mode", |_| restoring(&ROUNDING))
+        .def0("save_limit", |_| restoring(&LIMIT));
+}
+
+fn restoring<T: Copy>(setting: &'static std::thread::LocalKey<Cell<T>>) -> Result {
+    let (saved, result) = (setting.get(), yield_(NIL));
+    setting.set(saved);
+    result
+}
+
+fn mode(_: Value, args: &[Value]) -> Result {
+    let which = args[0]
+        .as_small()
+        .ok_or_else(|| type_error(format!("wrong argument type {} (expected Integer)", args[0].description())))?;
+    let setting = args.get(1).and_then(|setting| setting.non_nil());
+    if which == ROUND_MODE {
+        ROUNDING.set(setting.map_or(Ok(rounding()), to_rounding)?);
+        return ok(rounding() as i64);
+    }
+    let flags = which & (INFINITY | NAN | UNDERFLOW | ZERO_DIVIDE);
+    match setting {
+        _ if which & ALL_EXCEPTIONS == 0 => return Err(argument_error("first argument for BigDecimal.mode invalid")),
+        Some(TRUE) => EXCEPTIONS.set(EXCEPTIONS.get() | flags),
+        Some(FALSE) => EXCEPTIONS.set(EXCEPTIONS.get() & !flags),
+        Some(_) => return Err(argument_error("second argument must be true or false")),
+        None => {}
+    }
+    ok(EXCEPTIONS.get())
+}
+
+pub fn rounding() -> Rounding {
+    ROUNDING.get()
+}
+
+/// The most digits that a result may have; 0 for any number.
+pub fn limit() -> i64 {
+    LIMIT.get()
+}
+
+/// A constant, a symbol, or a Hash with `half:`.
+pub fn to_rounding(mode: Value) -> Result<Rounding> {
+    if let Some(options) = mode.as_hash() {
+        let Some(half) = options.option("half").and_then(Value::non_nil) else { return Ok(rounding()) };
+        let name = half.to_s()?.text();
+        let found = ROUNDINGS.iter().find(|(_, _, names)| names[0].eq_ignore_ascii_case(&format!("half_{name}")));
+        return found.map(|found| found.0).ok_or_else(|| argument_error(format!("invalid rounding mode ({name})")));
+    }
+    let (name, number) = match mode.as_symbol() {
+        Some(symbol) => (symbol.name(), 0),
+        None => ("", mode.to_i64()?),
+    };
+    let found = ROUNDINGS.iter().find(|(known, _, names)| *known as i64 == number || names.contains(&name));
+    found.map(|found| found.0).ok_or_else(|| argument_error("invalid rounding mode"))
+}
+
+pub fn raises_on(flag: i64) -> bool {
+    EXCEPTIONS.get() & flag != 0
+}
+
+pub fn not_finite(number: &Decimal) -> Error {
+    let what = match number.kind {
+        Kind::NotANumber => "'NaN' (Not a Number)",
+        _ if number.negative => "'-Infinity'",
+        _ => "'Infinity'",
+    };
+    Error::new(classes::float_domain_error(), format!("Computation results in {what}"))
+}
+
+/// The number as an object, unless the mode makes it an exception.
+pub fn result(number: Decimal) -> Result {
+    if !number.is_finite() && raises_on(if number.is_nan() { NAN } else { INFINITY }) {
+        return Err(not_finite(&number));
+    }
+    Ok(Value::with_data(class(), number.within_range()).freeze())
+}
+
+/// Like `result`, rounded to `digits`, or to the limit if that is 0.
+pub fn rounded(number: Decimal, digits: i64) -> Result {
+    result(number.round_to_digits(if digits == 0 { limit() } else { digits }, rounding()))
+}
