@@ -1,11 +1,7 @@
 //! Encodings, reached through the `Encoding` class and `String#encode`.
 
 use crate::support::{is_ruby18, keywords};
-use std::cell::Cell;
 use tu2rs_object::*;
-
-/// The Encoding object that was last looked up, since it is nearly always the same one.
-static LATEST: Global<Cell<(Value, Encoding)>> = Global::new(|| Cell::new((UNSET, Encoding::BINARY)));
 
 pub fn encoding_object(encoding: Encoding) -> Result {
     RString::from_bytes("", encoding).value().send("encoding", ())
@@ -13,13 +9,10 @@ pub fn encoding_object(encoding: Encoding) -> Result {
 
 /// An Encoding object or a name.
 pub fn to_encoding(value: Value) -> Result<Encoding> {
-    if LATEST.get().0 != value {
-        let is_object = value.is_a(classes::encoding());
-        let object = if is_object { value } else { classes::encoding().value().send("find", value.to_str()?)? };
-        let name = object.send("to_s", ())?.to_str()?.text();
-        LATEST.set((object, Encoding::find(&name).unwrap_or(Encoding::BINARY)));
+    match value.data::<Encoding>() {
+        Some(encoding) => Ok(*encoding),
+        None => Ok(*classes::encoding().value().send("find", value.to_str()?)?.expect_data()?),
     }
-    Ok(LATEST.get().1)
 }
 
 /// Also knows `locale`, `external` and `filesystem`.

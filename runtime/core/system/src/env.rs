@@ -13,11 +13,11 @@ static VARIABLES: Global<RefCell<Vec<Variable>>> = Global::new(|| {
         std::env::vars_os().map(|(name, value)| (name.into_encoded_bytes(), value.into_encoded_bytes())).collect(),
     )
 });
-static ENV: Global<Value> = Global::new(|| Value::new_object(classes::object()));
 
 pub fn define() {
-    classes::object().define_constant("ENV", *ENV);
-    let class = ENV.singleton_class().expect("a plain object can have one");
+    let env = Value::new_object(classes::object());
+    classes::object().define_constant("ENV", env);
+    let class = env.singleton_class().expect("a plain object can have one");
     class
         .include(classes::enumerable())
         .def1("[]", |_, name| ok(lookup(name)?))
@@ -82,14 +82,16 @@ pub fn variables() -> Vec<Variable> {
 }
 
 fn set(name: Vec<u8>, value: Option<Vec<u8>>) {
+    if name == b"TZ" {
+        // Time's crate cannot see this table.
+        classes::time().value().put_ivar("TZ", value.clone().map(RString::binary));
+    }
     let mut variables = VARIABLES.borrow_mut();
     match (variables.iter().position(|variable| variable.0 == name), value) {
         (Some(index), Some(value)) => variables[index].1 = value,
         (Some(index), None) => drop(variables.remove(index)),
         (None, value) => variables.extend(value.map(|value| (name, value))),
     }
-    // Time keeps its zone until this count moves.
-    ENV.put_ivar("changes", ENV.ivar("changes").as_small().unwrap_or(0) + 1);
 }
 
 fn to_text(value: Value, role: &str) -> Result<Vec<u8>> {

@@ -32,15 +32,13 @@ fn define_globals() {
     }
     alias_global("$>", "$stdout");
     define_global("$/", RString::ascii("\n").value().freeze());
-    for name in ["$,", "$\\", "$;"] {
+    for name in ["$,", "$\\"] {
         define_global(name, NIL);
     }
     for name in ["$/", "$,", "$\\"] {
         hook_global(name, None, Some(check_separator));
     }
-    hook_global("$;", None, Some(check_field_separator));
     alias_global("$-0", "$/");
-    alias_global("$-F", "$;");
     define_global("$.", 0);
     hook_global("$.", None, Some(|_, number| ok(number.to_i64()?)));
 }
@@ -56,18 +54,6 @@ fn check_separator(name: Symbol, separator: Value) -> Result {
     if !separator.is_nil() && separator.as_string().is_none() {
         return Err(type_error(format!("value of {name} must be String")));
     }
-    warn_unless_nil(name, separator)
-}
-
-fn check_field_separator(name: Symbol, separator: Value) -> Result {
-    if separator.is_nil() || separator.is_a(classes::regexp()) {
-        return warn_unless_nil(name, separator);
-    }
-    let wrong_type = || type_error(format!("value of {name} must be String or Regexp"));
-    warn_unless_nil(name, separator.try_to_str()?.ok_or_else(wrong_type)?.value())
-}
-
-fn warn_unless_nil(name: Symbol, separator: Value) -> Result {
     if !separator.is_nil() && warning::shows_deprecations() {
         warn(&format!("`{name}' is deprecated"))?;
     }
