@@ -101,7 +101,12 @@ impl Value {
         if self.is_immediate() || matches!(self.body(), Some(Body::Float(_) | Body::Big(_))) {
             return Err(type_error("can't define singleton"));
         }
-        Ok(self.ensure_singleton())
+        let singleton = self.ensure_singleton();
+        // Once Ruby code holds a class's singleton, that needs its own to inherit class methods from.
+        if self.as_class().is_some_and(|class| !class.is_module()) {
+            singleton.metaclass();
+        }
+        Ok(singleton)
     }
 
     fn ensure_singleton(self) -> Class {

@@ -130,7 +130,7 @@ impl Value {
         if let Some(object) = self.object() {
             object.frozen.set(true);
             let class = object.class.get();
-            if class.is_singleton() {
+            if class.attached() == Some(self) {
                 class.value().object().inspect(|singleton| singleton.frozen.set(true));
             }
         }

@@ -190,10 +190,9 @@ impl Class {
 
     pub fn uninitialized_constant(self, name: Symbol) -> Error {
         let holders = self.constant_holders(false);
-        let message = match holders.iter().find(|holder| holder.own_constant(name).is_some_and(|it| it.private)) {
-            Some(holder) => format!("private constant {holder}::{name} referenced"),
-            None => format!("uninitialized constant {}", self.qualify(name)),
-        };
-        Error::name(message, self.value(), name)
+        match holders.iter().find(|holder| holder.own_constant(name).is_some_and(|it| it.private)) {
+            Some(holder) => Error::name(format!("private constant {holder}::{name} referenced"), holder.value(), name),
+            None => Error::name(format!("uninitialized constant {}", self.qualify(name)), self.value(), name),
+        }
     }
 }
