@@ -86,7 +86,9 @@ fn is_allowed(message: &Message, source: &Source) -> bool {
     let old = source.dialect == Dialect::Ruby18;
     match message {
         Message::InvalidSymbol { .. } => old || source.encoding() != "UTF-8",
-        Message::CircularArgumentReference { .. } | Message::DuplicatedArgumentName {} => old,
+        Message::CircularArgumentReference { .. } => old,
+        // Lowering refuses it in a method.
+        Message::DuplicatedArgumentName {} => old,
         _ => false,
     }
 }

@@ -1,5 +1,6 @@
 //! Parameter lists, and the signature text that the runtime binds arguments from.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use lib_ruby_parser::Node as Ast;
@@ -53,6 +54,9 @@ impl Lowering<'_> {
         match parameters {
             Parameters::Written(Some(Ast::Args(list))) => {
                 list.args.iter().for_each(|parameter| self.parameter(parameter, &mut header));
+                if kind == ScopeKind::Method && self.is_ruby18() && self.has_repeated_name(&header) {
+                    self.refuse(&list.expression_l, "duplicate argument name");
+                }
                 // The parser marks the one parameter of `|a|`, and so not that of `|a,|`.
                 let written: Vec<_> =
                     list.args.iter().filter(|parameter| !matches!(parameter, Ast::Shadowarg(_))).collect();
@@ -82,6 +86,16 @@ impl Lowering<'_> {
         body.statements.splice(..0, header.prologue.into_iter().map(build::statement));
         let signature = intern(&(header.signature.join(", ") + if trailing_comma { "," } else { "" }));
         (Function { scope, parameters: header.parameters, signature, body, line: header.line, end_line }, self.leave())
+    }
+
+    fn has_repeated_name(&mut self, header: &Header) -> bool {
+        let mut names = HashSet::new();
+        let mut named = header
+            .parameters
+            .iter()
+            .zip(&header.signature)
+            .filter(|(_, spelling)| spelling.contains(char::is_alphanumeric));
+        named.any(|(parameter, _)| !names.insert(self.variable(parameter.local).name))
     }
 
     fn is_before_comma(&self, ast: &Ast) -> bool {

@@ -37,6 +37,8 @@ fn old_spellings_mean_the_new_ones() {
         assert!(!parses_only_as_ruby18(new.as_bytes()), "{new}");
     }
     assert!(!parses_only_as_ruby18(b"def a("));
+    assert!(!parses_only_as_ruby18(b"def a(b, *b) end"));
+    assert!(parses_only_as_ruby18(b"a { |b, b| }"));
 }
 
 #[test]
