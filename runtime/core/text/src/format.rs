@@ -7,7 +7,7 @@ mod number;
 use crate::encoding::{charset_of, incompatible};
 use crate::string::{Characters, reserve};
 use arguments::ArgumentSource;
-use directive::{Count, Directive};
+use directive::{Argument, Count, Directive};
 use num_bigint::{BigInt, Sign};
 use number::{Layout, push_repeated};
 use tu2rs_object::{Encoding, RString, Result, Value, argument_error, classes, ok};
@@ -80,6 +80,9 @@ impl Formatter<'_> {
 
     fn apply(&mut self, directive: Directive) -> Result<()> {
         if directive.conversion == b'%' {
+            if directive.argument != Argument::Next {
+                self.arguments.take(directive.argument)?;
+            }
             self.out.push(b'%');
             return Ok(());
         }

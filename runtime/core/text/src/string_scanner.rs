@@ -187,7 +187,7 @@ fn terminate(this: Value) -> Result {
 
 fn unscan(this: Value) -> Result {
     let scanner = data(this)?;
-    let missing = || Error::of("StringScanner::Error", "unscan error: can't unscan before scanning");
+    let missing = || Error::of("StringScanner::Error", "unscan failed: previous match record not exist");
     scanner.restart_at(scanner.last.take().ok_or_else(missing)?.previous);
     Ok(this)
 }

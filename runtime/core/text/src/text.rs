@@ -137,10 +137,8 @@ impl<'a> Text<'a> {
             return offset;
         }
         let mut start = match self.charset {
-            Charset::Utf8 => {
-                let earliest = offset.saturating_sub(3);
-                (earliest..=offset).rfind(|&at| !is_utf8_tail(self.bytes[at])).unwrap_or(offset)
-            }
+            // As in Ruby, stray continuation bytes belong to whatever comes before them.
+            Charset::Utf8 => return self.bytes[..=offset].iter().rposition(|&byte| !is_utf8_tail(byte)).unwrap_or(0),
             // No byte below `0` continues a character, so the walk can begin at one.
             charset if charset.unit() == 1 => self.bytes[..offset].iter().rposition(|&byte| byte < b'0').unwrap_or(0),
             charset => (offset - offset % charset.unit()).saturating_sub(charset.unit()),
@@ -171,7 +169,8 @@ impl<'a> Text<'a> {
     /// The code point and offset of the last character, if it is valid.
     pub fn last_char(self) -> Option<(u32, usize)> {
         let start = self.char_start(self.bytes.len().checked_sub(1)?);
-        self.charset.decode(&self.bytes[start..]).map(|(code, _)| (code, start))
+        let (code, len) = self.charset.decode(&self.bytes[start..])?;
+        (start + len == self.bytes.len()).then_some((code, start))
     }
 
     /// The first offset from `from` on at which `needle` starts on a character boundary.

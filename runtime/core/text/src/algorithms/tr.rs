@@ -31,10 +31,9 @@ pub struct CharList {
 /// Calls `visit` with the code point and bytes of each character.
 #[inline]
 fn each_code(text: Text, mut visit: impl FnMut(u32, &[u8])) -> Result<(), TrError> {
-    let charset = if text.charset.is_single_byte() { Charset::Byte } else { text.charset };
     let mut rest = text.bytes;
     while !rest.is_empty() {
-        let (code, len) = charset.decode(rest).ok_or(TrError::BrokenText)?;
+        let (code, len) = text.charset.decode(rest).ok_or(TrError::BrokenText)?;
         visit(code, &rest[..len]);
         rest = &rest[len..];
     }
@@ -53,7 +52,7 @@ impl CharList {
         let mut rest = &codes[usize::from(negated)..];
         let mut ranges = Vec::with_capacity(rest.len());
         loop {
-            if let [BACKSLASH, BACKSLASH | DASH | CARET, ..] = rest {
+            if let [BACKSLASH, _, ..] = rest {
                 rest = &rest[1..];
             }
             let (first, last, used) = match *rest {
@@ -118,6 +117,7 @@ pub fn delete(text: Text, lists: &[CharList]) -> Result<Vec<u8>, TrError> {
 }
 
 pub fn squeeze(text: Text, lists: &[CharList]) -> Result<Vec<u8>, TrError> {
+    let text = if text.charset == Charset::Ascii { Text::new(text.bytes, Charset::Byte) } else { text };
     let (mut out, mut previous) = (Vec::with_capacity(text.bytes.len()), None);
     each_code(text, |code, bytes| {
         if previous != Some(code) || !in_all(lists, code) {

@@ -3,6 +3,8 @@
 use super::code_pages::{UNDEFINED, upper_half};
 use crate::charset::{Charset, Step};
 use encoding_rs::EncoderResult;
+use rustc_hash::FxHashMap;
+use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug)]
 enum Mapping {
@@ -88,6 +90,15 @@ fn web_encode(table: &'static encoding_rs::Encoding, character: char) -> Option<
     (result == EncoderResult::InputEmpty).then(|| bytes[..len].to_vec())
 }
 
+/// The EUC-JP bytes of a character of the supplementary set, which the web reads but never writes.
+fn jis_x_0212(character: char) -> Option<Vec<u8>> {
+    static TABLE: LazyLock<FxHashMap<char, [u8; 3]>> = LazyLock::new(|| {
+        let codes = (0xA1..=0xFE).flat_map(|row| (0xA1..=0xFE).map(move |cell| [0x8F, row, cell]));
+        codes.filter_map(|bytes| Some((web_decode(encoding_rs::EUC_JP, &bytes)?, bytes))).collect()
+    });
+    TABLE.get(&character).map(|bytes| bytes.to_vec())
+}
+
 impl Codec {
     /// Reads and writes every byte as itself.
     pub const TRANSPARENT: Codec = Codec { charset: Charset::Byte, mapping: Mapping::Latin1, state: State::Stateless };
@@ -112,9 +123,10 @@ impl Codec {
             "Shift_JIS" => Mapping::Jis(encoding_rs::SHIFT_JIS),
             "EUC-JP" => Mapping::Jis(encoding_rs::EUC_JP),
             "Windows-31J" => web(encoding_rs::SHIFT_JIS),
-            "CP51932" | "eucJP-ms" => web(encoding_rs::EUC_JP),
+            "CP51932" => web(encoding_rs::EUC_JP),
             "CP949" => web(encoding_rs::EUC_KR),
-            "CP950" | "CP951" => web(encoding_rs::BIG5),
+            "CP950" => web(encoding_rs::BIG5),
+            "Big5-HKSCS" => return Err(Missing::Here),
             "Emacs-Mule" | "EUC-TW" | "IBM864" | "Windows-1258" | "GB1988" | "macCentEuro" | "macThai"
             | "ISO-2022-JP-2" | "MacJapanese" | "UTF-7" => return Err(Missing::InRuby),
             _ => match upper_half(name) {
@@ -188,7 +200,11 @@ impl Codec {
             (Mapping::Unicode, _) => char::from_u32(self.charset.decode(bytes)?.0),
             (_, [byte @ ..0x80]) | (Mapping::Latin1, [byte]) => Some(char::from(*byte)),
             (Mapping::Page(page), [byte]) => page.chars().nth(usize::from(byte - 0x80)).filter(|&c| c != UNDEFINED),
-            (Mapping::Web { table, has_c1 }, _) => web_decode(table, bytes).filter(|c| has_c1 || !c.is_control()),
+            (Mapping::Web { table, has_c1 }, _) => {
+                // The web reads GBK and GB2312 as GB18030, which fills their holes with private characters.
+                let is_filler = |c: &char| table == encoding_rs::GBK && ('\u{E000}'..='\u{F8FF}').contains(c);
+                web_decode(table, bytes).filter(|c| (has_c1 || !c.is_control()) && !is_filler(c))
+            }
             (Mapping::Jis(table), _) if !is_vendor_extension(bytes, self.charset) => {
                 let character = web_decode(table, bytes)?;
                 let pair = JIS_AND_MICROSOFT.iter().find(|pair| pair.1 == character);
@@ -207,7 +223,9 @@ impl Codec {
             Mapping::Web { table, .. } => web_encode(table, character)?,
             Mapping::Jis(table) => {
                 let pair = JIS_AND_MICROSOFT.iter().find(|pair| pair.0 == character);
-                web_encode(table, pair.map_or(character, |pair| pair.1))?
+                web_encode(table, pair.map_or(character, |pair| pair.1))
+                    .filter(|bytes| !is_vendor_extension(bytes, self.charset))
+                    .or_else(|| jis_x_0212(character))?
             }
         };
         // The web's encoders write look-alikes for some characters, and cover larger sets.

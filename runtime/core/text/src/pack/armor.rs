@@ -97,7 +97,7 @@ pub fn decode_uu(mut text: &[u8]) -> (Vec<u8>, &[u8]) {
             });
             push_octets(&group, &mut out);
         }
-        out.resize(end, 0);
+        out.truncate(end);
         // A line may end in a checksum.
         if text.first().is_some_and(|byte| !b"\r\n".contains(byte)) {
             text = &text[1..];

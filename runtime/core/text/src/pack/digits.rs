@@ -28,7 +28,7 @@ impl DigitOrder {
     pub fn pack(self, digits: &[u8], count: usize, out: &mut Vec<u8>) -> usize {
         let value = |digit: u8| match self.bits {
             1 => digit & 1,
-            _ if digit.is_ascii_alphabetic() => ((digit & 7) + 9) & 15,
+            _ if digit.is_ascii_alphabetic() => (digit + 9) & 15,
             _ => digit & 15,
         };
         for group in digits[..count.min(digits.len())].chunks(self.per_byte()) {

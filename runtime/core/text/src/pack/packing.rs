@@ -32,7 +32,7 @@ pub fn pack(this: Value, args: &[Value]) -> Result {
         encoding = match directive.kind {
             Kind::Letter(b'U') if encoding == Encoding::US_ASCII => Encoding::UTF_8,
             Kind::Letter(b'U' | b'm' | b'M' | b'u') => encoding,
-            _ if encoding == Encoding::UTF_8 => encoding,
+
             _ => Encoding::BINARY,
         };
         packer.apply(directive, &template)?;

@@ -4,9 +4,7 @@ use super::digits::{self, DigitOrder};
 use super::template::{Count, Directive, Kind, Template, Word};
 use super::{armor, checked, other_directive};
 use num_bigint::BigInt;
-use tu2rs_object::{
-    Arity, Encoding, NIL, RString, Result, Value, argument_error, block, named_keywords, ok, split_keywords,
-};
+use tu2rs_object::{Arity, NIL, RString, Result, Value, argument_error, block, named_keywords, ok, split_keywords};
 
 struct Unpacker<'a> {
     bytes: &'a [u8],
@@ -118,11 +116,7 @@ impl<'a> Unpacker<'a> {
                 self.push(RString::binary(decoded), rest.len());
             }
             Kind::Letter(b'm') => self.push(RString::binary(armor::decode_base64(rest)), rest.len()),
-            Kind::Letter(b'M') => {
-                let decoded = armor::decode_quoted_printable(rest);
-                let encoding = if decoded.is_ascii() { Encoding::US_ASCII } else { Encoding::BINARY };
-                self.push(RString::from_bytes(decoded, encoding), rest.len());
-            }
+            Kind::Letter(b'M') => self.push(RString::binary(armor::decode_quoted_printable(rest)), rest.len()),
             Kind::Letter(b'u') => {
                 let (decoded, left) = armor::decode_uu(rest);
                 self.push(RString::binary(decoded), rest.len() - left.len());

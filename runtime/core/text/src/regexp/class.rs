@@ -179,7 +179,12 @@ fn inspect(this: Value) -> Result {
     ok(shown)
 }
 
+/// Kept, because a regexp is often interpolated into others again and again.
 pub(super) fn to_s(regexp: &Regexp) -> RString {
+    RString::from_bytes(&regexp.as_group.get_or_init(|| as_group(regexp))[..], regexp.source.encoding())
+}
+
+fn as_group(regexp: &Regexp) -> Vec<u8> {
     let (encoding, bytes) = (regexp.source.encoding(), regexp.source.to_vec());
     let compiles =
         |inner: &[u8], options: u8| Regexp::compile(RString::from_bytes(inner, encoding), options.into()).is_ok();
@@ -198,7 +203,7 @@ pub(super) fn to_s(regexp: &Regexp) -> RString {
         _ => out.extend_from_slice(inner),
     }
     out.extend_from_slice(&charset.widen(b")"));
-    RString::from_bytes(out, encoding)
+    out
 }
 
 /// The subject and the offset of a position in it. `None` for nil and a position before the start.
@@ -239,7 +244,7 @@ fn match_data(this: Value, args: &[Value]) -> Result {
 }
 
 fn is_match(this: Value, args: &[Value]) -> Result {
-    let Some((subject, offset)) = subject_at(args[0], args.get(1))? else { return Ok(FALSE) };
+    let Some((subject, Some(offset))) = subject_at(args[0], args.get(1))? else { return Ok(FALSE) };
     let matcher = Regexp::of(this)?.matcher(subject)?;
-    ok(matcher.is_match(&subject.bytes(), offset.unwrap_or(subject.len()))?)
+    ok(matcher.is_match(&subject.bytes(), offset)?)
 }

@@ -8,7 +8,7 @@ use crate::encoding::{charset_of, display_encoding, incompatible};
 use crate::string::Characters;
 use crate::text::Text;
 use rustc_hash::FxHashMap;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use tu2rs_object::{Encoding, Error, Global, RString, Result, Value, classes, type_error, unsupported, warn};
 
@@ -22,6 +22,8 @@ pub struct Regexp {
     /// Ruby's option bits. Those from 256 up are free for [`choose_encodings_with`].
     pub options: u16,
     pub names: Vec<GroupName>,
+    /// What `to_s` gives.
+    pub(super) as_group: OnceCell<Vec<u8>>,
     pattern: Vec<u8>,
     own: Matcher,
     others: RefCell<Vec<(Encoding, Matcher)>>,
@@ -157,12 +159,31 @@ impl Regexp {
         let own = Matcher::compile(&pattern, source, given, encoding)?;
         let source = RString::from_bytes(source.to_vec(), encoding);
         source.value().freeze();
-        Ok(Regexp { source, options, names: own.program.names(), pattern, own, others: RefCell::default() })
+        Ok(Regexp {
+            source,
+            options,
+            names: own.program.names(),
+            as_group: OnceCell::new(),
+            pattern,
+            own,
+            others: RefCell::default(),
+        })
     }
 
     /// The options that change what the pattern means: `i`, `m` and `x`.
     pub fn letter_options(&self) -> u8 {
         self.options as u8 & (IGNORECASE | EXTENDED | MULTILINE)
+    }
+
+    /// Whether the pattern has `\G`.
+    pub(super) fn has_start_anchor(&self) -> bool {
+        let mut bytes = self.pattern.iter();
+        while let Some(byte) = bytes.next() {
+            if *byte == b'\\' && bytes.next() == Some(&b'G') {
+                return true;
+            }
+        }
+        false
     }
 
     pub fn is_fixed(&self) -> bool {

@@ -18,6 +18,8 @@ enum Reach {
 struct Scope {
     reach: Reach,
     extended: bool,
+    /// The group is a look-around inside a group of ours, which closes with it.
+    wrapped: bool,
 }
 
 pub struct Rewritten {
@@ -37,20 +39,24 @@ struct Rewriter<'a> {
     /// Where the items of the innermost character class begin in `out`.
     class_start: usize,
     folding_is_risky: bool,
+    wraps_anchors: bool,
 }
 
 const WORD: &str = "a-zA-Z0-9_";
 
-pub fn rewrite(pattern: &[u8], charset: Charset, extended: bool) -> Rewritten {
+/// Ruby lets an anchor be repeated, as in `(?:^|,)?`. Oniguruma does only if it is in a group of
+/// its own, which `wraps_anchors` gives it.
+pub fn rewrite(pattern: &[u8], charset: Charset, extended: bool, wraps_anchors: bool) -> Rewritten {
     let mut rewriter = Rewriter {
         rest: pattern,
         charset,
         out: Vec::with_capacity(pattern.len()),
-        scope: Scope { reach: Reach::Mixed, extended },
+        scope: Scope { reach: Reach::Mixed, extended, wrapped: false },
         outer_scopes: Vec::new(),
         class_depth: 0,
         class_start: 0,
         folding_is_risky: false,
+        wraps_anchors,
     };
     while !rewriter.rest.is_empty() {
         rewriter.next_item();
@@ -84,7 +90,14 @@ impl Rewriter<'_> {
     fn next_item(&mut self) {
         let in_class = self.class_depth > 0;
         let rest = self.rest;
+        let wraps = self.wraps_anchors && !in_class;
         match rest {
+            [anchor @ (b'^' | b'$'), ..] if wraps => self.replace(1, &format!("(?-i:{})", *anchor as char)),
+            [b'\\', anchor, ..] if wraps && b"AzZbBGK".contains(anchor) => {
+                self.out.extend(b"(?-i:");
+                self.escape(*anchor);
+                self.out.push(b')');
+            }
             [b'\\', letter @ ..0x80, ..] => self.escape(*letter),
             [b'[', b':', ..] if in_class && self.posix_bracket() => {}
             [b'[', ..] => {
@@ -98,26 +111,35 @@ impl Rewriter<'_> {
                 self.copy(1);
             }
             [b'(', b'?', b'#', ..] if !in_class => self.copy_through(b')', true),
+            [b'(', b'?', b'=' | b'!', ..] | [b'(', b'?', b'<', b'=' | b'!', ..] if !in_class => {
+                self.folding_is_risky |= rest[2] == b'<';
+                self.enter_group(wraps);
+                self.replace(1, if wraps { "(?>(" } else { "(" });
+            }
             [b'(', ..] if !in_class => self.open_group(),
             [b')', ..] if !in_class => {
+                self.replace(1, if self.scope.wrapped { "))" } else { ")" });
                 self.scope = self.outer_scopes.pop().unwrap_or(self.scope);
-                self.copy(1);
             }
             [b'#', ..] if !in_class && self.scope.extended => self.copy_through(b'\n', false),
             _ => self.copy(self.charset.char_len(self.rest)),
         }
     }
 
+    fn enter_group(&mut self, wrapped: bool) {
+        self.outer_scopes.push(self.scope);
+        self.scope.wrapped = wrapped;
+    }
+
     fn open_group(&mut self) {
-        self.folding_is_risky |= self.rest.starts_with(b"(?<=") || self.rest.starts_with(b"(?<!");
         let options = self.rest.strip_prefix(b"(?").unwrap_or_default();
         let len = options.iter().take_while(|byte| b"imxadu-".contains(byte)).count();
         let (letters, Some(&closer @ (b':' | b')'))) = (&options[..len], options.get(len)) else {
-            self.outer_scopes.push(self.scope);
+            self.enter_group(false);
             return self.copy(1);
         };
         if closer == b':' {
-            self.outer_scopes.push(self.scope);
+            self.enter_group(false);
         }
         let (mut kept, mut on) = (String::new(), true);
         for &letter in letters {
@@ -132,8 +154,11 @@ impl Rewriter<'_> {
                 }
             }
         }
-        let is_empty = kept.is_empty() && len > 0 && closer == b')';
-        self.replace(len + 3, &if is_empty { String::new() } else { format!("(?{kept}{}", closer as char) });
+        // Options without a colon still make a group of what follows, so one must remain.
+        if kept.is_empty() && len > 0 {
+            kept.push_str(if self.scope.extended { "x" } else { "-x" });
+        }
+        self.replace(len + 3, &format!("(?{kept}{}", closer as char));
     }
 
     /// Whether the class item of this length is one end of a range, which the engine must refuse.

@@ -7,7 +7,9 @@ use crate::string::Characters;
 use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
-use tu2rs_object::{Global, NIL, RString, Result, Value, classes, index_error, set_last_match, type_error};
+use tu2rs_object::{
+    Global, NIL, RString, Result, Value, classes, index_error, set_last_match, type_error, unsupported,
+};
 
 /// What `sub`, `scan`, `split` and their like look for.
 #[derive(Clone, Copy)]
@@ -89,6 +91,9 @@ impl Pattern {
     pub fn search_backward(self, subject: RString, mut from: usize) -> Result<Option<Rc<Match>>> {
         // Oniguruma's own backward search does not let a match reach past `from`.
         let mut matches = Matches::new(self, subject)?;
+        if matches.engine.as_ref().is_some_and(|(regexp, _)| regexp.has_start_anchor()) {
+            return Err(unsupported("\\G in a backward search"));
+        }
         loop {
             let found = matches.find(from, true)?;
             if found.is_some() || from == 0 {
@@ -117,6 +122,8 @@ impl Matches {
                 let matcher = regexp.matcher(subject)?;
                 Some((regexp, matcher))
             }
+            // Ruby makes a regexp of broken text, which fails.
+            Pattern::Literal(needle) if !needle.is_valid() => pattern.regexp().map(|_| None)?,
             Pattern::Literal(needle) => subject.common_encoding(needle).map(|_| None)?,
         };
         Ok(Matches { pattern, subject, engine, next: 0 })
@@ -132,7 +139,7 @@ impl Matches {
     fn find(&mut self, from: usize, anchored: bool) -> Result<Option<Match>> {
         let groups = match (&self.engine, self.pattern) {
             (Some((_, matcher)), _) => matcher.search(&self.subject.bytes(), from, anchored)?,
-            (None, Pattern::Literal(needle)) if needle.is_valid() => {
+            (None, Pattern::Literal(needle)) => {
                 let start = self.with_text(|text| text.find(&needle.bytes(), from));
                 start
                     .filter(|&start| !anchored || start == from)

@@ -96,12 +96,22 @@ fn unlimited() -> MatchParam {
 impl Program {
     /// Compiles a pattern whose escapes are resolved. An error is the engine's reason.
     pub fn compile(pattern: &[u8], options: u8, alphabet: Alphabet) -> Result<Program, String> {
+        Program::attempt(pattern, options, alphabet, false)
+            .or_else(|error| match error.code() {
+                sys::ONIGERR_TARGET_OF_REPEAT_OPERATOR_INVALID => Program::attempt(pattern, options, alphabet, true),
+                _ => Err(error),
+            })
+            .map_err(|error| error.description().to_owned())
+    }
+
+    fn attempt(pattern: &[u8], options: u8, alphabet: Alphabet, wraps_anchors: bool) -> Result<Program, onig::Error> {
         let (charset, extended) = (alphabet.charset, options & EXTENDED != 0);
         let mut rewritten;
         if charset.unit() == 1 {
-            rewritten = dialect::rewrite(pattern, charset, extended);
+            rewritten = dialect::rewrite(pattern, charset, extended, wraps_anchors);
         } else {
-            rewritten = dialect::rewrite(&recode(pattern, charset, Charset::Utf8), Charset::Utf8, extended);
+            rewritten =
+                dialect::rewrite(&recode(pattern, charset, Charset::Utf8), Charset::Utf8, extended, wraps_anchors);
             rewritten.pattern = recode(&rewritten.pattern, Charset::Utf8, charset);
         }
         let mut bits = u32::from(options & (IGNORECASE | EXTENDED | MULTILINE));
@@ -109,10 +119,8 @@ impl Program {
             bits |= IGNORECASE_IS_ASCII;
         }
         let pattern = EncodedBytes::from_parts(&rewritten.pattern, alphabet.engine);
-        match Regex::with_options_and_encoding(pattern, RegexOptions::from_bits_retain(bits), Syntax::ruby()) {
-            Ok(regex) => Ok(Program { regex, alphabet }),
-            Err(error) => Err(error.description().to_owned()),
-        }
+        let regex = Regex::with_options_and_encoding(pattern, RegexOptions::from_bits_retain(bits), Syntax::ruby())?;
+        Ok(Program { regex, alphabet })
     }
 
     /// The named groups, in the order in which their names first appear.

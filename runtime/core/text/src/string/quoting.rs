@@ -50,7 +50,7 @@ fn undump(this: Value) -> Result {
 
 fn to_sym(this: Value) -> Result {
     let string = this.to_str()?;
-    if string.is_valid() {
+    if string.is_valid() || string.encoding() == Encoding::US_ASCII {
         return ok(string.to_symbol());
     }
     let message = format!("invalid symbol in encoding {} :{}", string.encoding().name(), inspect(string).text());

@@ -115,8 +115,8 @@ fn substitute(this: Value, args: &[Value], global: bool, in_place: bool) -> Resu
     let mut output = Output { bytes: Vec::new(), encoding: string.encoding() };
     let (mut copied, mut last) = (0, None);
     while let Some(found) = matches.next_match()? {
-        let (found, first) = (Rc::new(found), last.is_none());
-        output.bytes.reserve(if first { string.len() + 16 } else { 0 });
+        let found = Rc::new(found);
+        output.bytes.reserve(if last.is_none() { string.len() + 16 } else { 0 });
         output.push(found.subject, copied..found.whole().start.max(copied))?;
         match replacement {
             Replacement::Plain(text) => output.push_all(text)?,

@@ -48,11 +48,14 @@ fn stripped(string: RString, left: bool, right: bool) -> Result<Range<usize>> {
     if right {
         string.check_not_dummy()?;
     }
-    let starts_broken = !rest.bytes.is_empty() && rest.charset.decode(rest.bytes).is_none();
-    if !text.known_valid && (right || (starts_broken && !text.charset.is_single_byte())) {
+    let end = start + if right { trim::stripped_end(rest) } else { rest.bytes.len() };
+    // Only the characters that stripping stops at have to be valid.
+    let is_broken_at = |offset| text.charset.decode(&text.bytes[text.char_start(offset)..]).is_none();
+    let stops_at_broken = || (left && is_broken_at(start)) || (right && is_broken_at(end - 1));
+    if !text.known_valid && !text.charset.is_single_byte() && start < end && stops_at_broken() {
         return Err(string.broken());
     }
-    Ok(start..start + if right { trim::stripped_end(rest) } else { rest.bytes.len() })
+    Ok(start..end)
 }
 
 fn strip<const IN_PLACE: bool, const LEFT: bool, const RIGHT: bool>(this: Value) -> Result {
