@@ -5,22 +5,21 @@ use std::rc::Rc;
 
 use tu2rs_object::language::Var;
 use tu2rs_object::{Error, RString, Result, Scope, Value, argument_error, classes, unsupported};
-use tu2rs_syntax::Name;
+use tu2rs_syntax::{Dialect, Name};
 
 use crate::evaluator::Evaluator;
 use crate::locals::{Activation, Locals, Outer, Slot};
 use crate::source;
 
-#[derive(Clone)]
 pub(crate) struct Binding {
     pub scope: Scope,
     /// Replaced whole when a local is added, so that copies and running code keep what they had.
-    locals: RefCell<Rc<Locals>>,
+    locals: Rc<RefCell<Rc<Locals>>>,
 }
 
 impl Binding {
     pub fn new(scope: Scope, locals: Locals) -> Self {
-        Binding { scope, locals: RefCell::new(Rc::new(locals)) }
+        Binding { scope, locals: Rc::new(RefCell::new(Rc::new(locals))) }
     }
 
     pub fn at(scope: Scope, direct: bool) -> Self {
@@ -29,7 +28,19 @@ impl Binding {
     }
 
     pub fn of_caller() -> Self {
-        Binding::at(Scope::of_caller(), true)
+        let mut binding = Binding::at(Scope::of_caller(), true);
+        // In Ruby 1.8, a local that one `eval` introduces is there for the next in the same scope.
+        if let Some(shown) = binding.scope.locals.non_nil().filter(|_| source::grammar() == Dialect::Ruby18) {
+            match shown.ivar("evaluated").data() {
+                Some(earlier) => binding.locals = earlier,
+                None => shown.put_ivar("evaluated", Value::with_shared_data(classes::hidden(), binding.locals.clone())),
+            }
+        }
+        binding
+    }
+
+    pub fn copy(&self) -> Self {
+        Binding::new(self.scope.clone(), Locals::clone(&self.locals()))
     }
 
     pub fn into_value(self) -> Value {

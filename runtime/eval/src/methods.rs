@@ -29,7 +29,7 @@ pub fn define() {
         .def2("local_variable_set", local_variable_set)
         .def0("receiver", |this| Ok(binding(this)?.scope.this))
         .def0("source_location", source_location)
-        .def0("dup", |this| Ok(Binding::clone(&*binding(this)?).into_value()))
+        .def0("dup", |this| Ok(binding(this)?.copy().into_value()))
         .def0("clone", clone);
     classes::binding().metaclass().undef("new");
     let top_level = Binding::new(Scope::top_level("main", "<main>"), Locals::NONE);
@@ -125,7 +125,7 @@ fn source_location(this: Value) -> Result {
 }
 
 fn clone(this: Value) -> Result {
-    let copy = Binding::clone(&*binding(this)?).into_value();
+    let copy = binding(this)?.copy().into_value();
     copy.copy_ivars_of(this);
     Ok(if this.is_frozen() { copy.freeze() } else { copy })
 }

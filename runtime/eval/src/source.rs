@@ -55,6 +55,12 @@ fn keep(parsed: Result<Program, Vec<Diagnostic>>) -> Result<&'static Program> {
         Ok(program) => Ok(Box::leak(Box::new(program))),
         Err(faults) => Err(match faults.iter().find(|fault| fault.is_our_limit) {
             Some(limit) => unsupported(format!("evaluating this code ({limit})")),
+            None if grammar() == Dialect::Ruby18 => syntax_error(format!(
+                "{}:{}: compile error\n{}",
+                faults[0].file,
+                faults[0].line as i32,
+                describe(&faults[0])
+            )),
             None => syntax_error(faults.iter().map(describe).collect()),
         }),
     }

@@ -12,6 +12,7 @@ mod parameters;
 mod pattern;
 mod regexp;
 mod repair;
+mod ruby18;
 mod scopes;
 mod text;
 

@@ -2,7 +2,7 @@
 
 use lib_ruby_parser::Node as Ast;
 
-use super::{Lowering, build};
+use super::Lowering;
 use crate::intern;
 use crate::tree::*;
 
@@ -31,7 +31,12 @@ impl Lowering<'_> {
             }
             value => self.node_or_nil(value, self.line(ast.expression())),
         };
-        Kind::Assign { target: Box::new(target), value: Box::new(value) }
+        match target {
+            Target::Multiple(targets) if self.is_ruby18() => {
+                self.old_multiple_assignment(targets, value, assigned_value(ast))
+            }
+            target => Kind::Assign { target: Box::new(target), value: Box::new(value) },
+        }
     }
 
     pub(super) fn operator_assignment(&mut self, target: &Ast, operator: AssignOperator, value: &Ast) -> Kind {
@@ -41,15 +46,11 @@ impl Lowering<'_> {
     /// The one value of `a, *b` after `=`, `return`, `break` or `next`.
     pub(super) fn value_list(&mut self, asts: &[Ast], line: u32) -> Node {
         let list = Kind::Array(self.nodes(asts)).at(line);
-        if !self.is_ruby18() || !matches!(asts, [Ast::Splat(_)] | [_, Ast::Splat(_)]) {
-            return list;
+        if self.is_ruby18() && matches!(asts, [Ast::Splat(_)] | [_, Ast::Splat(_)]) {
+            self.unwrap_single_value(list)
+        } else {
+            list
         }
-        // Ruby 1.8 makes nil of no values, and unwraps a single one.
-        let values = self.hidden("values");
-        let ask = |name, arguments| build::call(Some(Kind::Local(values).at(line)), name, arguments).at(line);
-        let several = build::call(Some(ask("size", Vec::new())), ">", vec![Kind::Integer(1).at(line)]).at(line);
-        let value = build::choice(several, Kind::Local(values).at(line), ask("first", Vec::new())).at(line);
-        Kind::Sequence(build::body([build::assign(Target::Local(values), list), value])).at(line)
     }
 
     pub(super) fn target(&mut self, ast: &Ast) -> Target {

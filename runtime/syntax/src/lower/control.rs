@@ -6,7 +6,7 @@ use lib_ruby_parser::{Loc, Node as Ast, nodes};
 
 use super::parameters::Parameters;
 use super::scopes::Region;
-use super::{Lowering, build, span};
+use super::{Lowering, build, ruby18, span};
 use crate::tree::*;
 
 /// Stands for an operand of `defined?` that is an "expression" and is never evaluated.
@@ -16,6 +16,7 @@ impl Lowering<'_> {
     pub(super) fn defined(&mut self, operand: &Ast) -> Kind {
         let Node { kind, line } = self.within(Region::Defined, |this| this.node(operand)).0;
         let kind = match kind {
+            Kind::And(..) | Kind::Or(..) if self.is_ruby18() => return ruby18::defined_by_trying(kind.at(line)),
             // Assigning through a method counts as calling it.
             Kind::Assign { target, value } if !self.is_ruby18() => match *target {
                 Target::Attribute { receiver, writer, .. } => build::call(Some(receiver), writer, vec![*value]),
@@ -262,20 +263,6 @@ impl Lowering<'_> {
             }
             None => self.stray_jump("retry", loc, line),
         }
-    }
-
-    /// In Ruby 1.8, `retry` in a block evaluates the whole call again.
-    pub(super) fn repeat_on_retry(&mut self, call: Node, flag: Option<Local>) -> Node {
-        let Some(flag) = flag else { return call };
-        let line = call.line;
-        let result = self.hidden("result");
-        let body = build::body([
-            build::assign(Target::Local(flag), Kind::False.at(line)),
-            build::assign(Target::Local(result), call),
-        ]);
-        let repeat =
-            While { condition: Kind::Local(flag).at(line), negated: false, body_first: true, body, has_redo: false };
-        Kind::Sequence(build::body([Kind::While(Box::new(repeat)).at(line), Kind::Local(result).at(line)])).at(line)
     }
 }
 
