@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use tu2rs_object::program::{self, Load};
 use tu2rs_object::{NIL, Result, catch_panic};
+use tu2rs_test_unit::Profile;
 
 /// The exit status of a run that tu2rs could not carry out.
 const COULD_NOT_RUN: u8 = 2;
@@ -121,12 +122,17 @@ impl Suite {
             );
             return COULD_NOT_RUN.into();
         }
-        tu2rs_object::start(dialect, || self.define(), || program(self)).into()
+        let Some(profile) = Profile::named(self.test_unit) else {
+            eprintln!("tu2rs: there is no test-unit {}: the versions are 1.8, 2.2, 3.5 and 3.6", self.test_unit);
+            return COULD_NOT_RUN.into();
+        };
+        tu2rs_object::start(dialect, || self.define(profile), || program(self)).into()
     }
 
-    fn define(&self) {
+    fn define(&self, profile: &'static Profile) {
         boot::define_core();
         boot::offer_libraries();
+        tu2rs_test_unit::install(profile);
         boot::mark_libraries_behind_features();
         self.files.iter().for_each(|file| program::add_file(Path::new(file.path), file.load));
         self.unavailable.iter().for_each(|(name, reason)| tu2rs_kernel::mark_unavailable(name, reason));

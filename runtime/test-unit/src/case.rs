@@ -1,0 +1,145 @@
+//! `TestCase`: one instance for each test. This file holds what a test says about itself.
+
+pub mod attributes;
+pub mod clock;
+mod data;
+pub mod declarations;
+mod fixtures;
+mod gathering;
+pub mod handlers;
+mod locations;
+mod must;
+pub mod order;
+pub mod priority;
+mod running;
+
+use crate::events::{self, Event};
+use crate::outcomes::current_result;
+use crate::profile::{is_classic, is_modern};
+use crate::ruby::{text, unit};
+use crate::{assertions, util};
+use tu2rs_object::{Class, Global, NIL, Result, Value, classes, ok, sym};
+
+static CLASS: Global<Class> = Global::new(|| unit().define_class("TestCase", classes::object()));
+static INTERNAL_DATA: Global<Class> = Global::new(|| class().define_class("InternalData", classes::object()));
+
+pub fn class() -> Class {
+    *CLASS
+}
+
+/// Modules are mixed in in Ruby's order, and the outcomes' belong in the middle.
+pub fn define(define_outcomes: fn(Class)) {
+    use Event::{TestFinished, TestFinishedObject, TestStarted, TestStartedObject};
+    let class = class();
+    must::define(class);
+    if !is_classic() {
+        attributes::define(class);
+        fixtures::define(class);
+        handlers::define(class);
+    }
+    define_outcomes(class);
+    if !is_classic() {
+        priority::define(class);
+        declarations::define(class);
+        order::define(class);
+    }
+    if is_modern() {
+        data::define(class);
+        locations::define(class);
+    }
+    class.include(assertions::module()).include(util::module("BacktraceFilter"));
+    events::define_channels(class, [TestStarted, TestFinished, TestStartedObject, TestFinishedObject]);
+    gathering::define(class);
+    running::define(class);
+    define_instance_methods(class);
+}
+
+fn define_instance_methods(class: Class) {
+    class
+        .attr_reader("method_name")
+        .def1("initialize", initialize)
+        .def0("setup teardown", |_| Ok(NIL))
+        .def0("default_test", |this| this.send("flunk", "No tests were specified"))
+        .def0("size", |_| ok(1))
+        .def0("name", name)
+        .def0("to_s", |this| this.send("name", ()))
+        .def1("==", equals)
+        .def0("passed?", |this| Ok(state(this).ivar(passed_ivar())))
+        .def0("add_assertion", |this| current_result(this)?.send("add_assertion", ()))
+        .private(if is_modern() { "add_assertion" } else { "add_assertion passed?" });
+    if is_classic() {
+        return;
+    }
+    class
+        .include(util::module("Output"))
+        .def0("description", |this| {
+            attributes::of_test(this, "description")?.non_nil().map_or_else(|| this.send("name", ()), Ok)
+        })
+        .def0("interrupted?", |this| Ok(state(this).ivar("@interrupted")))
+        .def0("problem_occurred", mark_failed)
+        .def0("add_pass", |this| current_result(this)?.send("add_pass", ()))
+        .def0("current_result", |this| Ok(this.ivar("@_result")))
+        .private(if is_modern() { "current_result" } else { "current_result problem_occurred add_pass" });
+    if !is_modern() {
+        return;
+    }
+    INTERNAL_DATA.attr_reader("elapsed_time test_data_label test_data").def0("start_time", clock::start_time);
+    class
+        .def0("cleanup", |_| Ok(NIL))
+        .def0("local_name", local_name)
+        .def0("data_label", |this| Ok(data_label(this)))
+        .def0("data", |this| Ok(state(this).ivar("@test_data")))
+        .def0("start_time", |this| clock::start_time(state(this)))
+        .def0("elapsed_time", |this| Ok(state(this).ivar("@elapsed_time")))
+        .def2("assign_test_data", |this, label, data| {
+            state(this).set_ivar("@test_data_label", label)?;
+            state(this).set_ivar("@test_data", data)
+        });
+}
+
+/// The object that holds how the test went.
+fn state(test: Value) -> Value {
+    if is_modern() { test.ivar("@internal_data") } else { test }
+}
+
+fn passed_ivar() -> &'static str {
+    if is_modern() { "@passed" } else { "@test_passed" }
+}
+
+pub fn mark_failed(test: Value) -> Result {
+    state(test).set_ivar(passed_ivar(), false)
+}
+
+fn initialize(this: Value, method_name: Value) -> Result {
+    if !is_modern() && !gathering::is_runnable(this, method_name, false)? {
+        return this.send("throw", sym("invalid_test"));
+    }
+    this.set_ivar("@method_name", method_name)?;
+    if is_modern() {
+        this.set_ivar("@internal_data", Value::new_object(*INTERNAL_DATA))?;
+    }
+    state(this).set_ivar(passed_ivar(), true)?;
+    if is_classic() { Ok(NIL) } else { state(this).set_ivar("@interrupted", false) }
+}
+
+fn data_label(test: Value) -> Value {
+    state(test).ivar("@test_data_label")
+}
+
+fn local_name(this: Value) -> Result {
+    match data_label(this).non_nil() {
+        Some(_) => text![this.ivar("@method_name"), "[", this.send("data_label", ())?, "]"],
+        None => ok(this.ivar("@method_name").to_s()?),
+    }
+}
+
+fn name(this: Value) -> Result {
+    let local = if is_modern() { this.send("local_name", ())? } else { this.ivar("@method_name") };
+    text![local, "(", this.class().value().send("name", ())?, ")"]
+}
+
+fn equals(this: Value, other: Value) -> Result {
+    ok(other.class() == this.class()
+        && this.ivar("@method_name").is_equal(other.send("method_name", ())?)?
+        && data_label(this).is_equal(data_label(other))?)
+}

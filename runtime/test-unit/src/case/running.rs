@@ -1,0 +1,139 @@
+//! Running one test: setup, the test, cleanup and teardown, and what becomes of an exception.
+
+use super::{attributes, clock, data_label, gathering, handlers, mark_failed, state};
+use crate::assertions::failed_error;
+use crate::events::Event;
+use crate::fatal;
+use crate::outcomes::error;
+use crate::profile::{by_generation, is_classic, is_modern, profile};
+use crate::ruby::{callback, option, options, text};
+use tu2rs_object::language::Var;
+use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, classes, ok, required_block};
+
+pub fn define(class: Class) {
+    class.defn("run", 1..=1 + u8::from(profile().has_parallel_option), run);
+    if !is_classic() {
+        class
+            .def0("run_test", run_test)
+            .def1("handle_exception", handlers::handle)
+            .private("run_test handle_exception");
+    }
+}
+
+fn run(this: Value, args: &[Value]) -> Result {
+    let (result, progress) = (args[0], required_block()?);
+    let announce = |event: Event, object_event: Event| {
+        progress.call((event, this.send("name", ())?))?;
+        if profile().events_carry_objects { progress.call((object_event, this)) } else { Ok(NIL) }
+    };
+    this.set_ivar("@_result", result)?;
+    if is_modern() {
+        clock::start(state(this));
+    }
+    announce(Event::TestStarted, Event::TestStartedObject)?;
+    let outcome = contained(this, by_generation([classic_body as fn(Value) -> Result, early_body, modern_body]));
+    {
+        let _unwinding = outcome.err().map(|error| error.ensuring(1));
+        contained(this, |this| {
+            this.send(if is_classic() { "teardown" } else { "run_teardown" }, ()).or_else(|error| handle(this, error))
+        })?;
+    }
+    outcome?;
+    if is_modern() {
+        clock::stop(state(this));
+    }
+    result.send("add_run", ())?;
+    announce(Event::TestFinished, Event::TestFinishedObject)
+}
+
+/// A fatal error goes straight into the result, past the suite's exception handlers.
+fn contained(this: Value, step: fn(Value) -> Result) -> Result {
+    let Some(exception) = fatal::contain(this, &mut || step(this))? else { return Ok(NIL) };
+    mark_failed(this)?;
+    error::add_error(this, exception)
+}
+
+fn classic_body(this: Value) -> Result {
+    this.send("setup", ()).and_then(|_| this.send(method_name(this)?, ())).or_else(|error| handle(this, error))
+}
+
+fn early_body(this: Value) -> Result {
+    this.send("run_setup", ()).and_then(|_| this.send("run_test", ())).or_else(|error| interrupt(this, error))
+}
+
+/// The test runs inside `setup`, which may yield to it. A fault skips the rest of such a `setup`.
+fn modern_body(this: Value) -> Result {
+    let is_handled = Var::new(false);
+    let test = callback(move |_| {
+        let passed = this.send("run_test", ()).and_then(|_| this.send("run_cleanup", ())).and_then(|_| add_pass(this));
+        passed.or_else(|error| {
+            is_handled.set(true);
+            interrupt(this, error)?;
+            Err(Error::tagged(state(this), NIL))
+        })
+    });
+    this.send_with("run_setup", (), test)
+        .or_else(|error| error.land(state(this)))
+        .or_else(|error| if is_handled.get().is_truthy() { Err(error) } else { interrupt(this, error) })
+}
+
+fn add_pass(this: Value) -> Result {
+    if fatal::is_outermost(this) {
+        fatal::check()?;
+    }
+    this.send("add_pass", ())
+}
+
+fn interrupt(this: Value, error: Error) -> Result {
+    state(this).set_ivar("@interrupted", true)?;
+    handle(this, error)
+}
+
+/// Turns an exception into a fault, or passes the error on.
+pub fn handle(this: Value, error: Error) -> Result {
+    let exception = error.exception().ok_or(error)?;
+    let _handling = error.rescuing(1);
+    let handled =
+        if is_classic() { handle_classically(this, exception)? } else { this.send("handle_exception", exception)? };
+    if handled.is_truthy() { Ok(NIL) } else { Err(error) }
+}
+
+fn handle_classically(this: Value, exception: Value) -> Result {
+    if exception.is_a(failed_error()) {
+        this.send("add_failure", (exception.send("message", ())?, exception.send("backtrace", ())?))?;
+    } else if super::class().get_constant("PASSTHROUGH_EXCEPTIONS")?.send("include?", exception.class())?.is_falsy() {
+        this.send("add_error", exception)?;
+    } else {
+        return ok(false);
+    }
+    ok(true)
+}
+
+fn method_name(this: Value) -> Result<Symbol> {
+    this.ivar("@method_name").to_name()
+}
+
+fn run_test(this: Value) -> Result {
+    let name = method_name(this)?;
+    let signature = || text![this.class().value(), "#", name.value()];
+    let redefinition = attributes::find(this.class(), name, Symbol::literal("redefined"));
+    if !is_modern() {
+        if redefinition.is_truthy() {
+            this.send("notify", text![signature()?, " was redefined"]?)?;
+        }
+        return this.send(name, ()).and_then(|_| add_pass(this));
+    }
+    if redefinition.is_truthy() {
+        let place = options(&[("backtrace", option(redefinition, "backtrace")?)])?;
+        this.send("notify", (text!["<", signature()?, "> was redefined"]?, place))?;
+    }
+    let wants_ractor = attributes::find(this.class(), name, Symbol::literal("ractor")).is_truthy();
+    if wants_ractor && classes::object().own_constant(Symbol::literal("Ractor")).is_none() {
+        this.send("omit", text!["<", signature()?, "> requires Ractor"]?)?;
+    }
+    if data_label(this).is_nil() || gathering::arity(this, name)? == 0 {
+        this.send(name, ())
+    } else {
+        this.send(name, state(this).ivar("@test_data"))
+    }
+}

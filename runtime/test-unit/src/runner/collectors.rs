@@ -1,0 +1,171 @@
+//! Collectors, which gather the test cases that are loaded into one suite and filter it.
+
+use super::folders;
+use crate::profile::{by_generation, is_classic, is_modern, profile};
+use crate::ruby::{callback, framework, list, unit};
+use crate::{case, observer, suite};
+use rustc_hash::{FxHashMap, FxHashSet};
+use tu2rs_object::{Class, FALSE, NIL, RArray, Result, Value, classes, global, ok, sym};
+
+pub fn class(name: &'static str) -> Class {
+    let module = unit().define_module("Collector");
+    module.define_class(name, classes::object()).include(module)
+}
+
+/// The name that `AutoRunner::COLLECTORS` has for the usual collector.
+pub fn default(standalone: bool) -> Value {
+    sym(if standalone {
+        by_generation(["dir", "load", "load"])
+    } else {
+        by_generation(["objectspace", "descendant", "descendant"])
+    })
+}
+
+pub fn define() -> Result<()> {
+    unit()
+        .define_module("Collector")
+        .def0("initialize", |this| this.set_ivar("@filters", RArray::empty()))
+        .def1("filter=", |this, filters| {
+            this.set_ivar("@filters", filters.as_array().unwrap_or_else(|| RArray::new(vec![filters])))
+        })
+        .def2("add_suite", add_suite)
+        .def1("include?", includes)
+        .def1("sort", |_, suites| sort(suites));
+    class("ObjectSpace").defn("collect", 0..=1, |this, args| {
+        collect(
+            this,
+            args.first().copied().unwrap_or_else(|| "collected from the ObjectSpace".into()),
+            &all_test_cases(),
+            false,
+        )
+    });
+    register(if is_classic() { "objectspace" } else { "object_space" }, "Collector::ObjectSpace")?;
+    if !is_classic() {
+        class("Descendant").defn("collect", 0..=1, |this, args| {
+            let name = args.first().copied().unwrap_or_else(|| "collected from the subclasses of TestCase".into());
+            collect(this, name, &descendants()?, profile().nests_suites)
+        });
+        register("descendant", "Collector::Descendant")?;
+    }
+    folders::define()
+}
+
+fn register(id: &'static str, path: &'static str) -> Result {
+    let builder = callback(move |args| {
+        let (collector, program) = (framework(path)?.send("new", ())?, global("$0")?.to_s()?.text());
+        collector.send("filter=", args[0].send("filters", ())?)?;
+        collector.send("collect", program.strip_suffix(".rb").unwrap_or(&program))
+    });
+    super::register("COLLECTORS", sym(id), builder.value())
+}
+
+pub fn all_test_cases() -> Vec<Class> {
+    Class::all()
+        .into_iter()
+        .filter(|class| !class.is_singleton() && class.lineage().skip(1).any(|parent| parent == case::class()))
+        .collect()
+}
+
+pub fn descendants() -> Result<Vec<Class>> {
+    case::class().get_constant("DESCENDANTS")?.to_ary()?.iter().map(Value::to_class).collect()
+}
+
+fn includes(this: Value, test: Value) -> Result {
+    for filter in list(this, "@filters")?.iter() {
+        let answer = filter.get(test)?;
+        if answer == FALSE || (answer.is_truthy() && profile().filters_are_alternatives) {
+            return ok(answer.is_truthy());
+        }
+    }
+    ok(true)
+}
+
+fn add_suite(this: Value, destination: Value, suite: Value) -> Result {
+    let tests = suite.send("tests", ())?.to_ary()?;
+    let mut kept = Vec::new();
+    for test in tests.iter() {
+        if (is_modern() && !test.is_a(case::class())) || this.send("include?", test)?.is_truthy() {
+            kept.push(test);
+        } else {
+            observer::note_filtered_out();
+        }
+    }
+    *tests.modify()? = kept;
+    if suite.send("empty?", ())?.is_truthy() { Ok(NIL) } else { destination.append(suite) }
+}
+
+fn sort(suites: Value) -> Result {
+    let mut keyed = Vec::new();
+    for suite in suites.to_ary()?.iter() {
+        let priority = if is_classic() { 0.0 } else { suite.send("priority", ())?.to_f64()? };
+        keyed.push((priority, suite.send("name", ())?.to_s()?.to_vec(), suite));
+    }
+    keyed.sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
+    ok(keyed.into_iter().map(|(.., suite)| suite).collect::<RArray>())
+}
+
+fn collect(collector: Value, name: Value, cases: &[Class], nested: bool) -> Result {
+    let whole = suite::new(name, NIL)?;
+    add_cases(collector, whole, cases, nested)?;
+    put_ractor_tests_last(whole)
+}
+
+/// Adds the suites of `cases` to `destination`, a suite or an Array.
+pub fn add_cases(collector: Value, destination: Value, cases: &[Class], nested: bool) -> Result<()> {
+    let (mut children, mut roots) = (FxHashMap::<_, Vec<Class>>::default(), Vec::new());
+    let given: FxHashSet<Class> = cases.iter().copied().collect();
+    for &class in cases {
+        let parent = class.superclass().filter(|_| nested);
+        if !children.contains_key(&parent) && !parent.is_some_and(|parent| given.contains(&parent)) {
+            roots.push(parent);
+        }
+        children.entry(parent).or_default().push(class);
+    }
+    roots.into_iter().try_for_each(|root| add_children(collector, destination, root, &children))
+}
+
+fn add_children(
+    collector: Value,
+    destination: Value,
+    parent: Option<Class>,
+    children: &FxHashMap<Option<Class>, Vec<Class>>,
+) -> Result<()> {
+    let suites = RArray::empty().value();
+    for &child in children.get(&parent).into_iter().flatten() {
+        let suite = child.value().send("suite", ())?;
+        if children.contains_key(&Some(child)) {
+            add_children(collector, suite, Some(child), children)?;
+        }
+        collector.send("add_suite", (suites, suite))?;
+    }
+    append_sorted(collector, destination, suites).map(drop)
+}
+
+pub fn append_sorted(collector: Value, destination: Value, suites: Value) -> Result {
+    collector.send("sort", suites)?.to_ary()?.iter().try_fold(destination, |_, suite| destination.append(suite))
+}
+
+pub fn put_ractor_tests_last(whole: Value) -> Result {
+    let mut extracted = Vec::new();
+    if is_modern() && whole.is_a(suite::class()) {
+        extract_ractor_tests(whole, &mut extracted)?;
+    }
+    extracted.into_iter().try_fold(whole, |whole, suite| whole.append(suite))
+}
+
+fn extract_ractor_tests(from: Value, extracted: &mut Vec<Value>) -> Result<()> {
+    let (tests, mut marked) = (list(from, "@tests")?, Vec::new());
+    for test in tests.iter() {
+        if test.is_a(suite::class()) {
+            extract_ractor_tests(test, extracted)?;
+        } else if test.is_a(case::class()) && case::attributes::of_test(test, "ractor")?.is_truthy() {
+            marked.push(test);
+        }
+    }
+    if !marked.is_empty() {
+        tests.modify()?.retain(|test| !marked.contains(test));
+        let suite = suite::new(from.ivar("@name"), from.ivar("@test_case"))?;
+        extracted.push(marked.into_iter().try_fold(suite, |suite, test| suite.append(test))?);
+    }
+    Ok(())
+}

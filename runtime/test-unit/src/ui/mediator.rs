@@ -1,0 +1,71 @@
+//! `TestRunnerMediator`: runs a suite, and is the one place where all its events can be heard.
+
+use crate::case::clock;
+use crate::events::{self, Event, notify};
+use crate::profile::{is_classic, is_modern};
+use crate::ruby::{argument, callback, unit};
+use crate::{observer, result, runner, util};
+use tu2rs_object::{Class, NIL, Result, Value, classes};
+
+fn class() -> Class {
+    super::module().define_class("TestRunnerMediator", classes::object())
+}
+
+pub fn new(suite: Value) -> Result {
+    class().value().send("new", suite)
+}
+
+pub fn entry_point() -> &'static str {
+    if is_modern() { "run" } else { "run_suite" }
+}
+
+pub fn define() {
+    class()
+        .include(util::module("Observable"))
+        .define_constant("RESET", Event::Reset)
+        .define_constant("STARTED", Event::RunStarted)
+        .define_constant("FINISHED", Event::RunFinished)
+        .defn("initialize", 1..=2, |this, args| this.set_ivar("@suite", args[0]))
+        .def0("create_result", |_| result::class().value().send("new", ()))
+        .private("create_result")
+        .def0(entry_point(), |this| observer::follow(this, &mut || run(this)));
+    if is_modern() {
+        class().defn("run_suite", 0..=1, |this, args| match argument(args, 0).non_nil() {
+            Some(result) => run_tests(this, result),
+            None => this.send("run", ()),
+        });
+    }
+}
+
+fn run(this: Value) -> Result {
+    runner::set_has_run(true)?;
+    let result = this.send("create_result", ())?;
+    if observer::skips_run() {
+        return Ok(result);
+    }
+    let hooks = |name| if is_modern() { unit().value().send(name, ()) } else { Ok(NIL) };
+    hooks("run_at_start_hooks")?;
+    clock::start(this);
+    events::relay(result, Some(this));
+    let mut body = |tag: &[Value]| {
+        if let [tag] = tag {
+            result.send("stop_tag=", *tag)?;
+        }
+        notify(this, Event::Reset, this.ivar("@suite").send("size", ())?)?;
+        notify(this, Event::RunStarted, result)?;
+        if is_modern() { this.send("run_suite", result) } else { run_tests(this, result) }
+    };
+    let outcome = if is_modern() { classes::kernel().value().iterate("catch", (), &mut body) } else { body(&[]) };
+    let outcome = outcome.or_else(observer::land_early_end);
+    events::relay(result, None);
+    if outcome.is_ok() || !is_classic() {
+        let _unwinding = outcome.err().map(|error| error.ensuring(1));
+        notify(this, Event::RunFinished, clock::elapsed(this).into())?;
+    }
+    outcome.and_then(|_| hooks("run_at_exit_hooks")).and(Ok(result))
+}
+
+fn run_tests(this: Value, result: Value) -> Result {
+    let pass_on = callback(move |args| events::notify_on(this, argument(args, 0), argument(args, 1)));
+    this.ivar("@suite").send_with("run", result, pass_on)
+}
