@@ -4,5 +4,5 @@ pub mod float_math;
 pub mod float_text;
 pub mod parse;
 pub mod rounding;
-pub mod simplest;
+
 pub mod twister;

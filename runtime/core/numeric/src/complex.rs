@@ -5,7 +5,7 @@ mod arithmetic;
 use crate::coercion::{against_zero, is_numeric};
 use crate::integer::{lcm, only_integer};
 use crate::real::Real;
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::FRAC_PI_2;
 use tu2rs_object::{FALSE, NIL, Result, Value, classes, mix_hashes, ok, range_error, type_error};
 
 #[derive(Clone, Copy)]
@@ -22,9 +22,9 @@ pub fn define() {
         .def0("rect rectangular", |this| ok(receiver(this)?.parts().to_vec()))
         .def0("marshal_dump", |this| ok(receiver(this)?.parts().to_vec()))
         .private("marshal_dump")
-        .def0("abs magnitude", |this| ok(receiver(this)?.abs()?))
+        .def0("abs magnitude", |this| receiver(this)?.abs())
         .def0("arg angle phase", |this| ok(receiver(this)?.angle()?))
-        .def0("polar", |this| ok(vec![receiver(this)?.abs()?.into(), receiver(this)?.angle()?.into()]))
+        .def0("polar", |this| ok(vec![receiver(this)?.abs()?, receiver(this)?.angle()?.into()]))
         .def0("real?", |_| Ok(FALSE))
         .def0("finite?", |this| ok(!receiver(this)?.either_part("finite?", false)?))
         .def0("infinite?", |this| ok(receiver(this)?.either_part("infinite?", true)?.then_some(1)))
@@ -49,7 +49,8 @@ pub fn define() {
         .undef("new allocate")
         .defn("rect rectangular", 1..=2, |_, args| ok(Complex::checked(args)?))
         .defn("polar", 1..=2, |_, args| {
-            Complex::checked(args).and_then(|it| ok(Complex::polar(it.real, it.imaginary)?))
+            Complex::checked(args)
+                .and_then(|it| ok(if args.len() == 1 { it } else { Complex::polar(it.real, it.imaginary)? }))
         });
     arithmetic::define(class);
 }
@@ -90,12 +91,18 @@ impl Complex {
         Ok(Self::new(part(args[0])?, args.get(1).map_or(ok(0), |&value| part(value))?))
     }
 
+    /// Quarter turns are exact.
     pub fn polar(size: Value, angle: Value) -> Result<Self> {
-        Ok(match angle.as_float() {
-            _ if is_zero(size)? || is_zero(angle)? => Self::new(size, 0),
-            Some(PI) => Self::new(size.send("-@", ())?, 0.0),
-            Some(FRAC_PI_2) => Self::new(0.0, size),
-            _ => Self::new(size.times(angle.to_f64()?.cos())?, size.times(angle.to_f64()?.sin())?),
+        if is_zero(size)? {
+            return Ok(Self::new(size, 0.0));
+        }
+        let angle = angle.to_f64()?;
+        Ok(match (angle / FRAC_PI_2).rem_euclid(4.0) {
+            0.0 => Self::new(size, 0.0),
+            1.0 => Self::new(0.0, size),
+            2.0 => Self::new(size.send("-@", ())?, 0.0),
+            3.0 => Self::new(0.0, size.send("-@", ())?),
+            _ => Self::new(size.times(angle.cos())?, size.times(angle.sin())?),
         })
     }
 
@@ -107,8 +114,13 @@ impl Complex {
         [self.real, self.imaginary]
     }
 
-    fn abs(self) -> Result<f64> {
-        Ok(self.real.to_f64()?.hypot(self.imaginary.to_f64()?))
+    /// Exact where the number lies on an axis.
+    fn abs(self) -> Result {
+        match self.parts().map(is_exact_zero) {
+            [true, _] => self.imaginary.send("abs", ()),
+            [_, true] => self.real.send("abs", ()),
+            _ => ok(self.real.to_f64()?.hypot(self.imaginary.to_f64()?)),
+        }
     }
 
     fn angle(self) -> Result<f64> {

@@ -15,7 +15,7 @@ use tu2rs_object::{
 pub fn define() {
     classes::kernel()
         .defn("Integer", .., |_, args| optionally_raising(args, 2, integer))
-        .defn("Float", .., |_, args| optionally_raising(args, 1, |args| ok(to_float(args[0])?)))
+        .defn("Float", .., |_, args| optionally_raising(args, 1, |args| float(args[0])))
         .defn("Rational", .., |_, args| optionally_raising(args, 2, rational))
         .defn("Complex", .., |_, args| optionally_raising(args, 2, complex))
         .module_function("Integer Float Rational Complex");
@@ -63,16 +63,20 @@ fn integer(args: &[Value]) -> Result {
     }
 }
 
-/// What `Float()` gives.
-pub fn to_float(value: Value) -> Result<f64> {
+fn float(value: Value) -> Result {
     if let Some(number) = Real::of(value) {
-        return Ok(number.to_f64());
+        return if value.is_float() { Ok(value) } else { ok(number.to_f64()) };
     }
     refuse_nil(&[value], "Float")?;
     match value.try_to_str()? {
-        Some(text) => strings::strict_float(text),
-        None => value.convert("Float", "to_f", Value::is_float)?.to_f64(),
+        Some(text) => ok(strings::strict_float(text)?),
+        None => value.convert("Float", "to_f", Value::is_float),
     }
+}
+
+/// What `Float()` gives.
+pub fn to_float(value: Value) -> Result<f64> {
+    float(value)?.to_f64()
 }
 
 fn without_imaginary_zero(value: Value) -> Value {
@@ -101,7 +105,11 @@ fn rational(args: &[Value]) -> Result {
     refuse_nil(args, "Rational")?;
     let numerator = rational_operand(args[0])?;
     let Some(&denominator) = args.get(1) else { return ok(Rational::convert(numerator)?) };
-    let as_number = |value| if is_numeric(value) { Ok(value) } else { ok(Rational::convert(value)?) };
+    let as_number = |value: Value| match is_numeric(value) {
+        true => Ok(value),
+        false if value.responds_to("to_r")? => ok(Rational::convert(value)?),
+        false => Err(type_error("not an integer")),
+    };
     let (numerator, denominator) = (as_number(numerator)?, as_number(rational_operand(denominator)?)?);
     rescued(Rational::convert(numerator))?.map_or(numerator, Value::from).divided_by(denominator)
 }

@@ -1,8 +1,9 @@
 //! Float.
 
-use crate::algorithms::{float_text::float_to_string, simplest};
+use crate::algorithms::float_text::float_to_string;
 use crate::integer::Int;
-use crate::rational::{self, Rational};
+use crate::rational::Rational;
+use crate::rationalize::rationalize;
 use crate::{conversions, real};
 use std::f64::consts::PI;
 use tu2rs_object::{RString, Result, Value, classes, ok};
@@ -60,14 +61,5 @@ fn angle(this: Value) -> Result {
         number if number.is_nan() => Ok(this),
         number if number.is_sign_negative() => ok(PI),
         _ => ok(0),
-    }
-}
-
-fn rationalize(this: Value, args: &[Value]) -> Result {
-    let exact = Rational::from_float(number(this))?;
-    if args.is_empty() {
-        ok(Rational::from(simplest::for_float(number(this))))
-    } else {
-        rational::rationalize(exact.into(), args)
     }
 }

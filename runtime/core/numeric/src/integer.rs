@@ -10,7 +10,9 @@ pub use int::Int;
 use crate::rational::Rational;
 use crate::real::{self, Operands, Real, operands};
 use crate::{coercion, conversions, numeric, power};
-use tu2rs_object::{Error, Result, TRUE, Value, argument_error, classes, ok, type_error};
+use tu2rs_object::{
+    Class, Constant, ConstantValue, Error, Result, Symbol, TRUE, Value, argument_error, classes, ok, type_error,
+};
 
 pub fn define() {
     let class = real::define_relations(real::define_arithmetic(classes::integer()));
@@ -41,9 +43,20 @@ pub fn define() {
         Some(number) => ok(number),
         None => ok(value.try_convert("Integer", "to_int", Value::is_integer)?),
     });
+    // Ruby 1.8 has real classes of these names.
+    if tu2rs_object::dialect().version != "1.8.7" {
+        define_deprecated(classes::object(), "Fixnum", class);
+        define_deprecated(classes::object(), "Bignum", class);
+    }
     bits::define(class);
     iteration::define(class);
     text::define(class);
+}
+
+/// A constant whose use warns when deprecation warnings are on.
+pub fn define_deprecated(holder: Class, name: &'static str, class: Class) {
+    let value = ConstantValue::Loaded(class.value());
+    holder.put_constant(Symbol::literal(name), Constant { value, private: false, deprecated: true, location: None });
 }
 
 pub fn only_integer(value: Value) -> Result<Int> {
@@ -62,7 +75,9 @@ fn div(this: Value, other: Value) -> Result {
 fn fdiv(this: Value, other: Value) -> Result {
     let number = Int::receiver(this);
     match Real::of(other) {
-        Some(Real::Integer(divisor)) if !divisor.is_zero() => ok(Rational::new(number, divisor)?.to_f64()),
+        Some(Real::Integer(divisor)) if !divisor.is_zero() && !number.is_zero() => {
+            ok(Rational::new(number, divisor)?.to_f64())
+        }
         Some(Real::Rational(divisor)) if this.as_small() == Some(1) => ok(divisor.denominator.fdiv(divisor.numerator)),
         Some(Real::Float(divisor)) if divisor.is_infinite() => {
             ok(if number.is_negative() { -1.0 } else { 1.0 } / divisor)
@@ -118,7 +133,7 @@ fn coerce(this: Value, other: Value) -> Result {
 fn sqrt(_: Value, number: Value) -> Result {
     let number = Int::convert(number)?;
     if number.is_negative() {
-        return Err(crate::math::domain_error("isqrt"));
+        return Err(crate::math::domain_error("\"isqrt\""));
     }
     Ok(number.small().map_or_else(|| number.big().sqrt().into(), |small| small.isqrt().into()))
 }

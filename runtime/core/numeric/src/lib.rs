@@ -12,8 +12,13 @@ mod numeric;
 mod power;
 mod random;
 mod rational;
+mod rationalize;
 mod real;
 mod rounding;
+
+use tu2rs_object::Library;
+
+pub const LIBRARIES: &[Library] = &[Library::new("random/formatter", random::formatter::load)];
 
 /// Defines the classes and methods of this crate.
 pub fn define() {

@@ -44,7 +44,7 @@ pub fn define() {
 }
 
 pub fn domain_error(function: &str) -> Error {
-    Error::of("Math::DomainError", format!("Numerical argument is out of domain - \"{function}\""))
+    Error::of("Math::DomainError", format!("Numerical argument is out of domain - {function}"))
 }
 
 fn within(argument: Value, domain: RangeInclusive<f64>, function: &str) -> Result<f64> {

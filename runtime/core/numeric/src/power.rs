@@ -17,7 +17,10 @@ pub fn power(this: Value, other: Value) -> Result {
         return coercion::binary(this, "**", other);
     };
     match (base, base.exact(), exponent) {
-        (Real::Integer(base), _, Real::Integer(exponent)) if !exponent.is_negative() => integer_power(base, exponent),
+        (Real::Integer(base), _, Real::Integer(exponent)) if !exponent.is_negative() || base.abs() == 1.into() => {
+            integer_power(base, exponent)
+        }
+        (Real::Integer(base), _, Real::Float(exponent)) if base.is_zero() && exponent.is_nan() => ok(0.0),
         (_, Some(base), Real::Integer(exponent)) => rational_power(base, exponent),
         (_, Some(base), Real::Rational(exponent)) if exponent.is_whole() => rational_power(base, exponent.numerator),
         (_, Some(base), Real::Rational(exponent))

@@ -2,9 +2,10 @@
 
 mod arrays;
 mod draws;
+pub mod formatter;
 
 use crate::algorithms::twister::{Twister, WORDS};
-use crate::integer::Int;
+use crate::integer::{Int, define_deprecated};
 use draws::Source;
 use num_bigint::{BigInt, BigUint};
 use std::cell::RefCell;
@@ -43,7 +44,6 @@ pub fn define() {
         .def0("state", state)
         .def0("left", left)
         .private("marshal_dump marshal_load state left")
-        .define_constant("DEFAULT", random)
         .metaclass()
         .defn("srand", 0..=1, srand)
         .def0("new_seed", |_| ok(new_seed()))
@@ -54,6 +54,7 @@ pub fn define() {
         .def0("left", left)
         .private("state left");
     classes::kernel().defn("rand", 0..=1, draws::kernel_rand).defn("srand", 0..=1, srand).module_function("rand srand");
+    define_deprecated(random, "DEFAULT", random);
     arrays::define();
 }
 

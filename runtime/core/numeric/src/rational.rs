@@ -1,8 +1,8 @@
 //! Rational.
 
-use crate::algorithms::simplest;
 use crate::complex::Complex;
 use crate::integer::Int;
+use crate::rationalize::rationalize;
 use crate::real::{self, Real};
 use num_rational::BigRational;
 use std::cmp::Ordering;
@@ -68,10 +68,6 @@ impl Rational {
     /// What `to_r` gives for any value.
     pub fn convert(value: Value) -> Result<Self> {
         receiver(value.convert("Rational", "to_r", |result| Self::of(result).is_some())?)
-    }
-
-    fn to_big(self) -> BigRational {
-        BigRational::new_raw(self.numerator.to_bigint(), self.denominator.to_bigint())
     }
 
     pub fn to_f64(self) -> f64 {
@@ -182,10 +178,4 @@ fn coerce(this: Value, other: Value) -> Result {
 fn hash(this: Value) -> Result {
     let Rational { numerator, denominator } = receiver(this)?;
     ok(mix_hashes(Value::from(numerator).builtin_hash(), Value::from(denominator).hash_code()?))
-}
-
-pub fn rationalize(this: Value, args: &[Value]) -> Result {
-    let Some(tolerance) = args.first() else { return Ok(this) };
-    let tolerance = Rational::convert(tolerance.send("abs", ())?)?;
-    ok(Rational::from(simplest::within(&receiver(this)?.to_big(), &tolerance.to_big())))
 }

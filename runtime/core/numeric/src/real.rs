@@ -107,7 +107,7 @@ pub fn divide(this: Value, other: Value) -> Result {
 pub fn modulo(this: Value, other: Value) -> Result {
     match operands(this, other) {
         Operands::Integers(left, right) => ok(left.divmod(right.nonzero()?).1),
-        Operands::Floats(_, 0.0) if this.is_integer() => Err(Error::zero_division()),
+        Operands::Floats(_, 0.0) => Err(Error::zero_division()),
         Operands::Floats(left, right) => ok(float_math::modulo(left, right)),
         _ => coercion::binary(this, "%", other),
     }

@@ -19,6 +19,9 @@ pub fn define() {
 fn round(this: Value, args: &[Value]) -> Result {
     let (args, keywords) = split_keywords(args);
     Arity::from(0..=1).check(args.len())?;
+    if args.is_empty() && this.is_integer() {
+        return Ok(this);
+    }
     let [half] = named_keywords(keywords, ["half"])?;
     round_by(this, args, half.and_then(Value::non_nil).map_or(Ok(Rounding::HalfUp), half_mode)?)
 }

@@ -41,7 +41,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
         return Err(type_error(format!("already initialized {}", this.class())));
     }
     let zone = positional.unwrap_or(keyword);
-    let prefers_summer = zone != sym("std");
+    let prefers_summer = zone == sym("dst");
     let zone = if zone == sym("dst") || zone == sym("std") { Zone::Local } else { to_zone(zone, this.class())? };
     this.set_data(if args.is_empty() {
         Time::at(now(), zone)?
@@ -85,9 +85,9 @@ fn from_fields(this: Value, args: &[Value], zone: Zone) -> Result {
             if fraction.floor() != 0 {
                 return Err(argument_error("subsecx out of range"));
             }
-            (&whole + &fraction, true)
+            (&whole + &fraction, false)
         }
-        _ => (Arity::from(1..=8).check(args.len()).and_then(|()| read_clock(args))?, true),
+        _ => (Arity::from(1..=8).check(args.len()).and_then(|()| read_clock(args))?, false),
     };
     Ok(Time::showing(&local, zone, prefers_summer)?.value(this.to_class()?))
 }
@@ -125,7 +125,7 @@ fn read_clock(args: &[Value]) -> Result<Seconds> {
     let year = to_year(&parsed(args[0])?.to_integer()?.as_integer().unwrap_or_default())?;
     let month = field(given(1).map(month_number).transpose()?, "mon", 1..=12, 4)?;
     let day = field(given(2), "mday", 1..=31, 5)?;
-    let hour = field(given(3), "argument", 0..=24, 5)?;
+    let hour = field(given(3), "hour", 0..=24, 5)?;
     let minute = field(given(4), "min", 0..=if hour == 24 { 0 } else { 59 }, 6)?;
     let seconds = given(5).map_or(Ok(Seconds::default()), |seconds| to_seconds(parsed(seconds)?))?;
     checked(seconds.floor(), "sec", 0..=if hour == 24 { 0 } else { 60 }, 6)?;

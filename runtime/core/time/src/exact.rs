@@ -28,12 +28,12 @@ pub fn as_ratio(value: Value) -> Result<Option<BigRational>> {
 
 /// Any number, through `to_r` or `to_int`. Strings and nil have only `to_r`, and are refused.
 pub fn to_ratio(value: Value) -> Result<BigRational> {
-    let converted = match value.responds_to("to_int")? {
-        true => value.try_send("to_r", ())?.map_or_else(|| value.to_integer(), Ok)?,
-        false => value,
+    let converted = match (value.try_send("to_r", ())?, value.responds_to("to_int")?) {
+        (Some(ratio), true) => ratio,
+        (None, true) => value.to_integer()?,
+        (_, false) => value,
     };
-    as_ratio(converted)?
-        .ok_or_else(|| type_error(format!("can't convert {} into an exact number", value.description())))
+    as_ratio(converted)?.ok_or_else(|| type_error(format!("can't convert {} into an exact number", value.class())))
 }
 
 pub fn ratio_to_seconds(ratio: &BigRational) -> Result<Seconds> {

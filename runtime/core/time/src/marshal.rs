@@ -35,9 +35,7 @@ fn dump(this: Value, _: &[Value]) -> Result {
     }
     let text = RString::binary(bytes).value();
     copy_visible_ivars(this, text);
-    if !time.is_utc() {
-        text.put_ivar("offset", seconds_value(&time.offset)?);
-    }
+
     let extra = nanos % 1_000;
     let (numerator, denominator) = (time.moment.below_nano() + BigInt::from(extra)).into_raw();
     if !numerator.is_zero() {
@@ -47,6 +45,9 @@ fn dump(this: Value, _: &[Value]) -> Result {
     if extra != 0 {
         let packed_digits = [((extra / 100) << 4 | (extra / 10 % 10)) as u8, ((extra % 10) << 4) as u8];
         text.put_ivar("submicro", RString::binary(&packed_digits[..if extra.is_multiple_of(10) { 1 } else { 2 }]));
+    }
+    if !time.is_utc() {
+        text.put_ivar("offset", seconds_value(&time.offset())?);
     }
     text.put_ivar(
         "zone",

@@ -7,7 +7,7 @@ use crate::time::{Time, Zone};
 use crate::zone_argument::to_zone;
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use tu2rs_object::{Class, NIL, Result, Value, argument_error, guard_recursion, hash_bytes, ok, type_error};
+use tu2rs_object::{Class, NIL, Result, Value, argument_error, classes, guard_recursion, hash_bytes, ok, type_error};
 
 pub(crate) fn define(class: Class) {
     class
@@ -27,7 +27,7 @@ pub(crate) fn define(class: Class) {
         .def0("yday", |this| ok(Calendar::GREGORIAN.year_day(Time::of(this)?.day())))
         .def0("isdst dst?", |this| ok(Time::of(this)?.is_dst()?))
         .def0("zone", |this| Ok(Time::of(this)?.zone_value()))
-        .def0("utc_offset gmt_offset gmtoff", |this| seconds_value(&Time::of(this)?.offset))
+        .def0("utc_offset gmt_offset gmtoff", |this| seconds_value(&Time::of(this)?.offset()))
         .def0("utc? gmt?", |this| ok(Time::of(this)?.is_utc()))
         .def0("to_a", to_a)
         .def0("utc gmtime", |this| move_to(this, Zone::Utc))
@@ -35,7 +35,7 @@ pub(crate) fn define(class: Class) {
         .def0("getutc getgm", |this| Ok(Time::at(Time::of(this)?.moment.clone(), Zone::Utc)?.value(this.class())))
         .defn("getlocal", 0..=1, |this, args| {
             let zone = to_zone(args.first().copied().unwrap_or(NIL), this.class())?;
-            Ok(Time::at(Time::of(this)?.moment.clone(), zone)?.value(this.class()))
+            Ok(Time::at(Time::of(this)?.moment.clone(), zone)?.settled().value(this.class()))
         })
         .def1("+", |this, other| match other.data::<Time>() {
             Some(_) => Err(type_error("time + time?")),
@@ -97,7 +97,7 @@ fn move_to(this: Value, zone: Zone) -> Result {
     let time = Time::of(this)?;
     if !matches!((&time.zone, &zone), (Zone::Utc, Zone::Utc) | (Zone::Local, Zone::Local)) {
         this.check_frozen()?;
-        this.set_data(Time::at(time.moment.clone(), zone)?);
+        this.set_data(Time::at(time.moment.clone(), zone)?.settled());
     }
     Ok(this)
 }
@@ -108,7 +108,7 @@ fn advance(this: Value, seconds: &Seconds) -> Result {
         Zone::Fixed(offset, _) => Zone::Fixed(offset.clone(), NIL),
         zone => zone.clone(),
     };
-    Ok(Time::at(&time.moment + seconds, zone)?.value(this.class()))
+    Ok(Time::at(&time.moment + seconds, zone)?.value(classes::time()))
 }
 
 fn round(this: Value, args: &[Value], to_whole: fn(BigRational) -> BigRational) -> Result {

@@ -16,9 +16,12 @@ pub struct Moment<'a> {
     pub is_date: bool,
 }
 
-/// A field was wider than Ruby's buffer may grow.
-#[derive(Debug)]
-pub struct TooWide;
+pub enum Fault {
+    /// A field is wider than Ruby's buffer may grow.
+    TooWide,
+    /// The format ends inside a directive, which only Date allows.
+    Unfinished,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Directive {
@@ -40,7 +43,7 @@ struct Printer<'a> {
     output: Vec<u8>,
 }
 
-pub fn strftime(format: &[u8], moment: &Moment) -> Result<Vec<u8>, TooWide> {
+pub fn strftime(format: &[u8], moment: &Moment) -> Result<Vec<u8>, Fault> {
     let (day, second) = split_day(moment.local.floor());
     let output = Vec::with_capacity(format.len() + 24);
     let mut printer = Printer { moment, day, second, civil: moment.calendar.civil(day), output };
@@ -50,12 +53,16 @@ pub fn strftime(format: &[u8], moment: &Moment) -> Result<Vec<u8>, TooWide> {
             && let (directive, [letter, after @ ..]) = Directive::read(after)
         {
             if directive.width.is_some_and(|width| width >= 8192 * format.len()) {
-                return Err(TooWide);
+                return Err(Fault::TooWide);
             }
             if directive.allows(*letter) && printer.field(directive, *letter) {
                 rest = after;
                 continue;
             }
+        }
+        if *first == b'%' && !moment.is_date && matches!(Directive::read(after), (Directive { modifier: None, .. }, []))
+        {
+            return Err(Fault::Unfinished);
         }
         printer.output.push(*first);
         rest = after;

@@ -4,9 +4,10 @@ use crate::civil::{Calendar, Civil, SECONDS_PER_DAY, split_day};
 use crate::exact::too_remote;
 use crate::seconds::Seconds;
 use crate::zone::{LocalZone, Observance};
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::time::{SystemTime, UNIX_EPOCH};
-use tu2rs_object::{Class, NIL, RString, Result, Value, argument_error, classes, constant_path, ok, type_error};
+use tu2rs_object::{Class, NIL, RString, Result, Value, argument_error, classes, ok, type_error};
 
 #[derive(Clone)]
 pub enum Zone {
@@ -22,18 +23,19 @@ pub enum Zone {
 pub struct Time {
     /// Since 1970 began in UTC.
     pub moment: Seconds,
-    pub offset: Seconds,
     pub zone: Zone,
-    observance: Option<Observance>,
+    /// For a zone object, what it answered.
+    given_offset: Seconds,
+    /// As in Ruby, the local zone is looked up when it is first needed.
+    observance: OnceCell<Observance>,
 }
 
-/// Until Ruby code first changes ENV, it is the process's environment.
-fn local_zone() -> Result<Rc<LocalZone>> {
-    let environment = constant_path("ENV")?;
-    Ok(LocalZone::named(match environment.ivar("changes").non_nil() {
-        Some(_) => environment.send("fetch", ("TZ", NIL))?.as_string().map(RString::to_vec),
+/// ENV stores `TZ` on the class whenever Ruby code changes it.
+fn local_zone() -> Rc<LocalZone> {
+    LocalZone::named(match classes::time().value().find_ivar("TZ") {
+        Some(setting) => setting.as_string().map(RString::to_vec),
         None => std::env::var_os("TZ").map(|setting| setting.into_encoded_bytes()),
-    }))
+    })
 }
 
 pub fn now() -> Seconds {
@@ -62,28 +64,41 @@ impl Time {
 
     pub fn at(moment: Seconds, zone: Zone) -> Result<Self> {
         let moment = moment.in_range().ok_or_else(too_remote)?;
-        let observance =
-            matches!(zone, Zone::Local).then(local_zone).transpose()?.map(|local| local.at(moment.floor()));
-        let offset = match &zone {
+        let given_offset = match &zone {
             Zone::Fixed(offset, _) => offset.clone(),
             Zone::Object(object) => shift_by(*object, "utc_to_local", moment.floor())?,
-            _ => Seconds::from_whole(observance.as_ref().map_or(0, |observance| observance.offset.into())),
+            Zone::Utc | Zone::Local => Seconds::default(),
         };
-        Ok(Self { moment, offset, zone, observance })
+        Ok(Self { moment, zone, given_offset, observance: OnceCell::new() })
+    }
+
+    fn observance(&self) -> Option<&Observance> {
+        matches!(self.zone, Zone::Local).then(|| self.observance.get_or_init(|| local_zone().at(self.moment.floor())))
+    }
+
+    /// Fixes a local time's zone to what `TZ` says now.
+    pub fn settled(self) -> Self {
+        self.observance();
+        self
+    }
+
+    pub fn offset(&self) -> Seconds {
+        self.observance()
+            .map_or_else(|| self.given_offset.clone(), |observance| Seconds::from_whole(observance.offset.into()))
     }
 
     /// The time at which the zone's clocks show `local`. Of two such, `earlier` picks the first.
     pub fn showing(local: &Seconds, zone: Zone, earlier: bool) -> Result<Self> {
         let offset = match &zone {
             Zone::Utc => Seconds::default(),
-            Zone::Local => Seconds::from_whole(local.floor() - local_zone()?.moment_of(local.floor(), earlier)),
+            Zone::Local => Seconds::from_whole(local.floor() - local_zone().moment_of(local.floor(), earlier)),
             Zone::Fixed(offset, _) => offset.clone(),
             Zone::Object(object) => {
                 let offset = -&shift_by(*object, "local_to_utc", local.floor())?;
-                return Ok(Self { moment: local - &offset, offset, zone, observance: None });
+                return Ok(Self { moment: local - &offset, zone, given_offset: offset, observance: OnceCell::new() });
             }
         };
-        Self::at(local - &offset, zone)
+        Self::at(local - &offset, zone).map(Self::settled)
     }
 
     pub fn value(self, class: Class) -> Value {
@@ -96,7 +111,7 @@ impl Time {
 
     /// What the zone's clocks show, as seconds since 1970.
     pub fn local(&self) -> Seconds {
-        &self.moment + &self.offset
+        &self.moment + &self.offset()
     }
 
     pub fn day(&self) -> i128 {
@@ -116,15 +131,15 @@ impl Time {
             Zone::Object(object) => {
                 Ok(object.try_send("dst?", utc_value(self.moment.floor())?)?.is_some_and(Value::is_truthy))
             }
-            _ => Ok(self.observance.as_ref().is_some_and(|observance| observance.is_dst)),
+            _ => Ok(self.observance().is_some_and(|observance| observance.is_dst)),
         }
     }
 
     /// What `Time#zone` returns.
     pub fn zone_value(&self) -> Value {
-        match (&self.zone, &self.observance) {
+        match (&self.zone, self.observance()) {
             (Zone::Fixed(_, zone) | Zone::Object(zone), _) => *zone,
-            (_, observance) => RString::ascii(observance.as_ref().map_or("UTC", |it| &it.abbreviation)).value(),
+            (_, observance) => RString::ascii(observance.map_or("UTC", |it| &it.abbreviation)).value(),
         }
     }
 
@@ -156,6 +171,8 @@ fn shift_by(object: Value, conversion: &'static str, seconds: i128) -> Result<Se
         answer.to_i64()?.into()
     } else if let Some(time) = answer.data::<Time>() {
         time.local().floor()
+    } else if !answer.responds_to("mon")? {
+        answer.send("to_i", ())?.to_i64()?.into()
     } else {
         let field = |name| Ok(answer.send(name, ())?.to_i64()? as i32);
         let fields = ["mon", "mday", "hour", "min", "sec"].map(field).into_iter().collect::<Result<Vec<i32>>>()?;

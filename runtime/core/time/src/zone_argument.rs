@@ -20,9 +20,6 @@ pub fn to_zone(argument: Value, class: Class) -> Result<Zone> {
     }
     if let Some([sign, hours, minutes, seconds]) = read_offset(&bytes).filter(|_| text.encoding().is_ascii_compatible())
     {
-        if hours > 23 || minutes > 59 || seconds > 59 {
-            return Err(argument_error("utc_offset out of range"));
-        }
         return Zone::fixed(Seconds::from_whole(sign * (hours * 3600 + minutes * 60 + seconds)));
     }
     let expected = r#""+HH:MM", "-HH:MM", "UTC" or "A".."I","K".."Z" expected for utc_offset"#;
@@ -50,5 +47,5 @@ fn read_offset(text: &[u8]) -> Option<[i128; 4]> {
         let &[tens @ b'0'..=b'9', ones @ b'0'..=b'9'] = pair else { return None };
         *parts.get_mut(index + 1)? = ((tens - b'0') * 10 + (ones - b'0')).into();
     }
-    Some(parts)
+    (parts[2] < 60 && parts[3] < 60).then_some(parts)
 }

@@ -1,11 +1,11 @@
 //! BigDecimal's operators.
 
 use crate::conversions::{check_length, digit_count, operand, receiver};
-use crate::decimal::{Decimal, Kind, Rounding};
+use crate::decimal::{Decimal, Kind};
 use crate::methods::to_integer;
-use crate::modes::{result, rounded, rounding};
+use crate::modes::{ZERO_DIVIDE, raises_on, result, rounded, rounding};
 use std::cmp::Ordering;
-use tu2rs_object::{Class, Error, NIL, Result, Value, ok, type_error};
+use tu2rs_object::{Class, Error, NIL, Result, Value, classes, ok, type_error};
 
 pub fn define(class: Class) {
     class
@@ -102,7 +102,10 @@ fn divide(this: Value, operator: &'static str, other: Value, digits: i64) -> Res
             (Kind::NotANumber, _) | (_, Kind::NotANumber) | (Kind::Infinite, Kind::Infinite) => Decimal::NAN,
             (Kind::Infinite, _) => Decimal::infinity(negative),
             _ if right.is_zero() && left.is_zero() => Decimal::NAN,
-            _ if right.is_zero() => return Err(Error::zero_division()),
+            _ if right.is_zero() && raises_on(ZERO_DIVIDE) => {
+                return Err(Error::new(classes::float_domain_error(), "Divide by zero"));
+            }
+            _ if right.is_zero() => Decimal::infinity(negative),
             _ if left.is_zero() || !right.is_finite() => Decimal::zero(negative),
             _ if digits > 0 => left.divide_to_digits(right, check_length(digits)?, rounding()),
             _ => check_length(left.precision().max(right.precision())).map(|_| left.divide(right, rounding()))?,
@@ -114,8 +117,7 @@ fn divide(this: Value, operator: &'static str, other: Value, digits: i64) -> Res
 /// The quotient toward zero, and what it leaves.
 fn truncated(left: &Decimal, right: &Decimal) -> Result<(Decimal, Decimal)> {
     check_length(left.exponent() - right.exponent())?;
-    let quotient =
-        if right.is_finite() { left.divide_to(right, 0).round_at(0, Rounding::Down) } else { Decimal::zero(false) };
+    let quotient = left.divide_to(right, 0);
     let rest = if quotient.is_zero() { left.clone() } else { left.add(&quotient.multiply(right).negated()) };
     Ok((quotient, rest))
 }
@@ -130,8 +132,8 @@ fn divmod(left: &Decimal, right: &Decimal) -> Result<(Decimal, Decimal)> {
     if !left.is_finite() {
         return Ok((Decimal::infinity(left.negative != right.negative), Decimal::NAN));
     }
-    if left.is_zero() {
-        return Ok((Decimal::zero(false), Decimal::zero(false)));
+    if left.is_zero() || !right.is_finite() {
+        return Ok((Decimal::zero(false), if right.is_finite() { Decimal::zero(false) } else { left.clone() }));
     }
     let (quotient, rest) = truncated(left, right)?;
     if rest.is_zero() || left.negative == right.negative {
@@ -142,9 +144,6 @@ fn divmod(left: &Decimal, right: &Decimal) -> Result<(Decimal, Decimal)> {
 }
 
 fn remainder(left: &Decimal, right: &Decimal) -> Result<Decimal> {
-    if !left.is_finite() || right.is_nan() || right.is_zero() {
-        Ok(Decimal::NAN)
-    } else {
-        Ok(truncated(left, right)?.1)
-    }
+    let defined = left.is_finite() && right.has_digits();
+    Ok(if defined { truncated(left, right)?.1.with_sign(left.negative && left.has_digits()) } else { Decimal::NAN })
 }

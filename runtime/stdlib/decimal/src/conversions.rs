@@ -121,7 +121,8 @@ fn from_float(number: f64, digits: i64) -> Result<Decimal> {
     let text = match digits {
         _ if number.is_infinite() => return Ok(Decimal::infinity(number < 0.0)),
         0 => format!("{number:e}"),
-        1..=FLOAT_DIGITS => format!("{number:.*e}", digits as usize - 1),
+        FLOAT_DIGITS => format!("{number:.15e}"),
+        1..FLOAT_DIGITS => return Ok(from_float(number, 0)?.round_to_digits(digits, rounding())),
         _ => return Err(argument_error("precision too large.")),
     };
     Ok(text::parse(text.as_bytes()).0.round_to_digits(FLOAT_DIGITS, crate::decimal::Rounding::Down))

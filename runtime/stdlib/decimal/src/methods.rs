@@ -51,7 +51,11 @@ fn sign(number: &Decimal) -> i32 {
 
 /// The room that Ruby sets aside for a number read from text.
 fn allotted_digits(number: &Decimal) -> i64 {
-    if number.is_finite() { number.word_count().max(2) * WORD } else { WORD }
+    if number.is_finite() {
+        number.word_count().max((number.length() + WORD - 1) / WORD + 1).max(2) * WORD
+    } else {
+        WORD
+    }
 }
 
 fn split(this: Value) -> Result {

@@ -8,7 +8,7 @@ use tu2rs_object::{Class, Error, FALSE, NIL, Result, TRUE, Value, argument_error
 pub const INFINITY: i64 = 1;
 const NAN: i64 = 2;
 pub const UNDERFLOW: i64 = 4;
-const ZERO_DIVIDE: i64 = 16;
+pub const ZERO_DIVIDE: i64 = 16;
 const ALL_EXCEPTIONS: i64 = 255;
 const ROUND_MODE: i64 = 256;
 

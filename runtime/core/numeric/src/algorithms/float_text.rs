@@ -29,7 +29,7 @@ pub fn float_to_string(number: f64) -> String {
             let (whole, fraction) = digits.split_at(point as usize);
             write!(text, "{whole}.{fraction}")
         }
-        1..=16 => write!(text, "{digits:0<width$}.0", width = point as usize),
+        1..=15 => write!(text, "{digits:0<width$}.0", width = point as usize),
         -3..=0 => write!(text, "0.{}{digits}", "0".repeat(-point as usize)),
         _ => {
             let (first, rest) = digits.split_at(1);

@@ -120,7 +120,7 @@ impl Scanner<'_> {
 
     /// One part of a Complex number, without its sign.
     fn real(&mut self, minus: bool) -> Result<Option<Real>, Fault> {
-        let Some(decimal) = self.digit_at(0, 10).and_then(|_| self.decimal()) else { return Ok(None) };
+        let Some(decimal) = self.decimal() else { return Ok(None) };
         let denominator = self.digits_after(b'/', 10);
         Ok(Some(if !denominator.is_empty() {
             Real::Fraction(divide(decimal.exact(minus)?, big(&denominator, 10, false).into())?)
@@ -216,6 +216,7 @@ pub fn rational(text: &[u8]) -> Result<Option<Parsed<BigRational>>, Fault> {
         number = divide(number, denominator.exact(false)?)?;
         scanner = ahead;
     }
+    scanner.eat(b".");
     Ok(Some(scanner.finish(number)))
 }
 

@@ -45,24 +45,22 @@ pub fn vanishes_at(number: f64, places: i32) -> bool {
     places < -if exponent > 0 { exponent / 3 + 1 } else { exponent / 4 }
 }
 
-/// Rounds to a multiple of `1 / scale`. Scaling is itself inexact, so each result is checked
+/// Rounds to a multiple of `1 / scale`. Scaling is itself inexact, so most results are checked
 /// against the unscaled number: 5.015 * 100 is 501.49999999999994, yet Ruby rounds it to 5.02.
 pub fn round_scaled(number: f64, scale: f64, mode: Rounding) -> f64 {
-    if number < 0.0 {
-        let mirrored = match mode {
-            Rounding::Floor => Rounding::Ceiling,
-            Rounding::Ceiling => Rounding::Floor,
-            other => other,
+    if number < 0.0 && !matches!(mode, Rounding::Floor | Rounding::Ceiling) {
+        return if mode == Rounding::Truncate {
+            (number * scale).ceil() / scale
+        } else {
+            -round_scaled(-number, scale, mode)
         };
-        return -round_scaled(-number, scale, mirrored);
     }
     let scaled = number * scale;
     let (floor, nearest) = (scaled.floor(), scaled.round());
     let steps = match mode {
         Rounding::Floor | Rounding::Truncate if (floor + 1.0) / scale > number => floor,
         Rounding::Floor | Rounding::Truncate => floor + 1.0,
-        Rounding::Ceiling if (scaled.ceil() - 1.0) / scale < number => scaled.ceil(),
-        Rounding::Ceiling => scaled.ceil() - 1.0,
+        Rounding::Ceiling => scaled.ceil(),
         Rounding::HalfUp if scale != 1.0 && (nearest + 0.5) / scale <= number => nearest + 1.0,
         Rounding::HalfDown if (nearest - 0.5) / scale >= number => nearest - 1.0,
         Rounding::HalfUp | Rounding::HalfDown => nearest,

@@ -73,6 +73,16 @@ impl Complex {
             .map(&|part| part.send(operator, scale))
     }
 
+    /// Keeps the exact zero of a number that is purely real or purely imaginary.
+    fn power_on_axis(self, count: i64) -> Result<Self> {
+        if self.is_exactly_real() {
+            return Ok(Self::new(self.real.send("**", count)?, 0));
+        }
+        let size = self.imaginary.send("**", count)?;
+        let size = if count & 2 == 0 { size } else { size.send("-@", ())? };
+        Ok(if count & 1 == 0 { Self::new(size, 0) } else { Self::new(0, size) })
+    }
+
     fn whole_power(self, count: u64) -> Result<Self> {
         let (mut square, mut result, mut missing) = (self, self, count - 1);
         while missing > 0 {
@@ -118,14 +128,14 @@ fn raise(this: Value, exponent: Value) -> Result {
     if is_exact_zero(exponent) {
         return ok(Complex::new(1, 0));
     }
-    if exponent.as_small() != Some(1) && is_zero(this)? {
-        return ok(Complex::new(0, 0));
+    if let (Some(count), true) = (exponent.as_small(), number.parts().into_iter().any(is_exact_zero)) {
+        return ok(number.power_on_axis(count)?);
     }
     match (exponent.as_small(), Complex::of(exponent)) {
         (Some(count @ 1..), _) => ok(number.whole_power(count.unsigned_abs())?),
         (Some(count), _) => ok(receiver(Value::integer(1).send("quo", this)?)?.whole_power(count.unsigned_abs())?),
         (_, Some(exponent)) => {
-            let (log_size, angle) = (number.abs()?.ln(), number.angle()?);
+            let (log_size, angle) = (number.abs()?.to_f64()?.ln(), number.angle()?);
             let (real, imaginary) = (exponent.real.to_f64()?, exponent.imaginary.to_f64()?);
             ok(Complex::polar(
                 (real * log_size - imaginary * angle).exp().into(),
@@ -136,10 +146,7 @@ fn raise(this: Value, exponent: Value) -> Result {
             if exponent.is_integer() {
                 power::warn_too_big()?;
             }
-            ok(Complex::polar(
-                power::power(number.abs()?.into(), exponent)?,
-                Value::float(number.angle()?).times(exponent)?,
-            )?)
+            ok(Complex::polar(number.abs()?.send("**", exponent)?, Value::float(number.angle()?).times(exponent)?)?)
         }
         _ => coercion::binary(this, "**", exponent),
     }

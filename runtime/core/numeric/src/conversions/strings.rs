@@ -92,7 +92,8 @@ pub fn strict_integer(text: RString, radix: i32) -> Result {
 
 pub fn strict_float(text: RString) -> Result<f64> {
     let read = parse::float(&text.bytes(), true);
-    complete(read, text, "Float")
+    // Unlike the others, this message shows bytes.
+    complete(read, if text.is_ascii() { text } else { RString::binary(text.to_vec()) }, "Float")
 }
 
 pub fn strict_rational(text: RString) -> Result {

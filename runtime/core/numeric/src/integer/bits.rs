@@ -27,7 +27,10 @@ pub fn define(class: Class) {
 fn combine(this: Value, operator: &'static str, other: Value, apply: fn(Int, Int) -> Int) -> Result {
     match Int::of(other) {
         Some(other) => ok(apply(Int::receiver(this), other)),
-        None => coercion::binary(this, operator, other)?.non_nil().ok_or_else(|| coercion::cannot_coerce(this, other)),
+        None => {
+            let (left, right) = coercion::pair(this, other)?;
+            left.try_send(operator, right)?.and_then(Value::non_nil).ok_or_else(|| coercion::cannot_coerce(this, other))
+        }
     }
 }
 

@@ -43,6 +43,7 @@ fn character(code: u32, encoding: Encoding) -> Result<RString> {
         unicode().map(|letter| letter.encode_utf16(&mut [0; 2]).iter().flat_map(|&unit| order(unit)).collect())
     };
     let bytes: Vec<u8> = match encoding {
+        Encoding::UTF_8 if code >> 31 == 1 => return Err(out_of_range(code)),
         Encoding::UTF_8 => unicode()?.to_string().into(),
         Encoding::UTF_16BE => units(u16::to_be_bytes)?,
         Encoding::UTF_16LE => units(u16::to_le_bytes)?,

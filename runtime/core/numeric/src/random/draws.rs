@@ -57,6 +57,7 @@ impl Source {
         }
         match limit.as_float().map(finite).transpose()? {
             Some(limit) if limit > 0.0 => Ok(Some((self.real(false)? * limit).into())),
+            Some(0.0) => Ok(Some(self.real(false)?.into())),
             Some(_) => Ok(None),
             None => Ok(self.up_to(Int::convert(limit)? - 1.into())?.map(Value::from)),
         }
@@ -67,7 +68,7 @@ impl Source {
             return Err(out_of_domain());
         }
         if !range.end.responds_to("-")? {
-            return Err(invalid_argument(range.value()));
+            return Err(range.value().no_conversion("Integer"));
         }
         let width = range.end.minus(range.begin)?;
         if !width.is_float()
@@ -109,8 +110,7 @@ fn finite(number: f64) -> Result<f64> {
 }
 
 fn invalid_argument(limit: Value) -> Error {
-    let text = if limit.is_nil() { Ok("nil".into()) } else { limit.to_s().map(|text| text.text()) };
-    text.map_or_else(|error| error, |text| argument_error(format!("invalid argument - {text}")))
+    limit.to_s().map_or_else(|error| error, |text| argument_error(format!("invalid argument - {}", text.text())))
 }
 
 pub fn rand(this: Value, args: &[Value]) -> Result {
@@ -136,8 +136,7 @@ pub fn random_number(this: Value, args: &[Value]) -> Result {
 }
 
 pub fn kernel_rand(_: Value, args: &[Value]) -> Result {
-    let (source, limit) =
-        (default_source(), args.first().copied().filter(|limit| limit.is_truthy()).unwrap_or(0.into()));
+    let (source, limit) = (default_source(), args.first().and_then(|limit| limit.non_nil()).unwrap_or(0.into()));
     match limit.as_range() {
         Some(range) => ok(source.within(range)?),
         None => source.up_to(Int::convert(limit)?.abs() - 1.into())?.map_or_else(|| ok(source.real(false)?), ok),

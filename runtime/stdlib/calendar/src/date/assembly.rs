@@ -30,7 +30,8 @@ pub fn assemble(mut fields: Fields, start: f64, with_clock: bool) -> Result<Date
     }
     let offset = fields.number("offset").map_or(Ok(0), |offset| checked_offset(offset.to_integer().to_i32()))?;
     let seconds = |name| fields.number(name).map(|seconds| ratio_to_seconds(&seconds)).transpose();
-    let date = if let Some(moment) = seconds("seconds")? {
+    let names_day = ["year", "mon", "mday"].iter().all(|name| fields.has(name));
+    let date = if let Some(moment) = seconds("seconds")?.filter(|_| !names_day) {
         Date { moment, offset, start }
     } else {
         let fraction = seconds("sec_fraction")?.unwrap_or_default();
@@ -39,7 +40,8 @@ pub fn assemble(mut fields: Fields, start: f64, with_clock: bool) -> Result<Date
             return Ok(Date::on_day(day, start));
         }
         let [hour, minute, second] = ["hour", "min", "sec"].map(|name| fields.small(name).unwrap_or(0));
-        let time = valid_time([hour, minute, second.min(59)]).ok_or_else(invalid_date)?;
+        let time = valid_time([hour, minute, if second == 60 || (second > 60 && !names_day) { 59 } else { second }])
+            .ok_or_else(invalid_date)?;
         Date::showing(day, &(&Seconds::from_whole(time) + &fraction), offset, start)
     };
     Ok(if with_clock { date } else { Date::on_day(date.day(), start) })
@@ -50,7 +52,7 @@ fn find_day(fields: &mut Fields, calendar: Calendar, with_clock: bool) -> Result
     let best = NOTATIONS.into_iter().rev().max_by_key(|(names, _)| given(names));
     match best.unwrap_or(NOTATIONS[0]) {
         ([], _) => return (with_clock && given(&["hour", "min", "sec"]) > 0).then(today).transpose(),
-        (["wday"], _) => {
+        (["wday"], _) if given(&["hour", "min", "sec"]) < 3 => {
             return today().map(|today| fields.small("wday").map(|wanted| today + i128::from(wanted - weekday(today))));
         }
         (names, true) if given(names) < names.len() => complete(fields, names, today()?),

@@ -51,7 +51,7 @@ pub fn define(date: Class, date_time: Class) {
         .defn("valid_civil? valid_date?", 3..=4, |_, args| CIVIL.is_valid(args))
         .defn("valid_ordinal?", 2..=3, |_, args| ORDINAL.is_valid(args))
         .defn("valid_commercial?", 3..=4, |_, args| COMMERCIAL.is_valid(args))
-        .defn("valid_jd?", 1..=2, |_, args| JULIAN_DAY.is_valid(args))
+        .defn("valid_jd?", 1..=2, |_, args| ok(args[0].is_a(classes::numeric())))
         .def1("leap? gregorian_leap?", |_, year| is_leap(Calendar::GREGORIAN, year))
         .def1("julian_leap?", |_, year| is_leap(Calendar::JULIAN, year));
     date_time
@@ -63,7 +63,7 @@ pub fn define(date: Class, date_time: Class) {
         .defn("jd", 0..=6, |this, args| JULIAN_DAY.date_time(args)?.value(this.to_class()?))
         .defn("now", 0..=1, |this, args| {
             let time = Time::at(now(), Zone::Local)?;
-            Date { offset: time.offset.floor() as i32, moment: time.moment, start: to_start(args.first().copied())? }
+            Date { offset: time.offset().floor() as i32, moment: time.moment, start: to_start(args.first().copied())? }
                 .value(this.to_class()?)
         })
         .undef("today");

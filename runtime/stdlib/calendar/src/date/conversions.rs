@@ -36,7 +36,7 @@ pub fn define(date: Class, date_time: Class) {
         .def0("to_datetime", |this| {
             let time = Time::of(this)?;
             let moment = relabel(&time.moment, time.day(), Calendar::GREGORIAN, calendar_for(ITALY));
-            Date { moment, offset: time.offset.floor() as i32, start: ITALY }
+            Date { moment, offset: time.offset().floor() as i32, start: ITALY }
                 .value(constant_path("DateTime")?.to_class()?)
         });
 }

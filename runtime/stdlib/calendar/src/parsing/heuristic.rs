@@ -54,7 +54,7 @@ impl Reader {
     fn time_of_day(&mut self) -> Option<()> {
         let found = pattern!(
             r"(?<!\d)(\d+)(?:\s*:\s*(\d+)(?:\s*:\s*(\d+)(?:[,.](\d*))?(?:\s*s\b)?)?",
-            r"|\s*h(?:\s*(\d+)m(?:\s*(\d+)s)?)?\b|(?=\s*[ap](?:m\b|\.m\.)))",
+            r"|\s*h(?:\s*(\d+)m?(?:\s*(\d+)s?)?)?|(?=\s*[ap](?:m\b|\.m\.)))",
             r"(?:\s*([ap])(?:m\b|\.m\.))?(?:\s*",
             zone!(),
             ")?"
@@ -65,7 +65,7 @@ impl Reader {
         if let Some(half) = found.group(7) {
             self.fields.update("hour", |hour| hour % 12 + if half.eq_ignore_ascii_case("p") { 12 } else { 0 });
         }
-        self.fields.put("zone", Field::Text(found.group(8)?.into()));
+        self.fields.0.insert(usize::from(self.fields.has("wday")), ("zone", Field::Text(found.group(8)?.into())));
         Some(())
     }
 
@@ -185,7 +185,8 @@ impl Reader {
         for name in ["cwyear", "year"] {
             if self.before_christ {
                 self.fields.update(name, |year| 1 - year);
-            } else if self.short_year {
+            }
+            if self.short_year {
                 self.fields.add_century(name, 69);
             }
         }

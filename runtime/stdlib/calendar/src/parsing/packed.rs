@@ -16,7 +16,7 @@ pub(super) fn read(reader: &mut Reader) -> Option<()> {
     let (prefix, digits, time, fraction) = (found.group(1)?, found.group(2)?, found.group(3), found.group(4));
     let fields = &mut reader.fields;
     // A fraction belongs to the seconds, so the digits before it are read from the right.
-    if fraction.is_some() && time.is_none() && !matches!(digits.len(), 2 | 9 | 11 | 13) {
+    if fraction.is_some() && time.is_none() && !matches!(digits.len(), 9 | 11 | 13) {
         read_backwards(fields, digits);
         reader.short_year &= digits.len() != 14;
     } else {

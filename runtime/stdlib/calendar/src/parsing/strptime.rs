@@ -82,7 +82,6 @@ impl<'a> Reader<'a> {
             b'B' | b'b' | b'h' => self.name(&MONTH_NAMES).map(|month| self.fields.set("mon", month + 1)),
             b'C' => self.signed(width(2)).map(|century| self.century = Some(century)),
             b'Y' | b'G' => {
-                self.century = None;
                 self.signed(width(4)).map(|year| self.fields.set(if letter == b'Y' { "year" } else { "cwyear" }, year))
             }
             b'y' | b'g' => {
