@@ -1,0 +1,65 @@
+//! The terminal's size from io/console, and io/wait.
+
+use crate::file;
+use tu2rs_object::*;
+use tu2rs_system::{argument, window_size};
+
+/// The rest of io/console, which needs a terminal to mean anything.
+const TERMINAL_CONTROL: &str = "raw raw! cooked cooked! getch getpass echo= echo? noecho winsize= iflush oflush ioflush \
+    beep goto cursor cursor= clear_screen erase_line erase_screen console_mode console_mode=";
+
+pub fn load() -> Result<()> {
+    classes::io().def0("winsize", window_size).metaclass().def0("console", console);
+    for name in TERMINAL_CONTROL.split(' ') {
+        classes::io().def_closure(
+            Symbol::literal(name),
+            ..,
+            Box::new(move |_, _| Err(unsupported(format!("the method IO#{name}")))),
+        );
+    }
+    Ok(())
+}
+
+/// The controlling terminal, or nil.
+fn console(_: Value) -> Result {
+    let io = classes::io().value();
+    if io.ivar("console").is_nil() || io.ivar("console").send("closed?", ())?.is_truthy() {
+        match file().send("new", ("/dev/tty", "r+")) {
+            Err(error) if error.is_a(classes::system_call_error()) => return Ok(NIL),
+            terminal => io.put_ivar("console", terminal?),
+        }
+        io.ivar("console").send("sync=", true)?;
+    }
+    Ok(io.ivar("console"))
+}
+
+pub fn load_size() -> Result<()> {
+    program::require("io/console")?;
+    classes::io()
+        .metaclass()
+        .def0("default_console_size", default_size)
+        .def0("console_size", |this| console(this)?.non_nil().map_or_else(|| default_size(this), window_size));
+    Ok(())
+}
+
+fn default_size(_: Value) -> Result {
+    let setting = |name: &str, default: i64| {
+        let number = constant_path("ENV")?.send("[]", name)?.send("to_i", ())?.to_i64()?;
+        ok(if number == 0 { default } else { number })
+    };
+    ok(vec![setting("LINES", 25)?, setting("COLUMNS", 80)?])
+}
+
+pub fn load_wait() -> Result<()> {
+    classes::io()
+        .defn("wait_readable wait", 0..=1, |this, args| wait(this, false, argument(args, 0)))
+        .defn("wait_writable", 0..=1, |this, args| wait(this, true, argument(args, 0)))
+        .def0("ready?", |this| ok(wait(this, false, 0.into())?.is_truthy()));
+    Ok(())
+}
+
+fn wait(this: Value, writing: bool, timeout: Value) -> Result {
+    let list = |wanted: bool| wanted.then(|| vec![this]);
+    let ready = classes::io().value().send("select", (list(!writing), list(writing), NIL, timeout))?;
+    Ok(if ready.is_nil() { NIL } else { this })
+}

@@ -1,0 +1,55 @@
+//! RbConfig, describing the Ruby that the runtime stands in for.
+
+use tu2rs_object::*;
+
+pub fn load() -> Result<()> {
+    let version = dialect().version;
+    let platform = constant_path("RUBY_PLATFORM")?.to_s()?.text();
+    let (cpu, system) = platform.split_once('-').unwrap_or((&platform, ""));
+    let parts: Vec<_> = version.split('.').collect();
+    let series = format!("{}.{}{}", parts[0], parts[1], if version == RUBY_18.version { "" } else { ".0" });
+    let (library, site) = (format!("/usr/lib/ruby/{series}"), format!("/usr/local/lib/site_ruby/{series}"));
+    let config = RHash::new();
+    for (keys, value) in [
+        ("MAJOR", parts[0]),
+        ("MINOR", parts[1]),
+        ("TEENY", parts[2]),
+        ("RUBY_PROGRAM_VERSION", version),
+        ("ruby_version", &series),
+        ("ruby_install_name RUBY_INSTALL_NAME RUBY_BASE_NAME RUBY_SO_NAME", "ruby"),
+        ("EXEEXT", ""),
+        ("DLEXT", "so"),
+        ("OBJEXT", "o"),
+        ("PATH_SEPARATOR", ":"),
+        ("SHELL", "/bin/sh"),
+        ("arch sitearch", &platform),
+        ("host build target", &format!("{cpu}-pc-{system}")),
+        ("host_cpu build_cpu target_cpu", cpu),
+        ("host_vendor build_vendor target_vendor", "pc"),
+        ("host_os build_os target_os", system),
+        ("prefix exec_prefix", "/usr"),
+        ("bindir", "/usr/bin"),
+        ("libdir", "/usr/lib"),
+        ("datadir", "/usr/share"),
+        ("sysconfdir", "/etc"),
+        ("rubylibprefix", "/usr/lib/ruby"),
+        ("rubylibdir", &library),
+        ("archdir rubyarchdir", &format!("{library}/{platform}")),
+        ("sitedir", "/usr/local/lib/site_ruby"),
+        ("sitelibdir", &site),
+        ("sitearchdir", &format!("{site}/{platform}")),
+    ] {
+        keys.split(' ').try_for_each(|key| config.set(key, value))?;
+    }
+    let module = classes::object().define_module("RbConfig");
+    module
+        .define_constant("CONFIG", config)
+        .define_constant("MAKEFILE_CONFIG", config.copy())
+        .define_constant("TOPDIR", "/usr");
+    if version == RUBY_18.version {
+        classes::object().define_constant("Config", module);
+    } else {
+        module.metaclass().def0("ruby", |_| ok("/usr/bin/ruby"));
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! Writing to a StringIO.
+
+use super::{StringIo, state};
+use std::rc::Rc;
+use tu2rs_object::*;
+use tu2rs_system::{Source, errno_error, transcode};
+
+pub fn define(class: Class) {
+    class
+        .defn("write", .., write)
+        .def1("syswrite", |this, text| this.send("write", text))
+        .defn("write_nonblock", 1..=2, |this, args| this.send("write", args[0]))
+        .def1("truncate", truncate);
+}
+
+fn writable(this: Value) -> Result<Rc<StringIo>> {
+    Some(state(this)?).filter(|io| io.writes.get()).ok_or_else(|| io_error("not opened for writing"))
+}
+
+/// Fills with NULs up to `length`, which a seek may have made any size.
+pub fn pad(bytes: &mut Vec<u8>, length: usize) -> Result<()> {
+    let missing = length.saturating_sub(bytes.len());
+    bytes.try_reserve(missing).map_err(|_| Error::new(classes::no_memory_error(), "failed to allocate memory"))?;
+    bytes.resize(bytes.len() + missing, 0);
+    Ok(())
+}
+
+/// The text in the stream's encoding. Text that does not convert is written as it is.
+fn convert(text: RString, encoding: Encoding) -> Result<RString> {
+    let is_raw = |encoding| encoding == Encoding::BINARY || encoding == Encoding::US_ASCII;
+    if text.encoding() == encoding || is_raw(encoding) || text.is_ascii() && encoding.is_ascii_compatible() {
+        return Ok(text);
+    }
+    match transcode(text, encoding, None) {
+        Err(error) if error.is_a(classes::encoding_error()) => {
+            if !is_raw(text.encoding()) {
+                RString::from_bytes("", encoding).compatible_encoding(text).map(drop).ok_or(error)?;
+            }
+            Ok(text)
+        }
+        converted => converted,
+    }
+}
+
+fn write(this: Value, args: &[Value]) -> Result {
+    let io = writable(this)?;
+    let mut total = 0;
+    for item in args {
+        let text = convert(item.to_s()?, io.encoding()?)?;
+        if text.is_empty() {
+            continue;
+        }
+        let string = io.buffer.modifiable()?;
+        let text = if text.value() == string.value() { text.copy() } else { text };
+        let (mut bytes, text) = (string.bytes_mut(), text.bytes());
+        let start = if io.buffer.mode.get().append { bytes.len() } else { io.buffer.position.get() };
+        pad(&mut bytes, start)?;
+        let overlap = text.len().min(bytes.len() - start);
+        bytes[start..start + overlap].copy_from_slice(&text[..overlap]);
+        bytes.extend_from_slice(&text[overlap..]);
+        io.buffer.position.set(start + text.len());
+        total += text.len();
+    }
+    ok(total)
+}
+
+fn truncate(this: Value, length: Value) -> Result {
+    let io = writable(this)?;
+    let wanted = usize::try_from(length.to_i64()?).map_err(|_| errno_error(libc::EINVAL, "", b"negative length"))?;
+    let mut bytes = io.buffer.string.get().modify()?;
+    bytes.truncate(wanted);
+    pad(&mut bytes, wanted).map(|()| length)
+}

@@ -1,0 +1,93 @@
+//! `Dir.tmpdir`, `Dir.mktmpdir`, and the naming of temporary files.
+
+use crate::{dir, file, is_errno, required};
+use std::hash::{BuildHasher, RandomState};
+use tu2rs_object::*;
+use tu2rs_system::{argument, ensure};
+
+pub fn load() -> Result<()> {
+    program::require("fileutils")?;
+    program::require("etc")?;
+    let class = dir()?.to_class()?;
+    class.metaclass().def0("tmpdir", tmpdir).defn("mktmpdir", 0..=3, mktmpdir);
+    class.define_module("Tmpname").defn("create", 1..=3, create_name).module_function("create");
+    Ok(())
+}
+
+fn tmpdir(_: Value) -> Result {
+    let variable = |name| constant_path("ENV")?.send("[]", name);
+    let candidates = [("TMPDIR", variable("TMPDIR")?), ("TMP", variable("TMP")?), ("TEMP", variable("TEMP")?)];
+    for (name, path) in candidates.into_iter().chain(["/tmp", "."].map(|path| (path, path.into()))) {
+        if path.is_nil() {
+            continue;
+        }
+        let path = file().send("expand_path", path)?;
+        let problem = match file().send("stat", path) {
+            Err(error) if error.is_a(classes::system_call_error()) => continue,
+            stat if stat?.send("directory?", ())?.is_falsy() => "is not a directory",
+            stat if stat?.send("writable?", ())?.is_falsy() => "is not writable",
+            stat if is_unsafe(stat?)? => "is world-writable",
+            _ => return Ok(path),
+        };
+        classes::kernel().value().send("warn", format!("{name} {problem}: {}", path.to_s()?.text()))?;
+    }
+    Err(argument_error("could not find a temporary directory"))
+}
+
+fn is_unsafe(stat: Value) -> Result<bool> {
+    Ok(stat.send("mode", ())?.to_i64()? & 0o1002 == 0o002)
+}
+
+fn name_part(value: Value, role: &str) -> Result<String> {
+    let Some(text) = value.try_to_str()? else {
+        return Err(argument_error(format!("unexpected {role}: {}", value.inspect()?)));
+    };
+    Ok(text
+        .text()
+        .chars()
+        .filter(|&character| character.is_ascii_alphanumeric() || ",-._~".contains(character))
+        .collect())
+}
+
+/// Calls `make` with fresh paths until one does not exist already, and returns that path.
+/// `basename` is a prefix, or a prefix and a suffix.
+pub fn create(basename: Value, directory: Value, make: &mut dyn FnMut(Value, Option<u32>) -> Result) -> Result {
+    let directory = directory.non_nil().map_or_else(|| dir()?.send("tmpdir", ()), Ok)?;
+    let (prefix, suffix) = basename.try_to_ary()?.map_or((basename, NIL), |parts| (parts.at(0), parts.at(1)));
+    let prefix = name_part(prefix, "prefix")?;
+    let suffix = suffix.non_nil().map(|suffix| name_part(suffix, "suffix")).transpose()?.unwrap_or_default();
+    let today = classes::time().value().send("now", ())?.send("strftime", "%Y%m%d")?.to_s()?.text();
+    let mut attempt = None;
+    loop {
+        // Kernel's generator is left alone, so that a suite's seeded sequence stays the same.
+        let random = Value::from(RandomState::new().hash_one(attempt) as u32).send("to_s", 36)?.to_s()?.text();
+        let counter = attempt.map(|number| format!("-{number}")).unwrap_or_default();
+        let path = file()
+            .send("join", (directory, format!("{prefix}{today}-{}-{random}{counter}{suffix}", std::process::id())))?;
+        match make(path, attempt) {
+            Err(error) if is_errno(error, "Errno::EEXIST") => attempt = Some(attempt.unwrap_or(0) + 1),
+            outcome => return outcome.map(|_| path),
+        }
+    }
+}
+
+fn create_name(_: Value, args: &[Value]) -> Result {
+    let ((args, options), block) = (split_keywords(args), required_block()?);
+    let (basename, directory) = (argument(args, 0), argument(args, 1));
+    create(basename, directory, &mut |path, attempt| {
+        block.call((path, attempt, options.unwrap_or_default(), directory))
+    })
+}
+
+fn mktmpdir(_: Value, args: &[Value]) -> Result {
+    let (args, _) = split_keywords(args);
+    let basename = argument(args, 0).non_nil().unwrap_or_else(|| "d".into());
+    let path = create(basename, argument(args, 1), &mut |path, _| dir()?.send("mkdir", (path, 0o700)))?;
+    let Some(block) = block() else { return Ok(path) };
+    ensure(block.call(path.to_str()?.copy()), || {
+        if argument(args, 1).is_nil() && is_unsafe(file().send("stat", file().send("dirname", path)?)?)? {
+            return Err(argument_error("parent directory is world writable but not sticky"));
+        }
+        required("fileutils", "FileUtils")?.send("remove_entry", path)
+    })
+}
