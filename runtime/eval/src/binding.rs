@@ -51,7 +51,7 @@ impl Binding {
         self.locals.borrow().clone()
     }
 
-    pub fn adopt(&self, locals: Locals) {
+    fn adopt(&self, locals: Locals) {
         self.locals.replace(Rc::new(locals));
     }
 
@@ -62,6 +62,12 @@ impl Binding {
             None if !locals.complete => Err(unknown_local(name)),
             found => Ok(found.cloned()),
         }
+    }
+
+    /// Adds the main program's locals to the top-level binding.
+    pub fn include(&self, mut locals: Locals) {
+        locals.slots.splice(..0, self.locals().slots.iter().cloned());
+        self.adopt(locals);
     }
 
     pub fn add(&self, name: Name, value: Value) {
@@ -78,6 +84,12 @@ impl Binding {
         let outer = self.locals();
         let program =
             source::parse_string(code, file, first_line, outer.slots.iter().map(|(name, _)| *name).collect())?;
+        // A leading underscore marks a template's own buffer, such as ERB's `_erbout`.
+        let mut introduced =
+            program.scope(program.scope).variables.iter().filter(|local| !local.hidden && !local.name.starts_with('_'));
+        if let Some(local) = introduced.next().filter(|_| !outer.complete) {
+            return Err(unknown_local(local.name));
+        }
         let locals = Activation::new(program, program.scope, Outer::Binding(outer));
         if !program.scope(program.scope).variables.is_empty() {
             self.adopt(locals.visible());

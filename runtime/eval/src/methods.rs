@@ -45,10 +45,14 @@ fn binding_of_proc(value: Value) -> Result<Binding> {
     scope.map(|scope| Binding::at(scope, false)).ok_or_else(|| argument_error("Can't create Binding from C level Proc"))
 }
 
-fn eval(_: Value, args: &[Value]) -> Result {
+fn eval(this: Value, args: &[Value]) -> Result {
     let place = args.get(2..).unwrap_or_default();
     match args.get(1).and_then(|given| given.non_nil()) {
-        None => evaluate(&Binding::of_caller(), args[0], place, false),
+        None => {
+            let mut binding = Binding::of_caller();
+            binding.scope.this = this;
+            evaluate(&binding, args[0], place, false)
+        }
         Some(proc) if proc.as_proc().is_some() && grammar() == Dialect::Ruby18 => {
             evaluate(&binding_of_proc(proc)?, args[0], place, true)
         }

@@ -110,7 +110,7 @@ pub(crate) fn load_file(path: &Path, this: Value) -> Result {
     let locals = Activation::new(program, program.scope, Outer::Nothing);
     if site.label == "<main>" {
         if let Some(binding) = classes::object().get_constant("TOPLEVEL_BINDING")?.data::<Binding>() {
-            binding.adopt(locals.visible());
+            binding.include(locals.visible());
         }
         program.data.iter().try_for_each(|data| define_data(path, data))?;
     }

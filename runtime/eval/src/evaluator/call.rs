@@ -113,11 +113,11 @@ impl Evaluator {
     #[cold]
     fn explain_miss(&self, error: tu2rs_object::Error, name: Name) -> tu2rs_object::Error {
         let is_miss = error.is_a(classes::name_error()) && self.this.find_method(name).is_none();
-        if is_miss && self.locals.binding().is_some_and(|binding| !binding.complete) {
-            unknown_local(name)
-        } else {
-            error
-        }
+        if is_miss && self.may_miss_locals() { unknown_local(name) } else { error }
+    }
+
+    pub(super) fn may_miss_locals(&self) -> bool {
+        self.locals.binding().is_some_and(|binding| !binding.complete)
     }
 
     fn arguments(&self, arguments: &'static Arguments) -> Flow<Values> {

@@ -5,6 +5,7 @@ use tu2rs_object::{CallStyle, Value, is_global_defined};
 use tu2rs_syntax::tree::{Call, Constant, ConstantScope, Entry, Kind, Node};
 
 use super::{Evaluator, Exit, Flow, has_constant, read_constant};
+use crate::binding::unknown_local;
 
 impl Evaluator {
     /// An exception from evaluating a receiver or a scope means "not defined".
@@ -30,6 +31,11 @@ impl Evaluator {
             Kind::MatchPart(part) => (!match_part(*part)?.is_nil(), "global-variable"),
             Kind::Constant(constant) => (self.scope_that_has(constant)?.is_some(), "constant"),
             Kind::Call(call) if has_literal_block(call) => (true, "expression"),
+            Kind::Call(call)
+                if call.variable_like && self.may_miss_locals() && self.receiver_that_has(call)?.is_none() =>
+            {
+                return Err(unknown_local(call.name).into());
+            }
             Kind::Call(call) => (self.receiver_that_has(call)?.is_some(), "method"),
             Kind::MatchCaptures { .. } => (true, "method"),
             Kind::Yield(_) => (block_given(), "yield"),

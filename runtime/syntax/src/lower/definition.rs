@@ -83,6 +83,6 @@ impl Lowering<'_> {
         let (function, _) =
             self.function(ScopeKind::Block, Parameters::OfLoop(None), block.body.as_deref(), span(&block.expression_l));
         let register = build::call_with(None, "at_exit", build::only_block(function)).at(line);
-        Kind::Once(Box::new(Kind::Sequence(build::body([register, Kind::Nil.at(line)])).at(line)))
+        Kind::Sequence(build::body([Kind::Once(Box::new(register)).at(line), Kind::Nil.at(line)]))
     }
 }

@@ -119,7 +119,7 @@ pub enum Kind {
     /// Several statements in parentheses, or `begin` with no clauses.
     Sequence(Body),
     Begin(Box<Begin>),
-    /// Evaluated the first time it is reached, and remembered for the rest of the process.
+    /// Evaluated the first time it is reached, and remembered. The value is always truthy.
     Once(Box<Node>),
 
     Break {
