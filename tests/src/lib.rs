@@ -4,6 +4,7 @@
 //! build against that same compiled runtime, so a test pays only for its own code.
 
 mod outcome;
+pub mod programs;
 mod sandbox;
 
 use std::path::{Path, PathBuf};

@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use tu2rs_object::language::{add_pairs, current_file, encoded, top_level};
+use tu2rs_object::language::{add_pairs, cached_literal, current_file, encoded, top_level};
 use tu2rs_object::{
-    ArgList, Args, Global, NIL, RHash, RString, Result, Value, caller, constant_path, global, program, sym,
+    ArgList, Args, Global, NIL, RHash, RString, Result, TRUE, Value, caller, constant_path, global, program, sym,
 };
 
 #[inline]
@@ -23,6 +23,11 @@ pub fn string(text: &str) -> Value {
 
 pub fn boolean(truth: bool) -> Value {
     truth.into()
+}
+
+/// A frozen string literal in a file that is not UTF-8.
+pub fn frozen_as(text: &'static str, encoding: &'static str) -> Value {
+    cached_literal(encoding, text, &|| Ok(encoded(text.as_bytes(), encoding).freeze())).unwrap_or_default()
 }
 
 /// `key => value`, for [`hash`].
@@ -97,8 +102,9 @@ pub fn remembered(number: u32) -> Value {
     REMEMBERED.borrow().get(&(caller::site().file, number)).copied().unwrap_or(NIL)
 }
 
+/// Keeps the value for [`remembered`], which gives true in place of nil.
 pub fn remember(number: u32, value: Value) -> Value {
-    REMEMBERED.borrow_mut().insert((caller::site().file, number), value);
+    REMEMBERED.borrow_mut().insert((caller::site().file, number), value.non_nil().unwrap_or(TRUE));
     value
 }
 

@@ -59,7 +59,7 @@ struct Unit {
     locals: Locals,
     labels: Vec<Label>,
     ruby_locals: HashMap<tree::Local, LocalId>,
-    /// Ruby locals that have one value from the time they can be read.
+    /// Ruby locals whose only assignment has been translated.
     assigned_once: BTreeSet<LocalId>,
 }
 
@@ -124,7 +124,7 @@ impl Translator<'_> {
         }
         let line = node.line;
         // A `line(n);` up front reads better than an `.at(n)` after the last operand.
-        if !self.here.mid_expression && ends_in_call(node) {
+        if let Some(line) = line_of_call(node).filter(|_| !self.here.mid_expression) {
             self.locate(&mut [], line);
         }
         match &node.kind {
@@ -199,11 +199,16 @@ impl Translator<'_> {
     }
 }
 
-fn ends_in_call(node: &Node) -> bool {
+/// The line of a call that evaluating the node soon comes to.
+fn line_of_call(node: &Node) -> Option<u32> {
     match &node.kind {
-        Kind::Call(call) => call::block_given(call).is_none(),
-        Kind::Assign { target, .. } => !matches!(**target, Target::Local(_) | Target::Multiple(_)),
-        Kind::Super { .. } | Kind::Yield(_) | Kind::Interpolation(_) => true,
-        _ => false,
+        Kind::Call(call) if call::block_given(call).is_some() => None,
+        Kind::Assign { target, .. } if matches!(**target, Target::Local(_) | Target::Multiple(_)) => None,
+        Kind::Call(_) | Kind::Assign { .. } | Kind::Super { .. } | Kind::Yield(_) => Some(node.line),
+        Kind::Interpolation(_) => Some(node.line),
+        Kind::If(branch) => line_of_call(&branch.condition),
+        Kind::And(left, right) | Kind::Or(left, right) => line_of_call(right).or_else(|| line_of_call(left)),
+        Kind::Sequence(body) => branch::only_node(body).and_then(line_of_call),
+        _ => None,
     }
 }

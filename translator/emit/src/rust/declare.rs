@@ -2,7 +2,7 @@
 
 use super::liveness::{Findings, analyse};
 use super::placement::{Placement, Site};
-use super::{Block, Child, ClosureKind, Expr, Function, LocalId, Locals, NIL, Parameters, Stmt, call};
+use super::{Block, Child, ClosureKind, Expr, Function, LocalId, Locals, NIL, Origin, Parameters, Stmt, call};
 
 pub(super) fn declare_locals(function: &mut Function) {
     let (placement, findings) = settle(function);
@@ -29,7 +29,7 @@ pub(super) fn declare_locals(function: &mut Function) {
     Child::Block(&mut function.body).walk(&mut |child| match child {
         Child::Block(block) => {
             insert(block, &declarations, locals);
-            unpack_directly(&mut block.statements);
+            unpack_directly(&mut block.statements, locals);
         }
         Child::Expr(Expr::Closure(part)) if part.kind == ClosureKind::Part => {
             let (body, captured) = (part.body.id, &mut part.parameters.locals);
@@ -115,9 +115,11 @@ fn first_value(statement: &mut Stmt, local: LocalId) -> Option<Expr> {
 }
 
 /// Turns `let [first] = list; let a = first;` into `let [a] = list;`.
-fn unpack_directly(statements: &mut Vec<Stmt>) {
+fn unpack_directly(statements: &mut Vec<Stmt>, locals: &Locals) {
     statements.dedup_by(|next, previous| match (previous, next) {
-        (Stmt::Unpack(parts, _), Stmt::Let(local, Some(Expr::Local(part)))) => {
+        (Stmt::Unpack(parts, _), Stmt::Let(local, Some(Expr::Local(part))))
+            if matches!(locals[*part].origin, Origin::Temporary(_)) =>
+        {
             parts.iter_mut().find(|own| *own == part).map(|own| *own = *local).is_some()
         }
         _ => false,

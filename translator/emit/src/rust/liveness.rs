@@ -5,7 +5,7 @@
 //! those that have to be `mut`.
 
 use super::placement::{Placement, Site};
-use super::{Block, Child, Closure, ClosureKind, Expr, Function, LocalId, Locals, Loop, Parameters, Stmt};
+use super::{Block, Child, Closure, ClosureKind, Expr, Function, Lazy, LocalId, Locals, Loop, Parameters, Stmt};
 
 /// What may happen to a local on some path ahead.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -176,6 +176,7 @@ impl Walk<'_> {
                 self.expr(inner, ahead);
             }
             Expr::Prefix(_, inner) => self.expr(inner, ahead),
+            Expr::Lazy(Lazy::All | Lazy::Any, _) => *ahead = self.condition(expr, ahead, ahead),
             Expr::Lazy(_, operands) => {
                 let after = ahead.clone();
                 for operand in operands.iter_mut().rev() {
@@ -195,8 +196,7 @@ impl Walk<'_> {
                     self.block(otherwise, &mut other);
                 }
                 self.block(&mut branch.then, ahead);
-                ahead.merge(&other);
-                self.expr(&mut branch.condition, ahead);
+                *ahead = self.condition(&mut branch.condition, ahead, &other);
             }
             Expr::Loop(repeat) => self.repeat(repeat, ahead),
             Expr::Match(subject, arms) => {
@@ -205,8 +205,7 @@ impl Walk<'_> {
                     let mut taken = after.clone();
                     self.block(&mut arm.body, &mut taken);
                     if let Some(guard) = &mut arm.guard {
-                        taken.merge(ahead);
-                        self.expr(guard, &mut taken);
+                        taken = self.condition(guard, &taken, ahead);
                     }
                     ahead.merge(&taken);
                 }
@@ -225,6 +224,25 @@ impl Walk<'_> {
         }
     }
 
+    /// rustc knows that the right side of `&&` has run wherever the whole is true.
+    fn condition(&mut self, expr: &mut Expr, if_true: &Ahead, if_false: &Ahead) -> Ahead {
+        match expr {
+            Expr::Prefix("!", inner) => self.condition(inner, if_false, if_true),
+            Expr::Lazy(Lazy::All, operands) => {
+                operands.iter_mut().rfold(if_true.clone(), |next, operand| self.condition(operand, &next, if_false))
+            }
+            Expr::Lazy(Lazy::Any, operands) => {
+                operands.iter_mut().rfold(if_false.clone(), |next, operand| self.condition(operand, if_true, &next))
+            }
+            _ => {
+                let mut ahead = if_true.clone();
+                ahead.merge(if_false);
+                self.expr(expr, &mut ahead);
+                ahead
+            }
+        }
+    }
+
     fn repeat(&mut self, repeat: &mut Loop, ahead: &mut Ahead) {
         let after = std::mem::take(ahead);
         let settled = self.settled;
@@ -233,8 +251,7 @@ impl Walk<'_> {
             self.jumps[repeat.label.0 as usize] = (after.clone(), ahead.clone());
             self.block(&mut repeat.body, ahead);
             if let Some(condition) = &mut repeat.condition {
-                ahead.merge(&after);
-                self.expr(condition, ahead);
+                *ahead = self.condition(condition, ahead, &after);
             }
         }
         self.settled = settled;

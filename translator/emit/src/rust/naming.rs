@@ -86,6 +86,7 @@ fn name_locals(function: &mut Function, read: &[bool], mut renamer: Renamer) {
     // Ruby's own names get the first pick.
     order.sort_by_key(|(local, _)| local.origin);
     let mut names = HashMap::new();
+    names.insert((Origin::This, true, "this".to_owned()), renamer.local("this", true));
     for (local, &read) in order {
         local.name = match (local.origin, local.name.as_str()) {
             (Origin::This, _) | (Origin::Ruby, "_") if !read => "_".to_owned(),

@@ -3,7 +3,7 @@
 use tu2rs_syntax::Dialect;
 use tu2rs_syntax::tree::{Arguments, AssignOperator, Constant, Kind, Node, Target, Targets};
 
-use super::call::{argument_leaves, argument_list, is_self, operator_method};
+use super::call::{argument_leaves, argument_list, is_self, operator_method, tuple};
 use super::literal::is_splat;
 use super::operand::Operands;
 use super::{Translator, Want};
@@ -210,7 +210,7 @@ impl Translator<'_> {
     fn assign_all(&mut self, target: &Target, targets: &Targets, value: &Node, line: u32, want: Want) -> Option<Expr> {
         let early = (self.program.dialect != Dialect::Ruby18).then(|| self.place(target));
         let listed = match &value.kind {
-            Kind::Array(values) if want == Want::Effect && targets.rest.is_none() => &values[..],
+            Kind::Array(values) if targets.rest.is_none() => &values[..],
             _ => &[],
         };
         if listed.len() == targets.before.len() && !listed.is_empty() && !listed.iter().any(is_splat) {
@@ -220,8 +220,8 @@ impl Translator<'_> {
             };
             let values: Vec<_> = listed.iter().zip(&targets.before).map(pin).collect();
             let places = early.unwrap_or_else(|| self.place(target)).inner;
-            self.store_each(places, values, line);
-            return None;
+            self.store_each(places, values.clone(), line);
+            return self.deliver(call("array", [tuple(values)]), want);
         }
         let mut value = self.value(value);
         if want != Want::Effect || early.is_none() {

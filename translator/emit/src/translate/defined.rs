@@ -104,7 +104,7 @@ impl Translator<'_> {
             translator.checked_receiver(node);
             translator.deliver(atom("TRUE"), want)
         });
-        let raised = self.arm("Raised", "error", Want::Value, &mut |_, _| Some(NIL));
+        let raised = self.arm("Raised", "raised", Want::Value, &mut |_, _| Some(NIL));
         let found = self.match_outcome(attempt, vec![raised], None, Want::Value).unwrap_or(NIL);
         self.bind("found", found).method("is_truthy", [])
     }
@@ -156,10 +156,10 @@ fn receiver_of(node: &Node) -> Option<&Node> {
 }
 
 /// Whether evaluating it, once it is known to be defined, calls no method.
-fn is_safe(node: &Node) -> bool {
+pub(super) fn is_safe(node: &Node) -> bool {
     match &node.kind {
         Kind::Constant(_) => receiver_of(node).is_none_or(is_safe),
-        Kind::Local(_) | Kind::SelfValue | Kind::InstanceVariable(_) | Kind::Global(_) => true,
+        Kind::Local(_) | Kind::SelfValue | Kind::InstanceVariable(_) => true,
         _ => false,
     }
 }

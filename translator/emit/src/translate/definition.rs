@@ -83,7 +83,9 @@ impl Translator<'_> {
                 _ => self.unit.locals.add_namesake(local),
             };
             self.unit.locals[passed].bound = true;
-            if parameter.default.is_some() {
+            if parameter.default.is_none() {
+                self.note_assignment(parameter.local);
+            } else {
                 given.push(passed);
                 if looks_ahead || is_repeated {
                     self.unit.locals[passed].origin = Origin::Distinct(passed.0);

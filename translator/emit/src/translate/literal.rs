@@ -29,10 +29,7 @@ impl Translator<'_> {
             }
             Kind::Imaginary(factor) => call("imaginary", [self.literal(factor)]).tried(),
             Kind::String { text, frozen: false } => self.string(&text.bytes, text.encoding),
-            Kind::String { text, frozen: true } => match self.plain_text(&text.bytes, text.encoding) {
-                Some(text) => call("frozen", [quoted(text)]),
-                None => self.once(|it| it.string(&text.bytes, text.encoding).method("freeze", [])),
-            },
+            Kind::String { text, frozen: true } => self.frozen_string(text),
             Kind::Symbol(text) => self.symbol(text),
             Kind::Interpolation(template) => self.interpolation(template, node.line),
             Kind::InterpolatedSymbol(template) => self.interpolation(template, node.line).method("intern", []).tried(),
@@ -74,6 +71,14 @@ impl Translator<'_> {
         match self.plain_text(bytes, encoding) {
             Some(text) => Expr::Plain(Plain::String, string_literal(text)),
             None => call("encoded", [number(bytes_literal(bytes)), quoted(encoding)]),
+        }
+    }
+
+    fn frozen_string(&mut self, Text { bytes, encoding }: &Text) -> Expr {
+        match (self.plain_text(bytes, encoding), str::from_utf8(bytes)) {
+            (Some(text), _) => call("frozen", [quoted(text)]),
+            (None, Ok(text)) => call("frozen_as", [quoted(text), quoted(encoding)]),
+            (None, Err(_)) => self.once(|translator| translator.string(bytes, encoding).method("freeze", [])),
         }
     }
 
@@ -131,7 +136,10 @@ impl Translator<'_> {
             [Part::Text(bytes)] => bytes,
             _ => return dynamic(self.interpolation(source, line)),
         };
-        match self.neutral_text(bytes, source.encoding) {
+        // An escape such as `\xff` stands for a byte of the file's encoding.
+        let escapes_byte = bytes.windows(2).any(|pair| matches!(pair, [b'\\', b'x' | b'M' | b'2' | b'3']));
+        let as_text = if escapes_byte { Self::plain_text } else { Self::neutral_text };
+        match as_text(self, bytes, source.encoding) {
             Some(text) => call("regexp", [quoted(text), quoted(flags)]).tried(),
             None => self.once(|translator| dynamic(translator.string(bytes, source.encoding))),
         }

@@ -21,6 +21,7 @@ const CONSTRUCTORS: &[&str] = &[
     "encoded",
     "float",
     "frozen",
+    "frozen_as",
     "int",
     "string",
     "sym",

@@ -5,6 +5,8 @@
 use tu2rs_syntax::tree::{Begin, Body, Kind, Node, Rescue};
 
 use super::branch::Branch;
+use super::call::positional_leaves;
+use super::defined::is_safe;
 use super::jump::{Jump, Role};
 use super::{Translator, Want};
 use crate::rust::{Arm, Closure, ClosureKind, Expr, Lazy, LocalId, Parameters, Stmt, atom, call, number};
@@ -121,8 +123,15 @@ impl Translator<'_> {
 
     fn rescue_arm(&mut self, clause: &Rescue, line: u32, want: Want) -> Arm {
         let mut guard = None;
-        let arm = self.arm("Raised", "error", want, &mut |translator, error| {
-            guard = Some(translator.nest_inline(|it| Some(it.rescue_test(&clause.classes, &error))).into_expr());
+        let arm = self.arm("Raised", "raised", want, &mut |translator, error| {
+            let test = translator.nest_inline(|translator| {
+                // Code in the list of classes sees `$!` too.
+                if !positional_leaves(&clause.classes).all(is_safe) {
+                    translator.bind("rescuing", error.clone().method("rescuing", [number(line)]));
+                }
+                Some(translator.rescue_test(&clause.classes, &error))
+            });
+            guard = Some(test.into_expr());
             translator.bind("rescuing", error.clone().method("rescuing", [number(line)]));
             if let Some(target) = &clause.target {
                 let place = translator.place(target);

@@ -24,9 +24,6 @@ impl Translator<'_> {
         let id = self.add_local(variable.name, origin);
         let added = &mut self.unit.locals[id];
         (added.scope, added.cell, added.bound) = (local.scope, variable.shared, false);
-        if !variable.reassigned && !variable.shared {
-            self.unit.assigned_once.insert(id);
-        }
         self.unit.ruby_locals.insert(local, id);
         id
     }
@@ -37,7 +34,17 @@ impl Translator<'_> {
         if !matches!(value, Expr::Local(source) if source == id) {
             self.push(Stmt::Assign(id, value.into_value()));
         }
+        self.note_assignment(local);
         Expr::Local(id)
+    }
+
+    /// After its only assignment, a local can stand for its value.
+    pub(super) fn note_assignment(&mut self, local: tree::Local) {
+        let variable = self.program.variable(local);
+        if !variable.reassigned && !variable.shared {
+            let id = self.local(local);
+            self.unit.assigned_once.insert(id);
+        }
     }
 
     /// Shows the scope's locals to `eval` and `binding`, if it calls them.
@@ -91,7 +98,7 @@ impl Translator<'_> {
         position
     }
 
-    /// Evaluates a truthy value the first time only.
+    /// Evaluates a value the first time only.
     pub(super) fn once(&mut self, build: impl FnOnce(&mut Self) -> Expr) -> Expr {
         self.remembered += 1;
         let (key, line) = (number(self.remembered), self.here.line);
