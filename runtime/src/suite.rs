@@ -96,8 +96,12 @@ impl Suite {
 
     /// Runs the tests as the command line asks.
     pub fn run(self) -> ExitCode {
-        let arguments: Vec<OsString> = std::env::args_os().skip(1).filter(|argument| argument != "--console").collect();
-        self.run_as_ruby(&arguments)
+        match tu2rs_harness::Harness::from_command_line() {
+            Ok(harness) => {
+                self.start(|suite| harness.run(&|arguments| suite.load(arguments), suite.entry_points.len()))
+            }
+            Err(status) => status,
+        }
     }
 
     /// Runs the program as `ruby` would, with `arguments` as `ARGV`.

@@ -7,6 +7,7 @@ pub mod declarations;
 mod fixtures;
 mod gathering;
 pub mod handlers;
+pub mod last_line;
 mod locations;
 mod must;
 pub mod order;
@@ -16,7 +17,7 @@ mod running;
 use crate::events::{self, Event};
 use crate::outcomes::current_result;
 use crate::profile::{is_classic, is_modern};
-use crate::ruby::{text, unit};
+use crate::ruby::{is_ruby_18, text, unit};
 use crate::{assertions, util};
 use tu2rs_object::{Class, Global, NIL, Result, Value, classes, ok, sym};
 
@@ -32,6 +33,9 @@ pub fn define(define_outcomes: fn(Class)) {
     use Event::{TestFinished, TestFinishedObject, TestStarted, TestStartedObject};
     let class = class();
     must::define(class);
+    if is_ruby_18() {
+        last_line::define(class);
+    }
     if !is_classic() {
         attributes::define(class);
         fixtures::define(class);

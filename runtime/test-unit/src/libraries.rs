@@ -54,6 +54,12 @@ pub fn register() {
 
 static LOADED: Global<RefCell<Vec<&'static str>>> = Global::new(RefCell::default);
 
+const CASES: &str = "/tu2rs/test/unit/testcase.rb";
+
+pub fn has_cases() -> bool {
+    LOADED.borrow().contains(&CASES)
+}
+
 /// `file` is what backtraces show for the methods that `define` registers.
 fn once(file: &'static str, define: fn() -> Result<()>) -> Result<()> {
     if LOADED.borrow().contains(&file) {
@@ -78,7 +84,7 @@ fn assertions() -> Result<()> {
 
 fn cases() -> Result<()> {
     assertions()?;
-    once("/tu2rs/test/unit/testcase.rb", || {
+    once(CASES, || {
         events::define();
         result::define();
         suite::define();

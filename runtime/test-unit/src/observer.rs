@@ -4,7 +4,7 @@
 
 use crate::events::{Event, listen};
 use crate::ruby::list;
-use crate::{case, fatal, suite};
+use crate::{case, fatal, libraries, suite};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -14,6 +14,7 @@ use tu2rs_object::{Error, Global, NIL, RArray, Result, Value, sym};
 pub use crate::fatal::{any_test_was_stopped, stop_test};
 pub use crate::outcomes::Outcome;
 
+#[derive(Clone)]
 pub struct Fault {
     pub outcome: Outcome,
     pub message: String,
@@ -49,6 +50,9 @@ pub trait Observer {
     fn fault(&self, subject: &str, fault: Fault, exception: Option<Value>);
 
     fn test_finished(&self, assertions: u64) -> ControlFlow<()>;
+
+    /// `not_run` holds the case and name of each enrolled test that never started.
+    fn run_finished(&self, not_run: Vec<(String, String)>, ended_by: Option<Error>);
 }
 
 /// What the program has come to so far.
@@ -57,6 +61,7 @@ pub struct Tally {
     pub tests_found: usize,
     /// By the runner's own options, such as `--name`.
     pub tests_filtered_out: usize,
+    pub framework_loaded: bool,
     /// The runner printed its help, and ran nothing.
     pub usage_shown: bool,
 }
@@ -76,7 +81,7 @@ pub fn observe(observer: Rc<dyn Observer>) {
 }
 
 pub fn tally() -> Tally {
-    *STATE.tally.borrow()
+    Tally { framework_loaded: libraries::has_cases(), ..*STATE.tally.borrow() }
 }
 
 pub(crate) fn note_filtered_out() {
@@ -117,20 +122,22 @@ pub(crate) fn follow(mediator: Value, run: &mut dyn FnMut() -> Result) -> Result
     let Some(observer) = observer() else { return run() };
     let suite = mediator.ivar("@suite");
     STATE.tally.borrow_mut().tests_found += suite.send("size", ())?.to_i64()? as usize;
+    let plan = Rc::new(RefCell::new(VecDeque::new()));
     if observer.interest() != Interest::Faults {
-        let mut plan = VecDeque::new();
-        enroll(&*observer, suite, &mut plan)?;
-        observer.run_started(plan.len());
-        listen_to_tests(mediator, observer.clone(), plan)?;
+        enroll(&*observer, suite, &mut plan.borrow_mut())?;
+        observer.run_started(plan.borrow().len());
+        listen_to_tests(mediator, observer.clone(), plan.clone())?;
     }
+    let listener = observer.clone();
     listen(mediator, Event::Fault, move |fault| {
         let exception = fault.ivar("@exception").non_nil();
-        observer.fault(&fault.send("test_name", ())?.to_s()?.text(), describe(fault, exception)?, exception);
+        listener.fault(&fault.send("test_name", ())?.to_s()?.text(), describe(fault, exception)?, exception);
         Ok(NIL)
     })?;
     STATE.is_following.set(true);
     let outcome = run();
     STATE.is_following.set(false);
+    observer.run_finished(plan.take().into_iter().map(|test| (test.case, test.name)).collect(), outcome.err());
     outcome
 }
 
@@ -154,8 +161,8 @@ fn enroll(observer: &dyn Observer, subject: Value, plan: &mut VecDeque<Enrolled>
     Ok(true)
 }
 
-fn listen_to_tests(mediator: Value, observer: Rc<dyn Observer>, plan: VecDeque<Enrolled>) -> Result {
-    let (plan, starting) = (RefCell::new(plan), observer.clone());
+fn listen_to_tests(mediator: Value, observer: Rc<dyn Observer>, plan: Rc<RefCell<VecDeque<Enrolled>>>) -> Result {
+    let starting = observer.clone();
     let assertions = move || mediator.ivar("result").ivar("@assertion_count").as_small().unwrap_or(0);
     listen(mediator, Event::RunStarted, move |result| mediator.set_ivar("result", result))?;
     listen(mediator, Event::TestStarted, move |ruby_name| {

@@ -1,5 +1,6 @@
 //! `Test::Unit::Util`: filtering backtraces and capturing output.
 
+use crate::case::last_line;
 use crate::profile::is_classic;
 use crate::ruby::{argument, environment, unit};
 use crate::text::backtrace::{FRAMEWORK, is_under, relevant};
@@ -36,7 +37,11 @@ fn filter_under(backtrace: Value, prefix: &str) -> Result {
     }
     let entries = backtrace.to_ary()?.to_vec();
     let internal: Result<Vec<bool>> = entries.iter().map(|entry| Ok(is_under(&entry.to_s()?.text(), prefix))).collect();
-    ok(relevant(&internal?).into_iter().map(|index| entries[index]).collect::<RArray>())
+    let internal = internal?;
+    if let Some(entry) = last_line::entry().filter(|_| !internal.is_empty() && !internal.contains(&false)) {
+        return ok(vec![entry]);
+    }
+    ok(relevant(&internal).into_iter().map(|index| entries[index]).collect::<RArray>())
 }
 
 /// The backtrace of the running code, not yet filtered.

@@ -1,0 +1,78 @@
+//! The exit status, once Ruby has ended: success only if there were tests and none went wrong.
+
+use crate::follower::{Follower, PROGRAM};
+use crate::session::problem;
+use crate::{COULD_NOT_RUN, FAILED, PASSED};
+use tu2rs_object::{output, take_gap};
+use tu2rs_test_unit::observer::{self, Interest, Observer};
+
+/// `status` is the one that Ruby would exit with.
+pub fn conclude(follower: &Follower, status: u8, test_files: usize) -> u8 {
+    let (interest, mut notes) = (follower.interest(), Vec::new());
+    let mut status = account_for_gaps(follower, status);
+    let is_explained = follower.session.lock().any_failed();
+    if status != PASSED && interest == Interest::Names {
+        notes.push(format!("{}error: the suite did not load, so its tests cannot be listed", follower.take_output()));
+    } else if status != PASSED && interest != Interest::Faults && !is_explained {
+        follower.record(
+            PROGRAM,
+            "ending",
+            problem(format!("the program ended with status {status}, though no test failed")),
+        );
+    } else if status == PASSED && !follower.load_failed.get() && !is_explained {
+        status = check_for_tests(follower, test_files, &mut notes);
+    }
+    notes.extend(follower.ruby_18_hint.take());
+    output::end_capture();
+    drop(output::flush());
+    let status = follower.session.lock().close(status);
+    notes.iter().for_each(|note| eprintln!("{note}"));
+    status
+}
+
+/// Whatever the suite made of a gap in tu2rs, it is no success.
+fn account_for_gaps(follower: &Follower, status: u8) -> u8 {
+    if status != PASSED {
+        return status;
+    }
+    let (message, status) = match take_gap() {
+        Some(gap) => (tu2rs_kernel::describe_error(gap), COULD_NOT_RUN),
+        None if observer::any_test_was_stopped() => {
+            ("tu2rs had to stop a test that the suite ran by itself\n".to_owned(), FAILED)
+        }
+        None => return PASSED,
+    };
+    if !follower.session.lock().any_failed() {
+        drop(output::write_error(message.as_bytes()));
+    }
+    status
+}
+
+fn check_for_tests(follower: &Follower, test_files: usize, notes: &mut Vec<String>) -> u8 {
+    let (tally, mut session) = (observer::tally(), follower.session.lock());
+    let is_console = session.options.libtest.is_none();
+    if tally.usage_shown {
+        return PASSED;
+    }
+    if tally.tests_found + tally.tests_filtered_out == 0 {
+        // One file that never mentions the framework is a plain program, and ends as it does in Ruby.
+        if is_console && test_files == 1 && !tally.framework_loaded {
+            notes.push("warning: no tests were run: the program does not load Test::Unit".to_owned());
+            return PASSED;
+        }
+        notes.push(
+            "error: no tests were found: the files run no subclass of Test::Unit::TestCase that has a test".to_owned(),
+        );
+        return COULD_NOT_RUN;
+    }
+    if tally.tests_found == 0 {
+        session.announce(0);
+    }
+    let none_chosen =
+        tally.tests_found == 0 || (session.interest() == Interest::Exclusive && session.selected.is_empty());
+    if none_chosen {
+        notes
+            .push(format!("warning: the filters leave out all {} tests", tally.tests_found + tally.tests_filtered_out));
+    }
+    PASSED
+}

@@ -1,0 +1,146 @@
+//! Turns the events of Ruby's runs into the session's records.
+
+use crate::hint;
+use crate::names::Names;
+use crate::session::{Shared, problem};
+use crate::watchdog;
+use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
+use tu2rs_object::{Error, Value, classes, output};
+use tu2rs_test_unit::observer::{self, Fault, Interest, Observer, Outcome};
+
+/// The class under which problems of the whole program are recorded.
+pub const PROGRAM: &str = "(program)";
+
+pub struct Follower {
+    pub session: Shared,
+    names: RefCell<Names>,
+    /// Why the suite may be one for Ruby 1.8.
+    pub ruby_18_hint: RefCell<Option<String>>,
+    pub load_failed: Cell<bool>,
+    /// Set by `--fail-fast`.
+    is_stopped: Cell<bool>,
+}
+
+impl Follower {
+    pub fn new(session: Shared) -> Self {
+        if session.lock().captures() {
+            output::begin_capture();
+        }
+        Self {
+            session,
+            names: RefCell::default(),
+            ruby_18_hint: RefCell::default(),
+            load_failed: Cell::default(),
+            is_stopped: Cell::default(),
+        }
+    }
+
+    /// What the suite has printed since the last call, if that is being captured.
+    pub fn take_output(&self) -> String {
+        if !self.session.lock().captures() {
+            drop(output::flush());
+            return String::new();
+        }
+        let printed = output::end_capture();
+        output::begin_capture();
+        String::from_utf8_lossy(&printed).into_owned()
+    }
+
+    /// Ends the running test with the fault, or else records it as a test named `what` of `case`.
+    pub fn record(&self, case: &str, what: &str, fault: Fault) {
+        let (name, output) = (self.names.borrow_mut().assign(case, what), self.take_output());
+        self.session.lock().end_with(case, name, fault, output);
+    }
+
+    fn look_for_hint(&self, exception: Option<Value>) {
+        let hint = self.ruby_18_hint.take().or_else(|| hint::for_ruby_18(exception?));
+        self.ruby_18_hint.replace(hint);
+    }
+
+    pub fn loading_ended(&self, error: Option<Error>) {
+        let Some(error) = error.filter(|error| !error.is_a(classes::system_exit())) else { return };
+        self.look_for_hint(error.exception());
+        // A run that the file itself started has already recorded what ended it.
+        if observer::tally().tests_found > 0 && self.session.lock().any_failed() {
+            return;
+        }
+        self.load_failed.set(true);
+        if self.interest() != Interest::Names {
+            let message = format!("the suite did not load:\n{}", tu2rs_kernel::describe_error(error).trim_end());
+            self.record(PROGRAM, "loading", problem(message));
+        }
+    }
+}
+
+impl Observer for Follower {
+    fn interest(&self) -> Interest {
+        self.session.lock().interest()
+    }
+
+    fn enroll(&self, case: &str, test: &str) -> Option<String> {
+        let (name, mut session) = (self.names.borrow_mut().assign(case, test), self.session.lock());
+        if self.is_stopped.get() || session.options.libtest.as_ref().is_some_and(|libtest| !libtest.selects(&name)) {
+            session.filtered_out += 1;
+            return None;
+        }
+        session.selected.push(name.clone());
+        Some(name)
+    }
+
+    fn run_started(&self, tests: usize) {
+        self.take_output();
+        self.session.lock().announce(tests);
+        watchdog::restart();
+    }
+
+    fn test_started(&self, case: String, name: String) {
+        if self.interest() == Interest::Exclusive {
+            drop(output::flush());
+        }
+        self.session.lock().begin(case, name);
+        watchdog::restart();
+    }
+
+    fn fault(&self, subject: &str, fault: Fault, exception: Option<Value>) {
+        self.look_for_hint(exception);
+        if self.session.lock().current.is_some() {
+            self.session.lock().add_fault(fault);
+        } else if self.interest() != Interest::Faults {
+            self.record(subject, "(startup or shutdown)", fault);
+        }
+    }
+
+    fn test_finished(&self, assertions: u64) -> ControlFlow<()> {
+        watchdog::restart();
+        let (output, mut session) = (self.take_output(), self.session.lock());
+        session.end(assertions, output);
+        let fails_fast = session.options.libtest.as_ref().is_some_and(|libtest| libtest.fail_fast);
+        self.is_stopped.set(fails_fast && session.records.last().is_some_and(|record| record.failed()));
+        if self.is_stopped.get() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn run_finished(&self, not_run: Vec<(String, String)>, ended_by: Option<Error>) {
+        watchdog::pause();
+        if matches!(self.interest(), Interest::Faults | Interest::Names) || self.is_stopped.get() {
+            return;
+        }
+        if let Some(error) = ended_by {
+            let cause = tu2rs_kernel::describe_error(error);
+            self.record(
+                PROGRAM,
+                "running",
+                problem(format!("{}\nThis ended the run; tests not run: {}.", cause.trim_end(), not_run.len())),
+            );
+        } else if self.session.lock().current.is_some() {
+            // `--stop-on-failure` leaves the run before the test's last event.
+            let output = self.take_output();
+            self.session.lock().end(0, output);
+        } else if self.interest() == Interest::Exclusive {
+            for (case, name) in not_run {
+                let skipped = Fault { outcome: Outcome::Omission, ..problem("the suite did not run it".to_owned()) };
+                self.session.lock().end_with(&case, name, skipped, String::new());
+            }
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The test binary's command line: libtest's flags, or `--console` and the Ruby runner's.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub const USAGE: &str = "\
+Usage: cargo test --test suite -- [OPTIONS] [FILTER...]
+       cargo test --test suite -- --console [RUNNER OPTIONS]
+
+Runs the tests whose names contain a FILTER, or all of them.
+
+    --exact             Match whole names
+    --skip FILTER       Leave out the tests that FILTER matches
+    --list              Print the names and run nothing
+    --nocapture         Let the suite's prints through
+    --show-output       Show the prints of passing tests too
+    --fail-fast         Stop after the first failing test
+    -q, --quiet         One character for each test (--format terse)
+    --format FORMAT     pretty or terse
+    --color WHEN        auto, always or never
+    --seed SEED         Repeat a random order
+    --console           Print Ruby's console format; add --help for the runner's options
+
+With or without --console:
+
+    --junit FILE        Write the results as JUnit XML
+    --json FILE         Write the results as JSON
+    --timeout SECONDS   Stop any test that runs for longer
+";
+
+#[derive(Default)]
+pub struct Options {
+    /// Present unless `--console` was given.
+    pub libtest: Option<Libtest>,
+    /// Ruby's `ARGV`.
+    pub runner: Vec<String>,
+    pub junit: Option<PathBuf>,
+    pub json: Option<PathBuf>,
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Clone, Default)]
+pub struct Libtest {
+    filters: Vec<String>,
+    skipped: Vec<String>,
+    exact: bool,
+    /// Whether a test is omitted is known only once it has run, so `--ignored` selects none.
+    only_ignored_or_benchmarks: bool,
+    pub help: bool,
+    pub list: bool,
+    pub no_capture: bool,
+    pub show_output: bool,
+    pub fail_fast: bool,
+    pub terse: bool,
+    pub color: Option<bool>,
+    /// The options that are passed on to Ruby's runner.
+    for_runner: Vec<String>,
+}
+
+/// The words of a command line, with `--flag=value` and `--flag value` read alike.
+struct Words {
+    rest: std::vec::IntoIter<String>,
+}
+
+impl Words {
+    fn value(&mut self, word: &str) -> Result<String, String> {
+        let attached = word.split_once('=').map(|(_, value)| value.to_owned());
+        attached.or_else(|| self.rest.next()).ok_or_else(|| format!("{word} needs a value"))
+    }
+}
+
+fn flag(word: &str) -> &str {
+    word.split('=').next().unwrap_or(word)
+}
+
+impl Options {
+    pub fn parse(arguments: Vec<String>) -> Result<Options, String> {
+        let mut options = Options::default();
+        let (mut console, mut others) = (false, Vec::new());
+        let mut words = Words { rest: arguments.into_iter() };
+        while let Some(word) = words.rest.next() {
+            match flag(&word) {
+                "--console" => console = true,
+                "--junit" => options.junit = Some(report_path(&words.value(&word)?)?),
+                "--json" => options.json = Some(report_path(&words.value(&word)?)?),
+                "--timeout" => options.timeout = Some(seconds(&words.value(&word)?)?),
+                "--" => others.extend([word].into_iter().chain(words.rest.by_ref())),
+                _ => others.push(word),
+            }
+        }
+        if console {
+            options.runner = others;
+        } else {
+            let mut libtest = Libtest::parse(Words { rest: others.into_iter() })?;
+            options.runner = std::mem::take(&mut libtest.for_runner);
+            options.libtest = Some(libtest);
+        }
+        Ok(options)
+    }
+}
+
+/// Made absolute now, because the suite runs in the project's root and may leave that too.
+fn report_path(path: &str) -> Result<PathBuf, String> {
+    std::path::absolute(path).map_err(|error| format!("cannot write a report to `{path}`: {error}"))
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| format!("--timeout takes a positive number of seconds, not `{text}`"))
+}
+
+impl Libtest {
+    fn parse(mut words: Words) -> Result<Libtest, String> {
+        let no_capture = std::env::var_os("RUST_TEST_NOCAPTURE").is_some_and(|value| value != "0");
+        let mut options = Libtest { no_capture, ..Libtest::default() };
+        while let Some(word) = words.rest.next() {
+            match flag(&word) {
+                "-h" | "--help" => options.help = true,
+                "--list" => options.list = true,
+                "--exact" => options.exact = true,
+                "--skip" => options.skipped.push(words.value(&word)?),
+                "--ignored" | "--bench" => options.only_ignored_or_benchmarks = true,
+                "--nocapture" | "--no-capture" => options.no_capture = true,
+                "--show-output" => options.show_output = true,
+                "--fail-fast" => options.fail_fast = true,
+                "-q" | "--quiet" => options.terse = true,
+                "--format" => match words.value(&word)?.as_str() {
+                    format @ ("pretty" | "terse") => options.terse = format == "terse",
+                    other => {
+                        return Err(format!("--format takes pretty or terse, not `{other}`; see --json and --junit"));
+                    }
+                },
+                "--color" => match words.value(&word)?.as_str() {
+                    "auto" => options.color = None,
+                    when @ ("always" | "never") => options.color = Some(when == "always"),
+                    other => return Err(format!("--color takes auto, always or never, not `{other}`")),
+                },
+                "--seed" => match words.value(&word)? {
+                    seed if seed.parse::<u32>().is_ok() => options.for_runner.push(format!("--seed={seed}")),
+                    other => return Err(format!("--seed takes a whole number, not `{other}`")),
+                },
+                // Tools pass these to every test binary. Tests here always run in turn, omitted or not.
+                "--test" | "--include-ignored" | "-Zunstable-options" => {}
+                "--test-threads" | "-Z" => drop(words.value(&word)?),
+                "--" => options.filters.extend(words.rest.by_ref()),
+                _ if word.starts_with('-') => {
+                    return Err(format!(
+                        "unknown option `{word}`; options for Ruby's runner need --console before them"
+                    ));
+                }
+                _ => options.filters.push(word),
+            }
+        }
+        Ok(options)
+    }
+
+    pub fn selects(&self, name: &str) -> bool {
+        let matches = |filter: &String| if self.exact { name == filter } else { name.contains(filter.as_str()) };
+        !self.only_ignored_or_benchmarks
+            && (self.filters.is_empty() || self.filters.iter().any(matches))
+            && !self.skipped.iter().any(matches)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(line: &str) -> Result<Options, String> {
+        Options::parse(line.split(' ').map(str::to_owned).collect())
+    }
+
+    #[test]
+    fn console_mode_keeps_the_runners_options() {
+        let options = parse("--timeout=1.5 --console -n /a/ --json r.json -- --junit").unwrap();
+        assert_eq!(options.runner, ["-n", "/a/", "--", "--junit"]);
+        assert_eq!(options.timeout, Some(Duration::from_millis(1500)));
+        assert!(options.libtest.is_none() && options.junit.is_none() && options.json.is_some());
+    }
+
+    #[test]
+    fn filters_select_as_in_libtest() {
+        let selected = |line| {
+            let libtest = parse(line).unwrap().libtest.unwrap();
+            ["A::test_a", "A::test_ab", "B::test_a"].map(|name| libtest.selects(name))
+        };
+        assert_eq!(selected("test_a --skip B::"), [true, true, false]);
+        assert_eq!(selected("--exact A::test_a --test-threads 2"), [true, false, false]);
+        assert_eq!(selected("--ignored"), [false; 3]);
+    }
+
+    #[test]
+    fn bad_options_are_refused() {
+        for line in ["--timeout 0", "--timeout nan", "--junit", "--format xml", "-v"] {
+            assert!(parse(line).is_err(), "{line}");
+        }
+    }
+}

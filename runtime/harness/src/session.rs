@@ -1,0 +1,152 @@
+//! What is known of a run so far, and showing it. No Ruby object is here, so the watchdog's
+//! thread can close a session whose Ruby is stuck.
+
+use crate::options::Options;
+use crate::report::libtest::Format;
+use crate::report::{Record, json, junit};
+use crate::screen::Screen;
+use crate::{COULD_NOT_RUN, FAILED, PASSED};
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+use tu2rs_test_unit::observer::{Fault, Interest, Outcome};
+
+#[derive(Clone)]
+pub struct Shared(Arc<Mutex<Session>>);
+
+impl Shared {
+    pub fn lock(&self) -> MutexGuard<'_, Session> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub struct Session {
+    pub options: Options,
+    /// Absent with `--console`, where the suite's reporter has standard output.
+    display: Option<(Format, Screen)>,
+    pub selected: Vec<String>,
+    pub filtered_out: usize,
+    pub records: Vec<Record>,
+    /// The test that is running, and since when.
+    pub current: Option<(Record, Instant)>,
+    started: Instant,
+}
+
+impl Session {
+    pub fn open(options: Options) -> io::Result<Shared> {
+        let mut display = None;
+        if let Some(libtest) = &options.libtest {
+            let screen = Screen::open()?;
+            let color = libtest.color.unwrap_or_else(|| screen.wants_color());
+            display = Some((Format { terse: libtest.terse, color, show_output: libtest.show_output }, screen));
+            if libtest.list {
+                Screen::silence_others()?;
+            }
+        }
+        let (selected, records, started) = (Vec::new(), Vec::new(), Instant::now());
+        Ok(Shared(Arc::new(Mutex::new(Self {
+            options,
+            display,
+            selected,
+            filtered_out: 0,
+            records,
+            current: None,
+            started,
+        }))))
+    }
+
+    pub fn interest(&self) -> Interest {
+        let Options { libtest, junit, json, timeout, .. } = &self.options;
+        match libtest {
+            Some(libtest) if libtest.list => Interest::Names,
+            Some(_) => Interest::Exclusive,
+            None if junit.is_some() || json.is_some() || timeout.is_some() => Interest::Tests,
+            None => Interest::Faults,
+        }
+    }
+
+    pub fn captures(&self) -> bool {
+        self.options.libtest.as_ref().is_some_and(|libtest| libtest.list || !libtest.no_capture)
+    }
+
+    pub fn any_failed(&self) -> bool {
+        self.records.iter().any(Record::failed)
+    }
+
+    fn running_display(&mut self) -> Option<&mut (Format, Screen)> {
+        let is_running = self.interest() == Interest::Exclusive;
+        self.display.as_mut().filter(|_| is_running)
+    }
+
+    pub fn announce(&mut self, tests: usize) {
+        if let Some((format, screen)) = self.running_display() {
+            screen.show(&format.heading(tests));
+        }
+    }
+
+    pub fn begin(&mut self, case: String, name: String) {
+        if let Some((format, screen)) = self.running_display() {
+            screen.show(&format.started(&name));
+        }
+        self.current = Some((Record { case, name, ..Record::default() }, Instant::now()));
+    }
+
+    pub fn end(&mut self, assertions: u64, output: String) {
+        let Some((record, since)) = self.current.take() else { return };
+        let record = Record { assertions, output, elapsed: since.elapsed(), ..record };
+        let (done, total, captures) = (self.records.len() + 1, self.selected.len(), self.captures());
+        if let Some((format, screen)) = self.running_display() {
+            let verdict = format.finished(&record, done, total);
+            if captures { screen.queue(&verdict) } else { screen.show(&verdict) }
+        }
+        self.records.push(record);
+    }
+
+    /// Ends the running test with this fault, or if there is none, records it under `name`.
+    pub fn end_with(&mut self, case: &str, name: String, fault: Fault, output: String) {
+        if self.current.is_none() {
+            self.begin(case.to_owned(), name);
+        }
+        self.add_fault(fault);
+        self.end(0, output);
+    }
+
+    pub fn add_fault(&mut self, fault: Fault) {
+        if let Some((record, _)) = &mut self.current {
+            record.faults.push(fault);
+        }
+    }
+
+    /// Prints the closing lines and writes the reports. Returns the exit status.
+    pub fn close(&mut self, status: u8) -> u8 {
+        let (elapsed, interest) = (self.started.elapsed(), self.interest());
+        let status =
+            if status == PASSED && interest == Interest::Exclusive && self.any_failed() { FAILED } else { status };
+        match &mut self.display {
+            Some((format, screen)) if interest == Interest::Names => {
+                screen.show(&if status == PASSED { format.listing(&self.selected) } else { String::new() });
+                return status;
+            }
+            Some((format, screen)) if status == PASSED || !self.records.is_empty() => {
+                screen.show(&format.summary(&self.records, self.filtered_out, elapsed));
+            }
+            _ => {}
+        }
+        let success = status == PASSED && !self.any_failed();
+        let junit = self.options.junit.as_ref().is_none_or(|path| write(path, &junit::render(&self.records, elapsed)));
+        let json =
+            self.options.json.as_ref().is_none_or(|path| write(path, &json::render(&self.records, elapsed, success)));
+        if junit && json { status } else { COULD_NOT_RUN }
+    }
+}
+
+/// An error that the harness itself reports.
+pub fn problem(message: String) -> Fault {
+    Fault { outcome: Outcome::Error, message, backtrace: Vec::new(), exception: None }
+}
+
+fn write(path: &Path, report: &str) -> bool {
+    let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, report));
+    written.inspect_err(|error| eprintln!("error: cannot write the report {}: {error}", path.display())).is_ok()
+}
