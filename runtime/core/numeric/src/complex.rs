@@ -16,7 +16,8 @@ pub struct Complex {
 
 pub fn define() {
     let class = classes::complex()
-        .undef("% div divmod floor ceil modulo remainder round step truncate i positive? negative? < <= > >= between? clamp")
+        .undef("% div divmod floor ceil modulo remainder round step truncate i")
+        .undef("positive? negative? < <= > >= between? clamp")
         .def0("real", |this| Ok(receiver(this)?.real))
         .def0("imag imaginary", |this| Ok(receiver(this)?.imaginary))
         .def0("rect rectangular", |this| ok(receiver(this)?.parts().to_vec()))
@@ -31,7 +32,7 @@ pub fn define() {
         .def1("==", equals)
         .def1("eql?", eql)
         .def1("<=>", compare)
-        .def0("hash", |this| receiver(this).and_then(|it| ok(mix_hashes(mix_hashes(0, it.real.hash_code()?), it.imaginary.hash_code()?))))
+        .def0("hash", hash)
         .def1("coerce", coerce)
         .def0("denominator", denominator)
         .def0("numerator", numerator)
@@ -166,6 +167,11 @@ fn eql(this: Value, other: Value) -> Result {
     } else {
         Ok(FALSE)
     }
+}
+
+fn hash(this: Value) -> Result {
+    let Complex { real, imaginary } = receiver(this)?;
+    ok(mix_hashes(mix_hashes(0, real.hash_code()?), imaginary.hash_code()?))
 }
 
 fn compare(this: Value, other: Value) -> Result {

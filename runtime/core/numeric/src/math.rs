@@ -1,5 +1,6 @@
 //! Math.
 
+use crate::algorithms::float_math;
 use crate::integer::Int;
 use crate::rounding::to_i32;
 use std::f64::consts::{E, LN_2, LOG10_2, PI};
@@ -21,9 +22,9 @@ pub fn define() {
         .def1("sinh", |_, x| ok(x.to_f64()?.sinh()))
         .def1("cosh", |_, x| ok(x.to_f64()?.cosh()))
         .def1("tanh", |_, x| ok(x.to_f64()?.tanh()))
-        .def1("asinh", |_, x| ok(libm::asinh(x.to_f64()?)))
-        .def1("acosh", |_, x| ok(libm::acosh(within(x, 1.0..=f64::INFINITY, "acosh")?)))
-        .def1("atanh", |_, x| ok(libm::atanh(within(x, -1.0..=1.0, "atanh")?)))
+        .def1("asinh", |_, x| ok(float_math::asinh(x.to_f64()?)))
+        .def1("acosh", |_, x| ok(float_math::acosh(within(x, 1.0..=f64::INFINITY, "acosh")?)))
+        .def1("atanh", |_, x| ok(float_math::atanh(within(x, -1.0..=1.0, "atanh")?)))
         .def1("exp", |_, x| ok(x.to_f64()?.exp()))
         .defn("log", 1..=2, log)
         .def1("log2", |_, x| ok(logarithm(x, "log2", f64::log2, 1.0)?))

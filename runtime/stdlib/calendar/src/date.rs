@@ -8,6 +8,8 @@ mod infinity;
 mod printing;
 mod reading;
 
+pub use reading::text_or_name;
+
 use num_rational::BigRational;
 use std::rc::Rc;
 use tu2rs_object::{Class, Error, FALSE, NIL, RString, Result, Value, classes, hash_bytes, ok};

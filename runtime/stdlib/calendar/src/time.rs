@@ -1,5 +1,6 @@
 //! The library `time`: Times from text, and in the notations of mail, HTTP and XML.
 
+use crate::date::text_or_name;
 use crate::parsing::fields::{Field, Fields};
 use crate::parsing::pattern::{Pattern, pattern};
 use crate::parsing::{strptime, zones};
@@ -167,7 +168,7 @@ fn read_notation(
     short_years: bool,
     complaint: &str,
 ) -> Result<Fields> {
-    let subject = text.to_str()?.text();
+    let subject = if text.is_nil() { String::new() } else { text_or_name(text)?.text() };
     let Some((found, names)) = notations.iter().find_map(|(notation, names)| Some((notation.find(&subject)?, *names)))
     else {
         return Err(argument_error(format!("{complaint}: {}", text.inspect()?)));

@@ -13,15 +13,9 @@ pub fn define(class: Class) {
         .def1("-", |this, other| apply(this, "-", other, &|left, right| rounded(sum(left, &right.negated())?, 0)))
         .def1("*", |this, other| apply(this, "*", other, &|left, right| rounded(left.multiply(right), 0)))
         .def1("/", |this, other| divide(this, "/", other, 0))
-        .def2("add", |this, other, digits| {
-            apply(this, "+", other, &|left, right| rounded(sum(left, right)?, digit_count(digits)?))
-        })
-        .def2("sub", |this, other, digits| {
-            apply(this, "-", other, &|left, right| rounded(sum(left, &right.negated())?, digit_count(digits)?))
-        })
-        .def2("mult", |this, other, digits| {
-            apply(this, "*", other, &|left, right| rounded(left.multiply(right), digit_count(digits)?))
-        })
+        .def2("add", |this, other, digits| with_digits(this, "+", other, digits))
+        .def2("sub", |this, other, digits| with_digits(this, "-", other, digits))
+        .def2("mult", |this, other, digits| with_digits(this, "*", other, digits))
         .defn("quo", 1..=2, |this, args| {
             divide(this, "quo", args[0], args.get(1).map_or(Ok(0), |&digits| digit_count(digits))?)
         })
@@ -86,6 +80,17 @@ fn compare(this: Value, operator: &'static str, other: Value, answer: fn(Option<
 
 fn relation(this: Value, operator: &'static str, other: Value, answer: fn(Option<Ordering>) -> Value) -> Result {
     compare(this, operator, other, answer)?.non_nil().ok_or_else(|| Error::incomparable(this, other))
+}
+
+/// `add`, `sub` and `mult`, whose digits take the place of the limit.
+fn with_digits(this: Value, operator: &'static str, other: Value, digits: Value) -> Result {
+    let digits = digit_count(digits)?;
+    let exact = apply(this, operator, other, &|left, right| match operator {
+        "+" => result(sum(left, right)?),
+        "-" => result(sum(left, &right.negated())?),
+        _ => result(left.multiply(right)),
+    })?;
+    exact.data::<Decimal>().map_or(Ok(exact), |exact| rounded(Decimal::clone(&exact), digits))
 }
 
 fn sum(left: &Decimal, right: &Decimal) -> Result<Decimal> {

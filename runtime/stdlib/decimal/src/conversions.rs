@@ -102,7 +102,7 @@ pub fn convert(value: Value, digits: Option<i64>) -> Result<Decimal> {
     } else if value.is_a(classes::complex()) {
         match value.send("imaginary", ())?.is_equal(0.into())? {
             true => convert(value.send("real", ())?, digits),
-            false => Err(argument_error("Unable to make a BigDecimal from non-zero imaginary part")),
+            false => Err(argument_error("Unable to make a BigDecimal from non-zero imaginary number")),
         }
     } else {
         let text = value

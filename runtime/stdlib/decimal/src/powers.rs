@@ -8,7 +8,7 @@ use crate::modes::{result, rounded};
 use num_traits::ToPrimitive;
 use tu2rs_object::{Class, Error, Result, Value, argument_error, classes, type_error};
 
-/// The digits of an inexact result for which no number was given.
+/// What an inexact result has beyond the digits asked for.
 const USUAL_DIGITS: i64 = 2 * WORD;
 
 pub fn define(class: Class, math: Class) {
@@ -44,7 +44,7 @@ fn power(this: Value, exponent: Value, digits: i64) -> Result {
     if !is_real(exponent) {
         return Err(type_error(format!("wrong argument type {} (expected scalar Numeric)", exponent.class())));
     }
-    let wanted = if digits == 0 { USUAL_DIGITS } else { check_length(digits)? };
+    let wanted = if digits == 0 { 2 * USUAL_DIGITS } else { check_length(digits)? };
     let (base, exponent) = (receiver(this)?, real_with(exponent, wanted + USUAL_DIGITS)?);
     let is_whole = exponent.is_finite() && exponent.scale() == 0;
     let is_odd = is_whole && exponent.exponent() == exponent.length() && exponent.digits().bit(0);

@@ -45,7 +45,9 @@ fn check_encoding(text: RString) -> Result<()> {
     Err(Error::of("Encoding::CompatibilityError", format!("ASCII incompatible encoding: {}", text.encoding().name())))
 }
 
-fn read<T>(text: RString, reader: fn(&[u8]) -> Result<Option<Parsed<T>>, Fault>) -> Result<Option<Parsed<T>>> {
+type Reader<T> = fn(&[u8]) -> Result<Option<Parsed<T>>, Fault>;
+
+fn read<T>(text: RString, reader: Reader<T>) -> Result<Option<Parsed<T>>> {
     check_encoding(text)?;
     let outcome = reader(&text.bytes());
     outcome.map_err(|fault| match fault {

@@ -9,7 +9,7 @@ pub fn define(class: Class) {
 
 fn to_s(this: Value, args: &[Value]) -> Result {
     let number = Int::receiver(this);
-    ok(RString::ascii(match args.first().map_or(Ok(10), |radix| radix.to_i64())? {
+    ok(RString::ascii(match args.first().map_or(Ok(10), |&radix| crate::rounding::to_i32(radix))? {
         10 => number.to_string(),
         radix @ 2..=36 => number.big().to_str_radix(radix as u32),
         radix => return Err(argument_error(format!("invalid radix {radix}"))),

@@ -82,8 +82,8 @@ fn marshal_dump(this: Value) -> Result {
 /// Ruby 1.8 wrote the astronomical day, the offset and the start.
 fn marshal_load(this: Value, dump: Value) -> Result {
     this.check_frozen()?;
-    let (since_day_zero, offset, start) = match dump.as_array().ok_or_else(|| type_error("expected array"))?.to_vec()[..]
-    {
+    let fields = dump.as_array().ok_or_else(|| type_error("expected array"))?.to_vec();
+    let (since_day_zero, offset, start) = match fields[..] {
         [day, offset, start] => {
             (&span_of(day)? + &Seconds::from_whole(SECONDS_PER_DAY / 2), to_offset(Some(offset))?, start)
         }

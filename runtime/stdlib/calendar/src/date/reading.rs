@@ -52,9 +52,13 @@ fn within_limit(args: &[Value], least: u8, most: u8) -> Result<&[Value]> {
         None => DEFAULT_LIMIT,
     };
     if let Some(text) = args.first().and_then(|text| text.non_nil()) {
-        check_length(text.to_str()?, limit)?;
+        check_length(text_or_name(text)?, limit)?;
     }
     Ok(args)
+}
+
+pub fn text_or_name(text: Value) -> Result<RString> {
+    text.as_symbol().map_or_else(|| text.to_str(), |name| Ok(name.to_rstring()))
 }
 
 fn check_length(text: RString, limit: usize) -> Result<()> {
@@ -88,7 +92,7 @@ fn by_format(this: Value, args: &[Value]) -> Result<Option<Fields>> {
 }
 
 fn standard(reader: Reader, text: Value) -> Result<Option<Fields>> {
-    Ok(text.non_nil().map(Value::to_str).transpose()?.and_then(|text| reader(&text.text())))
+    Ok(text.non_nil().map(text_or_name).transpose()?.and_then(|text| reader(&text.text())))
 }
 
 /// Without any text, every reader gives the date that `new` gives.
@@ -107,7 +111,7 @@ fn to_hash(fields: Fields, source: Value) -> Result {
         let value = match field {
             Field::Integer(number) => number.into(),
             Field::Fraction(number) => ratio_value(number)?,
-            Field::Text(text) => RString::from_bytes(text, source.to_str()?.encoding()).value(),
+            Field::Text(text) => RString::from_bytes(text, text_or_name(source)?.encoding()).value(),
             Field::Unknown => NIL,
         };
         hash.set(sym(name), value)?;
