@@ -150,5 +150,5 @@ fn divmod(left: &Decimal, right: &Decimal) -> Result<(Decimal, Decimal)> {
 
 fn remainder(left: &Decimal, right: &Decimal) -> Result<Decimal> {
     let defined = left.is_finite() && right.has_digits();
-    Ok(if defined { truncated(left, right)?.1.with_sign(left.negative && left.has_digits()) } else { Decimal::NAN })
+    Ok(if defined { truncated(left, right)?.1.with_sign(left.negative) } else { Decimal::NAN })
 }
