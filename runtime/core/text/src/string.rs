@@ -59,6 +59,13 @@ fn deliver(string: RString, bytes: Vec<u8>, in_place: bool) -> Result {
     ok(string)
 }
 
+/// Gives a string the bytes and encoding of a fresh one.
+fn overwrite(string: RString, fresh: RString) -> Result {
+    *string.modify()? = std::mem::take(&mut fresh.bytes_mut());
+    string.set_encoding(fresh.encoding());
+    ok(string)
+}
+
 /// An empty buffer for a result whose size Ruby code chose. `None` stands for an overflow.
 pub(crate) fn buffer_of(len: Option<usize>) -> Result<Vec<u8>> {
     let mut buffer = Vec::new();

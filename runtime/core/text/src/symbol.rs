@@ -6,7 +6,7 @@ use crate::encoding::{display_encoding, object_of};
 use crate::string::{self, Characters};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
-use tu2rs_object::{Builtin, Global, Implementation, NIL, Proc, RString, Result, Symbol, Value, classes, ok};
+use tu2rs_object::{Global, NIL, Proc, RString, Result, Symbol, Value, block, classes, ok};
 
 pub(crate) fn define() {
     let class = classes::symbol();
@@ -44,16 +44,8 @@ fn name(this: Value) -> Result<RString> {
     Ok(this.to_name()?.to_rstring())
 }
 
-/// Calls a method of the name. While that is the built-in one, it runs in this method's frame, so
-/// that backtraces show one call.
 fn ask_name(this: Value, method: &'static str, args: &[Value]) -> Result {
-    let name = name(this)?.value();
-    match name.find_method(method).map(|method| &method.implementation) {
-        Some(Implementation::Builtin(Builtin::Slice(arity, function))) => {
-            arity.check(args.len()).and_then(|()| function(name, args))
-        }
-        _ => name.send_with(method, args, tu2rs_object::block()),
-    }
+    name(this)?.value().send_with(method, args, block())
 }
 
 fn derive(this: Value, method: &'static str, args: &[Value]) -> Result {

@@ -84,6 +84,9 @@ impl Matcher {
             .ok_or_else(|| unsupported(format!("regexps in the encoding {}", encoding.name())))?;
         let program = Program::compile(pattern, options as u8, alphabet);
         let program = Rc::new(program.map_err(|reason| invalid(&reason, source, options))?);
+        if !program.is_faithful {
+            return Err(unsupported(format!("the absence operator in {}", between_slashes(source, options).text())));
+        }
         Ok(Matcher { program, charset: charset_of(encoding) })
     }
 

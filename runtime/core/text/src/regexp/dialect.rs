@@ -27,6 +27,8 @@ pub struct Rewritten {
     /// Folding case beyond ASCII would go wrong: `[\W]` holds ſ, which folds to `s`, and a
     /// look-behind of `ss` would have two lengths.
     pub folds_only_ascii: bool,
+    /// False if the pattern has something that Oniguruma reads differently and that is not rewritten.
+    pub is_faithful: bool,
 }
 
 struct Rewriter<'a> {
@@ -39,6 +41,7 @@ struct Rewriter<'a> {
     /// Where the items of the innermost character class begin in `out`.
     class_start: usize,
     folding_is_risky: bool,
+    is_faithful: bool,
     wraps_anchors: bool,
 }
 
@@ -56,12 +59,17 @@ pub fn rewrite(pattern: &[u8], charset: Charset, extended: bool, wraps_anchors: 
         class_depth: 0,
         class_start: 0,
         folding_is_risky: false,
+        is_faithful: true,
         wraps_anchors,
     };
     while !rewriter.rest.is_empty() {
         rewriter.next_item();
     }
-    Rewritten { pattern: rewriter.out, folds_only_ascii: rewriter.folding_is_risky && pattern.is_ascii() }
+    Rewritten {
+        pattern: rewriter.out,
+        folds_only_ascii: rewriter.folding_is_risky && pattern.is_ascii(),
+        is_faithful: rewriter.is_faithful,
+    }
 }
 
 impl Rewriter<'_> {
@@ -116,6 +124,7 @@ impl Rewriter<'_> {
                 self.enter_group(wraps);
                 self.replace(1, if wraps { "(?>(" } else { "(" });
             }
+            [b'(', b'?', b'~', ..] if !in_class => self.absence(),
             [b'(', ..] if !in_class => self.open_group(),
             [b')', ..] if !in_class => {
                 self.replace(1, if self.scope.wrapped { "))" } else { ")" });
@@ -159,6 +168,29 @@ impl Rewriter<'_> {
             kept.push_str(if self.scope.extended { "x" } else { "-x" });
         }
         self.replace(len + 3, &format!("(?{kept}{}", closer as char));
+    }
+
+    /// `(?~text)` matches anything that does not hold the text, so it may end inside it, where
+    /// Oniguruma's stops before it. Only plain text, whose length is known, can be rewritten.
+    fn absence(&mut self) {
+        let (body, mut len, mut count) = (&self.rest[3..], 0, 0);
+        let extended = self.scope.extended;
+        let is_special = |byte| b"\\()[]{}|?*+.^$".contains(&byte) || (extended && b"# \t\r\n".contains(&byte));
+        loop {
+            len += match body[len..] {
+                [b')', ..] if count > 0 => break,
+                [b'\\', escaped, ..] if escaped.is_ascii_punctuation() || b"nrt ".contains(&escaped) => 2,
+                [byte, ..] if !is_special(byte) => self.charset.char_len(&body[len..]),
+                _ => {
+                    self.is_faithful = false;
+                    return self.open_group();
+                }
+            };
+            count += 1;
+        }
+        let (text, tail) = (&body[..len], format!(")(?m:.){{0,{}}})?)", count - 1));
+        self.out.extend([b"(?:(?:(?!", text, b")(?m:.))*(?:(?=", text].concat());
+        self.replace(len + 4, &tail);
     }
 
     /// Whether the class item of this length is one end of a range, which the engine must refuse.

@@ -4,6 +4,7 @@ use super::compiled::{Matcher, Regexp};
 use super::program::{GroupName, Groups};
 use super::source;
 use crate::string::Characters;
+use crate::text::Text;
 use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
@@ -129,7 +130,7 @@ impl Matches {
         Ok(Matches { pattern, subject, engine, next: 0 })
     }
 
-    fn with_text<T>(&self, read: impl FnOnce(crate::text::Text) -> T) -> T {
+    fn with_text<T>(&self, read: impl FnOnce(Text) -> T) -> T {
         match &self.engine {
             Some((_, matcher)) => read(matcher.text(&self.subject.bytes())),
             None => read(self.subject.view().text()),

@@ -71,6 +71,8 @@ pub type GroupName = (Vec<u8>, Vec<usize>);
 pub struct Program {
     regex: Regex,
     alphabet: Alphabet,
+    /// Whether it matches what Ruby's engine would.
+    pub is_faithful: bool,
 }
 
 thread_local! {
@@ -120,7 +122,7 @@ impl Program {
         }
         let pattern = EncodedBytes::from_parts(&rewritten.pattern, alphabet.engine);
         let regex = Regex::with_options_and_encoding(pattern, RegexOptions::from_bits_retain(bits), Syntax::ruby())?;
-        Ok(Program { regex, alphabet })
+        Ok(Program { regex, alphabet, is_faithful: rewritten.is_faithful })
     }
 
     /// The named groups, in the order in which their names first appear.

@@ -72,7 +72,8 @@ fn to_s(this: Value) -> Result {
 const MOST_DEDUPLICATED: usize = 1 << 16;
 
 fn deduplicate(this: Value) -> Result {
-    static SHARED: Global<RefCell<FxHashMap<(Encoding, Vec<u8>), Value>>> = Global::new(RefCell::default);
+    type Table = FxHashMap<(Encoding, Vec<u8>), Value>;
+    static SHARED: Global<RefCell<Table>> = Global::new(RefCell::default);
     let string = this.to_str()?;
     let is_bare = this.dispatch_class() == classes::string() && this.ivars().is_empty();
     let frozen = || match this.is_frozen() {

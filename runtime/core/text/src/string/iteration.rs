@@ -1,6 +1,6 @@
 //! Stepping through a string's bytes, characters and lines, and from one string to the next.
 
-use super::{Characters, receiver};
+use super::{Characters, overwrite};
 use crate::algorithms::{lines, succ, unicode};
 use crate::charset::Charset;
 use crate::text::Text;
@@ -26,7 +26,7 @@ pub(super) fn define(class: Class) {
             None => enumerator(this, "each_line", args),
         })
         .def0("succ next", |this| ok(successor(this.to_str()?)))
-        .def0("succ! next!", |this| this.send("replace", successor(receiver(this, true)?)))
+        .def0("succ! next!", |this| overwrite(this.to_str()?, successor(this.to_str()?)))
         .defn("upto", 1..=2, upto);
 }
 
@@ -182,7 +182,7 @@ fn upto(this: Value, args: &[Value]) -> Result {
         return Ok(this);
     }
     let (mut current, beyond) = (first.copy(), successor(last));
-    while !current.same_text(beyond) && !(exclusive && current.same_text(last)) {
+    while !(current.same_text(beyond) || (exclusive && current.same_text(last))) {
         let (next, is_last) = (successor(current), current.same_text(last));
         block.call(current)?;
         if is_last || next.len() > last.len() || next.is_empty() {

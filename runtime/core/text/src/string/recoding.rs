@@ -1,6 +1,6 @@
 //! A string's encoding: asking for it, changing it, and mending or normalising the text.
 
-use super::{Characters, receiver};
+use super::{Characters, overwrite, receiver};
 use crate::charset::Step;
 use crate::encoding::conversion::{self, Options};
 use crate::encoding::{default_internal, incompatible, object_of, to_encoding};
@@ -26,13 +26,6 @@ pub(super) fn define(class: Class) {
 fn force_encoding(this: Value, encoding: Value) -> Result {
     receiver(this, true)?.set_encoding(to_encoding(encoding)?);
     Ok(this)
-}
-
-/// Gives a string the bytes and encoding of a fresh one.
-fn overwrite(string: RString, fresh: RString) -> Result {
-    *string.modify()? = std::mem::take(&mut fresh.bytes_mut());
-    string.set_encoding(fresh.encoding());
-    ok(string)
 }
 
 fn encode(this: Value, args: &[Value]) -> Result<RString> {
