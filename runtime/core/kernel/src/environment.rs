@@ -22,6 +22,13 @@ pub(crate) fn define() {
         classes::object().define_constant(name, RString::ascii(text).value().freeze());
     }
     classes::object().define_constant("RUBY_PATCHLEVEL", patch_level);
+    if version != RUBY_18.version {
+        // Suites ask whether a JIT is on to choose their time limits.
+        let machine = classes::object().define_class("RubyVM", classes::object());
+        for compiler in ["MJIT", "YJIT"] {
+            machine.define_module(compiler).metaclass().def0("enabled?", |_| Ok(FALSE));
+        }
+    }
     let arguments = RArray::empty();
     classes::object().define_constant("ARGV", arguments);
     define_global("$*", arguments);
