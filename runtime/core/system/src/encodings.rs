@@ -34,6 +34,10 @@ pub fn default_external() -> Result<Encoding> {
     Ok(default("default_external")?.unwrap_or(dialect().literal_encoding))
 }
 
+pub fn locale() -> Result<Encoding> {
+    if is_ruby18() { Ok(Encoding::BINARY) } else { to_encoding("locale".into()) }
+}
+
 pub fn default_internal() -> Result<Option<Encoding>> {
     default("default_internal")
 }

@@ -1,7 +1,7 @@
 //! ENV. Changing the process's own environment is unsafe beside other threads, so the variables
 //! live in a table here, from which child processes get theirs.
 
-use crate::encodings::{external_string, internalize};
+use crate::encodings::{internalize, locale};
 use crate::support::enumerator;
 use std::cell::RefCell;
 use tu2rs_object::*;
@@ -113,7 +113,7 @@ fn to_variable(name: Value, value: Value) -> Result<Variable> {
 }
 
 fn frozen_string(bytes: Vec<u8>) -> Result<RString> {
-    let string = internalize(external_string(bytes)?)?;
+    let string = internalize(RString::from_bytes(bytes, locale()?))?;
     string.value().freeze();
     Ok(string)
 }

@@ -78,6 +78,9 @@ pub fn errno_error_of(class: Class, number: i32, function: &str, subject: &[u8])
     if !subject.is_empty() || !function.is_empty() {
         message.push([b" - ", subject].concat());
     }
+    if std::str::from_utf8(subject).is_err() {
+        message.set_encoding(Encoding::BINARY);
+    }
     Error::with_message(class, message.value()).with("errno", number)
 }
 

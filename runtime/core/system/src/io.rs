@@ -106,7 +106,7 @@ pub fn wait_for<T>(mut attempt: impl FnMut(Duration) -> Result<Option<T>>) -> Re
             return Ok(answer);
         }
         output::flush().or_raise()?;
-        patience = Duration::from_millis(if interrupts::let_others_run()? { 1 } else { 20 });
+        patience = Duration::from_millis(if interrupts::let_others_run()? { 0 } else { 20 });
     }
 }
 
@@ -202,6 +202,20 @@ impl Io {
         }
     }
 
+    /// False at the end of the stream.
+    fn read_into_buffer(&self, length: usize) -> Result<bool> {
+        let mut bytes = self.read_once(length)?;
+        let more = !bytes.is_empty();
+        if self.conversion.get().newline == Newline::Universal {
+            let split_pair = self.after_carriage_return.replace(bytes.ends_with(b"\r")) && bytes.starts_with(b"\n");
+            bytes = line_split::universal_newlines(&bytes[usize::from(split_pair)..]);
+        }
+        let mut buffer = self.buffer.borrow_mut();
+        buffer.drain(..self.consumed.take());
+        buffer.extend_from_slice(&bytes);
+        Ok(more)
+    }
+
     fn write(&self, bytes: &[u8]) -> Result<()> {
         let descriptor = self.write_descriptor()?;
         match (self.console.get(), descriptor.number) {
@@ -289,16 +303,7 @@ impl Source for Io {
 
     fn fill(&self) -> Result<bool> {
         let held = self.unread().len();
-        let mut bytes = self.read_once(held.max(BUFFER_SIZE))?;
-        let more = !bytes.is_empty();
-        if self.conversion.get().newline == Newline::Universal {
-            let split_pair = self.after_carriage_return.replace(bytes.ends_with(b"\r")) && bytes.starts_with(b"\n");
-            bytes = line_split::universal_newlines(&bytes[usize::from(split_pair)..]);
-        }
-        let mut buffer = self.buffer.borrow_mut();
-        buffer.drain(..self.consumed.take());
-        buffer.extend_from_slice(&bytes);
-        Ok(more)
+        self.read_into_buffer(held.max(BUFFER_SIZE))
     }
 
     fn put_back(&self, bytes: &[u8]) -> Result<()> {
@@ -315,8 +320,17 @@ impl Source for Io {
         conversion.internal.map(|internal| (internal, conversion.options))
     }
 
-    fn count_line(&self) {
-        self.line_number.update(|number| number + 1);
+    fn prefetch(&self, length: usize) -> Result<()> {
+        loop {
+            let missing = length.saturating_sub(self.unread().len());
+            if missing == 0 || !self.read_into_buffer(missing)? {
+                return Ok(());
+            }
+        }
+    }
+
+    fn count_line(&self, complete: bool) {
+        self.line_number.update(|number| number + i64::from(complete));
         define_global("$.", self.line_number.get());
     }
 }

@@ -78,6 +78,7 @@ fn p(_: Value, args: &[Value]) -> Result {
         let parts = [text, RString::ascii("\n").value()];
         if out.has_builtin("write") {
             io::write_all(out, &parts)?;
+            out.is_a(classes::file()).then(|| out.send("flush", ())).transpose()?;
         } else {
             parts.into_iter().try_for_each(|part| out.send("write", part).map(drop))?;
         }

@@ -44,6 +44,7 @@ pub fn define() {
     let process = classes::object().define_module("Process");
     CLOCKS.iter().for_each(|&(name, clock)| _ = process.define_constant(name, clock as i32));
     RESOURCES.iter().for_each(|&(name, resource)| _ = process.define_constant(name, resource as i32));
+    process.define_constant("PRIO_PROCESS", 0).define_constant("PRIO_PGRP", 1).define_constant("PRIO_USER", 2);
     for name in ["RLIM_INFINITY", "RLIM_SAVED_CUR", "RLIM_SAVED_MAX"] {
         process.define_constant(name, u64::MAX);
     }
@@ -59,6 +60,9 @@ pub fn define() {
         .def1("getpgid", |_, pid| ok(system::getpgid(to_pid(pid)?).or_raise()?.as_raw_pid()))
         .def2("setpgid", |_, pid, group| system::setpgid(to_pid(pid)?, to_pid(group)?).or_raise().map(|()| 0.into()))
         .defn("getsid", 0..=1, |_, args| ok(system::getsid(to_pid(argument(args, 0))?).or_raise()?.as_raw_pid()))
+        .def0("setpgrp", |_| system::setpgid(None, None).or_raise().map(|()| 0.into()))
+        .def2("getpriority", |_, kind, id| priority(kind, id, None))
+        .def3("setpriority", |_, kind, id, nice| priority(kind, id, Some(to_i32(nice)?)))
         .def0("setsid", |_| ok(system::setsid().or_raise()?.as_raw_pid()))
         .def0("argv0", |_| Ok(global("$0")?.to_str()?.copy().value().freeze()))
         .defn("clock_gettime", 1..=2, |_, args| read_clock(args, "clock_gettime", rustix::time::clock_gettime))
@@ -71,7 +75,7 @@ pub fn define() {
         .defn("setrlimit", 2..=3, setrlimit)
         .defn("kill", 2.., kill)
         .module_function("pid ppid uid euid gid egid groups getpgrp getpgid setpgid getsid setsid argv0")
-        .module_function("clock_gettime clock_getres times getrlimit setrlimit kill");
+        .module_function("setpgrp getpriority setpriority clock_gettime clock_getres times getrlimit setrlimit kill");
     for name in ["exit", "exit!", "abort"] {
         let same_as_kernel = move |_, args: &[Value]| classes::kernel().value().send(name, args);
         process.metaclass().def_closure(Symbol::literal(name), 0..=1, Box::new(same_as_kernel));
@@ -89,6 +93,21 @@ fn to_pid(value: Value) -> Result<Option<Pid>> {
         ..0 => Err(errno_error(libc::ESRCH, "", b"")),
         number => Ok(Pid::from_raw(number)),
     }
+}
+
+/// Reads a scheduling priority, or with `nice` sets it.
+fn priority(kind: Value, id: Value, nice: Option<i32>) -> Result {
+    let (pid, user) = (to_pid(id)?, system::Uid::from_raw(to_i32(id)? as u32));
+    let outcome = match (to_i32(kind)?, nice) {
+        (0, None) => system::getpriority_process(pid),
+        (1, None) => system::getpriority_pgrp(pid),
+        (2, None) => system::getpriority_user(user),
+        (0, Some(nice)) => system::setpriority_process(pid, nice).map(|()| 0),
+        (1, Some(nice)) => system::setpriority_pgrp(pid, nice).map(|()| 0),
+        (2, Some(nice)) => system::setpriority_user(user, nice).map(|()| 0),
+        _ => Err(rustix::io::Errno::INVAL),
+    };
+    ok(outcome.at("", if nice.is_some() { b"setpriority" } else { b"getpriority" })?)
 }
 
 fn read_clock(args: &[Value], function: &str, read: fn(ClockId) -> Timespec) -> Result {

@@ -10,6 +10,13 @@ const TERMINAL_CONTROL: &str = "raw raw! cooked cooked! getch getpass echo= echo
 
 pub fn load() -> Result<()> {
     classes::io().def0("winsize", window_size).metaclass().def0("console", console);
+    let string_io = crate::required("stringio", "StringIO")?.to_class()?;
+    string_io.defn("getch", 0..=1, |this, _| this.send("getc", ())).defn("getpass", 0..=1, |this, args| {
+        this.send("print", argument(args, 0))?;
+        let line = this.send("gets", ())?;
+        this.send("print", "\n")?;
+        line.non_nil().map_or(Ok(NIL), |line| line.send("chomp", ()))
+    });
     for name in TERMINAL_CONTROL.split(' ') {
         classes::io().def_closure(
             Symbol::literal(name),

@@ -176,8 +176,8 @@ impl Command {
     }
 
     fn describe(&self, call: &Call) -> Result<String> {
-        let mode_text = |mode: Value, prefix| match mode.as_small() {
-            Some(bits) => Ok(format!("{prefix}{bits:03o}")),
+        let mode_text = |mode: Value| match mode.as_small() {
+            Some(bits) => Ok(format!("{bits:03o}")),
             None => mode.to_s().map(RString::text),
         };
         let mut line = String::new();
@@ -185,16 +185,13 @@ impl Command {
             match word.split_once('=') {
                 None => line += &format!(" {word}"),
                 Some((option, _)) if !call.has(option) => {}
-                Some(("mode", flag)) => {
-                    let prefix = if self.names == "install" { "0" } else { "" };
-                    line += &format!(" {flag} {}", mode_text(call.option("mode").into(), prefix)?);
-                }
+                Some(("mode", flag)) => line += &format!(" {flag} {}", mode_text(call.option("mode").into())?),
                 Some((_, flag)) => line += &format!("{}{flag}", if flag.starts_with('-') { " " } else { "" }),
             }
         }
         let operands = match (&self.shown[..5.min(self.shown.len())], call.args) {
             ("chmod", [mode, rest @ ..]) => {
-                line += &format!(" {}", mode_text(*mode, "")?);
+                line += &format!(" {}", mode_text(*mode)?);
                 rest
             }
             ("chown", [user, group, rest @ ..]) => {

@@ -26,6 +26,7 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("open3", open3::load),
     Library::new("pathname", pathname::load),
     Library::new("rbconfig", rbconfig::load),
+    Library::new("rbconfig/sizeof", rbconfig::load_sizes),
     Library::new("socket", constants::load_socket),
     Library::new("stringio", stringio::load),
     Library::new("tempfile", tempfile::load),

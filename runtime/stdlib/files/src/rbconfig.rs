@@ -14,6 +14,9 @@ pub fn load() -> Result<()> {
         ("MAJOR", parts[0]),
         ("MINOR", parts[1]),
         ("TEENY", parts[2]),
+        ("PATCHLEVEL", &constant_path("RUBY_PATCHLEVEL")?.to_s()?.text()),
+        ("UNICODE_VERSION", "13.0.0"),
+        ("UNICODE_EMOJI_VERSION", "13.1"),
         ("RUBY_PROGRAM_VERSION", version),
         ("ruby_version", &series),
         ("ruby_install_name RUBY_INSTALL_NAME RUBY_BASE_NAME RUBY_SO_NAME", "ruby"),
@@ -51,5 +54,30 @@ pub fn load() -> Result<()> {
     } else {
         module.metaclass().def0("ruby", |_| ok("/usr/bin/ruby"));
     }
+    Ok(())
+}
+
+/// rbconfig/sizeof: the sizes and limits of C's types.
+pub fn load_sizes() -> Result<()> {
+    let word = usize::BITS;
+    let sizes =
+        [("char", 8), ("short", 16), ("int", 32), ("long", word), ("long long", 64), ("void*", word), ("size_t", word)];
+    let sizes = sizes.into_iter().chain([("time_t", 64), ("off_t", 64), ("float", 32), ("double", 64)]);
+    let sizes = RHash::from_pairs(sizes.map(|(name, bits)| (name.into(), (bits / 8).into())))?;
+    let limits = RHash::new();
+    let exact = [("INT8", 8), ("INT16", 16), ("INT32", 32), ("INT64", 64)];
+    for (name, bits) in [("FIXNUM", word - 1), ("CHAR", 8), ("SHRT", 16), ("INT", 32), ("LONG", word), ("LLONG", 64)]
+        .into_iter()
+        .chain(exact)
+    {
+        limits.set(format!("{name}_MAX"), (1i128 << (bits - 1)) - 1)?;
+        limits.set(format!("{name}_MIN"), -(1i128 << (bits - 1)))?;
+        if name != "FIXNUM" {
+            limits.set(format!("U{name}_MAX"), (1i128 << bits) - 1)?;
+        }
+    }
+    limits.set("SIZE_MAX", usize::MAX)?;
+    let module = crate::required("rbconfig", "RbConfig")?.to_class()?;
+    module.define_constant("SIZEOF", sizes.value().freeze()).define_constant("LIMITS", limits.value().freeze());
     Ok(())
 }

@@ -35,7 +35,7 @@ pub fn load() -> Result<()> {
         .defn("initialize", 0..=3, initialize)
         .def1("initialize_copy", initialize_copy)
         .defn("reopen", 0..=3, reopen)
-        .def0("string", |this| ok(buffer(this)?.string.get()))
+        .def0("string", |this| ok(Some(buffer(this)?.string.get()).filter(|_| this.ivar("released").is_nil())))
         .def1("string=", set_string)
         .def0("size length", |this| ok(buffer(this)?.string.get().len()))
         .def0("pos tell", |this| ok(buffer(this)?.position.get()))
@@ -148,14 +148,23 @@ impl Source for StringIo {
         None
     }
 
-    fn count_line(&self) {
+    fn is_string(&self) -> bool {
+        true
+    }
+
+    fn count_line(&self, _complete: bool) {
         self.buffer.line_number.update(|number| number + 1);
     }
 }
 
 fn open(this: Value, args: &[Value]) -> Result {
     let io = this.send("new", forward(args))?;
-    block().map_or(Ok(io), |block| ensure(block.call(io), || close(io)))
+    block().map_or(Ok(io), |block| {
+        ensure(block.call(io), || {
+            io.put_ivar("released", true);
+            close(io)
+        })
+    })
 }
 
 fn initialize(this: Value, args: &[Value]) -> Result {
@@ -219,6 +228,7 @@ fn reopen(this: Value, args: &[Value]) -> Result {
 
 fn set_string(this: Value, value: Value) -> Result {
     let (string, io) = (value.to_str()?, state(this)?);
+    this.put_ivar("released", NIL);
     this.check_frozen()?;
     let writes = !string.value().is_frozen();
     io.buffer.string.set(string);

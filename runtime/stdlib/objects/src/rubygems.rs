@@ -9,7 +9,7 @@ use version::Version;
 
 /// Ruby 3.1 starts with RubyGems loaded; here it loads on first use.
 pub fn define() {
-    classes::object().autoload("Gem", "rubygems");
+    classes::object().autoload("Gem", "rubygems").autoload("RbConfig", "rbconfig");
     classes::kernel().defn("gem", 1.., |_, _| Ok(TRUE)).private("gem");
 }
 

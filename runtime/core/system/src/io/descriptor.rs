@@ -6,7 +6,7 @@
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use rustix::io::{Errno, Result};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 use std::time::Duration;
@@ -22,8 +22,8 @@ pub struct Descriptor {
     handle: RefCell<Handle>,
     /// Bytes written by the program that the system has not had yet.
     pub pending: RefCell<Vec<u8>>,
-    /// A full pipe must not block the process, since another Ruby thread may be its reader.
-    is_pipe: bool,
+    /// A file that the program opened, which unlike a pipe or a terminal never makes it wait.
+    is_seekable: Cell<bool>,
 }
 
 thread_local! {
@@ -34,9 +34,9 @@ thread_local! {
 
 impl Descriptor {
     fn register(number: i32, handle: Handle) -> Rc<Descriptor> {
-        let is_pipe = matches!(&handle, Handle::Owned(fd) if rustix::fs::tell(fd) == Err(Errno::SPIPE));
+        let is_seekable = Cell::new(matches!(&handle, Handle::Owned(fd) if rustix::fs::tell(fd).is_ok()));
         let descriptor =
-            Rc::new(Descriptor { number, handle: RefCell::new(handle), pending: RefCell::default(), is_pipe });
+            Rc::new(Descriptor { number, handle: RefCell::new(handle), pending: RefCell::default(), is_seekable });
         OPEN.with_borrow_mut(|open| open.insert(number, Rc::downgrade(&descriptor)));
         descriptor
     }
@@ -82,6 +82,7 @@ impl Descriptor {
         if self.number == source.number {
             return Ok(());
         }
+        self.is_seekable.set(source.is_seekable.get());
         source.call(|source| match (&mut *self.handle.borrow_mut(), self.number) {
             (Handle::Owned(target), _) => {
                 rustix::io::dup2(source, target)?;
@@ -96,6 +97,9 @@ impl Descriptor {
 
     /// Whether the descriptor is ready for `events` within `patience`.
     pub fn ready(&self, events: PollFlags, patience: Duration) -> Result<bool> {
+        if events != PollFlags::PRI && self.is_seekable.get() {
+            return Ok(true);
+        }
         let timeout = Timespec::try_from(patience).ok();
         // A hang-up or an error makes a read or write return at once, but is no urgent data.
         let wanted = if events == PollFlags::PRI { events } else { PollFlags::all() };
@@ -105,9 +109,9 @@ impl Descriptor {
         })
     }
 
-    /// Writes what fits without waiting.
+    /// Writes what fits without waiting, since another Ruby thread may be the reader of a full pipe.
     pub fn write_some(&self, bytes: &[u8]) -> Result<usize> {
-        if !self.is_pipe {
+        if self.is_seekable.get() || self.number <= 2 {
             return self.call(|fd| rustix::io::write(fd, bytes));
         }
         self.call(|fd| {

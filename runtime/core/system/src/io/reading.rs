@@ -23,7 +23,16 @@ pub trait Source {
     fn encoding(&self) -> Result<Encoding>;
     /// The encoding that text is converted to as it is read, and the options for that.
     fn transcoding(&self) -> Option<(Encoding, Option<RHash>)>;
-    fn count_line(&self);
+    /// `complete` is false for a line that a limit cut short.
+    fn count_line(&self, complete: bool);
+    /// StringIO differs from IO in how a paragraph ends and in what `read` does to a buffer.
+    fn is_string(&self) -> bool {
+        false
+    }
+    /// For a `read` of `length` bytes, which then takes no more from the system than it returns.
+    fn prefetch(&self, _length: usize) -> Result<()> {
+        Ok(())
+    }
 }
 
 pub fn define_reading<S: Source + 'static>(class: Class) {
@@ -196,14 +205,15 @@ impl LineRequest {
         let at_limit = !separated && self.limit == Some(end);
         if at_limit {
             end = source.boundary(end, encoding)?;
-        } else {
-            source.count_line();
         }
+        source.count_line(!at_limit);
         let mut line = source.take(end);
-        newline.map(|newline| source.skip_repeats(newline)).transpose()?;
-        match rule.separator {
+        newline.filter(|_| !source.is_string()).map(|newline| source.skip_repeats(newline)).transpose()?;
+        match newline.filter(|_| source.is_string()).or(rule.separator) {
             Some(separator) if self.chomp && separated => line.truncate(chomped_length(&line, separator)),
-            None if self.chomp && !at_limit && line.ends_with(b"\n") => line.truncate(chomped_length(&line, b"\n")),
+            None if self.chomp && self.limit.is_none() && line.ends_with(b"\n") => {
+                line.truncate(chomped_length(&line, b"\n"))
+            }
             _ => {}
         }
         source.decode(line).map(Some)
@@ -262,10 +272,16 @@ fn read(this: Value, args: &[Value], open: Open) -> Result {
     let length = argument(args, 0).non_nil().map(to_length).transpose()?;
     let buffer = to_buffer(argument(args, 1))?;
     let source = open(this)?;
-    source.want(length.unwrap_or(usize::MAX))?;
+    match length {
+        Some(length) => source.prefetch(length)?,
+        None => _ = source.want(usize::MAX)?,
+    }
     let bytes = source.take(length.unwrap_or(usize::MAX));
     if let Some(length) = length {
         let string = deliver(bytes, buffer)?;
+        if source.is_string() {
+            string.set_encoding(Encoding::BINARY);
+        }
         return ok((length == 0 || !string.is_empty()).then_some(string));
     }
     let text = source.decode(bytes)?;

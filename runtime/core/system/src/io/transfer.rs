@@ -42,7 +42,7 @@ fn syswrite(this: Value, text: Value) -> Result {
     if !io.write_descriptor()?.pending.borrow().is_empty() {
         warn("syswrite for buffered IO")?;
     }
-    let bytes = io.encode(string)?.to_vec();
+    let bytes = string.to_vec();
     if io.console.get().is_some() {
         return io.write(&bytes).map(|()| bytes.len().into());
     }

@@ -298,9 +298,11 @@ fn state(value: Value) -> Result<Variables> {
         let fixed = [("mesg", message_of(value)?), ("bt", backtrace_of(value))];
         return Ok(fixed.into_iter().map(named).chain(value.all_ivars().into_iter().filter(is_kept)).collect());
     }
+    // A Mutex gets its Rust data only when it is first locked.
+    let is_mutex = value.class().lineage().any(|class| class.name() == Some("Thread::Mutex"));
     match [classes::io(), classes::match_data()].into_iter().find(|&class| value.is_a(class)) {
         Some(class) => Err(type_error(format!("can't dump {class}"))),
-        None if value.is_plain() && value.shared_data().is_none() => Ok(value.all_ivars()),
+        None if value.is_plain() && value.shared_data().is_none() && !is_mutex => Ok(value.all_ivars()),
         None => Err(type_error(format!("no _dump_data is defined for class {}", value.class()))),
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! It matters to callers: without a shell, a missing program is `Errno::ENOENT`, not status 127.
 
+pub const SHELL: &[u8] = b"/bin/sh";
 const SHELL_CHARACTERS: &[u8] = b"*?{}[]<>()~&|\\$;'`\"\n#";
 const SHELL_WORDS: &str = "! . : alias bg break case cd command continue do done elif else esac eval exec exit \
     export fc fg fi for getopts hash if in jobs read readonly return set shift then times trap type ulimit umask \
@@ -14,6 +15,6 @@ pub fn words(command: &[u8]) -> Vec<Vec<u8>> {
     let needs_shell = command.iter().any(|byte| SHELL_CHARACTERS.contains(byte))
         || first.contains(&b'=')
         || SHELL_WORDS.split(' ').any(|word| word.as_bytes() == first);
-    let words = if needs_shell { vec![b"/bin/sh", b"-c".as_slice(), command] } else { words };
+    let words = if needs_shell { vec![SHELL, b"-c", command] } else { words };
     words.into_iter().map(<[u8]>::to_vec).collect()
 }

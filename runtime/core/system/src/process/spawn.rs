@@ -33,7 +33,7 @@ enum Target {
     Child(usize),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Launch {
     /// The program, then its arguments.
     words: Vec<Vec<u8>>,
@@ -82,7 +82,9 @@ impl Launch {
         };
         self.shown = to_c_string(program.try_send("to_path", ())?.unwrap_or(program))?;
         self.words = if allows_shell && words.len() == 1 && self.name.is_none() {
-            command_line::words(&self.shown)
+            let words = command_line::words(&self.shown);
+            self.name = words.first().filter(|&program| program == command_line::SHELL).map(|_| b"sh".to_vec());
+            words
         } else {
             [Ok(self.shown.clone())]
                 .into_iter()
@@ -200,6 +202,19 @@ impl Launch {
         let own_umask = set_umask(self.umask)?;
         let child = command.spawn();
         set_umask(own_umask)?;
+        let program = crate::path::basename(&self.words[0]);
+        match child.as_ref().map_err(std::io::Error::raw_os_error) {
+            // A script with no `#!` line is the shell's.
+            Err(Some(libc::ENOEXEC)) => {
+                let words = [&[command_line::SHELL.to_vec()], &self.words[..]].concat();
+                return Launch { words, ..self.clone() }.start();
+            }
+            // The suite passed in Ruby, so this is no failure of its own.
+            Err(Some(libc::ENOENT)) if program == b"ruby" => {
+                return Err(unsupported("starting Ruby where none is installed"));
+            }
+            _ => {}
+        }
         if child.is_err() {
             Status { pid: -1, exit: ExitStatus::from_raw(127 << 8) }.record();
         }

@@ -99,7 +99,7 @@ struct TreeCopy {
 impl TreeCopy {
     fn start(&self, from: Value, to: Value, follows_root: bool) -> Result {
         let (mut from, to) = (to_path(from)?.value(), to_path(to)?.value());
-        if follows_root && is("symlink?", from)? {
+        if follows_root && (is("symlink?", from)? || !is("exist?", from)?) {
             from = file().send("realpath", from)?;
         }
         let inside = |path| Ok([file().send("expand_path", path)?.to_str()?.to_vec(), b"/".to_vec()].concat());

@@ -52,8 +52,12 @@ fn write(this: Value, args: &[Value]) -> Result {
         }
         let string = io.buffer.modifiable()?;
         let text = if text.value() == string.value() { text.copy() } else { text };
+        let start = if io.buffer.mode.get().append { string.len() } else { io.buffer.position.get() };
+        // Text added at the end may change the string's encoding, as with `<<`.
+        if start == string.len() && ![string.encoding(), text.encoding()].contains(&Encoding::BINARY) {
+            string.set_encoding(string.common_encoding(text)?);
+        }
         let (mut bytes, text) = (string.bytes_mut(), text.bytes());
-        let start = if io.buffer.mode.get().append { bytes.len() } else { io.buffer.position.get() };
         pad(&mut bytes, start)?;
         let overlap = text.len().min(bytes.len() - start);
         bytes[start..start + overlap].copy_from_slice(&text[..overlap]);
