@@ -8,7 +8,6 @@ use tu2rs_object::{
     ArgList, Args, Global, NIL, RHash, RString, Result, TRUE, Value, caller, constant_path, global, program, sym,
 };
 
-#[inline]
 pub fn int(number: i64) -> Value {
     Value::integer(number)
 }

@@ -1,4 +1,6 @@
 //! Seeded property tests of the translator. `TU2RS_SEED=N` tries other inputs.
+//!
+//! With a few seeds Ruby 3.1 itself fails to compile the jumps, with "argument stack underflow".
 
 mod generator;
 mod text;

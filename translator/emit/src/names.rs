@@ -7,7 +7,7 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
     where while yield";
 
-/// The first three would hide a crate that converted code names. Windows refuses the rest as file names.
+/// The first three would hide something that converted code names. Windows refuses the rest as file names.
 const UNFIT_FOR_MODULES: &str = "std core tu2rs_runtime con prn aux nul \
     com1 com2 com3 com4 com5 com6 com7 com8 com9 lpt1 lpt2 lpt3 lpt4 lpt5 lpt6 lpt7 lpt8 lpt9";
 
@@ -113,7 +113,7 @@ pub(crate) fn function_name(ruby: &str) -> String {
     let bare = name.trim_matches('_');
     match ruby.chars().next_back() {
         Some('?') if !bare.starts_with("is_") && !bare.starts_with("has_") => format!("is_{bare}"),
-        Some('!') => format!("{bare}_bang"),
+        Some('!') => format!("{}_bang", name.trim_end_matches('_')),
         Some('=') => format!("set_{bare}"),
         _ => name,
     }
@@ -173,10 +173,10 @@ mod tests {
     #[test]
     fn punctuation_in_method_names_becomes_words() {
         let mut renamer = Renamer::default();
-        let names = ["empty?", "has_key?", "sort!", "name=", "<=>", "a__b", "__id__"];
+        let names = ["empty?", "has_key?", "sort!", "name=", "<=>", "a__b", "__id__", "_1!"];
         assert_eq!(
             names.map(|name| renamer.function(name)).join(" "),
-            "is_empty has_key sort_bang set_name compare a_b _id"
+            "is_empty has_key sort_bang set_name compare a_b _id _1_bang"
         );
     }
 }

@@ -144,6 +144,8 @@ impl Translator<'_> {
 
     fn break_at(&mut self, index: usize, value: Option<Expr>) {
         if !self.is_unreachable() {
+            // rustc finds `break 'label { ... }` confusing.
+            let value = value.map(|value| if value.is_braced() { self.bind("value", value) } else { value });
             let label = self.aim_at(index);
             self.here.enclosures[index].is_broken = true;
             self.diverge(Expr::Break(label, value.map(Box::new)));

@@ -172,8 +172,7 @@ impl<'a> Printer<'a> {
                 self.label(*label, " ", "");
                 if let Some(value) = value {
                     self.write(" ");
-                    // A label here would be taken for that of the `break`.
-                    self.grouped(value, matches!(**value, Expr::Loop(_) | Expr::Block(Some(_), _)));
+                    self.expr(value);
                 }
             }
             Expr::Continue(label) => {
