@@ -302,6 +302,9 @@ impl Source for Io {
     }
 
     fn fill(&self) -> Result<bool> {
+        if let Conversion { external: Some(from), internal: Some(to), .. } = self.conversion.get() {
+            constant_path("Encoding::Converter")?.send("__check__", (from.name(), to.name()))?;
+        }
         let held = self.unread().len();
         self.read_into_buffer(held.max(BUFFER_SIZE))
     }

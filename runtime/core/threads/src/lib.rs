@@ -7,6 +7,7 @@ mod group;
 mod monitor;
 mod mutex;
 mod queue;
+mod ractor;
 mod scheduler;
 mod thread;
 mod timeout;
@@ -27,4 +28,7 @@ pub fn define() {
     fiber::define();
     mutex::define(thread);
     queue::define(thread);
+    if tu2rs_object::dialect().version != tu2rs_object::RUBY_18.version {
+        ractor::define();
+    }
 }

@@ -8,7 +8,7 @@ use crate::outcomes::error;
 use crate::profile::{by_generation, is_classic, is_modern, profile};
 use crate::ruby::{callback, option, options, text};
 use tu2rs_object::language::Var;
-use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, classes, ok, required_block};
+use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, ok, required_block};
 
 pub fn define(class: Class) {
     class.defn("run", 1..=1 + u8::from(profile().has_parallel_option), run);
@@ -128,7 +128,7 @@ fn run_test(this: Value) -> Result {
         this.send("notify", (text!["<", signature()?, "> was redefined"]?, place))?;
     }
     let wants_ractor = attributes::find(this.class(), name, Symbol::literal("ractor")).is_truthy();
-    if wants_ractor && classes::object().own_constant(Symbol::literal("Ractor")).is_none() {
+    if wants_ractor {
         this.send("omit", text!["<", signature()?, "> requires Ractor"]?)?;
     }
     if data_label(this).is_nil() || gathering::arity(this, name)? == 0 {

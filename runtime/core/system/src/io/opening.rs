@@ -5,7 +5,7 @@ use super::{Descriptor, Io, Mode, OpenOptions, Source, byte_order_mark};
 use crate::errno::{OrRaise, errno_error};
 use crate::file::to_path;
 use crate::support::{argument, ensure, option, to_i32, with_options};
-use rustix::fs::OFlags;
+use rustix::fs::{FileType, OFlags};
 use rustix::io::{Errno, FdFlags};
 use std::rc::Rc;
 use tu2rs_object::*;
@@ -95,12 +95,21 @@ impl Io {
 fn open_descriptor(path: RString, options: &OpenOptions) -> Result<Rc<Descriptor>> {
     let path = path.to_vec();
     let flags = OFlags::from_bits_retain(options.flags as u32) | OFlags::CLOEXEC;
-    let open = |flags| rustix::fs::open(&path, flags, rustix::fs::Mode::from_raw_mode(options.permissions as _));
-    let opened = match open(flags) {
+    let permissions = rustix::fs::Mode::from_raw_mode(options.permissions as _);
+    let open = move |path: &[u8]| rustix::fs::open(path, flags, permissions);
+    let opened = if rustix::fs::stat(&path).is_ok_and(|stat| FileType::from_raw_mode(stat.st_mode) == FileType::Fifo) {
+        // Opening a named pipe waits for its other end, which may be another Ruby thread's.
+        let ((sender, receiver), path) = (std::sync::mpsc::channel(), path.clone());
+        std::thread::spawn(move || sender.send(open(&path)));
+        super::wait_for(|patience| Ok(receiver.recv_timeout(patience).ok()))?
+    } else {
+        open(&path)
+    };
+    let opened = match opened {
         // Files that nothing refers to any more are closed when they are collected.
         Err(Errno::MFILE | Errno::NFILE) => {
             collect_garbage();
-            open(flags)
+            open(&path)
         }
         opened => opened,
     };

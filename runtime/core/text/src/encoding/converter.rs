@@ -47,6 +47,8 @@ pub(super) fn define() {
         2..=3,
         |_, args| Ok(Converter::open(args)?.path()),
     );
+    // IO asks this before it reads, since ASCII text alone would pass without a converter.
+    class.metaclass().def2("__check__", check_ruby_converts).private("__check__");
     class
         .defn("initialize", 1..=3, initialize)
         .def0("source_encoding", |this| Ok(object_of(data(this)?.borrow().route.from)))
@@ -63,6 +65,17 @@ pub(super) fn define() {
         .def0("last_error", |this| ok(last_error(this)?.and_then(Error::exception)))
         .def1("insert_output", insert_output)
         .defn("putback", 0..=1, put_back);
+}
+
+/// Raises where Ruby itself has no converter between the encodings with these names.
+fn check_ruby_converts(_: Value, from: Value, to: Value) -> Result {
+    use super::codec::{Codec, Missing};
+    for name in [from, to] {
+        if matches!(Codec::of_encoding(&name.to_str()?.text()), Err(Missing::InRuby)) {
+            Converter::open(&[from, to])?;
+        }
+    }
+    Ok(NIL)
 }
 
 fn data(this: Value) -> Result<Rc<RefCell<Converter>>> {
