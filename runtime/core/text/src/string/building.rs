@@ -125,10 +125,18 @@ fn character(number: Value, mut encoding: Encoding) -> Result<RString> {
     }
 }
 
+fn append_text(string: RString, other: RString) -> Result<()> {
+    // Checking the short piece now saves checking the whole string again at its next use.
+    if matches!(string.scan(), Scan::Ascii | Scan::Valid) {
+        other.is_valid();
+    }
+    string.append(other)
+}
+
 fn append(this: Value, other: Value) -> Result {
     let string = this.to_str()?;
     if !other.is_integer() {
-        return string.append(other.to_str()?).and(Ok(this));
+        return append_text(string, other.to_str()?).and(Ok(this));
     }
     if let Some(byte @ 0..0x80) = other.as_small()
         && string.is_ascii()
@@ -141,7 +149,7 @@ fn append(this: Value, other: Value) -> Result {
     if character.encoding() != string.encoding() {
         receiver(this, true)?.set_encoding(character.encoding());
     }
-    string.append(character).and(Ok(this))
+    append_text(string, character).and(Ok(this))
 }
 
 fn concat(this: Value, args: &[Value]) -> Result {

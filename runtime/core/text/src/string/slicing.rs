@@ -47,7 +47,9 @@ fn locate(string: RString, args: &[Value]) -> Result<Option<Range<usize>>> {
     if !first.is_immediate() {
         if let Some(pattern) = Pattern::of_regexp(first) {
             let Some(found) = pattern.search(string, 0)? else { return Ok(None) };
-            return args.get(1).map_or(Ok(found.group(0)), |&group| found.locate(group));
+            let range = args.get(1).map_or(Ok(found.group(0)), |&group| found.locate(group))?;
+            // Converting the group's number may have run code that shortened the string.
+            return Ok(range.filter(|range| range.end <= string.len()));
         }
         if let (Some(needle), [_]) = (first.as_string(), args) {
             return Ok(searching::find(string, needle, 0)?.map(|start| start..start + needle.len()));
@@ -163,6 +165,10 @@ fn setbyte(this: Value, index: Value, value: Value) -> Result {
     };
     let position = from_either_end(index, string.len()).filter(|&position| position < string.len());
     let position = position.ok_or_else(|| index_error(format!("index {index} out of string")))?;
+    let stays_ascii = string.scan() == Scan::Ascii && byte.is_ascii();
     string.modify()?[position] = byte;
+    if stays_ascii {
+        string.set_scan(Scan::Ascii);
+    }
     Ok(value)
 }
