@@ -16,6 +16,15 @@ pub fn is_leaf(value: Value) -> bool {
     value.is_immediate() || value.dispatch_class() == classes::string()
 }
 
+/// Identity or `eql?`, without a call for plain Strings.
+#[inline]
+pub fn is_eql(left: Value, right: Value) -> Result<bool> {
+    match left.as_string().filter(|_| is_leaf(left)) {
+        Some(text) => Ok(right.as_string().is_some_and(|other| text.same_text(other))),
+        None => left.is_eql(right),
+    }
+}
+
 /// A count that may not be negative.
 pub fn to_count(value: Value, complaint: &str) -> Result<usize> {
     usize::try_from(value.to_i64()?).map_err(|_| argument_error(complaint))
@@ -90,8 +99,8 @@ pub fn dig(value: Value, keys: &[Value]) -> Result {
 /// Stores the pair that an element of `to_h` stands for. An Array's messages name the `position`.
 pub fn store_pair(hash: RHash, element: Value, position: Option<usize>) -> Result<()> {
     let Some(pair) = element.try_to_ary()? else {
-        let place = position.map(|index| format!(" at {index}")).unwrap_or_default();
-        return Err(type_error(format!("wrong element type {}{place} (expected array)", element.class())));
+        let culprit = position.map_or_else(|| element.description(), |index| format!("{} at {index}", element.class()));
+        return Err(type_error(format!("wrong element type {culprit} (expected array)")));
     };
     match (pair.len(), position) {
         (2, _) => hash.set(pair.at(0), pair.at(1)),

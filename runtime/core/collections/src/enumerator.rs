@@ -12,6 +12,7 @@ pub use sequence::Sequence;
 pub use zipper::Zipper;
 
 use crate::elements::push_inspected;
+use std::cell::Cell;
 use std::rc::Rc;
 use tu2rs_object::{
     Arguments, Class, NIL, Proc, RString, Result, Symbol, Value, argument_error, block, classes, guard_recursion,
@@ -221,25 +222,20 @@ fn each(this: Value, args: &[Value]) -> Result {
     }
 }
 
-/// Runs the enumerator's call with a block written in Rust.
-fn iterate(this: Value, closure: &mut dyn FnMut(&[Value]) -> Result) -> Result {
-    let enumerator = state(this)?;
-    tu2rs_object::with_block(closure, |block| enumerator.call.run(Some(block)))
+/// Runs the enumerator's call with a block that the callee may keep, as `chunk` does.
+fn run_with(this: Value, closure: impl Fn(Value) -> Result + 'static) -> Result {
+    state(this)?.call.run(Some(Proc::native(-1, false, move |_, values| closure(Value::packed(values)))))
 }
 
 fn with_index(this: Value, args: &[Value]) -> Result {
     let Some(block) = block() else { return sized(this, args) };
-    let mut next = args.first().and_then(|offset| offset.non_nil()).map_or(ok(0), Value::to_integer)?;
-    iterate(this, &mut |values| {
-        let index = next;
-        next = index.plus(1)?;
-        block.call((Value::packed(values), index))
-    })
+    let next = Cell::new(args.first().and_then(|offset| offset.non_nil()).map_or(ok(0), Value::to_integer)?);
+    run_with(this, move |element| block.call((element, next.replace(next.get().plus(1)?))))
 }
 
 fn with_object(this: Value, memo: Value) -> Result {
     let Some(block) = block() else { return sized(this, &[memo]) };
-    iterate(this, &mut |values| block.call((Value::packed(values), memo)))?;
+    run_with(this, move |element| block.call((element, memo)))?;
     Ok(memo)
 }
 

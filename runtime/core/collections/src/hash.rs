@@ -149,7 +149,7 @@ fn set_default_proc(this: Value, value: Value) -> Result {
     let proc = if value.as_proc().is_some() { Some(value) } else { value.try_send("to_proc", ())? };
     let proc = proc
         .and_then(Value::as_proc)
-        .ok_or_else(|| type_error(format!("wrong default_proc type {} (expected Proc/nil)", value.class())))?;
+        .ok_or_else(|| type_error(format!("wrong default_proc type {} (expected Proc)", value.class())))?;
     hash.set_default_proc(checked_default_proc(proc)?);
     Ok(value)
 }

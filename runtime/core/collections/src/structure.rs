@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 use tu2rs_object::{
     Error, FALSE, NIL, RArray, RHash, RString, Result, TRUE, Value, argument_error, block, classes, guard_recursion,
-    index_error, mix_hashes, ok, type_error,
+    index_error, keywords_given, mix_hashes, ok, type_error, warn,
 };
 
 /// An instance's Rust data.
@@ -96,7 +96,14 @@ fn is_name(key: Value) -> bool {
 fn initialize(this: Value, args: &[Value]) -> Result {
     this.check_frozen()?;
     let fields = fields(this)?;
-    if !args.is_empty() && definition::setting(this.class(), "keyword_init").is_truthy() {
+    let keyword_init = if args.is_empty() { FALSE } else { definition::setting(this.class(), "keyword_init") };
+    if keyword_init.is_nil() && args.len() == 1 && keywords_given() {
+        warn(
+            "Passing only keyword arguments to Struct#initialize will behave differently from Ruby 3.2. \
+ Please use a Hash literal like .new({k: v}) instead of .new(k: v).",
+        )?;
+    }
+    if keyword_init.is_truthy() {
         let keywords =
             args[0].as_hash().filter(|_| args.len() == 1).ok_or_else(|| Error::arity(args.len(), 0, Some(0)))?;
         return assign_keywords(&fields, keywords).map(|()| NIL);

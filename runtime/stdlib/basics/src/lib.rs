@@ -7,5 +7,9 @@ mod set;
 
 use tu2rs_object::Library;
 
-pub const LIBRARIES: &[Library] =
-    &[Library::new("pp", pp::load), Library::new("prettyprint", prettyprint::load), Library::new("set", set::load)];
+pub const LIBRARIES: &[Library] = &[
+    Library::new("pp", pp::load),
+    Library::new("prettyprint", prettyprint::load),
+    Library::new("set", set::load),
+    Library::new("set/sorted_set", set::load_sorted_set),
+];

@@ -8,7 +8,7 @@ mod editing;
 use crate::pp::{group, separated};
 use tu2rs_object::{
     ArgList, Class, FALSE, NIL, Proc, RHash, RString, Result, Value, argument_error, block, classes, forward,
-    guard_recursion, ok, running_method,
+    guard_recursion, ok, program, running_method, runtime_error,
 };
 
 pub fn load() -> Result<()> {
@@ -41,7 +41,7 @@ pub fn load() -> Result<()> {
         .defn("to_set", .., |this, args| if is_unchanged_by_to_set(this, args) { Ok(this) } else { to_set(this, args) })
         .defn("join", 0..=1, |this, args| this.send("to_a", ())?.call("join", args))
         .def0("hash", |this| this.ivar("@hash").call("hash", ()))
-        .def1("eql?", |this, other| ok(is_set(other) && this.ivar("@hash").is_eql(other.ivar("@hash"))?))
+        .def1("eql?", |this, other| ok(is_set(other)? && this.ivar("@hash").is_eql(other.ivar("@hash"))?))
         .def0("inspect to_s", inspect)
         .def1("pretty_print", pretty_print)
         .def1("pretty_print_cycle", |this, printer| {
@@ -51,15 +51,25 @@ pub fn load() -> Result<()> {
     dividing::define(class);
     editing::define(class);
     classes::enumerable().defn("to_set", .., to_set);
+    classes::object().autoload("SortedSet", "set/sorted_set");
     Ok(())
+}
+
+/// SortedSet is a gem now.
+pub fn load_sorted_set() -> Result<()> {
+    const ADVICE: &str = "The `SortedSet` class has been extracted from the `set` library. \
+        You must use the `sorted_set` gem or other alternatives.";
+    program::require("sorted_set")
+        .map_err(|error| if error.is_a(classes::load_error()) { runtime_error(ADVICE) } else { error })
 }
 
 fn class() -> Class {
     classes::object().define_class("Set", classes::object())
 }
 
-fn is_set(value: Value) -> bool {
-    value.is_a(class())
+/// An object may claim to be one by overriding `is_a?`.
+fn is_set(value: Value) -> Result<bool> {
+    Ok(value.call("is_a?", class())?.is_truthy())
 }
 
 fn table(this: Value) -> Result<RHash> {

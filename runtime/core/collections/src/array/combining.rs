@@ -109,7 +109,12 @@ fn chosen_count(this: Value, args: &[Value], choice: Choice) -> Result<i64> {
 }
 
 fn choose(this: Value, args: &[Value], choice: Choice, size: enumerator::SizeFn) -> Result {
-    let Some(block) = block() else { return enumerator::sized_by(this, args, size) };
+    let Some(block) = block() else {
+        if choice != Choice::Permutation {
+            chosen_count(this, args, choice)?;
+        }
+        return enumerator::sized_by(this, args, size);
+    };
     if let Ok(count) = usize::try_from(chosen_count(this, args, choice)?) {
         let items = array(this).to_vec();
         choice.walk(items.len(), count, &mut |indices| {

@@ -1,14 +1,14 @@
 //! Comparing and hashing whole Arrays.
 
 use super::array;
-use crate::elements::{hash_of_collection, is_leaf};
+use crate::elements::{hash_of_collection, is_eql, is_leaf};
 use tu2rs_object::{Class, FALSE, NIL, RArray, Result, TRUE, Value, guard_recursion, mix_hashes, ok};
 
 pub fn define(class: Class) {
     class
         .def1("==", equals)
         .def1("eql?", |this, other| {
-            other.as_array().map_or(Ok(FALSE), |other| all_match("eql?", array(this), other, Value::is_eql))
+            other.as_array().map_or(Ok(FALSE), |other| all_match("eql?", array(this), other, is_eql))
         })
         .def1("<=>", compare)
         .def0("hash", hash);

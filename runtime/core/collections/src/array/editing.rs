@@ -56,7 +56,7 @@ fn shift(this: Value, args: &[Value]) -> Result {
 }
 
 fn too_small(index: i64, minimum: usize) -> Error {
-    index_error(format!("index {index} too small for array; minimum: -{minimum}"))
+    index_error(format!("index {index} too small for array; minimum: {}", -(minimum as i64)))
 }
 
 /// Pads with nil up to `length`.
@@ -89,12 +89,13 @@ fn insert(this: Value, args: &[Value]) -> Result {
 }
 
 fn concat(this: Value, others: &[Value]) -> Result {
-    let (array, mut added) = (mutable(this)?, Vec::new());
+    let mut added = Vec::new();
+    this.check_frozen()?;
     for other in others {
         added.extend_from_slice(&other.to_ary()?.items());
     }
-    array.items_mut().append(&mut added);
-    Ok(this)
+    // Pushing, unlike `items_mut`, leaves the room that `shift` freed, so a queue stays cheap.
+    push(this, &added)
 }
 
 fn assign(this: Value, args: &[Value]) -> Result {

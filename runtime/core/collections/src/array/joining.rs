@@ -47,6 +47,11 @@ pub fn join(array: RArray, mut separator: Value) -> Result {
     ok(text)
 }
 
+/// Numbers are not asked for `to_str` and `to_ary`, which would take most of the time.
+fn is_number(element: Value) -> bool {
+    element.is_integer() || element.is_float()
+}
+
 struct Joiner {
     text: RString,
     separator: Option<RString>,
@@ -66,7 +71,13 @@ impl Joiner {
     }
 
     fn add(&mut self, element: Value) -> Result<()> {
-        let piece = if element.as_array().is_some() { None } else { element.try_to_str()? };
+        let piece = if is_number(element) {
+            Some(element.to_s()?)
+        } else if element.as_array().is_some() {
+            None
+        } else {
+            element.try_to_str()?
+        };
         if piece.is_none()
             && let Some(nested) = element.try_to_ary()?
         {
@@ -93,7 +104,7 @@ fn flatten(array: RArray, args: &[Value]) -> Result<(Vec<Value>, bool)> {
             continue;
         };
         *index += 1;
-        let may_descend = depth < 0 || path.len() as i64 <= depth;
+        let may_descend = (depth < 0 || path.len() as i64 <= depth) && !is_number(element);
         let Some(nested) = (if may_descend { element.try_to_ary()? } else { None }) else {
             flat.push(element);
             continue;

@@ -54,7 +54,7 @@ fn rotated(array: RArray, args: &[Value]) -> Result<Vec<Value>> {
 }
 
 fn pick(this: Value, wanted: Ordering, args: &[Value]) -> Result {
-    if args.is_empty() && block().is_none() {
+    if args.iter().all(|count| count.is_nil()) && block().is_none() {
         // Unlike Enumerable, Array sends `<=>` to the best so far.
         let better = |best: Value, element| Ok(if best.compare(element)? == wanted.reverse() { element } else { best });
         return array(this).iter().skip(1).try_fold(array(this).at(0), better);

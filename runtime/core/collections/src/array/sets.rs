@@ -1,7 +1,7 @@
 //! Arrays as sets: union, intersection, difference and `uniq`.
 
 use super::{array, mutable};
-use crate::elements::is_first_sight;
+use crate::elements::{is_eql, is_first_sight};
 use tu2rs_object::{Class, NIL, Proc, RArray, RHash, Result, Value, block, ok};
 
 /// Up to this length Ruby searches with `eql?` and never calls `hash`, which a class may lack.
@@ -44,7 +44,7 @@ impl Members {
             Self::Hashed(hash) => hash.contains(element),
             Self::Listed(array) => {
                 for member in array.iter() {
-                    if element.is_eql(member)? {
+                    if is_eql(element, member)? {
                         return Ok(true);
                     }
                 }

@@ -2,7 +2,7 @@
 
 use super::each;
 use crate::elements::pair;
-use crate::enumerator::{self, Enumerator, Size, size_of};
+use crate::enumerator::{self, Enumerator, Size};
 use tu2rs_object::{Arity, Class, NIL, RArray, Result, Value, argument_error, block, classes, runtime_error, sym};
 
 pub fn define(module: Class) {
@@ -16,8 +16,7 @@ pub fn define(module: Class) {
 
 fn chunk(this: Value) -> Result {
     let Some(categorize) = block() else { return enumerator::sized(this, &[]) };
-    let size = Size::Closure(std::rc::Rc::new(move || size_of(this, &[])));
-    let chunks = Enumerator::generated(size, move |_, out| {
+    let chunks = Enumerator::generated(Size::Fixed(NIL), move |_, out| {
         let (alone, mut run): (_, Option<(Value, RArray)>) = (sym("_alone"), None);
         let emit =
             |run: Option<(Value, RArray)>| run.map_or(Ok(NIL), |(key, elements)| out.call(pair(key, elements.value())));

@@ -46,12 +46,15 @@ fn gather_by_block(this: Value, choose: &dyn Fn(Proc, &[Value]) -> Result<Option
 }
 
 fn map(this: Value) -> Result {
-    // A lambda of two parameters gets the key and the value of a Hash apart.
-    let spreads = this.as_hash().is_some() && block().is_some_and(|block| block.is_lambda() && block.arity() == 2);
-    gather_by_block(this, &|block, values| match values.first().and_then(|first| first.as_array()) {
-        Some(pair) if spreads && values.len() == 1 => block.call(&pair.to_vec()[..]).map(Some),
-        _ => block.call(forward(values)).map(Some),
-    })
+    let Some(block) = block() else { return enumerator::sized(this, &[]) };
+    let results = RArray::empty();
+    // `each` sees the block's arity, so that a Hash yields key and value apart even to a lambda.
+    let collect = Proc::native(block.arity(), false, move |_, values| {
+        results.push(block.call(forward(values))?);
+        Ok(NIL)
+    });
+    this.send_with("each", (), collect)?;
+    ok(results)
 }
 
 fn flat_map(this: Value) -> Result {

@@ -47,7 +47,7 @@ fn each(this: Value, args: &[Value]) -> Result {
 fn size(this: Value) -> Result {
     let mut total = Value::from(0);
     for link in links(this)?.iter() {
-        let size = link.send("size", ())?;
+        let size = super::size_of(link, &[])?;
         if !size.is_integer() {
             return Ok(size);
         }

@@ -87,6 +87,11 @@ impl Sequence {
             let count = Value::from(steps.count());
             return if steps.count().is_infinite() { Ok(count) } else { count.to_integer() };
         }
+        self.size_by_division()
+    }
+
+    /// The size without an allowance for rounding, which is what `last` goes by.
+    fn size_by_division(self) -> Result {
         if self.end.is_nil() || self.step.is_equal(0.into())? {
             return ok(f64::INFINITY);
         }
@@ -126,7 +131,7 @@ fn last(this: Value, args: &[Value]) -> Result {
     if sequence.end.is_nil() {
         return Err(range_error("cannot get the last element of endless arithmetic sequence"));
     }
-    let (size, mut numbers) = (sequence.size()?, Vec::new());
+    let (size, mut numbers) = (sequence.size_by_division()?, Vec::new());
     for back in 1..=args.first().map_or(Ok(1), |&count| to_count(count, "negative array size"))? {
         if size.compare(back.into())?.is_lt() {
             break;

@@ -85,7 +85,7 @@ fn assoc(this: Value, wanted: Value) -> Result {
     if let Some((key, value)) = hash.entry(wanted)? {
         return Ok(pair(key, value));
     }
-    for (key, value) in hash.pairs().take_while(|_| !hash.compares_by_identity()) {
+    for (key, value) in hash.pairs() {
         if wanted.is_equal(key)? {
             return Ok(pair(key, value));
         }

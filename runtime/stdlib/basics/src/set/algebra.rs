@@ -20,13 +20,8 @@ pub fn define(class: Class) {
         .def1("^", symmetric_difference);
 }
 
-/// An object may claim to be a Set by overriding `is_a?`.
-fn claims_to_be_set(value: Value) -> Result<bool> {
-    Ok(is_set(value) || value.call("is_a?", class())?.is_truthy())
-}
-
 fn require_set(value: Value) -> Result {
-    if claims_to_be_set(value)? { Ok(value) } else { Err(argument_error("value must be a set")) }
+    if is_set(value)? { Ok(value) } else { Err(argument_error("value must be a set")) }
 }
 
 fn compare_sizes(left: Value, right: Value) -> Result<Ordering> {
@@ -42,11 +37,11 @@ fn equals(this: Value, other: Value) -> Result {
     if other.class() == this.class() {
         return ok(this.ivar("@hash").is_equal(other.ivar("@hash"))?);
     }
-    ok(claims_to_be_set(other)? && is_within(other, this, Ordering::is_eq)?)
+    ok(is_set(other)? && is_within(other, this, Ordering::is_eq)?)
 }
 
 fn compare(this: Value, other: Value) -> Result {
-    if !claims_to_be_set(other)? {
+    if !is_set(other)? {
         return Ok(NIL);
     }
     let order = compare_sizes(this, other)?;
@@ -56,7 +51,7 @@ fn compare(this: Value, other: Value) -> Result {
 
 /// The collection to walk and the Set to look its elements up in. Of two Sets, the smaller is walked.
 fn walk_and_probe(this: Value, other: Value) -> Result<(Value, Value)> {
-    Ok(if claims_to_be_set(other)? && compare_sizes(this, other)?.is_lt() { (this, other) } else { (other, this) })
+    Ok(if is_set(other)? && compare_sizes(this, other)?.is_lt() { (this, other) } else { (other, this) })
 }
 
 fn intersects(this: Value, other: Value) -> Result {

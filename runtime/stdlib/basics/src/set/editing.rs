@@ -1,6 +1,6 @@
 //! Adding, removing and replacing the elements of a Set.
 
-use super::{each_of, elements, empty_like, enumerator, includes, is_set, iterator_of, table};
+use super::{each_of, empty_like, enumerator, includes, is_set, iterator_of, table};
 use tu2rs_object::{Class, NIL, Result, TRUE, Value, argument_error, block, guard_recursion, ok};
 
 pub fn define(class: Class) {
@@ -21,7 +21,7 @@ pub fn define(class: Class) {
         .def1("flatten_merge", add_flattened)
         .protected("flatten_merge")
         .def0("flatten!", |this| {
-            if elements(this)?.into_iter().any(is_set) {
+            if this.iterate("any?", (), &mut |values| ok(is_set(Value::packed(values))?))?.is_truthy() {
                 this.send("replace", this.send("flatten", ())?)
             } else {
                 Ok(NIL)
@@ -71,7 +71,7 @@ fn add_flattened(target: Value, source: Value) -> Result {
             return Err(argument_error("tried to flatten recursive Set"));
         }
         each_of(source, &mut |element| {
-            if is_set(element) { add_flattened(target, element) } else { target.send("add", element) }
+            if is_set(element)? { add_flattened(target, element) } else { target.send("add", element) }
         })?;
         Ok(target)
     })
