@@ -37,6 +37,10 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_stdlib_files::LIBRARIES);
 
     add_libraries(tu2rs_stdlib_formats::LIBRARIES);
+    #[cfg(feature = "digest")]
+    add_libraries(tu2rs_stdlib_digest::LIBRARIES);
+    #[cfg(feature = "json")]
+    add_libraries(tu2rs_stdlib_json::LIBRARIES);
 
     #[cfg(feature = "date")]
     add_libraries(tu2rs_stdlib_calendar::LIBRARIES);
