@@ -195,7 +195,6 @@ impl Launch {
         Ok(command)
     }
 
-    #[expect(clippy::zombie_processes, reason = "Ruby code waits for the child by its id")]
     fn start(&self) -> Result<i32> {
         let mut command = self.command()?;
         let set_umask = |mask: Option<Value>| mask.map(|mask| classes::file().value().send("umask", mask)).transpose();
