@@ -16,7 +16,7 @@ fn syntax_errors_of_all_files_are_shown_in_one_go() {
     let files = [
         ("a_test.rb", "require 'b'\n"),
         ("lib/b.rb", "x = 1\n\ty = \"é\" +* 2\n"),
-        ("c_test.rb", "class C\n  def f(a, a) end\nend\n"),
+        ("c_test.rb", "class C\n  def f; 1 ] end\nend\n"),
     ];
     insta::assert_snapshot!(refused(&Sandbox::with("broken", &files)).stderr);
 }

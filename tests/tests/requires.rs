@@ -30,7 +30,7 @@ fn with_installed_ruby(test: &str) -> Sandbox {
         &[
             (
                 "installed/ruby.sh",
-                r#"printf '\t%s\nshiny\t%s\n' "$PWD/installed/std" "$PWD/installed/gems/shiny-1.0/lib""#,
+                r#"printf 'path\t%s\ngem\tshiny\t%s\n' "$PWD/installed/std" "$PWD/installed/gems/shiny-1.0/lib""#,
             ),
             ("installed/std/tables.rb", "require 'tables/row'"),
             ("installed/std/tables/row.rb", ""),

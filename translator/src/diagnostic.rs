@@ -97,8 +97,8 @@ impl Place {
             let span = line.len() - line.trim_start().len()..line.trim_end().len();
             return (span.start < span.end).then_some((line, span));
         };
-        let missing = column.saturating_sub(line.chars().count());
-        line.extend(std::iter::repeat_n(' ', missing));
+        // An error may lie just past the last character.
+        line.push(' ');
         let (start, character) = line.char_indices().nth(column.saturating_sub(1))?;
         Some((line, start..start + character.len_utf8()))
     }

@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Builder};
 
+use anyhow::Context;
+
 /// Enough for the recursive passes over the deepest tree that the parser accepts.
 const STACK_BYTES: usize = 64 << 20;
 
@@ -13,7 +15,8 @@ pub fn workers() -> usize {
 /// Runs `work` on a stack that is deep enough for walking syntax trees.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> anyhow::Result<T> + Send) -> anyhow::Result<T> {
     thread::scope(|scope| {
-        let thread = Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)?;
+        let thread = Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread.context("there is not enough memory for a 64 MB stack")?;
         thread.join().unwrap_or_else(|_| anyhow::bail!("tu2rs stopped on the internal error above"))
     })
 }

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::time::Duration;
 
+use anstream::ColorChoice;
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -31,11 +32,20 @@ pub fn status(verb: &str, what: &str) {
     print_to_stderr(&format!("{style}{verb:>12}{style:#} {what}\n"));
 }
 
-/// A bar of `steps`, drawn only when standard error is a terminal and gone once dropped.
+/// A bar of `steps`, drawn only when standard error is a terminal.
 pub fn progress(verb: &'static str, steps: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{prefix:>12.cyan.bold} [{bar:25}] {pos}/{len} {elapsed} {wide_msg}")
-        .expect("the template is valid")
-        .progress_chars("=> ");
+    indicator(verb, "[{bar:25}] {pos}/{len}", steps)
+}
+
+/// Like `progress`, for work of unknown length.
+pub fn spinner(verb: &'static str) -> ProgressBar {
+    indicator(verb, "{spinner}", 0)
+}
+
+fn indicator(verb: &'static str, gauge: &str, steps: usize) -> ProgressBar {
+    let colour = if anstream::AutoStream::choice(&std::io::stderr()) == ColorChoice::Never { "" } else { ".cyan.bold" };
+    let template = format!("{{prefix:>12{colour}}} {gauge} {{elapsed}} {{wide_msg}}");
+    let style = ProgressStyle::with_template(&template).expect("the template is valid").progress_chars("=> ");
     let bar = ProgressBar::new(steps as u64).with_style(style).with_prefix(verb);
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(250));

@@ -6,7 +6,6 @@ use std::process::{Command, Stdio};
 use std::{env, thread};
 
 use anyhow::{Context, Result, bail};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde::Deserialize;
 
 use crate::diagnostic::Diagnostic;
@@ -68,9 +67,7 @@ pub fn build(folder: &Path, name: &str, target: &Path, release: bool) -> Result<
 
 /// Passes on cargo's steps, and returns the rest of what it says.
 fn show_progress(lines: impl Iterator<Item = String>, suite: &str) -> String {
-    let style = ProgressStyle::with_template("{prefix:>12.cyan.bold} {spinner} {elapsed} {wide_msg}")
-        .expect("the template is valid");
-    let progress: ProgressBar = terminal::progress("Building", 0).with_style(style);
+    let progress = terminal::spinner("Building");
     let mut announced = false;
     let mut rest = String::new();
     for line in lines {

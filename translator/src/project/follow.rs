@@ -177,8 +177,9 @@ impl Reached<'_> {
         edge.from.is_none_or(|(from, _)| self.files[from].library.is_none())
     }
 
-    pub fn found_ruby(&self) -> bool {
-        !self.resolver.installed().is_empty()
+    /// The installed Ruby's version, if it was asked for libraries and answered.
+    pub fn installed_version(&self) -> Option<&str> {
+        self.resolver.installed_version()
     }
 
     pub fn into_project(mut self, test_unit: TestUnitVersion) -> Project {

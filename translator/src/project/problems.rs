@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::facts::Likelihood;
 use super::follow::{Edge, Reached, Target};
-use super::{built_in, selection};
+use super::{Origin, built_in, selection};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::paths;
 
@@ -68,7 +68,23 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
             diagnostics.push(Diagnostic::new(severity, reason).at(reached.place(edge)).help(help));
         }
     }
+    diagnostics.extend(libraries_of_another_ruby(reached));
     (diagnostics, unavailable)
+}
+
+fn libraries_of_another_ruby(reached: &Reached) -> Option<Diagnostic> {
+    let version = reached.installed_version().filter(|version| !version.starts_with(&format!("{}.", reached.ruby)))?;
+    let mut libraries = reached.files.iter().filter_map(|file| Some((file, file.library.as_ref()?)));
+    let (file, library) = libraries.find(|(_, library)| library.origin == Origin::Ruby)?;
+    let message = format!(
+        "{} comes from the installed Ruby {version}, and the suite runs as Ruby {}",
+        file.library_name(library),
+        reached.ruby
+    );
+    Some(
+        Diagnostic::note(message)
+            .help("if it misbehaves, name that Ruby with --ruby-command, or its library folder with -I"),
+    )
 }
 
 /// The requires that lead from the project to `edge`, innermost first.
@@ -111,7 +127,7 @@ fn how_to_find(reached: &Reached, name: &str) -> String {
             selection.shown(recipe)
         );
     }
-    if reached.found_ruby() {
+    if reached.installed_version().is_some() {
         "install its gem, or pass -I with the folder that holds it".to_owned()
     } else {
         "no installed Ruby was found to take libraries from: pass -I with the folder that holds it".to_owned()

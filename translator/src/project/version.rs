@@ -105,7 +105,8 @@ pub(super) fn needs_18(reached: &Reached) -> Option<Diagnostic> {
     needed.find_map(|(file, _)| {
         let error = file.program.as_ref().err()?.first()?;
         tu2rs_syntax::parse("", &file.source, Dialect::Ruby18).ok()?;
-        Some(choosing_18(&format!("{} parses only as 1.8", error.place.as_ref()?)))
+        let note = choosing_18(&format!("{} parses only as 1.8 (3.1 says: {})", error.place.as_ref()?, error.message));
+        Some(if let Some(cure) = &error.help { note.help(format!("to stay with Ruby 3.1: {cure}")) } else { note })
     })
 }
 

@@ -9,9 +9,10 @@ use std::rc::Rc;
 use crate::disk::Disk;
 use crate::paths;
 use crate::project::facts::Method;
+use crate::project::installed::Installed;
 use crate::project::selection::{is_own_folder, looks_like_project};
 use crate::project::wildcard::{self, ANYTHING};
-use crate::project::{Library, Origin, RubyVersion, Selection, SourceFile, built_in, installed};
+use crate::project::{Library, Origin, RubyVersion, Selection, SourceFile, built_in};
 
 #[derive(Clone, PartialEq)]
 pub enum Target {
@@ -34,7 +35,7 @@ pub struct Resolver<'a> {
     built_ins: Vec<(&'static str, Vec<&'static str>)>,
     /// Whether names may be looked up in the installed Ruby, which takes starting it.
     pub ask_ruby: bool,
-    installed: OnceCell<Vec<Library>>,
+    installed: OnceCell<Installed>,
     walks: RefCell<HashMap<PathBuf, Rc<[PathBuf]>>>,
     probes: RefCell<HashMap<(String, bool), Option<Target>>>,
 }
@@ -63,7 +64,11 @@ impl<'a> Resolver<'a> {
 
     /// The folders of the installed Ruby, if it has been asked for them.
     pub fn installed(&self) -> &[Library] {
-        self.installed.get().map_or(&[], Vec::as_slice)
+        self.installed.get().map_or(&[], |installed| &installed.libraries)
+    }
+
+    pub fn installed_version(&self) -> Option<&str> {
+        self.installed.get()?.version.as_deref()
     }
 
     pub fn add_to_load_path(&mut self, folder: &str, by: &SourceFile) {
@@ -206,8 +211,7 @@ impl<'a> Resolver<'a> {
         if !self.ask_ruby {
             return None;
         }
-        let libraries =
-            self.installed.get_or_init(|| installed::libraries(self.ruby_command, self.disk).unwrap_or_default());
+        let libraries = &self.installed.get_or_init(|| Installed::ask(self.ruby_command, self.disk)).libraries;
         let found = libraries
             .iter()
             .filter_map(|library| self.probe(&wildcard::expand(&paths::text(&library.folder), name), method));
