@@ -98,7 +98,9 @@ impl Place {
             return (span.start < span.end).then_some((line, span));
         };
         // An error may lie just past the last character.
-        line.push(' ');
+        if column > line.chars().count() {
+ line.push(' ');
+}
         let (start, character) = line.char_indices().nth(column.saturating_sub(1))?;
         Some((line, start..start + character.len_utf8()))
     }
