@@ -42,7 +42,7 @@ pub use tu2rs_object::language::{
     open_module, range, rational, regexp, set_class_variable, set_constant, top_level, undef,
 };
 pub use tu2rs_object::{
-    ArgList, FALSE, NIL, Result, TRUE, Value, global, is_global_defined, line, set_global, sym, yield_,
+    ArgList, FALSE, NIL, Result, TRUE, Value, global, is_global_defined, line, set_global, sym, unsupported, yield_,
 };
 
 /// Ruby's `||`: the first truthy value, or else the last. Those after it are not evaluated.

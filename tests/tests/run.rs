@@ -1,5 +1,6 @@
 //! `tu2rs run` and its cache.
 
+use std::collections::BTreeSet;
 use std::thread;
 
 use tu2rs_tests::{Outcome, PASSING_TEST, Sandbox};
@@ -102,4 +103,30 @@ fn help_has_examples_and_colour_can_be_turned_off() {
             .contains('\x1b')
     };
     assert!(is_coloured("") && !is_coloured("1"));
+}
+
+/// Otherwise a suite that needs `yaml`, say, would wait for the whole runtime to be compiled again.
+#[test]
+fn no_feature_of_the_runtime_changes_how_its_core_is_built() {
+    let sandbox = Sandbox::new("features");
+    let packages = |features: &str| {
+        let mut cargo = sandbox.command("cargo");
+        cargo.current_dir(env!("CARGO_MANIFEST_DIR"));
+        cargo.args([
+            "tree",
+            "-p",
+            "tu2rs-runtime",
+            "-e",
+            "no-dev",
+            "--prefix",
+            "none",
+            "--no-dedupe",
+            "-f",
+            "{p} {f}",
+            features,
+        ]);
+        sandbox.run(&mut cargo).exits(0).stdout.lines().skip(1).map(str::to_owned).collect::<BTreeSet<_>>()
+    };
+    let (core, all) = (packages("--no-default-features"), packages("--all-features"));
+    assert_eq!(core.difference(&all).collect::<Vec<_>>(), [""; 0]);
 }

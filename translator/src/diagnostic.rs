@@ -99,8 +99,8 @@ impl Place {
         };
         // An error may lie just past the last character.
         if column > line.chars().count() {
- line.push(' ');
-}
+            line.push(' ');
+        }
         let (start, character) = line.char_indices().nth(column.saturating_sub(1))?;
         Some((line, start..start + character.len_utf8()))
     }
