@@ -35,6 +35,8 @@ pub fn define() {
     joining::define(class);
     ordering::define(class);
     sets::define(class);
+    // Ruby's VM runs it without a frame.
+    class.frameless("<<");
 }
 
 #[inline]

@@ -41,6 +41,8 @@ pub fn define() {
     comparing::define(class);
     iterating::define(class);
     transforming::define(class);
+    // Ruby's VM runs these without a frame.
+    class.frameless("[] []=");
 }
 
 #[inline]

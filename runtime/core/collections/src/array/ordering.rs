@@ -3,9 +3,9 @@
 use super::{array, mutable};
 use crate::elements::pair;
 use crate::enumerator;
-use crate::order::{Keyed, Order, Probe, both_extremes, extreme};
+use crate::order::{Keyed, Order, Probe, extreme};
 use std::cmp::Ordering;
-use tu2rs_object::{Class, NIL, RArray, Result, Value, block, ok};
+use tu2rs_object::{Class, NIL, RArray, Result, Value, block, call_super, ok};
 
 pub fn define(class: Class) {
     class
@@ -64,7 +64,7 @@ fn pick(this: Value, wanted: Ordering, args: &[Value]) -> Result {
 
 fn minmax(this: Value) -> Result {
     if block().is_some() {
-        return both_extremes(&|visit| array(this).iter().map(Keyed::own_key).try_for_each(visit), Order::of_block());
+        return call_super(());
     }
     Ok(pair(pick(this, Ordering::Less, &[])?, pick(this, Ordering::Greater, &[])?))
 }

@@ -46,8 +46,11 @@ enum Cut {
     After,
 }
 
-/// An Enumerator of slices. `cut` gets the previous element, if there is one, and the current one.
-fn slices(this: Value, cut: Box<dyn Fn(Option<Value>, Value) -> Result<Option<Cut>>>) -> Result {
+/// Gets the previous element, if there is one, and the current one.
+type FindCut = Box<dyn Fn(Option<Value>, Value) -> Result<Option<Cut>>>;
+
+/// An Enumerator of slices.
+fn slices(this: Value, cut: FindCut) -> Result {
     let slices = Enumerator::generated(Size::Fixed(NIL), move |_, out| {
         let (mut slice, mut previous) = (Vec::new(), None);
         let emit =

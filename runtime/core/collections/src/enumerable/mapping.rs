@@ -13,7 +13,7 @@ pub fn define(module: Class) {
         .def0("map collect", map)
         .def0("flat_map collect_concat", flat_map)
         .def0("filter_map", |this| {
-            gather_by_block(this, &|block, values| Ok(Some(block.call(values)?).filter(|result| result.is_truthy())))
+            gather_by_block(this, |block, values| Ok(Some(block.call(values)?).filter(|result| result.is_truthy())))
         })
         .def0("select filter find_all", |this| filter(this, true))
         .def0("reject", |this| filter(this, false))
@@ -40,7 +40,7 @@ fn gather(this: Value, choose: &mut dyn FnMut(&[Value]) -> Result<Option<Value>>
     ok(results)
 }
 
-fn gather_by_block(this: Value, choose: &dyn Fn(Proc, &[Value]) -> Result<Option<Value>>) -> Result {
+fn gather_by_block(this: Value, choose: impl Fn(Proc, &[Value]) -> Result<Option<Value>>) -> Result {
     let Some(block) = block() else { return enumerator::sized(this, &[]) };
     gather(this, &mut |values| choose(block, values))
 }
@@ -72,7 +72,7 @@ fn flat_map(this: Value) -> Result {
 }
 
 fn filter(this: Value, wanted: bool) -> Result {
-    gather_by_block(this, &|block, values| {
+    gather_by_block(this, |block, values| {
         Ok((yield_element(block, values)?.is_truthy() == wanted).then(|| Value::packed(values)))
     })
 }

@@ -37,7 +37,9 @@ fn covers_range(outer: Range, value: Value) -> Result<bool> {
     if (!outer.end.is_nil() && inner.end.is_nil()) || (!outer.begin.is_nil() && inner.begin.is_nil()) {
         return Ok(false);
     }
-    if !inner.begin.is_nil() && !(covers(Range { begin: NIL, ..inner }, inner.begin)? && covers(outer, inner.begin)?) {
+    let starts_inside =
+        inner.begin.is_nil() || (covers(Range { begin: NIL, ..inner }, inner.begin)? && covers(outer, inner.begin)?);
+    if !starts_inside {
         return Ok(false);
     }
     if outer.end.is_nil() {
@@ -75,9 +77,8 @@ fn includes(this: Value, value: Value) -> Result {
             if [begin, end, wanted].iter().all(|text| text.len() == 1 && text.is_ascii()) {
                 return ok(covers(range, wanted.value())?);
             }
-            let mut look =
-                |values: &[Value]| if values[0].is_equal(wanted.value())? { Err(block_break(TRUE)) } else { Ok(NIL) };
-            ok(range.begin.iterate("upto", (end, range.exclusive), &mut look)? == TRUE)
+            let mut look = |text: Value| if text.is_equal(wanted.value())? { Err(block_break(TRUE)) } else { Ok(NIL) };
+            ok(super::iterating::each_string(range, &mut look)? == TRUE)
         }
         (Some(_), None) if range.end.is_nil() => ok(covers(range, value)?),
         (None, Some(_)) if range.begin.is_nil() => ok(covers(range, value)?),

@@ -3,7 +3,8 @@
 use super::{is_numeric, range};
 use crate::enumerator::{self, Sequence};
 use tu2rs_object::{
-    Class, Error, NIL, Range, Result, Value, argument_error, block, call_super, classes, ok, range_error, type_error,
+    Class, Error, Global, Method, NIL, Range, Result, Value, argument_error, block, call_super, classes, ok,
+    range_error, type_error, with_block,
 };
 
 pub fn define(class: Class) {
@@ -48,6 +49,17 @@ fn cannot_iterate(begin: Value) -> Error {
     type_error(format!("can't iterate from {}", begin.class()))
 }
 
+/// A copy of `String#upto` that backtraces leave out, since Ruby's Range never calls it.
+static STRING_UPTO: Global<Option<Method>> =
+    Global::new(|| classes::string().find_method("upto").map(|upto| Method { frameless: true, ..*upto }));
+
+pub fn each_string(range: Range, visit: &mut dyn FnMut(Value) -> Result) -> Result {
+    let upto = STRING_UPTO.as_ref().ok_or_else(|| cannot_iterate(range.begin))?;
+    with_block(&mut |values| visit(values[0]), |block| {
+        upto.invoke(range.begin, &[range.end, range.exclusive.into()], false, block.value())
+    })
+}
+
 /// Visits the elements, from one to the next by `succ`.
 fn walk(range: Range, visit: &mut dyn FnMut(Value) -> Result) -> Result<()> {
     let Range { begin, end, exclusive } = range;
@@ -64,7 +76,7 @@ fn walk(range: Range, visit: &mut dyn FnMut(Value) -> Result) -> Result<()> {
     }
     let text = begin.try_to_str()?;
     if let Some(text) = text.filter(|_| !end.is_nil()) {
-        return text.value().iterate("upto", (end, exclusive), &mut |values| visit(values[0])).map(drop);
+        return each_string(Range { begin: text.value(), ..range }, visit).map(drop);
     }
     if !begin.responds_to("succ")? {
         return Err(cannot_iterate(begin));
