@@ -1,6 +1,7 @@
 //! Ruby's small standard libraries for tu2rs: set, pp, ostruct and the like.
 #![forbid(unsafe_code)]
 
+mod objspace;
 mod pp;
 mod prettyprint;
 mod set;
@@ -8,6 +9,7 @@ mod set;
 use tu2rs_object::Library;
 
 pub const LIBRARIES: &[Library] = &[
+    Library::new("objspace", objspace::load),
     Library::new("pp", pp::load),
     Library::new("prettyprint", prettyprint::load),
     Library::new("set", set::load),
