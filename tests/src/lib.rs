@@ -5,6 +5,7 @@
 
 mod outcome;
 pub mod programs;
+pub mod recordings;
 mod sandbox;
 
 use std::path::{Path, PathBuf};

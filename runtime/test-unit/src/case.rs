@@ -87,7 +87,16 @@ fn define_instance_methods(class: Class) {
     if !is_modern() {
         return;
     }
-    INTERNAL_DATA.attr_reader("elapsed_time test_data_label test_data").def0("start_time", clock::start_time);
+    INTERNAL_DATA
+        .attr_reader("elapsed_time test_data_label test_data")
+        .def0("start_time", clock::start_time)
+        .def0("passed?", |this| Ok(this.ivar("@passed")))
+        .def0("interrupted?", |this| Ok(this.ivar("@interrupted")))
+        .def0("have_test_data?", |this| ok(!this.ivar("@test_data_label").is_nil()))
+        .def0("problem_occurred", |this| this.set_ivar("@passed", false))
+        .def0("interrupted", |this| this.set_ivar("@interrupted", true))
+        .def0("test_started", |this| Ok(NIL).inspect(|_| clock::start(this)))
+        .def0("test_finished", |this| Ok(NIL).inspect(|_| clock::stop(this)));
     class
         .def0("cleanup", |_| Ok(NIL))
         .def0("local_name", local_name)

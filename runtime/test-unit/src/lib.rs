@@ -21,6 +21,7 @@ mod case;
 mod colors;
 mod events;
 mod fatal;
+mod internals;
 mod libraries;
 pub mod observer;
 mod outcomes;

@@ -2,7 +2,7 @@
 
 use crate::profile::{is_classic, is_modern, profile};
 use crate::ruby::{callback, framework, unit};
-use crate::{assertions, case, colors, events, outcomes, result, runner, suite, ui, util};
+use crate::{assertions, case, colors, events, internals, outcomes, result, runner, suite, ui, util};
 use std::cell::RefCell;
 use tu2rs_object::{Global, Library, NIL, Result, Symbol, classes, current_exception, program, sym, with_origin};
 
@@ -49,6 +49,7 @@ pub fn register() {
     let early = !is_classic() && !is_modern();
     let groups =
         [(COMMON, true), (BEFORE_3, !is_modern()), (ONLY_2, early), (SINCE_2, !is_classic()), (SINCE_3, is_modern())];
+    program::add_libraries(internals::LIBRARY);
     groups.into_iter().filter(|(_, applies)| *applies).for_each(|(group, _)| program::add_libraries(group));
 }
 
@@ -69,6 +70,14 @@ fn once(file: &'static str, define: fn() -> Result<()>) -> Result<()> {
     with_origin(file, define)
 }
 
+fn belongs_to_assertions(path: &str) -> bool {
+    path.starts_with("Assertion") || path == "Diff"
+}
+
+fn belongs_to_reporters(path: &str) -> bool {
+    path.starts_with("UI") || ["CodeSnippetFetcher", "FaultLocationDetector"].contains(&path)
+}
+
 fn version() -> Result<()> {
     unit().define_constant("VERSION", profile().version);
     Ok(())
@@ -78,6 +87,7 @@ fn assertions() -> Result<()> {
     once("/tu2rs/test/unit/assertions.rb", || {
         util::define();
         assertions::define();
+        internals::mark(belongs_to_assertions);
         Ok(())
     })
 }
@@ -92,7 +102,9 @@ fn cases() -> Result<()> {
         if !is_classic() {
             colors::define();
         }
-        runner::define()
+        runner::define()?;
+        internals::mark(|path| !belongs_to_assertions(path) && !belongs_to_reporters(path));
+        Ok(())
     })
 }
 
@@ -100,6 +112,7 @@ pub fn reporters() -> Result<()> {
     cases()?;
     once("/tu2rs/test/unit/ui.rb", || {
         ui::define();
+        internals::mark(belongs_to_reporters);
         Ok(())
     })?;
     // Before test-unit 3, the mediator's file requires the whole framework.

@@ -8,7 +8,7 @@ mod folders;
 mod switches;
 
 use crate::events::{self, Event};
-use crate::profile::{is_classic, is_modern};
+use crate::profile::{is_classic, is_modern, profile};
 use crate::ruby::{argument, callback, environment, framework, list, unit};
 use crate::{colors, libraries, ui};
 use tu2rs_object::{Class, NIL, Proc, RArray, RHash, Result, Symbol, Value, block, classes, global, ok, sym};
@@ -34,7 +34,9 @@ pub fn define() -> Result<()> {
         .def1("initialize", initialize)
         .def0("run", run);
     if is_classic() {
-        class.attr_accessor("output_level");
+        let level = |name| vec![sym(name), ui::level(name).into()];
+        let levels: RArray = profile().output_levels.iter().copied().map(level).collect();
+        class.attr_accessor("output_level").define_constant("OUTPUT_LEVELS", levels);
     } else {
         define_extension_points(class);
     }

@@ -36,6 +36,14 @@ pub fn define(class: Class) {
             this.expect_data::<DataSets>()?.borrow_mut().push(DataSet { source: args[0], options: argument(args, 1) });
             Ok(this)
         })
+        .def1("==", |this, other| {
+            let contents = |sets| {
+                let pair =
+                    |set: DataSet| vec![set.source, set.options.non_nil().unwrap_or_else(|| RHash::new().value())];
+                ok(unwrap(sets)?.into_iter().map(pair).collect::<RArray>())
+            };
+            ok(other.is_a(sets_class()) && contents(this)?.is_equal(contents(other)?)?)
+        })
         .def0("each", |this| expand(unwrap(this)?)?.into_iter().try_fold(NIL, |_, row| tu2rs_object::yield_(row)));
     let module = unit().define_module("Data");
     extend(

@@ -4,7 +4,7 @@ use super::{Outcome, add_handler, current_result};
 use crate::assertions::{DETAILS, difference, failed_error};
 use crate::profile::{is_classic, is_modern};
 use crate::ruby::{argument, join, option, options, string, text, unit};
-use crate::text::backtrace::Entry;
+use crate::text::backtrace::file_and_line;
 use crate::{case, util};
 use tu2rs_object::{Class, RHash, Result, Value, ok, sym};
 
@@ -39,10 +39,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
 /// ` [file:line]` for a single entry, or else the entries between `opening`, `separator` and `closing`.
 pub fn place(location: Value, [opening, separator, closing]: [&str; 3]) -> Result {
     let [only] = location.to_ary()?.to_vec()[..] else { return text![opening, join(location, separator)?, closing] };
-    match Entry::parse(&only.to_s()?.text()) {
-        Some(entry) => ok(format!(" [{}:{}]", entry.file, entry.line)),
-        None => Ok(only),
-    }
+    Ok(file_and_line(&only.to_s()?.text()).map_or(only, |place| format!(" [{place}]").into()))
 }
 
 fn handle(test: Value, exception: Value) -> Result {

@@ -5,7 +5,7 @@ use crate::profile::{by_generation, is_classic, is_modern, profile};
 use crate::ruby::{callback, framework, list, unit};
 use crate::{case, observer, suite};
 use rustc_hash::{FxHashMap, FxHashSet};
-use tu2rs_object::{Class, FALSE, NIL, RArray, Result, Value, classes, global, ok, sym};
+use tu2rs_object::{Class, FALSE, NIL, RArray, Result, Value, call_super, classes, global, ok, sym, unsupported};
 
 pub fn class(name: &'static str) -> Class {
     let module = unit().define_module("Collector");
@@ -31,23 +31,28 @@ pub fn define() -> Result<()> {
         .def2("add_suite", add_suite)
         .def1("include?", includes)
         .def1("sort", |_, suites| sort(suites));
-    class("ObjectSpace").defn("collect", 0..=1, |this, args| {
-        collect(
-            this,
-            args.first().copied().unwrap_or_else(|| "collected from the ObjectSpace".into()),
-            &all_test_cases(),
-            false,
-        )
-    });
+    class("ObjectSpace")
+        .define_constant("NAME", "collected from the ObjectSpace")
+        .defn("initialize", .., |_, sources| refuse_sources(sources).and_then(|()| call_super(())))
+        .defn("collect", 0..=1, |this, args| collect(this, args, &all_test_cases(), false));
     register(if is_classic() { "objectspace" } else { "object_space" }, "Collector::ObjectSpace")?;
     if !is_classic() {
-        class("Descendant").defn("collect", 0..=1, |this, args| {
-            let name = args.first().copied().unwrap_or_else(|| "collected from the subclasses of TestCase".into());
-            collect(this, name, &descendants()?, profile().nests_suites)
-        });
+        class("Descendant").define_constant("NAME", "collected from the subclasses of TestCase").defn(
+            "collect",
+            0..=1,
+            |this, args| collect(this, args, &descendants()?, profile().nests_suites),
+        );
         register("descendant", "Collector::Descendant")?;
     }
     folders::define()
+}
+
+pub fn refuse_sources(sources: &[Value]) -> Result<()> {
+    if sources.is_empty() {
+        Ok(())
+    } else {
+        Err(unsupported("giving a collector stand-ins for ObjectSpace, Dir or File"))
+    }
 }
 
 fn register(id: &'static str, path: &'static str) -> Result {
@@ -104,7 +109,8 @@ fn sort(suites: Value) -> Result {
     ok(keyed.into_iter().map(|(.., suite)| suite).collect::<RArray>())
 }
 
-fn collect(collector: Value, name: Value, cases: &[Class], nested: bool) -> Result {
+fn collect(collector: Value, args: &[Value], cases: &[Class], nested: bool) -> Result {
+    let name = args.first().map_or_else(|| collector.class().get_constant("NAME"), |&name| Ok(name))?;
     let whole = suite::new(name, NIL)?;
     add_cases(collector, whole, cases, nested)?;
     put_ractor_tests_last(whole)

@@ -32,7 +32,7 @@ pub fn define() -> Result<()> {
             .attr_accessor("base default_test_paths")
             .attr_reader(&kind.lists[0][1..])
             .attr_reader(&kind.lists[1][1..])
-            .def0("initialize", initialize)
+            .defn("initialize", .., initialize)
             .defn("collect", .., collect);
         super::register("COLLECTORS", sym(kind.id), callback(move |args| build(kind, args[0])).value())?;
     }
@@ -43,7 +43,8 @@ fn kind_of(collector: Value) -> &'static Kind {
     if collector.is_a(collectors::class(DIR.class)) { &DIR } else { &LOAD }
 }
 
-fn initialize(this: Value) -> Result {
+fn initialize(this: Value, sources: &[Value]) -> Result {
+    collectors::refuse_sources(sources)?;
     let kind = kind_of(this);
     let patterns: Result<RArray> =
         kind.patterns.iter().map(|&source| classes::regexp().value().send("new", source)).collect();

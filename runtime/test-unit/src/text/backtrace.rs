@@ -23,6 +23,14 @@ impl<'a> Entry<'a> {
     }
 }
 
+/// The entry up to the end of its last `:digits`.
+pub fn file_and_line(entry: &str) -> Option<&str> {
+    entry.rmatch_indices(':').find_map(|(colon, _)| {
+        let digits = entry[colon + 1..].bytes().take_while(u8::is_ascii_digit).count();
+        (colon > 0 && digits > 0).then(|| &entry[..=colon + digits])
+    })
+}
+
 fn enclosing_method(label: &str) -> &str {
     let in_block = label.strip_prefix("block ").and_then(|rest| rest.split_once("in "));
     in_block.map_or(label, |(_, method)| method)

@@ -34,7 +34,9 @@ pub fn define(base: Class) -> Class {
         })
         .def1("change_output_level", |this, level| at_level(this, level, &mut || yield_(())))
         .def1("color", color)
-        .def1("fault_color", |this, fault| this.send("color", color_name(fault.class())));
+        .def1("fault_color", |this, fault| this.send("color", color_name(fault.class())))
+        .def1("fault_class_color", |this, class| this.send("color", color_name(class.to_class()?)))
+        .def1("fault_marker_color", |this, fault| marker_color(this, &color_name(fault.class())));
     for define in [progress::define, faults::define, comparison::define, summary::define, terminal::define] {
         define(class);
     }

@@ -1,6 +1,6 @@
 //! What the console prints while tests run: a mark for each, and under `--verbose` their names.
 
-use super::{color_name, level, marker_color, shows};
+use super::{level, marker_color, shows};
 use crate::case::clock;
 use crate::profile::{is_modern, profile};
 use crate::ruby::{argument, increase, join, list, option, options, text};
@@ -25,7 +25,10 @@ fn add_fault(this: Value, fault: Value) -> Result {
     list(this, "@faults")?.push(fault);
     this.send(
         "output_progress",
-        (fault.send("single_character_display", ())?, marker_color(this, &color_name(fault.class()))?),
+        (
+            fault.send("single_character_display", ())?,
+            this.send(if is_modern() { "fault_marker_color" } else { "fault_color" }, fault)?,
+        ),
     )?;
     if this.ivar("@show_detail_immediately").is_truthy() {
         this.send("output_progress_in_detail", fault)?;

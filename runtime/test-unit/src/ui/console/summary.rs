@@ -9,10 +9,11 @@ use tu2rs_object::{Class, NIL, Result, Value, sym};
 const SLOW_TESTS_SHOWN: usize = 5;
 
 pub fn define(class: Class) {
+    class.def0(if is_modern() { "summary_marker_color" } else { "result_color" }, status_color);
     class.def1("finished", finished).def1("output_statistics", output_statistics).def0(
         "output_summary_marker",
         |this| {
-            if is_modern() { rule(this, "-", status_color(this)?) } else { this.send("nl", ()) }
+            if is_modern() { rule(this, "-", this.send("summary_marker_color", ())?) } else { this.send("nl", ()) }
         },
     );
 }
@@ -41,7 +42,7 @@ fn finished(this: Value, seconds: Value) -> Result {
 
 fn output_statistics(this: Value, seconds: Value) -> Result {
     let (result, important) = (this.ivar("@result"), level("important-only"));
-    let color = if is_modern() { NIL } else { status_color(this)? };
+    let color = if is_modern() { NIL } else { this.send("result_color", ())? };
     this.send("output", (text!["Finished in ", seconds, " seconds."]?, NIL, important))?;
     if profile().has_progress_styles && option(this.ivar("@options"), "report_slow_tests")?.is_truthy() {
         output_slow_tests(this)?;
