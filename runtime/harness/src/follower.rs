@@ -67,10 +67,17 @@ impl Follower {
         }
         self.load_failed.set(true);
         if self.interest() != Interest::Names {
-            let message = format!("the suite did not load:\n{}", tu2rs_kernel::describe_error(error).trim_end());
+            let message = format!("the suite did not load:\n{}", describe(error).trim_end());
             self.record(PROGRAM, "loading", problem(message));
         }
     }
+}
+
+/// Ruby's report of an error, without the frames of the framework.
+fn describe(error: Error) -> String {
+    let report = tu2rs_kernel::describe_error(error);
+    let is_internal = |line: &str| line.strip_prefix("\tfrom ").is_some_and(observer::is_framework_frame);
+    report.split_inclusive('\n').filter(|line| !is_internal(line)).collect()
 }
 
 impl Observer for Follower {
@@ -125,14 +132,12 @@ impl Observer for Follower {
         if matches!(self.interest(), Interest::Faults | Interest::Names) || self.is_stopped.get() {
             return;
         }
-        if let Some(error) = ended_by {
-            let cause = tu2rs_kernel::describe_error(error);
-            self.record(
-                PROGRAM,
-                "running",
-                problem(format!("{}\nThis ended the run; tests not run: {}.", cause.trim_end(), not_run.len())),
-            );
-        } else if self.session.lock().current.is_some() {
+        let is_in_test = self.session.lock().current.is_some();
+        let cuts_short = |error: &Error| is_in_test || !not_run.is_empty() || !error.is_a(classes::system_exit());
+        if let Some(error) = ended_by.filter(cuts_short) {
+            let message = format!("{}This ended the run; tests not run: {}.", describe(error), not_run.len());
+            self.record(PROGRAM, "running", problem(message));
+        } else if is_in_test {
             // `--stop-on-failure` leaves the run before the test's last event.
             let output = self.take_output();
             self.session.lock().end(0, output);

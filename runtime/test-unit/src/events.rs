@@ -53,6 +53,9 @@ static NAMES: Global<[(Value, Symbol); 15]> = Global::new(|| {
     })
 });
 
+/// The events that anything has ever listened to. Most runs have no listener for each assertion.
+static HEARD: Global<[Cell<bool>; 15]> = Global::new(Default::default);
+
 impl From<Event> for Value {
     fn from(event: Event) -> Value {
         NAMES[event as usize].0
@@ -115,6 +118,7 @@ fn add_listener(this: Value, args: &[Value]) -> Result {
     let block = block().ok_or_else(|| argument_error("No callback was passed as a listener"))?;
     let listener =
         Listener { channel: key(args[0])?, key: argument(args, 1).non_nil().unwrap_or(block.reify()), block };
+    NAMES.iter().position(|(_, key)| *key == listener.channel).inspect(|&event| HEARD[event].set(true));
     remove(this, listener.channel, listener.key)?;
     Rc::make_mut(&mut listeners(this).all.borrow_mut()).push(listener);
     Ok(listener.key)
@@ -157,6 +161,9 @@ fn forward(observable: Value, channel: Value, key: Symbol, values: &[Value]) -> 
 
 /// `observable.notify_listeners(event, value)`
 pub fn notify(observable: Value, event: Event, value: Value) -> Result {
+    if !HEARD[event as usize].get() && observable.has_builtin("notify_listeners") {
+        return Ok(NIL);
+    }
     let (channel, key) = NAMES[event as usize];
     forward(observable, channel, key, &[value])
 }
@@ -168,6 +175,9 @@ pub fn notify_on(observable: Value, channel: Value, value: Value) -> Result {
 
 /// Passes all of `source`'s events on to the listeners of `target`, or stops doing so.
 pub fn relay(source: Value, target: Option<Value>) {
+    if target.is_some_and(|target| !target.has_builtin("notify_listeners")) {
+        HEARD.iter().for_each(|is_heard| is_heard.set(true));
+    }
     listeners(source).relay.set(target);
 }
 

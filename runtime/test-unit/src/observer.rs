@@ -4,6 +4,7 @@
 
 use crate::events::{Event, listen};
 use crate::ruby::list;
+use crate::text::backtrace::{FRAMEWORK, is_under};
 use crate::{case, fatal, libraries, suite};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
@@ -78,6 +79,10 @@ static STATE: Global<State> = Global::new(State::default);
 /// The first observer stays.
 pub fn observe(observer: Rc<dyn Observer>) {
     STATE.observer.get_or_init(|| observer);
+}
+
+pub fn is_framework_frame(entry: &str) -> bool {
+    is_under(entry, FRAMEWORK)
 }
 
 pub fn tally() -> Tally {

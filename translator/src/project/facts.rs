@@ -4,6 +4,7 @@ use tu2rs_syntax::Program;
 use tu2rs_syntax::tree::{Begin, Call, ClassHeader, Constant, ConstantScope, Kind, Node, Target};
 
 use super::name::{Name, Reader};
+use super::wildcard::{ANY_NAME, ANYTHING};
 
 #[derive(Default)]
 pub struct Facts {
@@ -175,6 +176,11 @@ impl Survey<'_> {
             }
             return;
         }
+        if let (Some(Kind::Constant(Constant { name: "AutoRunner", .. })), "run", [_standalone, rest @ ..]) =
+            (call.receiver.as_ref().map(|receiver| &receiver.kind), call.name, arguments)
+        {
+            return self.collect_folder(rest.first(), line);
+        }
         let on_kernel = match call.receiver.as_ref().map(|receiver| &receiver.kind) {
             None | Some(Kind::SelfValue) => true,
             Some(Kind::Constant(constant)) => constant.name == "Kernel",
@@ -216,6 +222,16 @@ impl Survey<'_> {
             likelihood: context.likelihood,
             optional: context.optional,
         });
+    }
+
+    /// `AutoRunner.run(true, folder)` loads the test files that it finds there.
+    fn collect_folder(&mut self, folder: Option<&Node>, line: u32) {
+        let folder = folder.filter(|folder| !matches!(folder.kind, Kind::Nil));
+        let folder = folder.map_or(Name::WorkingFolder, |folder| self.reader.read(folder));
+        let files = Name::Joined(vec![folder, Name::Text(format!("/{ANYTHING}test{ANY_NAME}.rb"))]);
+        let name = Name::Expanded { path: Box::new(files), base: Box::new(Name::WorkingFolder) };
+        let likelihood = Likelihood::Likely;
+        self.facts.requests.push(Request { method: Method::Require, name, line, likelihood, optional: true });
     }
 
     fn count_test(&mut self, context: Context) {
