@@ -63,6 +63,26 @@ fn the_crate_stands_alone() {
 }
 
 #[test]
+fn globs_find_converted_files_whose_source_is_gone() {
+    let test = r##"require "test/unit"
+KINDS = File.join(File.dirname(File.realpath(__FILE__)), "kinds")
+Dir["#{__dir__}/kinds/**/*.rb"].each { |file| require file }
+class KindsTest < Test::Unit::TestCase
+  def test_kinds
+    assert_equal [1, 2], [A, B]
+    assert_equal %w[a.rb deep], Dir.children(KINDS).sort
+    assert_equal [true, true, false], [File.directory?(KINDS), File.file?(__FILE__), File.exist?("#{KINDS}/c.rb")]
+  end
+end
+"##;
+    let sandbox = Sandbox::with("globs", &[("a_test.rb", test), ("kinds/a.rb", "A = 1"), ("kinds/deep/b.rb", "B = 2")]);
+    convert(&sandbox, &[]).exits(0);
+    fs::remove_dir_all(sandbox.path("kinds")).unwrap();
+    fs::remove_file(sandbox.path("a_test.rb")).unwrap();
+    sandbox.cargo("rust-suite", &["test"]).exits(0).prints("ok. 1 passed");
+}
+
+#[test]
 fn the_crate_fits_into_a_workspace_as_a_member_or_not() {
     let sandbox = Sandbox::with(
         "outer",
