@@ -1,0 +1,109 @@
+//! Plain scalars and class names to values, within what the caller permits.
+
+use crate::plain::{Plain, Timestamp, Zone, classify};
+use tu2rs_object::language::rational;
+use tu2rs_object::{
+    Class, Error, NIL, Result, Symbol, Value, argument_error, classes, constant_path, ok, program::require, type_error,
+};
+
+/// The default permits everything.
+#[derive(Default)]
+pub struct Resolver {
+    pub(crate) permitted_classes: Option<Vec<String>>,
+    /// Empty to permit any.
+    pub(crate) permitted_symbols: Vec<String>,
+}
+
+pub(crate) fn disallowed(action: &str, name: &str) -> Error {
+    Error::of("Psych::DisallowedClass", format!("Tried to {action} unspecified class: {name}"))
+}
+
+pub(crate) fn kernel(function: &'static str, arguments: &[Value]) -> Result {
+    classes::kernel().value().send(function, arguments)
+}
+
+impl Resolver {
+    pub(crate) fn permit(&self, name: &str) -> Result<()> {
+        let is_permitted = self.permitted_classes.as_ref().is_none_or(|names| names.iter().any(|it| it == name));
+        if is_permitted { Ok(()) } else { Err(disallowed("load", name)) }
+    }
+
+    pub fn class(&self, name: &str) -> Result<Class> {
+        self.permit(name)?;
+        match class_at(name) {
+            Err(error) if error.is_a(classes::argument_error()) => class_at(&format!("Struct::{name}")).or(Err(error)),
+            outcome => outcome,
+        }
+    }
+
+    pub(crate) fn symbol(&self, name: &str) -> Result {
+        if !self.permitted_symbols.is_empty() && !self.permitted_symbols.iter().any(|it| it == name) {
+            return Err(disallowed("load", "Symbol"));
+        }
+        self.permit("Symbol")?;
+        ok(Symbol::new(name))
+    }
+
+    /// The value of a plain scalar without a tag.
+    pub fn scalar(&self, text: &str) -> Result {
+        let or_text = |outcome: Result| match outcome {
+            Err(error) if error.is_a(classes::argument_error()) => ok(text),
+            outcome => outcome,
+        };
+        match classify(text) {
+            Plain::Text => ok(text),
+            Plain::Null => Ok(NIL),
+            Plain::Boolean(truth) => ok(truth),
+            Plain::Special(number) => ok(number),
+            Plain::Integer => match text.parse::<i64>() {
+                Ok(number) if !text.trim_start_matches(['+', '-']).starts_with('0') => ok(number),
+                _ => kernel("Integer", &[text.replace(['_', ','], "").into()]),
+            },
+            Plain::Float => {
+                let digits = text.replace(['_', ','], "").replace(".e", "e").replace(".E", "E");
+                digits.parse::<f64>().map_or_else(|_| kernel("Float", &[digits.as_str().into()]), ok)
+            }
+            Plain::Sexagesimal => {
+                let conversion = if text.contains('.') { "to_f" } else { "to_i" };
+                text.split(':').zip([3600, 60, 1]).try_fold(Value::from(0), |sum, (part, unit)| {
+                    sum.plus(Value::from(part).send(conversion, ())?.send("*", unit)?)
+                })
+            }
+            Plain::Symbol(name) => self.symbol(name),
+            Plain::Date([year, month, day]) => {
+                require("date")?;
+                or_text(self.class("Date")?.value().send("civil", (year, month, day)))
+            }
+            Plain::Time(stamp) => or_text(self.time(&stamp)),
+        }
+    }
+
+    pub(crate) fn time(&self, stamp: &Timestamp) -> Result {
+        self.permit("Time")?;
+        let class = constant_path("Time")?;
+        let mut fields = stamp.fields.map(Value::from).to_vec();
+        if !stamp.fraction.is_empty() {
+            let scale = Value::from(10).send("**", stamp.fraction.len())?;
+            fields[5] = fields[5].plus(rational(Value::from(stamp.fraction).send("to_i", ())?, scale)?)?;
+        }
+        match stamp.zone {
+            Zone::Utc => class.send("utc", &fields[..]),
+            Zone::Unstated => class.send("utc", &fields[..])?.send("localtime", ()),
+            Zone::Offset(seconds) => {
+                fields.push(seconds.into());
+                class.send("new", &fields[..])
+            }
+        }
+    }
+}
+
+fn class_at(path: &str) -> Result<Class> {
+    let (mut scope, mut end) = (classes::object(), 0);
+    for name in path.split("::") {
+        end = path.len().min(end + name.len() + 2);
+        let found = scope.find_constant(Symbol::new(name), scope == classes::object())?;
+        let (_, value) = found.ok_or_else(|| argument_error(format!("undefined class/module {}", &path[..end])))?;
+        scope = value.as_class().ok_or_else(|| type_error(format!("{path} does not refer to class/module")))?;
+    }
+    Ok(scope)
+}
