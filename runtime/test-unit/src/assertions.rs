@@ -15,7 +15,9 @@ mod types;
 
 use crate::profile::{is_classic, is_modern};
 use crate::ruby::{argument, option, options, rescue, unit};
-use tu2rs_object::{Class, Error, FALSE, NIL, Result, TRUE, Value, call_super, classes, ok, with_block, yield_};
+use tu2rs_object::{
+    Class, Error, FALSE, Method, NIL, Result, Symbol, TRUE, Value, call_super, classes, ok, with_block, yield_,
+};
 
 /// What an `AssertionFailedError` and a `Failure` know beyond their message.
 pub const DETAILS: [&str; 5] = ["@expected", "@actual", "@inspected_expected", "@inspected_actual", "@user_message"];
@@ -142,9 +144,8 @@ fn expecting(wanted: bool, answer: Result) -> Result {
     ok(answer?.is_truthy() == wanted)
 }
 
-/// Adds `names` that only test-unit 3 has, as copies of the method `original`.
+/// Adds the `(alias, original)` pairs, which only test-unit 3 has.
 fn modern_aliases(module: Class, aliases: &[(&'static str, &'static str)]) {
-    use tu2rs_object::{Method, Symbol};
     for &(name, original) in aliases.iter().filter(|_| is_modern()) {
         let original = module.own_method(Symbol::literal(original)).expect("an alias follows its original");
         module.store_method(Method { name: Symbol::literal(name), ..*original });

@@ -19,7 +19,7 @@ use crate::outcomes::current_result;
 use crate::profile::{is_classic, is_modern};
 use crate::ruby::{is_ruby_18, text, unit};
 use crate::{assertions, util};
-use tu2rs_object::{Class, Global, NIL, Result, Value, classes, ok, sym};
+use tu2rs_object::{Class, Global, NIL, Result, Value, call_super, classes, ok, sym};
 
 static CLASS: Global<Class> = Global::new(|| unit().define_class("TestCase", classes::object()));
 static INTERNAL_DATA: Global<Class> = Global::new(|| class().define_class("InternalData", classes::object()));
@@ -90,6 +90,10 @@ fn define_instance_methods(class: Class) {
     INTERNAL_DATA
         .attr_reader("elapsed_time test_data_label test_data")
         .def0("start_time", clock::start_time)
+        .def0("inspect", |this| {
+            this.set_ivar("@start_time", clock::start_time(this)?)?;
+            call_super(())
+        })
         .def0("passed?", |this| Ok(this.ivar("@passed")))
         .def0("interrupted?", |this| Ok(this.ivar("@interrupted")))
         .def0("have_test_data?", |this| ok(!this.ivar("@test_data_label").is_nil()))
@@ -129,7 +133,11 @@ fn initialize(this: Value, method_name: Value) -> Result {
     }
     this.set_ivar("@method_name", method_name)?;
     if is_modern() {
-        this.set_ivar("@internal_data", Value::new_object(*INTERNAL_DATA))?;
+        let data = this.set_ivar("@internal_data", Value::new_object(*INTERNAL_DATA))?;
+        // All are set, and in this order, because a `NoMethodError` in a test shows them.
+        for ivar in ["@start_time", "@elapsed_time", "@passed", "@interrupted", "@test_data_label", "@test_data"] {
+            data.put_ivar(ivar, NIL);
+        }
     }
     state(this).set_ivar(passed_ivar(), true)?;
     if is_classic() { Ok(NIL) } else { state(this).set_ivar("@interrupted", false) }

@@ -56,6 +56,9 @@ fn initialize(this: Value) -> Result {
     for list in ["@summary_generators", "@problem_checkers", "@faults"] {
         this.set_ivar(list, RArray::empty())?;
     }
+    if is_modern() {
+        this.set_ivar("@stop_tag", NIL)?;
+    }
     this.send("initialize_containers", ())
 }
 

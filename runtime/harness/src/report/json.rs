@@ -18,7 +18,8 @@ pub fn render(records: &[Record], elapsed: Duration, success: bool) -> String {
     ]);
     let tests: Vec<String> = records.iter().map(|record| format!("\n    {}", test(record))).collect();
     format!(
-        "{{\n  \"version\": 1,\n  \"success\": {success},\n  \"seconds\": {:.6},\n  \"totals\": {totals},\n  \"tests\": [{}\n  ]\n}}\n",
+        "{{\n  \"version\": 1,\n  \"success\": {success},\n  \"seconds\": {:.6},\n  \
+         \"totals\": {totals},\n  \"tests\": [{}\n  ]\n}}\n",
         elapsed.as_secs_f64(),
         tests.join(",")
     )

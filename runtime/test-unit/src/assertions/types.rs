@@ -102,7 +102,8 @@ fn responds(wanted: bool, this: Value, args: &[Value]) -> Result {
     let (assertion, object, name) = (Assertion::new(this, args, 2), args[0], args[1]);
     let misuse = || {
         if is_classic() {
-            let template = "<?>\ngiven as the method name argument to #assert_respond_to must be a Symbol or #respond_to\\?(:to_str).";
+            let template = "<?>\ngiven as the method name argument to #assert_respond_to \
+                must be a Symbol or #respond_to\\?(:to_str).";
             return Assertion { note: NIL, ..assertion }.message(template, &[name]);
         }
         assertion.message("<?>.kind_of\\?(Symbol) or\n<?>.respond_to\\?(:to_str) expected", &[name, name])

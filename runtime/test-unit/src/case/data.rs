@@ -3,8 +3,10 @@
 use super::attributes;
 use crate::ruby::{argument, bytes, callback, extend, option, options, rescue, string, text, unit};
 use std::cell::RefCell;
+use tu2rs_object::language::destructure;
 use tu2rs_object::{
-    Class, NIL, RArray, RHash, Result, Symbol, Value, argument_error, block, classes, constant_path, ok, program, sym,
+    ArgList, Class, NIL, RArray, RHash, Result, Symbol, Value, argument_error, block, classes, constant_path, ok,
+    program, sym, yield_,
 };
 
 /// A Hash of rows, a `[variable, patterns]` pair, or something to call for either; and its options.
@@ -44,7 +46,7 @@ pub fn define(class: Class) {
             };
             ok(other.is_a(sets_class()) && contents(this)?.is_equal(contents(other)?)?)
         })
-        .def0("each", |this| expand(unwrap(this)?)?.into_iter().try_fold(NIL, |_, row| tu2rs_object::yield_(row)));
+        .def0("each", |this| expand(unwrap(this)?)?.into_iter().try_fold(NIL, |_, row| yield_(row)));
     let module = unit().define_module("Data");
     extend(
         class.include(module),
@@ -111,7 +113,7 @@ fn expand(sets: Vec<DataSet>) -> Result<Vec<Row>> {
             continue;
         }
         source.iterate("each", (), &mut |row| {
-            let [label, data] = tu2rs_object::language::destructure(Value::packed(row))?;
+            let [label, data] = destructure(Value::packed(row))?;
             rows.push((label, data));
             Ok(NIL)
         })?;
@@ -157,7 +159,7 @@ fn load_data(this: Value, file: Value) -> Result {
         _ => return Err(argument_error(format!("unsupported file format: <{name}>"))),
     };
     program::require("csv")?;
-    let arguments = tu2rs_object::ArgList::new(file).keywords(options(&[("col_sep", separator.into())])?);
+    let arguments = ArgList::new(file).keywords(options(&[("col_sep", separator.into())])?);
     let rows = constant_path("CSV")?.send("read", arguments)?.to_ary()?;
     let has_header = !rows.is_empty() && rows.at(0).get(0)?.is_equal("label".into())?;
     let header = if has_header { rows.shift().map(Value::to_ary).transpose()? } else { None };

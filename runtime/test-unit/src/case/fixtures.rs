@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
 use tu2rs_object::language::Var;
-use tu2rs_object::{Class, Global, NIL, Proc, RHash, Result, Symbol, Value, argument_error, block, sym};
+use tu2rs_object::{Class, Error, Global, NIL, Proc, RHash, Result, Symbol, Value, argument_error, block, sym};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Stage {
@@ -42,7 +42,7 @@ pub fn define(class: Class) {
     let module = unit()
         .define_module("Fixture")
         .def0("run_setup", |this| run_around(this, Stage::Setup.sequence(this.class()), 0, block()))
-        .def0("run_teardown", |this| Stage::Teardown.run(this, |this, error| running::handle(this, error)))
+        .def0("run_teardown", |this| Stage::Teardown.run(this, running::handle))
         .private("run_setup run_teardown");
     let class_methods = module
         .define_module("ClassMethods")
@@ -116,7 +116,8 @@ impl Stage {
                 Ok(Place { before: side == sym("before"), first: end == sym("prepend") })
             }
             _ => Err(argument_error(format!(
-                "must be {{:before => :prepend}}, {{:before => :append}}, {{:after => :prepend}} or {{:after => :append}}: {}",
+                "must be {{:before => :prepend}}, {{:before => :append}}, \
+                 {{:after => :prepend}} or {{:after => :append}}: {}",
                 options.inspect()?
             ))),
         }
@@ -134,7 +135,7 @@ impl Stage {
         sequence.clone()
     }
 
-    fn run(self, test: Value, on_error: fn(Value, tu2rs_object::Error) -> Result) -> Result {
+    fn run(self, test: Value, on_error: fn(Value, Error) -> Result) -> Result {
         for &name in self.sequence(test.class()).iter().filter(|&&name| test.find_method(name).is_some()) {
             test.send(name, ()).or_else(|error| on_error(test, error))?;
         }

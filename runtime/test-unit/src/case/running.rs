@@ -127,8 +127,8 @@ fn run_test(this: Value) -> Result {
         let place = options(&[("backtrace", option(redefinition, "backtrace")?)])?;
         this.send("notify", (text!["<", signature()?, "> was redefined"]?, place))?;
     }
-    let wants_ractor = attributes::find(this.class(), name, Symbol::literal("ractor")).is_truthy();
-    if wants_ractor {
+    // No second Ractor can be started, so this is as in a Ruby that has none.
+    if attributes::find(this.class(), name, Symbol::literal("ractor")).is_truthy() {
         this.send("omit", text!["<", signature()?, "> requires Ractor"]?)?;
     }
     if data_label(this).is_nil() || gathering::arity(this, name)? == 0 {

@@ -19,8 +19,10 @@ pub fn define(test_case: Class) {
             let exception = this.ivar("@exception");
             text![exception.class().value().send("name", ())?, ": ", exception.send("message", ())?]
         })
-        .def0("location backtrace", |this| {
-            this.send("filter_backtrace", this.ivar("@exception").send("backtrace", ())?)
+        .def0("location backtrace", |this| match this.ivar("@location").non_nil() {
+            Some(location) => Ok(location),
+            None => this
+                .set_ivar("@location", this.send("filter_backtrace", this.ivar("@exception").send("backtrace", ())?)?),
         })
         .def0("long_display", |this| {
             let (message, backtrace) = (this.send("message", ())?, join(this.send("location", ())?, "\n    ")?);

@@ -30,10 +30,9 @@ pub fn define(test_case: Class) {
 }
 
 fn initialize(this: Value, args: &[Value]) -> Result {
-    for ivar in DETAILS.iter().chain(&["@source_location"]) {
-        this.set_ivar(*ivar, option(argument(args, 3), &ivar[1..])?)?;
-    }
-    super::initialize(this, args)
+    super::initialize(this, args)?;
+    let mut details = ["@source_location"].into_iter().chain(DETAILS);
+    details.try_fold(this, |_, ivar| this.set_ivar(ivar, option(argument(args, 3), &ivar[1..])?))
 }
 
 /// ` [file:line]` for a single entry, or else the entries between `opening`, `separator` and `closing`.

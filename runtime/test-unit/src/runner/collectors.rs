@@ -118,29 +118,27 @@ fn collect(collector: Value, args: &[Value], cases: &[Class], nested: bool) -> R
 
 /// Adds the suites of `cases` to `destination`, a suite or an Array.
 pub fn add_cases(collector: Value, destination: Value, cases: &[Class], nested: bool) -> Result<()> {
-    let (mut children, mut roots) = (FxHashMap::<_, Vec<Class>>::default(), Vec::new());
-    let given: FxHashSet<Class> = cases.iter().copied().collect();
+    let (mut children, mut roots) = (Children::default(), Vec::new());
+    let given: FxHashSet<Value> = cases.iter().map(|class| class.value()).collect();
     for &class in cases {
-        let parent = class.superclass().filter(|_| nested);
-        if !children.contains_key(&parent) && !parent.is_some_and(|parent| given.contains(&parent)) {
+        let parent = Value::from(class.superclass().filter(|_| nested));
+        if !children.contains_key(&parent) && !given.contains(&parent) {
             roots.push(parent);
         }
-        children.entry(parent).or_default().push(class);
+        children.entry(parent).or_default().push(class.value());
     }
     roots.into_iter().try_for_each(|root| add_children(collector, destination, root, &children))
 }
 
-fn add_children(
-    collector: Value,
-    destination: Value,
-    parent: Option<Class>,
-    children: &FxHashMap<Option<Class>, Vec<Class>>,
-) -> Result<()> {
+/// Test cases by their superclass, or all under nil where suites do not nest.
+type Children = FxHashMap<Value, Vec<Value>>;
+
+fn add_children(collector: Value, destination: Value, parent: Value, children: &Children) -> Result<()> {
     let suites = RArray::empty().value();
     for &child in children.get(&parent).into_iter().flatten() {
-        let suite = child.value().send("suite", ())?;
-        if children.contains_key(&Some(child)) {
-            add_children(collector, suite, Some(child), children)?;
+        let suite = child.send("suite", ())?;
+        if children.contains_key(&child) {
+            add_children(collector, suite, child, children)?;
         }
         collector.send("add_suite", (suites, suite))?;
     }

@@ -10,8 +10,10 @@ use tu2rs_object::{FALSE, NIL, RArray, RHash, Result, TRUE, Value, classes, glob
 /// Gets the `AutoRunner` and the option's value.
 type Action = fn(Value, Value) -> Result;
 
-/// Calls `declare` with each option's strings for `OptionParser#on`, the class or choices of its value, and its action.
-pub fn each(runner: Value, declare: &mut dyn FnMut(&[&str], Value, Action) -> Result<()>) -> Result<()> {
+/// Gets an option's strings for `OptionParser#on`, the class or choices of its value, and its action.
+type Declare<'a> = &'a mut dyn FnMut(&[&str], Value, Action) -> Result<()>;
+
+pub fn each(runner: Value, declare: Declare) -> Result<()> {
     let integer = classes::integer().value();
     declare(&["-r", "--runner=RUNNER", "Report with RUNNER."], super::registry("RUNNERS")?, |runner, chosen| {
         runner.set_ivar("@runner", chosen)
@@ -79,7 +81,7 @@ fn choices(pairs: &[(&str, Value)]) -> Result {
     RHash::from_pairs(pairs.iter().map(|&(name, value)| (name.into(), value))).map(RHash::value)
 }
 
-fn for_folders(declare: &mut dyn FnMut(&[&str], Value, Action) -> Result<()>) -> Result<()> {
+fn for_folders(declare: Declare) -> Result<()> {
     let regexp = classes::regexp().value();
     declare(&["-b", "--basedir=DIR", "Look for tests under DIR."], NIL, |runner, folder| {
         runner.set_ivar("@base", folder)
@@ -104,7 +106,7 @@ fn for_folders(declare: &mut dyn FnMut(&[&str], Value, Action) -> Result<()>) ->
     Ok(())
 }
 
-fn since_2(declare: &mut dyn FnMut(&[&str], Value, Action) -> Result<()>) -> Result<()> {
+fn since_2(declare: Declare) -> Result<()> {
     declare(&["--ignore-name=NAME", "The opposite of --name."], NIL, |runner, name| {
         filters::by_name(runner, name, false)
     })?;
@@ -146,7 +148,7 @@ fn since_2(declare: &mut dyn FnMut(&[&str], Value, Action) -> Result<()>) -> Res
     )
 }
 
-fn since_3(declare: &mut dyn FnMut(&[&str], Value, Action) -> Result<()>) -> Result<()> {
+fn since_3(declare: Declare) -> Result<()> {
     let integer = classes::integer().value();
     declare(
         &["--collector=COLLECTOR", "Find tests with COLLECTOR."],
