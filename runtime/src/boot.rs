@@ -37,6 +37,8 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_stdlib_files::LIBRARIES);
 
     add_libraries(tu2rs_stdlib_formats::LIBRARIES);
+    #[cfg(feature = "zlib")]
+    add_libraries(tu2rs_stdlib_zlib::LIBRARIES);
     #[cfg(feature = "yaml")]
     add_libraries(tu2rs_stdlib_yaml::LIBRARIES);
     #[cfg(feature = "digest")]

@@ -30,6 +30,11 @@ pub(crate) fn escape_url(bytes: &[u8], space: Space) -> Vec<u8> {
 pub(crate) fn unescape_url(mut bytes: &[u8], space: Space) -> Vec<u8> {
     let mut plain = Vec::with_capacity(bytes.len());
     while let [byte, rest @ ..] = bytes {
+        if *byte == b'%' && rest.len() < 2 {
+            // Ruby leaves a cut-off escape as it is, even a plus in it.
+            plain.extend_from_slice(bytes);
+            break;
+        }
         let coded = rest.get(..2).filter(|_| *byte == b'%').and_then(|digits| number(digits, 16));
         plain.push(match coded {
             Some(code) => code as u8,

@@ -41,7 +41,16 @@ impl Events {
             syntax_error(self.file, (mark.line, mark.column), 0, error.problem(), error.context())
         })?;
         self.location = [event.start_mark.line, event.start_mark.column, event.end_mark.line, event.end_mark.column];
-        Ok(convert(event.data))
+        let mut event = convert(event.data);
+        if let Event::Scalar(Scalar { tag: Some(tag), .. })
+        | Event::SequenceStart(Collection { tag: Some(tag), .. })
+        | Event::MappingStart(Collection { tag: Some(tag), .. }) = &mut event
+            && !tag.is_ascii()
+        {
+            // The parser makes a character of each escaped byte.
+            *tag = String::from_utf8_lossy(&tag.chars().map(|byte| byte as u8).collect::<Vec<_>>()).into_owned();
+        }
+        Ok(event)
     }
 
     /// The events of the next document's root, if there is another document.

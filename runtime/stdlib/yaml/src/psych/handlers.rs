@@ -71,7 +71,11 @@ pub(super) fn next_document(events: &mut Events) -> Result<Option<Value>> {
     builder.call(name, &args[..])?;
     loop {
         match deliver(events, builder)? {
-            ("end_document", document) => return Ok(Some(document)),
+            ("end_document", document) => {
+                // Psych places only the documents of a whole stream.
+                LOCATION.into_iter().for_each(|name| _ = document.remove_ivar(Symbol::literal(name)));
+                return Ok(Some(document));
+            }
             ("end_stream", _) => return Ok(None),
             _ => {}
         }
