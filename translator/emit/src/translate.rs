@@ -25,7 +25,7 @@ use tu2rs_syntax::Program;
 use tu2rs_syntax::tree::{self, Kind, Node, ScopeId, Target};
 
 use crate::Renamer;
-use crate::rust::{Block, Expr, File, Label, Lazy, LocalId, Locals, Module, NIL, call, number, quoted};
+use crate::rust::{Block, Expr, File, Label, Lazy, LocalId, Locals, Module, NIL, call, number, quoted, verbatim};
 
 /// How the value of a node is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -163,7 +163,7 @@ impl Translator<'_> {
             Kind::ClassVariable(name) => self.located_call("class_variable", [quoted(name)], line),
             Kind::Global(name) => call("global", [quoted(name)]).tried(),
             Kind::MatchGroup(group) => call("match_group", [number(group)]).tried(),
-            Kind::MatchPart(part) => call("match_part", [number(format!("{part:?}"))]).tried(),
+            Kind::MatchPart(part) => call("match_part", [verbatim(format!("{part:?}"))]).tried(),
             Kind::Constant(constant) => self.constant(constant, line),
             Kind::MatchCaptures { call, captures } => self.match_captures(call, captures),
             Kind::Super { arguments, implicit } => self.call_super(arguments, *implicit, line),

@@ -131,11 +131,16 @@ pub(crate) const fn atom(text: &'static str) -> Expr {
 }
 
 pub(crate) fn number(value: impl ToString) -> Expr {
-    Expr::Atom(value.to_string().into())
+    verbatim(value.to_string())
+}
+
+/// A path or a literal that is already Rust.
+pub(crate) fn verbatim(rust: String) -> Expr {
+    Expr::Atom(rust.into())
 }
 
 pub(crate) fn quoted(text: &str) -> Expr {
-    Expr::Atom(crate::string_literal(text).into())
+    verbatim(crate::string_literal(text))
 }
 
 pub(crate) fn call(function: &'static str, arguments: impl Into<Vec<Expr>>) -> Expr {

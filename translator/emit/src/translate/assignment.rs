@@ -1,7 +1,7 @@
 //! Assignment: plain, with an operator, and to several targets.
 
 use tu2rs_syntax::Dialect;
-use tu2rs_syntax::tree::{Arguments, AssignOperator, Constant, Kind, Node, Target, Targets};
+use tu2rs_syntax::tree::{Arguments, AssignOperator, Constant, ConstantScope, Kind, Node, Target, Targets};
 
 use super::call::{argument_leaves, argument_list, is_self, operator_method, tuple};
 use super::literal::is_splat;
@@ -284,7 +284,7 @@ impl<'t> Place<'t> {
 }
 
 fn has_scope(constant: &Constant) -> bool {
-    !matches!(constant.scope, tu2rs_syntax::tree::ConstantScope::Lexical)
+    !matches!(constant.scope, ConstantScope::Lexical)
 }
 
 fn is_one_index(arguments: &Arguments) -> bool {

@@ -4,7 +4,7 @@ use tu2rs_syntax::tree::{self, Body, Case, Kind, Node, When};
 
 use super::call::{block_given, plain_count};
 use super::{Translator, Want};
-use crate::rust::{Block, Expr, If, Lazy, Stmt, atom, call};
+use crate::rust::{Block, Expr, If, Lazy, Plain, Stmt, atom, call};
 
 /// A `case` with more arms is not nested as `else if`, over which rustc would recurse.
 const MAX_CHAIN: usize = 48;
@@ -181,7 +181,12 @@ impl Translator<'_> {
     }
 
     fn case_test(&mut self, subject: &Expr, method: &'static str, value: &Node) -> Expr {
-        let mut operands = [subject.clone(), self.operand(value)];
+        let pattern = match self.operand(value) {
+            // A frozen literal is made only once.
+            text @ Expr::Plain(Plain::String, _) => call("frozen", [text]),
+            other => other,
+        };
+        let mut operands = [subject.clone(), pattern];
         // The `===` of these calls no Ruby code, unless the subject is a very odd object.
         if !matches!(value.kind, Kind::Symbol(_) | Kind::String { .. } | Kind::Nil | Kind::Integer(_)) {
             self.locate(&mut operands, value.line);

@@ -111,6 +111,11 @@ impl Translator<'_> {
         self.add_local(name, Origin::Temporary(in_use as u32))
     }
 
+    /// The origin for a local whose Rust name no other may share.
+    pub(super) fn distinct(&self) -> Origin {
+        Origin::Distinct(self.unit.locals.0.len() as u32)
+    }
+
     pub(super) fn add_local(&mut self, name: &str, origin: Origin) -> LocalId {
         let (name, scope) = (name.to_owned(), self.here.scope);
         self.unit.locals.add(Local { name, origin, scope, cell: false, bound: true, mutable: false })

@@ -1,7 +1,7 @@
 //! `defined?`.
 
 use tu2rs_syntax::Dialect;
-use tu2rs_syntax::tree::{Call, Constant, ConstantScope, Kind, Node};
+use tu2rs_syntax::tree::{BlockArgument, Call, Constant, ConstantScope, Kind, Node};
 
 use super::branch::guarded;
 use super::call::{is_self, positional_leaves};
@@ -144,7 +144,7 @@ fn unwrapped(node: &Node) -> &Node {
 }
 
 fn has_block_literal(call: &Call) -> bool {
-    matches!(call.arguments.block, Some(tu2rs_syntax::tree::BlockArgument::Literal(_)))
+    matches!(call.arguments.block, Some(BlockArgument::Literal(_)))
 }
 
 fn receiver_of(node: &Node) -> Option<&Node> {

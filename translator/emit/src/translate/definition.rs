@@ -7,10 +7,10 @@ use tu2rs_syntax::tree::{self, Body, ClassDefinition, ClassHeader, Kind, MethodD
 use super::operand::{Impact, Operands};
 use super::{Activation, Translator, Want};
 use crate::names::function_name;
-use crate::quote::bytes_literal;
+use crate::quote::{bytes_literal, comment_text};
 use crate::rust::{
-    Block, Closure, ClosureKind, Expr, Function, FunctionId, Item, LocalId, Module, NIL, Origin, Parameters, Stmt,
-    atom, call, number, quoted,
+    Block, Closure, ClosureKind, Expr, Function, FunctionId, If, Item, LocalId, Module, NIL, Origin, Parameters, Stmt,
+    atom, call, number, quoted, verbatim,
 };
 
 /// By the number of parameters, what the runtime wraps a method's function or a block in.
@@ -24,7 +24,7 @@ impl Translator<'_> {
             if let Some(data) = &program.data {
                 let text = match str::from_utf8(&data.bytes) {
                     Ok(text) => quoted(text),
-                    Err(_) => number(bytes_literal(&data.bytes)),
+                    Err(_) => verbatim(bytes_literal(&data.bytes)),
                 };
                 translator.discard(call("data_section", [quoted(program.encoding), text]).tried());
             }
@@ -119,7 +119,7 @@ impl Translator<'_> {
         }
         otherwise.tail = otherwise.tail.map(Expr::into_value);
         let condition = passed.clone().method("is_given", []);
-        Expr::If(Box::new(crate::rust::If { condition, then: Block::of(passed), otherwise: Some(otherwise) }))
+        Expr::If(Box::new(If { condition, then: Block::of(passed), otherwise: Some(otherwise) }))
     }
 
     pub(super) fn method_definition(&mut self, definition: &MethodDefinition, line: u32) -> Expr {
@@ -215,12 +215,12 @@ impl Translator<'_> {
     fn class_body(&mut self, definition: &ClassDefinition, name: &str, docs: Vec<String>) -> Expr {
         let ClassDefinition { scope, body, .. } = definition;
         if body.statements.is_empty() {
-            let comments = body.closing_comments.iter().map(|it| crate::quote::comment_text(&it.text));
+            let comments = body.closing_comments.iter().map(|it| comment_text(&it.text));
             comments.for_each(|text| self.push(Stmt::Comment(text)));
             return atom("EMPTY_BODY");
         }
         let name = self.module_names.module(name);
-        let path = number(format!("{name}::body"));
+        let path = verbatim(format!("{name}::body"));
         let outer = (replace(&mut self.module, Module { name, docs, items: Vec::new() }), take(&mut self.module_names));
         self.function("body", true, *scope, &mut |translator, _| translator.scope_body(*scope, body));
         self.module_names = outer.1;

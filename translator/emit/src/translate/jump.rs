@@ -122,8 +122,7 @@ impl Translator<'_> {
             value = self.pin("value", value);
             let known = self.here.enclosures[index].escapes.iter().find(|escape| escape.0 == jump);
             let flag = known.map(|escape| escape.1).unwrap_or_else(|| {
-                let depth = crate::rust::Origin::Temporary(index as u32);
-                let flag = self.add_local(jump.flag_name(), depth);
+                let flag = self.add_local(jump.flag_name(), self.distinct());
                 self.unit.locals[flag].bound = false;
                 self.here.enclosures[index].escapes.push((jump, flag));
                 flag

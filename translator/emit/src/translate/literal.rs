@@ -7,7 +7,7 @@ use super::Translator;
 use super::call::{positional_leaves, positional_list, tuple};
 use super::operand::{Impact, Operands};
 use crate::quote::{bytes_literal, string_literal};
-use crate::rust::{Expr, NIL, Plain, call, number, quoted, slice};
+use crate::rust::{Expr, NIL, Plain, call, number, quoted, slice, verbatim};
 
 /// Where a value goes in the text that `interpolate` takes.
 const HOLE: &str = "{}";
@@ -70,7 +70,7 @@ impl Translator<'_> {
     fn string(&self, bytes: &[u8], encoding: &str) -> Expr {
         match self.plain_text(bytes, encoding) {
             Some(text) => Expr::Plain(Plain::String, string_literal(text)),
-            None => call("encoded", [number(bytes_literal(bytes)), quoted(encoding)]),
+            None => call("encoded", [verbatim(bytes_literal(bytes)), quoted(encoding)]),
         }
     }
 

@@ -1,6 +1,6 @@
 //! `while` and `until`, and the loops that `redo` and `retry` go round.
 
-use tu2rs_syntax::tree::{Body, Kind, While};
+use tu2rs_syntax::tree::{Body, Kind, Node, While};
 
 use super::branch::Branch;
 use super::jump::{Jump, Role};
@@ -81,7 +81,7 @@ impl Translator<'_> {
 
 fn breaks_with_value(node: &While) -> bool {
     let mut found = false;
-    let mut look = |node: &tu2rs_syntax::tree::Node| found |= matches!(node.kind, Kind::Break { value: Some(_), .. });
+    let mut look = |node: &Node| found |= matches!(node.kind, Kind::Break { value: Some(_), .. });
     node.condition.walk(&mut look);
     node.body.walk(&mut look);
     found

@@ -4,7 +4,7 @@ use tu2rs_syntax::tree::{Entry, Kind, Node};
 
 use super::Translator;
 use super::literal::{entry_leaves, float_text};
-use crate::rust::{Expr, atom, call, number, quoted, slice};
+use crate::rust::{Expr, atom, call, number, quoted, slice, verbatim};
 
 /// The fewest values, at any depth, that make a table.
 const MIN_VALUES: usize = 13;
@@ -40,7 +40,7 @@ impl Translator<'_> {
             Kind::True => atom("True"),
             Kind::False => atom("False"),
             Kind::Integer(value) => call("Int", [number(value)]),
-            Kind::Float(value) => call("Float", [number(float_text(*value))]),
+            Kind::Float(value) => call("Float", [verbatim(float_text(*value))]),
             Kind::String { text: string, frozen: false } => call("Text", [text(&string.bytes)]),
             Kind::String { text: string, frozen: true } => call("Frozen", [text(&string.bytes)]),
             Kind::Symbol(name) => call("Sym", [text(&name.bytes)]),

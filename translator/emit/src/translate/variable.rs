@@ -17,10 +17,7 @@ impl Translator<'_> {
         // A bare `super` in a block passes on parameters that the block's own may hide.
         let captures = &self.program.scope(local.scope).captures;
         let hides = captures.iter().any(|&outer| self.program.variable(outer).name == variable.name);
-        let origin = match variable.hidden || hides {
-            true => Origin::Distinct(self.unit.locals.0.len() as u32),
-            false => Origin::Ruby,
-        };
+        let origin = if variable.hidden || hides { self.distinct() } else { Origin::Ruby };
         let id = self.add_local(variable.name, origin);
         let added = &mut self.unit.locals[id];
         (added.scope, added.cell, added.bound) = (local.scope, variable.shared, false);
