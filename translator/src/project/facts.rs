@@ -119,7 +119,12 @@ impl Survey<'_> {
                 }
                 _ => {}
             },
-            Kind::Constant(constant) => self.facts.mentions.push((constant.name, node.line)),
+            Kind::Constant(constant) => {
+                self.facts.mentions.push((constant.name, node.line));
+                if constant.name == "OptionParser" {
+                    self.loaded_by_test_unit("optparse", node.line);
+                }
+            }
             Kind::Def(definition) => {
                 self.defines_load |= definition.name == "load";
                 if definition.singleton.is_none() && definition.name.starts_with("test") {
@@ -197,6 +202,7 @@ impl Survey<'_> {
             ("send" | "__send__" | "method", [Node { kind: Kind::Symbol(method), .. }, rest @ ..]) => {
                 (str::from_utf8(&method.bytes).unwrap_or(""), rest.first())
             }
+            ("load_data", [_]) if on_kernel => return self.loaded_by_test_unit("csv", line),
             ("test" | "must" | "should", [_, ..]) if on_kernel && call.arguments.block.is_some() => {
                 return self.count_test(context);
             }
@@ -222,6 +228,12 @@ impl Survey<'_> {
             likelihood: context.likelihood,
             optional: context.optional,
         });
+    }
+
+    /// A library that the suite uses without requiring it, because Ruby's Test::Unit does.
+    fn loaded_by_test_unit(&mut self, library: &str, line: u32) {
+        let (name, likelihood) = (Name::Text(library.to_owned()), Likelihood::Possible);
+        self.facts.requests.push(Request { method: Method::Require, name, line, likelihood, optional: true });
     }
 
     /// `AutoRunner.run(true, folder)` loads the test files that it finds there.

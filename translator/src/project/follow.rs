@@ -196,6 +196,10 @@ impl Reached<'_> {
         if self.ruby == RubyVersion::V18 {
             features.insert("ruby18");
         }
+        // Test::Unit reads its settings from this file.
+        if self.selection.root.join("test-unit.yml").is_file() {
+            features.insert("yaml");
+        }
 
         let library_name = |file: &SourceFile| file.library.as_ref().map(|library| file.library_name(library));
         for index in 0..self.files.len() {

@@ -6,12 +6,11 @@ use std::path::Path;
 use tu2rs_object::{NIL, RHash, Result, Value, classes, constant_path, program};
 
 pub fn load_default(runner: Value) -> Result {
-    let files = [Some("test-unit.yml".to_owned()), environment("HOME").map(|home| home + "/.test-unit.yml")];
-    files
-        .into_iter()
-        .flatten()
-        .find(|file| Path::new(file).exists())
-        .map_or(Ok(NIL), |file| runner.send("load_config", file))
+    // Conversion brings YAML along for the project's file, but cannot know whose home the suite will run in.
+    let personal =
+        environment("HOME").filter(|_| program::library("yaml").is_some()).map(|home| home + "/.test-unit.yml");
+    let mut files = ["test-unit.yml".to_owned()].into_iter().chain(personal);
+    files.find(|file| Path::new(file).exists()).map_or(Ok(NIL), |file| runner.send("load_config", file))
 }
 
 pub fn load(runner: Value, file: Value) -> Result {
