@@ -276,6 +276,10 @@ impl Dumper {
             self.scalar(Scalar { style: Style::Literal, ..Scalar::tagged("!binary", encoded) });
             return Ok(());
         }
+        if string.encoding() != Encoding::UTF_8 {
+            // Psych looks at the text with patterns, which refuse a wide or broken one.
+            regexp(r"\n", "")?.send("match?", value)?;
+        }
         let text = text_of(value)?;
         let scalar = match text.as_str() {
             "<<" => Scalar { style: Style::SingleQuoted, ..Scalar::tagged("tag:yaml.org,2002:str", text) },

@@ -7,6 +7,7 @@ mod scalars;
 
 use crate::{Collection, DocumentStart, Event, Scalar, Style};
 use analysis::Analysis;
+pub(crate) use analysis::is_break;
 
 /// libyaml's words for a list of events that it cannot write.
 pub type Outcome<T = ()> = Result<T, &'static str>;
@@ -216,7 +217,7 @@ impl Emitter {
         };
         let length = match events {
             [Event::Alias(anchor), ..] => anchor.len(),
-            [Event::Scalar(scalar), ..] if !scalar.value.contains(analysis::is_break) => {
+            [Event::Scalar(scalar), ..] if !scalar.value.contains(is_break) => {
                 properties(&scalar.anchor, self.scalar_tag(scalar)) + scalar.value.len()
             }
             [Event::SequenceStart(start) | Event::MappingStart(start), next, ..] if next.ends_collection() => {
@@ -303,7 +304,7 @@ impl Emitter {
 
     fn put(&mut self, character: char) {
         self.out.push(character);
-        self.column = if analysis::is_break(character) { 0 } else { self.column + 1 };
+        self.column = if is_break(character) { 0 } else { self.column + 1 };
     }
 
     fn attach(&mut self, text: &str) {

@@ -1,11 +1,20 @@
 //! Text to events, with Psych's syntax errors.
 
+use crate::emitter::is_break;
 use crate::{Collection, DocumentStart, Event, Scalar, Style};
 use libyaml_safer::{ErrorKind, EventData, MappingStyle, Parser, SequenceStyle};
 use std::io::Cursor;
 use tu2rs_object::{Encoding, Error, Result, Value, constant_path};
 
+/// The parser panics when its input ends inside a block scalar or an escape. This line break goes
+/// after such input: it is one that a block scalar keeps as it is, so it can be taken off again.
+const PADDING: &str = "\u{2029}";
+
 pub struct Events {
+    /// Of the input without padding.
+    length: u64,
+    /// Where a block scalar on the last line ends.
+    last_column: u64,
     parser: Parser<Cursor<Vec<u8>>>,
     file: Value,
     /// The start line, start column, end line and end column of the last event, from zero.
@@ -27,10 +36,16 @@ impl Events {
         if let Some((offset, problem)) = unreadable(&bytes) {
             return Err(syntax_error(file, (0, 0), offset, problem, None));
         }
+        let (length, text) = (bytes.len() as u64, String::from_utf8_lossy(&bytes));
+        let last_line = text.rsplit(is_break).next().unwrap_or_default();
+        let last_column = if last_line.trim_matches(' ').is_empty() { 0 } else { last_line.chars().count() as u64 };
+        if !last_line.is_empty() && (text.contains(['|', '>']) || text.ends_with('\\')) {
+            bytes.extend(PADDING.bytes());
+        }
         let mut parser = Parser::new();
         parser.set_encoding(libyaml_safer::Encoding::Utf8);
         parser.set_input(Cursor::new(bytes));
-        Ok(Self { parser, file, location: [0; 4] })
+        Ok(Self { parser, file, length, last_column, location: [0; 4] })
     }
 
     /// The next event. Nothing follows `StreamEnd`.
@@ -41,7 +56,12 @@ impl Events {
             syntax_error(self.file, (mark.line, mark.column), 0, error.problem(), error.context())
         })?;
         self.location = [event.start_mark.line, event.start_mark.column, event.end_mark.line, event.end_mark.column];
+        let is_padded = event.end_mark.index > self.length;
         let mut event = convert(event.data);
+        if is_padded && let Event::Scalar(Scalar { value, style: Style::Literal | Style::Folded, .. }) = &mut event {
+            value.truncate(value.strip_suffix(PADDING).unwrap_or(value).len());
+            (self.location[2], self.location[3]) = (self.location[2] - 1, self.last_column);
+        }
         if let Event::Scalar(Scalar { tag: Some(tag), .. })
         | Event::SequenceStart(Collection { tag: Some(tag), .. })
         | Event::MappingStart(Collection { tag: Some(tag), .. }) = &mut event

@@ -8,7 +8,7 @@ pub(super) struct Analysis {
     pub block: bool,
 }
 
-pub(super) fn is_break(character: char) -> bool {
+pub(crate) fn is_break(character: char) -> bool {
     matches!(character, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }
 

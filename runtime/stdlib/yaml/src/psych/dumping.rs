@@ -12,6 +12,8 @@ pub(super) fn define() {
         .metaclass()
         .defn("dump", 1..=3, |_, args| dump(args, false))
         .defn("safe_dump", 1..=3, |_, args| dump(args, true))
+        // Left undefined, this would be taken for the json library's Object#to_json.
+        .def1("to_json", |_, _| Err(tu2rs_object::unsupported("the method Psych.to_json")))
         .defn("dump_stream", .., |_, values| write(&stream(Dumper::new()?, values, None)?, NIL, RHash::new()));
     classes::object().defn("to_yaml", 0..=1, |this, args| {
         module().value().send("dump", (this, args.first().copied().unwrap_or_else(|| RHash::new().value())))

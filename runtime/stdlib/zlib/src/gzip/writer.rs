@@ -16,6 +16,10 @@ pub(super) struct Writer {
     has_header: Cell<bool>,
 }
 
+fn now() -> Result<u32> {
+    Ok(constant_path("Time")?.send("now", ())?.send("to_i", ())?.to_i64()? as u32)
+}
+
 fn footer(crc: u32, stream: &Stream) -> Vec<u8> {
     [crc.to_le_bytes(), (stream.totals().0 as u32).to_le_bytes()].concat()
 }
@@ -24,9 +28,9 @@ impl Writer {
     fn write(&self, file: &GzipFile, bytes: &[u8], flush: i64) -> Result<()> {
         let mut output = Vec::new();
         if !self.has_header.replace(true) {
-            let now = constant_path("Time")?.send("now", ())?.send("to_i", ())?.to_i64()?;
+            let now = now()?;
             let mut header = file.header.borrow_mut();
-            header.mtime.get_or_insert(now as u32);
+            header.mtime.get_or_insert(now);
             output = header.to_bytes();
         }
         file.crc.set(crc32(file.crc.get(), bytes));
@@ -146,5 +150,5 @@ fn gzip(_: Value, args: &[Value]) -> Result {
     let bytes = args[0].to_str()?.to_vec();
     stream.run(&bytes, FINISH)?;
     let footer = footer(crc32(0, &bytes), &stream);
-    ok(RString::binary([header.to_bytes(), stream.output, footer].concat()))
+    ok(RString::binary([Header { mtime: Some(now()?), ..header }.to_bytes(), stream.output, footer].concat()))
 }
