@@ -46,6 +46,15 @@ pub(crate) enum Miss {
 
 static LAST_MISS: Local<Cell<Miss>> = Local::new(Cell::new(Miss::Undefined));
 
+type FindRefined = fn(Value, Symbol) -> Option<&'static Method>;
+
+static REFINEMENTS: Local<Cell<Option<FindRefined>>> = Local::new(Cell::new(None));
+
+/// `find` is asked about a method that the receiver lacks, before `method_missing` is.
+pub fn set_refinement_lookup(find: FindRefined) {
+    REFINEMENTS.set(Some(find));
+}
+
 #[derive(Clone, Copy)]
 struct Manner {
     style: CallStyle,
@@ -59,6 +68,11 @@ fn dispatch(this: Value, name: Name, values: &[Value], manner: Manner, block: Va
             method.invoke(this, values, manner.keywords, block)
         }
         found => {
+            if let Some(refined) =
+                REFINEMENTS.get().filter(|_| found.is_none()).and_then(|find| find(this, name.symbol()))
+            {
+                return refined.invoke(this, values, manner.keywords, block);
+            }
             let miss = match (found.map(|method| method.visibility), manner.style) {
                 (Some(Visibility::Private), _) => Miss::Private,
                 (Some(_), _) => Miss::Protected,

@@ -10,12 +10,14 @@ mod arena;
 mod collector;
 mod object;
 mod statics;
+mod weak;
 
 pub(crate) use collector::{Marker, add_pressure, set_stress};
 pub use collector::{collect_garbage, collection_count, live_objects, set_collection_enabled};
 pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};
 pub use statics::Global;
 pub(crate) use statics::Local;
+pub use weak::Weak;
 
 /// Makes the calling thread the one that runs Ruby.
 pub(crate) fn claim_thread() {

@@ -75,7 +75,7 @@ pub use context::{
 };
 pub use convert::ok;
 pub use dialect::{Dialect, RUBY_18, RUBY_31, dialect};
-pub use dispatch::{CallStyle, no_method_error};
+pub use dispatch::{CallStyle, no_method_error, set_refinement_lookup};
 pub use encoding::Encoding;
 pub use error::{Error, Result, argument_error, index_error, io_error, range_error, runtime_error, type_error};
 pub use exception::{Handling, backtrace_of, current_exception, message_of, set_current_exception};
@@ -84,7 +84,7 @@ pub use globals::{
     alias_global, define_global, global, global_names, hook_global, is_global_defined, read_only, set_global,
 };
 pub use hash::{Pairs, RHash, hash_bytes, mix_hashes};
-pub use heap::{Global, collect_garbage, collection_count, live_objects, set_collection_enabled};
+pub use heap::{Global, Weak, collect_garbage, collection_count, live_objects, set_collection_enabled};
 pub use language::{block_break, call_super, call_super_with};
 pub use method::{Builtin, Code, Definition, Implementation, Method, Visibility};
 pub use operators::note_redefinition;

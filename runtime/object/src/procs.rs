@@ -319,7 +319,7 @@ impl Proc {
             ProcCode::Symbol(name) => {
                 let (receiver, values) = values.split_first().ok_or_else(|| argument_error("no receiver given"))?;
                 return receiver.dispatch(
-                    CallStyle::Public,
+                    symbol_call_style(*receiver, *name),
                     *name,
                     Arguments { values, keywords: keywords && !values.is_empty() },
                     block,
@@ -402,4 +402,18 @@ pub fn required_block() -> Result<Proc> {
 #[inline]
 pub fn yield_(arguments: impl Args) -> Result {
     required_block()?.call(arguments)
+}
+
+/// Ruby 3.1 lets `&:name` reach a protected method from `yield` or `Proc#call`, and from a built-in
+/// method whose own receiver could call it.
+fn symbol_call_style(receiver: Value, name: Symbol) -> CallStyle {
+    let Some(method) = receiver.find_method(name).filter(|method| method.visibility == crate::Visibility::Protected)
+    else {
+        return CallStyle::Public;
+    };
+    let caller = crate::stack::current();
+    let is_direct = caller.this.as_proc().is_some() || (caller.role != Role::Hidden && caller.site.is_some());
+    let visible = crate::stack::frames().find(|frame| frame.role != Role::Hidden);
+    let is_kin = visible.is_some_and(|frame| frame.this.is_a(method.defined_in.real()));
+    if is_direct || is_kin { CallStyle::Implicit } else { CallStyle::Public }
 }

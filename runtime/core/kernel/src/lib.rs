@@ -15,6 +15,7 @@ mod names;
 mod object;
 mod object_space;
 mod procs;
+mod weak_map;
 
 pub use environment::set_command_line;
 pub use exception::report::describe_error;
@@ -35,5 +36,6 @@ pub fn define() {
     exit::define();
     loading::define();
     object_space::define();
+    weak_map::define();
     environment::define();
 }

@@ -2,6 +2,7 @@
 
 mod constants;
 mod definitions;
+pub(crate) mod refinements;
 pub(crate) mod reflection;
 
 pub(crate) use definitions::define_method;
@@ -34,10 +35,8 @@ pub(crate) fn define() {
         .private("method_added method_removed method_undefined")
         .defn("class_eval module_eval", .., class_eval)
         .defn("class_exec module_exec", .., |this, args| required_block()?.class_exec(this.to_class()?, forward(args)));
-    classes::module()
-        .metaclass()
-        .def0("nesting", |_| ok(caller::site().classes().collect::<RArray>()))
-        .def0("used_modules", |_| ok(RArray::empty()));
+    classes::module().metaclass().def0("nesting", |_| ok(caller::site().classes().collect::<RArray>()));
+    refinements::define();
     definitions::define();
     constants::define();
     reflection::define();

@@ -42,7 +42,8 @@ pub(crate) fn define() {
         .defn("public_send", .., |this, args| send(this, args, CallStyle::Public))
         .frameless("send")
         .defn("respond_to?", 1..=2, |this, args| {
-            ok(this.basic_responds_to(args[0].to_name()?.into(), args.get(1).is_some_and(|all| all.is_truthy()))?)
+            let (name, all) = (args[0].to_name()?, args.get(1).is_some_and(|all| all.is_truthy()));
+            ok(this.basic_responds_to(name.into(), all)? || crate::module::refinements::find(this, name).is_some())
         })
         .def2("respond_to_missing?", |_, _, _| Ok(FALSE))
         .defn("extend", 1.., |this, modules| crate::module::mix_each(this, modules, "extend_object", "extended"))

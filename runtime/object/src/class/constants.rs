@@ -42,7 +42,9 @@ pub fn constant_path(path: &'static str) -> Result {
 
 /// Calls `const_missing`, unless Ruby has the constant and we lack it.
 pub(crate) fn missing_constant(scope: Class, name: Symbol, sees_top_level: bool) -> Result {
-    let top_level = || gap::missing_constant(classes::object(), name).filter(|_| sees_top_level);
+    // Under BasicObject, as in a Delegator, even the top-level constants that we have are missed.
+    let is_lacking = sees_top_level && classes::object().own_constant(name).is_none();
+    let top_level = || gap::missing_constant(classes::object(), name).filter(|_| is_lacking);
     match gap::missing_constant(scope, name).or_else(top_level) {
         Some(path) => Err(crate::unsupported(format!("the constant {path}"))),
         None => scope.value().send("const_missing", name),

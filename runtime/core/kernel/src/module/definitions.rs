@@ -40,8 +40,7 @@ pub(super) fn define() {
         .defn("ruby2_keywords", .., |_, names| {
             each_name(classes::object().value(), names, &ruby2_keywords).map(|()| NIL)
         })
-        .def1("using", |_, _| Err(unsupported("refinements")))
-        .private("public private include define_method ruby2_keywords using");
+        .private("public private include define_method ruby2_keywords");
 }
 
 fn each_name(this: Value, names: &[Value], change: &dyn Fn(Class, Symbol) -> Result<()>) -> Result<()> {
