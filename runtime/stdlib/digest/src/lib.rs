@@ -22,6 +22,10 @@ fn digest() -> Class {
 fn load() -> Result<()> {
     instance::define();
     algorithms::define_base();
+    // Ruby leaves these to `const_missing`, which is not asked about a constant that Ruby is known to have.
+    for name in ["MD5", "SHA1", "SHA2", "SHA256", "SHA384", "SHA512"] {
+        digest().autoload(name, library_of(name));
+    }
     digest().define_constant("VERSION", "3.1.0").metaclass().def1("const_missing", load_algorithm);
     classes::object()
         .def1("Digest", |_, name| {
@@ -41,15 +45,19 @@ fn own(name: Symbol) -> Option<Value> {
 
 fn load_algorithm(_: Value, name: Value) -> Result {
     let name = name.to_name()?;
-    let library = match name.name() {
-        "SHA256" | "SHA384" | "SHA512" => "digest/sha2".to_owned(),
-        other => format!("digest/{}", other.to_lowercase()),
-    };
+    let library = library_of(name.name());
     match require(&library) {
         Err(error) if error.is_a(classes::load_error()) => {
             Err(Error::new(classes::load_error(), format!("library not found for class Digest::{name} -- {library}")))
         }
         Err(error) => Err(error),
         Ok(()) => own(name).ok_or_else(|| digest().uninitialized_constant(name)),
+    }
+}
+
+fn library_of(algorithm: &str) -> String {
+    match algorithm {
+        "SHA256" | "SHA384" | "SHA512" => "digest/sha2".to_owned(),
+        other => format!("digest/{}", other.to_lowercase()),
     }
 }
