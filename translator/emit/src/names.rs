@@ -11,34 +11,38 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 const UNFIT_FOR_MODULES: &str = "std core tu2rs_runtime con prn aux nul \
     com1 com2 com3 com4 com5 com6 com7 com8 com9 lpt1 lpt2 lpt3 lpt4 lpt5 lpt6 lpt7 lpt8 lpt9";
 
+/// Operators that have a method of their own in the runtime, with a short cut for built-in operands.
 const OPERATORS: &[(&str, &str)] = &[
     ("+", "plus"),
     ("-", "minus"),
     ("*", "times"),
     ("/", "divided_by"),
     ("%", "modulo"),
-    ("**", "power"),
-    ("==", "equals"),
-    ("!=", "differs_from"),
-    ("===", "case_equals"),
-    ("=~", "matches"),
-    ("!~", "mismatches"),
     ("<", "less_than"),
     ("<=", "at_most"),
     (">", "greater_than"),
     (">=", "at_least"),
-    ("<=>", "compare"),
-    ("<<", "shift_left"),
-    (">>", "shift_right"),
+    ("==", "equals"),
+    ("!=", "differs_from"),
     ("&", "bit_and"),
     ("|", "bit_or"),
     ("^", "bit_xor"),
+    (">>", "shift_right"),
+    ("<<", "append"),
+    ("[]", "get"),
+];
+
+const OTHER_OPERATORS: &[(&str, &str)] = &[
+    ("**", "power"),
+    ("===", "case_equals"),
+    ("=~", "matches"),
+    ("!~", "mismatches"),
+    ("<=>", "compare"),
     ("~", "complement"),
     ("!", "not"),
     ("+@", "unary_plus"),
     ("-@", "negate"),
-    ("[]", "index"),
-    ("[]=", "set_index"),
+    ("[]=", "set"),
     ("`", "backtick"),
 ];
 
@@ -104,9 +108,13 @@ impl Renamer {
     }
 }
 
+pub(crate) fn operator_method(name: &str) -> Option<&'static str> {
+    OPERATORS.iter().find(|(operator, _)| *operator == name).map(|(_, method)| *method)
+}
+
 /// The function name for a method, before it is made distinct.
 pub(crate) fn function_name(ruby: &str) -> String {
-    if let Some((_, word)) = OPERATORS.iter().find(|(operator, _)| *operator == ruby) {
+    if let Some((_, word)) = OPERATORS.iter().chain(OTHER_OPERATORS).find(|(operator, _)| *operator == ruby) {
         return (*word).to_owned();
     }
     let name = snake_case(ruby, "method");

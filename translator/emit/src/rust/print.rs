@@ -7,7 +7,8 @@ use super::{Block, Closure, Expr, File, Function, Item, LocalId, Module, Paramet
 use crate::Options;
 use crate::quote::{comment_text, doc_lines};
 
-const WIDTH: usize = 100;
+/// As in the `rustfmt.toml` of converted crates.
+const WIDTH: usize = 120;
 
 /// Deeper code stays at this level, which keeps the size of the text linear.
 const MAX_INDENT: usize = 24;

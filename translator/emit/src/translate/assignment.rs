@@ -3,10 +3,11 @@
 use tu2rs_syntax::Dialect;
 use tu2rs_syntax::tree::{Arguments, AssignOperator, Constant, ConstantScope, Kind, Node, Target, Targets};
 
-use super::call::{argument_leaves, argument_list, is_self, operator_method, tuple};
+use super::call::{argument_leaves, argument_list, is_self, tuple};
 use super::literal::is_splat;
 use super::operand::Operands;
 use super::{Translator, Want};
+use crate::names::operator_method;
 use crate::rust::{Expr, Lazy, NIL, Stmt, call, number, quoted};
 
 /// A target whose receiver and indexes have been evaluated, or are next to be.

@@ -5,31 +5,11 @@ use tu2rs_syntax::tree::{Arguments, BlockArgument, Call, Entry, Function, Kind, 
 use super::literal::{entry_leaves, hash, is_splat, pairs};
 use super::operand::Operands;
 use super::{Translator, Want};
+use crate::names::operator_method;
 use crate::rust::{Expr, NIL, call, quoted};
 
 /// The longest tuple that the runtime takes as arguments.
 const MAX_TUPLE: usize = 12;
-
-/// Operators that have a method of their own, with a short cut for built-in operands.
-const OPERATORS: &[(&str, &str)] = &[
-    ("+", "plus"),
-    ("-", "minus"),
-    ("*", "times"),
-    ("/", "divided_by"),
-    ("%", "modulo"),
-    ("<", "less_than"),
-    ("<=", "at_most"),
-    (">", "greater_than"),
-    (">=", "at_least"),
-    ("==", "equals"),
-    ("!=", "differs_from"),
-    ("&", "bit_and"),
-    ("|", "bit_or"),
-    ("^", "bit_xor"),
-    (">>", "shift_right"),
-    ("<<", "append"),
-    ("[]", "get"),
-];
 
 /// The assertions in the runtime's prelude, with the number of arguments that they take there.
 const ASSERTIONS: &[(&str, usize)] = &[
@@ -166,10 +146,6 @@ pub(super) fn is_self(node: &Node) -> bool {
 pub(super) fn block_given(node: &Call) -> Option<Expr> {
     let is_it = node.name == "block_given?" && node.receiver.is_none() && plain_count(node) == Some(0);
     is_it.then(|| call("block_given", []))
-}
-
-pub(super) fn operator_method(name: &str) -> Option<&'static str> {
-    OPERATORS.iter().find(|(operator, _)| *operator == name).map(|(_, method)| *method)
 }
 
 /// The number of arguments, if there is no splat, keyword or block.

@@ -7,7 +7,7 @@ use super::Translator;
 use super::call::{positional_leaves, positional_list, tuple};
 use super::operand::{Impact, Operands};
 use crate::quote::{bytes_literal, string_literal};
-use crate::rust::{Expr, NIL, Plain, call, number, quoted, slice, verbatim};
+use crate::rust::{Expr, NIL, Plain, call, quoted, slice, verbatim};
 
 /// Where a value goes in the text that `interpolate` takes.
 const HOLE: &str = "{}";
