@@ -71,13 +71,26 @@ impl Report<'_> {
         // on a terminal it turns a spinner.
         let last = before.last().map_or("", |line| line.trim_end());
         let spins = self.lines.iter().any(|line| regex!(r"\r[-\\|/]").is_match(line));
-        if spins || last == "Started" || is_rule(last, '=') {
+        if spins || last == "Started" || is_rule(last, '=') || has_rules && self.lacks_marks(before) {
             TestUnitVersion::V36
         } else if lists_faults || !has_rules && last.is_empty() && !self.labels_blocks() {
             TestUnitVersion::V22
         } else {
             TestUnitVersion::V35
         }
+    }
+
+    /// Whether there are fewer dots outside the faults than tests that passed.
+    fn lacks_marks(&self, progress: &[String]) -> bool {
+        let totals = self.totals();
+        let total = |name: &&str| totals.get(*name).copied().unwrap_or(0);
+        let passed = ["failures", "errors", "pendings", "omissions"]
+            .iter()
+            .map(total)
+            .fold(total(&"tests"), u64::saturating_sub);
+        let outside_faults = progress.split(|line| is_rule(line, '=')).step_by(2).flatten();
+        let dots: usize = outside_faults.map(|line| line.matches('.').count()).sum();
+        progress.iter().any(|line| line.trim_end() == "Started") && (dots as u64) < passed
     }
 
     /// The Ruby that wrote the report, where that shows.

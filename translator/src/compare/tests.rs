@@ -36,9 +36,8 @@ fn tells_the_profile_of_every_recording() {
         let log = Log::new(recording(&name).as_bytes());
         let report = log.report().unwrap();
         assert_eq!(report.is_verbose(), name.contains("verbose"), "{name}");
-        // Where tests print or the report is verbose, 3.6 looks like 3.5.
-        let shows =
-            !name.ends_with("3.6.out") || name.starts_with("one_pass") || name == "mixed_outcomes/plain.3.6.out";
+        // A verbose report of 3.6 looks like one of 3.5.
+        let shows = !name.ends_with("verbose.3.6.out");
         let expected = if shows { &name[name.len() - 7..name.len() - 4] } else { "3." };
         assert!(report.test_unit().to_string().starts_with(expected), "{name}: {}", report.test_unit());
     }

@@ -1,7 +1,7 @@
 //! One pass over a file that notes what it loads, what it defines and what it evaluates.
 
-use tu2rs_syntax::Program;
 use tu2rs_syntax::tree::{Begin, Call, ClassHeader, Constant, ConstantScope, Kind, Node, Target};
+use tu2rs_syntax::{Program, intern};
 
 use super::name::{Name, Reader};
 use super::wildcard::{ANY_NAME, ANYTHING};
@@ -15,9 +15,10 @@ pub struct Facts {
     /// Short string literals, kept where a name is unknown: one of them may be that name.
     pub literals: Vec<String>,
     pub classes: Vec<Class>,
+    pub methods: Vec<&'static str>,
     /// The method and line of each call that evaluates a string or captures a binding.
     pub evaluations: Vec<(&'static str, u32)>,
-    /// Constants, and methods called without a receiver, that a report may have to point out.
+    /// Constants, methods called without a receiver, and calls such as `Ractor.new`.
     pub mentions: Vec<(&'static str, u32)>,
 }
 
@@ -72,16 +73,15 @@ impl Context {
 struct Survey<'a> {
     facts: Facts,
     reader: Reader<'a>,
-    defines_load: bool,
 }
 
 impl Facts {
     pub(super) fn of(program: &Program) -> Self {
-        let mut survey = Survey { facts: Facts::default(), reader: Reader::new(&program.body), defines_load: false };
+        let mut survey = Survey { facts: Facts::default(), reader: Reader::new(&program.body) };
         let context = Context { likelihood: Likelihood::Certain, optional: false, class: None };
         program.body.each_child(&mut |node| survey.visit(node, context));
         let mut facts = survey.facts;
-        if survey.defines_load {
+        if facts.methods.contains(&"load") {
             // The file's own `load(text)` is what such a call means, not Kernel's.
             facts.requests.retain(|request| {
                 request.method != Method::Load || !matches!(request.name, Name::Unknown | Name::OneOf(_))
@@ -126,7 +126,7 @@ impl Survey<'_> {
                 }
             }
             Kind::Def(definition) => {
-                self.defines_load |= definition.name == "load";
+                self.facts.methods.push(definition.name);
                 if definition.singleton.is_none() && definition.name.starts_with("test") {
                     self.count_test(context);
                 }
@@ -193,6 +193,8 @@ impl Survey<'_> {
         };
         if on_kernel {
             self.facts.mentions.push((call.name, line));
+        } else if let Some(Node { kind: Kind::Constant(class), .. }) = &call.receiver {
+            self.facts.mentions.push((intern(&format!("{}.{}", class.name, call.name)), line));
         }
         let (method, name) = match (call.name, arguments) {
             ("autoload", [_, name]) => {

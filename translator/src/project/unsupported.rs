@@ -1,30 +1,36 @@
 //! The parts of Ruby that the runtime leaves out and that show in the source by name.
 
+use std::collections::HashSet;
+
 use super::Project;
 use crate::diagnostic::Diagnostic;
 
-/// A constant or method, and what to do about it.
-const UNSUPPORTED: [(&str, &str); 5] = [
-    ("callcc", "use catch and throw, or a Fiber"),
-    ("set_trace_func", "converted code has no interpreter to trace; skip the tests that need it"),
-    ("TracePoint", "converted code has no interpreter to trace; skip the tests that need it"),
-    ("RubyVM", "converted code has no bytecode; guard it with defined?(RubyVM)"),
-    ("Ractor", "guard it with defined?(Ractor), or mark the test with `ractor`"),
+/// Constants and methods, and what to do about them.
+const UNSUPPORTED: [(&[&str], &str); 6] = [
+    (&["callcc"], "use catch and throw, or a Fiber"),
+    (&["refine", "using"], "reopen the class, or prepend a module to it"),
+    (&["fork", "Process.fork", "Process.daemon"], "use spawn or a Thread, or leave out the tests that need it"),
+    (&["Ractor.new"], "mark the test with `ractor`, and it is omitted"),
+    (&["CGI.new"], "only CGI's escaping is built in; pass -I with the folder of Ruby's own cgi.rb"),
+    (
+        &["set_trace_func", "TracePoint", "InstructionSequence", "AbstractSyntaxTree"],
+        "converted code has no interpreter to look into; leave out the tests that need it",
+    ),
 ];
 
 /// Conversion goes ahead despite these: only a test that reaches one ends as an error.
 pub fn unsupported_uses(project: &Project) -> Vec<Diagnostic> {
-    let is_projects_own = |name: &str| {
-        project
-            .files
-            .iter()
-            .flat_map(|file| &file.facts.classes)
-            .any(|class| class.name.rsplit("::").next() == Some(name))
-    };
+    let mut defined = HashSet::new();
+    for facts in project.files.iter().map(|file| &file.facts) {
+        defined.extend(facts.classes.iter().filter_map(|class| class.name.rsplit("::").next()));
+        defined.extend(facts.methods.iter().copied());
+    }
     let mut uses = Vec::new();
     for file in project.own_files() {
         for (name, line) in &file.facts.mentions {
-            if let Some((_, cure)) = UNSUPPORTED.iter().find(|(known, _)| known == name && !is_projects_own(name)) {
+            if let Some((_, cure)) = UNSUPPORTED.iter().find(|(names, _)| names.contains(name))
+                && !defined.contains(name.split('.').next().unwrap_or(name))
+            {
                 let message = format!("`{name}` is not supported, so a test that reaches it ends as an error");
                 uses.push(Diagnostic::warning(message).at(file.place(&project.selection, *line)).help(*cure));
             }
