@@ -6,7 +6,7 @@ use std::{env, fs};
 
 use xxhash_rust::xxh3::Xxh3;
 
-#[path = "src/package/runtime/inventory.rs"]
+#[path = "src/runtime/inventory.rs"]
 mod inventory;
 
 fn main() {

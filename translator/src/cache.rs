@@ -21,11 +21,11 @@ use anyhow::{Context, Result, bail};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use self::stamp::Stamp;
-use crate::arguments::Suite;
+use crate::crate_files::{LOCK, MANIFEST};
 use crate::disk::Disk;
-use crate::package::{self, LOCK, MANIFEST, Purpose, Sources, runtime};
-use crate::project::Project;
-use crate::{paths, terminal};
+use crate::package::{self, Purpose, Sources};
+use crate::project::{Project, Suite};
+use crate::{paths, runtime, terminal};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// All that tu2rs puts in the cache, and so all that it clears.
@@ -101,7 +101,7 @@ impl Cache {
     fn write_crate(&self, folder: &Path, name: &str, sources: &Sources, manifest: &str) -> Result<()> {
         let runtime = runtime::files()?;
         let runtime_folder = self.folder.join("runtime").join(VERSION);
-        mirror::write(&runtime_folder, runtime.iter().map(|(name, content)| (*name, &**content)))?;
+        mirror::write(&runtime_folder, runtime.iter().map(|(name, content)| (&**name, &**content)))?;
         let lock = runtime::lock(name)?;
         let files = sources.files.iter().map(|(name, text)| (&**name, text.as_bytes()));
         mirror::write(folder, files.chain([(MANIFEST, manifest.as_bytes()), (LOCK, lock.as_bytes())]))?;

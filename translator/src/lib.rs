@@ -7,6 +7,7 @@ mod arguments;
 mod cache;
 mod commands;
 mod compare;
+mod crate_files;
 mod diagnostic;
 mod disk;
 mod output;
@@ -14,6 +15,7 @@ mod package;
 mod parallel;
 mod paths;
 mod project;
+mod runtime;
 mod terminal;
 
 use std::process::ExitCode;

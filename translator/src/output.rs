@@ -6,23 +6,19 @@ mod staging;
 pub mod workspace;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
 
-pub use self::record::RECORD;
 use self::record::{Record, digest};
+use crate::crate_files::{CUSTOM, Files, LOCK, MANIFEST, RECORD};
 use crate::diagnostic::Diagnostic;
-use crate::package::{CUSTOM, LOCK, MANIFEST};
 
 /// Added to the name of tu2rs's version of a file in conflict. The conflict lasts until the user
 /// has merged that version and deleted it.
 const UNMERGED: &str = ".new";
-
-/// The contents of a crate, by path.
-pub type Files = BTreeMap<String, Cow<'static, [u8]>>;
 
 /// A folder that is missing, empty, made by tu2rs, or given with `--force`.
 pub struct Destination {

@@ -1,7 +1,6 @@
 //! Turns a project into the text of a crate's files. Nothing here writes to the user's disk.
 
 mod layout;
-pub mod runtime;
 pub mod rustfmt;
 mod spelling;
 
@@ -14,13 +13,9 @@ use tu2rs_emit::string_literal;
 
 use self::layout::{Layout, Module};
 use self::spelling::Spelling;
+use crate::crate_files::{CUSTOM, RECORD};
 use crate::project::Project;
 use crate::{parallel, terminal};
-
-pub const MANIFEST: &str = "Cargo.toml";
-pub const LOCK: &str = "Cargo.lock";
-/// The part of the crate that belongs to the user.
-pub const CUSTOM: &str = "suite/custom/mod.rs";
 
 /// The Rust of the test target.
 pub struct Sources {
@@ -181,7 +176,7 @@ pub fn readme(project: &Project, name: &str) -> Result<String> {
         libraries: libraries
             .map(|name| name.replace(|c: char| !c.is_alphanumeric() && !"-_.".contains(c), "_"))
             .collect(),
-        record: crate::output::RECORD,
+        record: RECORD,
     };
     Ok(readme.render()?)
 }

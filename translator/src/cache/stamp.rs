@@ -7,10 +7,10 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::{cargo, digest};
-use crate::arguments::Suite;
 use crate::diagnostic::Diagnostic;
 use crate::disk::Observations;
 use crate::paths;
+use crate::project::Suite;
 
 /// What decides which Ruby is asked for libraries, and what it answers.
 const RUBY_VARIABLES: [&str; 7] =
@@ -29,7 +29,7 @@ pub fn key(suite: &Suite, release: bool) -> Result<String> {
     let this_tu2rs = fs::metadata(env::current_exe()?)?;
     let circumstances =
         (env::current_dir()?, this_tu2rs.modified()?, this_tu2rs.len(), RUBY_VARIABLES.map(env::var_os));
-    Ok(digest([&*format!("{suite:?} {circumstances:?}"), &*cargo::settings(release), crate::package::runtime::DIGEST]))
+    Ok(digest([&*format!("{suite:?} {circumstances:?}"), &*cargo::settings(release), crate::runtime::DIGEST]))
 }
 
 impl Stamp {

@@ -6,12 +6,13 @@ use anyhow::Result;
 use askama::Template;
 
 use crate::arguments::Convert;
+use crate::crate_files::{Files, LOCK, MANIFEST, RECORD};
 use crate::diagnostic::Diagnostic;
 use crate::disk::Disk;
-use crate::output::{Destination, Files, Plan, RECORD, workspace};
-use crate::package::{self, LOCK, MANIFEST, Profiles, Purpose, Sources, runtime, rustfmt};
+use crate::output::{Destination, Plan, workspace};
+use crate::package::{self, Profiles, Purpose, Sources, rustfmt};
 use crate::project::Project;
-use crate::{paths, terminal};
+use crate::{paths, runtime, terminal};
 
 /// Returns false if `--check` finds the crate out of date.
 pub fn execute(options: &Convert) -> Result<bool> {
@@ -68,7 +69,7 @@ fn files(project: &Project, folder: &Path, name: &str, standalone: bool) -> Resu
         texts.push((LOCK.to_owned(), runtime::lock(name)?));
     }
     let generated = texts.into_iter().chain(sources.files).map(|(name, text)| (name, text.into_bytes().into()));
-    Ok(generated.chain(runtime::files()?.into_iter().map(|(name, content)| (name.to_owned(), content))).collect())
+    Ok(generated.chain(runtime::files()?).collect())
 }
 
 fn summarize(plan: &Plan, folder: &Path, is_new: bool) {

@@ -8,10 +8,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::Files;
-use crate::package::{CUSTOM, MANIFEST};
-
-pub const RECORD: &str = ".tu2rs.json";
+use crate::crate_files::{CUSTOM, Files, MANIFEST, RECORD};
 
 /// Goes up when an older tu2rs would misread the record.
 const FORMAT: u32 = 1;

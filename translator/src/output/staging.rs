@@ -11,8 +11,9 @@ use std::sync::Arc;
 use anyhow::Result;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
+use super::Plan;
 use super::record::stays_inside;
-use super::{Files, Plan};
+use crate::crate_files::Files;
 use crate::paths;
 
 const STAGING: &str = ".tu2rs-staging";

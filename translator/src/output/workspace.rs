@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 use toml_edit::{DocumentMut, Item};
 
-use crate::package::MANIFEST;
+use crate::crate_files::MANIFEST;
 use crate::paths;
 
 /// The manifest of the workspace whose `members` include `folder`.

@@ -7,8 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::runtime;
-use crate::{parallel, terminal};
+use crate::{parallel, runtime, terminal};
 
 /// The crate's settings file, so that `cargo fmt` agrees whatever surrounds it. The runtime that
 /// the crate carries was formatted with the same.

@@ -1,7 +1,7 @@
 //! The libraries that the runtime has itself, from its `libraries.tsv`.
 
 use super::RubyVersion;
-use crate::package::runtime;
+use crate::runtime;
 
 /// The runtime stands in for these whole, so a part that it lacks cannot be taken from Ruby.
 const REPLACED: [&str; 5] = ["test/unit", "test-unit", "rubygems", "bundler", "psych"];

@@ -13,10 +13,9 @@ pub use self::resolve::Target;
 use super::facts::{Likelihood, Method, Request};
 use super::name::{Definitions, Evaluator, Name};
 use super::{
-    Facts, Library, Origin, Project, RubyVersion, Selection, SourceFile, TestUnitVersion, frameworks, problems,
+    Facts, Library, Origin, Project, RubyVersion, Selection, SourceFile, Suite, TestUnitVersion, frameworks, problems,
     wildcard,
 };
-use crate::arguments::Suite;
 use crate::diagnostic::{Diagnostic, Place};
 use crate::disk::Disk;
 use crate::{parallel, paths};

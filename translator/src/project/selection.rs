@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::arguments::Suite;
+use super::Suite;
+use crate::crate_files::RECORD;
 use crate::diagnostic::Diagnostic;
 use crate::disk::{Disk, Kind};
-use crate::{output, paths, terminal};
+use crate::{paths, terminal};
 
 const TEST_FOLDERS: [&str; 2] = ["test", "tests"];
 /// Other people's code, and copies of the project's own.
@@ -166,7 +167,7 @@ pub(super) fn is_own_folder(folder: &Path, disk: &Disk) -> bool {
     let foreign = FOREIGN_FOLDERS.contains(&name)
         && !TEST_FOLDERS.contains(&paths::name(above))
         && looks_like_project(above, disk);
-    !(name.starts_with('.') || foreign || disk.has_file(&folder.join(output::RECORD)))
+    !(name.starts_with('.') || foreign || disk.has_file(&folder.join(RECORD)))
 }
 
 pub(super) fn looks_like_project(folder: &Path, disk: &Disk) -> bool {

@@ -3,13 +3,12 @@
 #[cfg(test)]
 mod inventory;
 
-use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 
 use anyhow::{Context, Result};
 use toml_edit::{Array, ArrayOfTables, DocumentMut, Item, Table, value};
 
-use super::LOCK;
+use crate::crate_files::{Files, LOCK};
 
 static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
 
@@ -25,10 +24,10 @@ pub fn text(name: &str) -> &'static str {
 }
 
 /// The formatter's settings and everything under `runtime/`, by path in the crate.
-pub fn files() -> Result<Vec<(&'static str, Cow<'static, [u8]>)>> {
+pub fn files() -> Result<Files> {
     let files = FILES.iter().filter(|(name, _)| *name != LOCK).map(|&(name, bytes)| {
         let bytes = if is_manifest(name) { manifest(name)?.to_string().into_bytes().into() } else { bytes.into() };
-        Ok((name, bytes))
+        Ok((name.to_owned(), bytes))
     });
     files.collect()
 }
