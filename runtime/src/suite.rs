@@ -37,13 +37,26 @@ pub struct Suite {
     entry_points: Vec<&'static str>,
 }
 
+/// A crate that has been parted from its project still runs, though without the data files.
+fn find_root(crate_folder: PathBuf, root: &str) -> PathBuf {
+    let root = crate_folder.join(root);
+    if root.is_dir() {
+        return root;
+    }
+    eprintln!(
+        "tu2rs: the project's root {} is gone, so tests that read its files will fail (TU2RS_ROOT can name it)",
+        root.display()
+    );
+    crate_folder
+}
+
 impl Suite {
     /// `root` is where the tests run, relative to `crate_folder`. `TU2RS_ROOT` overrides it.
     pub fn new(crate_folder: &str, root: &str) -> Self {
         // Cargo says where the crate is now, which is not where it was built if it has moved.
         let crate_folder = std::env::var_os("CARGO_MANIFEST_DIR").map_or_else(|| crate_folder.into(), PathBuf::from);
         Self {
-            root: std::env::var_os("TU2RS_ROOT").map_or_else(|| crate_folder.join(root), PathBuf::from),
+            root: std::env::var_os("TU2RS_ROOT").map_or_else(|| find_root(crate_folder, root), PathBuf::from),
             ruby: "3.1",
             test_unit: "3.5",
             load_path: Vec::new(),

@@ -83,6 +83,15 @@ end
 }
 
 #[test]
+fn the_crate_outlives_a_project_that_lies_elsewhere() {
+    let test = "Dir[File.join(__dir__, 'cases/*.rb')].each { |file| require file }";
+    let sandbox = Sandbox::with("parted", &[("orphan/a_test.rb", test), ("orphan/cases/one.rb", PASSING_TEST)]);
+    sandbox.tu2rs(&["convert", "orphan"]).exits(0);
+    fs::remove_dir_all(sandbox.path("orphan")).unwrap();
+    sandbox.cargo("rust-suite", &["test"]).exits(0).prints("ok. 1 passed").says("is gone");
+}
+
+#[test]
 fn the_crate_fits_into_a_workspace_as_a_member_or_not() {
     let sandbox = Sandbox::with(
         "outer",
