@@ -8,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 /// Constants and methods, and what to do about them.
 const UNSUPPORTED: [(&[&str], &str); 6] = [
     (&["callcc"], "use catch and throw, or a Fiber"),
-    (&["refine", "using"], "reopen the class, or prepend a module to it"),
+    (&["refine"], "a refinement that only adds methods works; to override one, prepend a module"),
     (&["fork", "Process.fork", "Process.daemon"], "use spawn or a Thread, or leave out the tests that need it"),
     (&["Ractor.new"], "mark the test with `ractor`, and it is omitted"),
     (&["CGI.new"], "only CGI's escaping is built in; pass -I with the folder of Ruby's own cgi.rb"),
@@ -31,7 +31,7 @@ pub fn unsupported_uses(project: &Project) -> Vec<Diagnostic> {
             if let Some((_, cure)) = UNSUPPORTED.iter().find(|(names, _)| names.contains(name))
                 && !defined.contains(name.split('.').next().unwrap_or(name))
             {
-                let message = format!("`{name}` is not supported, so a test that reaches it ends as an error");
+                let message = format!("`{name}` is not supported, so a test that reaches it may end as an error");
                 uses.push(Diagnostic::warning(message).at(file.place(&project.selection, *line)).help(*cure));
             }
         }
