@@ -27,6 +27,7 @@ pub(crate) fn define_core() {
 }
 
 pub(crate) fn offer_libraries() {
+    add_libraries(tu2rs_kernel::LIBRARIES);
     add_libraries(tu2rs_numeric::LIBRARIES);
     add_libraries(tu2rs_text::LIBRARIES);
     add_libraries(tu2rs_threads::LIBRARIES);

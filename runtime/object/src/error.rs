@@ -55,7 +55,17 @@ impl Error {
     }
 
     fn from_text(class: Class, message: String) -> Self {
-        Self::with_message(class, RString::new(message).value())
+        // A failed `assert_equal` on a message shows its encoding, and Ruby's C code seldom gives UTF-8.
+        let text = match class.name() {
+            _ if !message.is_ascii() => RString::new(message),
+            Some("NameError" | "NoMethodError") => RString::ascii(message),
+            Some(
+                "ArgumentError" | "TypeError" | "ZeroDivisionError" | "FrozenError" | "KeyError" | "IndexError"
+                | "RangeError",
+            ) => RString::binary(message),
+            _ => RString::new(message),
+        };
+        Self::with_message(class, text.value())
     }
 
     /// Like `new`, for a class named by its path, such as `"Math::DomainError"`.

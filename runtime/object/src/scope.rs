@@ -111,7 +111,11 @@ impl Scope {
     }
 
     /// The scope of `object.instance_eval(string)` called here.
-    pub fn in_instance(self, object: Value) -> Self {
+    pub fn in_instance(mut self, object: Value) -> Self {
+        if !object.is_immediate() && object.as_class().is_none() {
+            // The constants of the object's class come before those around the caller.
+            self.site = Site { nesting: self.site.nested(object.class()), ..*self.site }.keep();
+        }
         let class = if object.is_immediate() { Some(object.class()) } else { object.singleton_class().ok() };
         self.reopened(object, class, Definee::SingletonOf(object))
     }

@@ -6,6 +6,7 @@ mod build;
 mod call;
 mod control;
 mod definition;
+mod discarded;
 mod heredoc;
 mod number;
 mod parameters;

@@ -124,7 +124,18 @@ impl Selection {
         }
 
         let first_folder = |file: &Path| paths::relative(&top, file).split('/').next().unwrap_or("").to_owned();
-        let named_as_tests: Vec<_> = walk.files.iter().filter(|file| is_test_name(paths::name(file))).collect();
+        let text_of = |file: &Path| disk.read(file).map(|text| String::from_utf8_lossy(&text).into_owned());
+        let defines_tests = |file: &Path| text_of(file).is_ok_and(|text| text.contains("< Test::Unit::TestCase"));
+        let is_in_test_folder =
+            |file: &Path| TEST_FOLDERS.contains(&paths::name(&top)) || TEST_FOLDERS.contains(&&*first_folder(file));
+        let is_named_as_test = |file: &Path| {
+            is_test_name(paths::name(file)) || (paths::name(file).starts_with("test-") && is_in_test_folder(file))
+        };
+        let mut named_as_tests: Vec<_> = walk.files.iter().filter(|file| is_named_as_test(file)).collect();
+        if !named_as_tests.iter().any(|file| is_in_test_folder(file) && !paths::name(file).contains("helper")) {
+            // A project with a convention of its own.
+            named_as_tests.extend(walk.files.iter().filter(|file| is_in_test_folder(file) && defines_tests(file)));
+        }
         let has_test_folder = named_as_tests.iter().any(|file| TEST_FOLDERS.contains(&&*first_folder(file)));
         let (left_out, tests): (Vec<&PathBuf>, Vec<_>) = named_as_tests
             .into_iter()
@@ -132,10 +143,7 @@ impl Selection {
         if tests.is_empty() {
             bail!(no_tests(spelled, &walk.files));
         }
-        let defines_tests = |file: &&&PathBuf| {
-            disk.read(file).is_ok_and(|text| String::from_utf8_lossy(&text).contains("< Test::Unit::TestCase"))
-        };
-        for file in left_out.iter().filter(defines_tests) {
+        for file in left_out.iter().filter(|file| defines_tests(file)) {
             let message = format!("{} lies outside the test folder and is left out", self.shown(file));
             self.diagnostics.push(Diagnostic::note(message).help("name it as a PATH to run it"));
         }
@@ -151,7 +159,10 @@ impl Selection {
             self.entry_points.push(as_spelled(file));
         }
         let root = self.root_of(&top, disk);
-        for folder in ["lib", "test", "tests"].map(|name| root.join(name)) {
+        let needs_root = (walk.files.iter().filter(|file| is_in_test_folder(file)))
+            .any(|file| text_of(file).is_ok_and(|text| requires_from(&root, &text, disk)));
+        let folders = ["lib", "test", "tests"].map(|name| root.join(name));
+        for folder in folders.into_iter().chain(needs_root.then(|| root.clone())) {
             if disk.is_folder(&folder) && !self.load_path.iter().any(|known| self.absolute(known) == folder) {
                 self.load_path.push(self.shown(&folder));
             }
@@ -181,6 +192,14 @@ fn has_project_files(folder: &Path, disk: &Disk) -> bool {
         listing.iter().any(|(path, _)| paths::name(path).ends_with(".gemspec"))
     };
     ["Gemfile", "Rakefile"].iter().any(|name| disk.kind(&folder.join(name)) == Kind::File) || has_gemspec()
+}
+
+/// Whether `text` has a line such as `require "test/helper"`, from when `.` was on the load path.
+fn requires_from(root: &Path, text: &str, disk: &Disk) -> bool {
+    let names = text.lines().filter_map(|line| line.trim_start().strip_prefix("require")?.split(['"', '\'']).nth(1));
+    names
+        .filter(|name| ["lib/", "test/", "tests/"].iter().any(|folder| name.starts_with(folder)))
+        .any(|name| disk.has_file(&root.join(name).with_extension("rb")))
 }
 
 fn is_test_name(name: &str) -> bool {

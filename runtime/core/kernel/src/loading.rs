@@ -13,6 +13,18 @@ use tu2rs_object::*;
 /// Where the built-in libraries stand on the load path and in `$LOADED_FEATURES`.
 pub const BUILT_IN_FOLDER: &str = "/tu2rs";
 
+/// Built-in libraries that Ruby 3.1 has loaded before the program starts.
+const PRELOADED: [&str; 9] =
+    ["complex", "enumerator", "fiber", "monitor", "rational", "rbconfig", "ruby2_keywords", "rubygems", "thread"];
+
+/// Old names for what is now part of the core.
+pub const LIBRARIES: &[Library] = &[
+    Library::new("complex", || Ok(())),
+    Library::new("enumerator", || Ok(())),
+    Library::new("rational", || Ok(())),
+    Library::new("ruby2_keywords", || Ok(())),
+];
+
 struct Loader {
     load_path: RArray,
     loaded: RArray,
@@ -142,7 +154,8 @@ fn require(name: &Path) -> Result {
     let _loading = Loading(&found.feature);
     run(&found, "<top (required)>", None)?;
     LOADER.loaded.push(path_value(&found.feature));
-    Ok(TRUE)
+    let is_preloaded = matches!(found.source, Source::BuiltIn(library) if PRELOADED.contains(&library.name));
+    ok(!is_preloaded || dialect().version == RUBY_18.version)
 }
 
 fn require_relative(_: Value, name: Value) -> Result {

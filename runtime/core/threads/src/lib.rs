@@ -30,5 +30,7 @@ pub fn define() {
     queue::define(thread);
     if tu2rs_object::dialect().version != tu2rs_object::RUBY_18.version {
         ractor::define();
+        // RubyGems loads the library.
+        tu2rs_object::classes::object().autoload("Monitor", "monitor").autoload("MonitorMixin", "monitor");
     }
 }

@@ -27,8 +27,16 @@ fn timeout(_: Value, args: &[Value]) -> Result {
     });
     let thread = scheduler::current();
     thread.timeouts.borrow_mut().push((scheduler::deadline(seconds)?, expire.clone()));
+    let _pending = Pending(&thread, expire);
     scheduler::start_ticking();
-    let result = yield_(seconds);
-    thread.timeouts.borrow_mut().retain(|timeout| !Rc::ptr_eq(&timeout.1, &expire));
-    result.map_err(|error| error.land(exception).map_or_else(|other| other, |_| Error::resume(exception)))
+    yield_(seconds).map_err(|error| error.land(exception).map_or_else(|other| other, |_| Error::resume(exception)))
+}
+
+/// Cancels a timeout however its block ends. One that outlived a panic would end a later test.
+struct Pending<'a>(&'a scheduler::Thread, Rc<dyn Fn() -> Error>);
+
+impl Drop for Pending<'_> {
+    fn drop(&mut self) {
+        self.0.timeouts.borrow_mut().retain(|timeout| !Rc::ptr_eq(&timeout.1, &self.1));
+    }
 }

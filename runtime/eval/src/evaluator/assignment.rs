@@ -147,12 +147,16 @@ impl Evaluator {
                 accessor.indexes.push(value);
                 accessor.call(accessor.writer)?;
             }
-            Place::Multiple(targets, places) => {
+            Place::Multiple(targets, mut places) => {
                 let rest_at = targets.rest.as_ref().map(|_| targets.before.len());
                 let mut values = vec![NIL; targets.before.len() + usize::from(rest_at.is_some()) + targets.after.len()];
                 language::destructure_into(value, &mut values, rest_at)?;
                 if matches!(targets.rest, Some(None)) {
                     values.remove(targets.before.len());
+                }
+                if targets.backwards {
+                    places.reverse();
+                    values.reverse();
                 }
                 places.into_iter().zip(values).try_for_each(|(place, value)| self.write(place, value, at))?;
             }

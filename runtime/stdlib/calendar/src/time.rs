@@ -13,7 +13,7 @@ use tu2rs_time::exact::{ratio_value, to_year};
 use tu2rs_time::time::Time;
 
 const CLOCK_FIELDS: [&str; 6] = ["year", "mon", "mday", "hour", "min", "sec"];
-const UTC_NAMES: [&str; 5] = ["UTC", "Z", "-00:00", "-0000", "-00"];
+const UTC_NAMES: [&str; 6] = ["UTC", "UT", "Z", "-00:00", "-0000", "-00"];
 
 pub fn load() -> Result<()> {
     require("date")?;

@@ -28,7 +28,7 @@ fn find(this: Value, args: &[Value]) -> Result {
     while let Some(path) = waiting.pop() {
         classes::kernel().value().iterate("catch", sym("prune"), &mut |_| {
             block.call(path.to_str()?.copy())?;
-            match children(path) {
+            match file().send("lstat", path).and_then(|_| children(path)) {
                 Err(error) if error.is_a(classes::system_call_error()) && ignore_error.is_none_or(Value::is_truthy) => {
                 }
                 children => waiting.extend(children?.into_iter().rev()),

@@ -219,7 +219,7 @@ fn reopen(this: Value, args: &[Value]) -> Result {
             io.writes.set(true);
             this
         }),
-        [other] if other.as_string().is_none() => initialize_copy(this, *other),
+        [other] if other.as_string().is_none() => return initialize_copy(this, *other),
         _ => initialize(this, args),
     }?;
     buffer(this)?.rewind();

@@ -141,6 +141,16 @@ fn delegate_class(_: Value, model: Value) -> Result {
         let merged = move |_, args: &[Value]| call_super(args)?.send("|", model.send(list, ())?);
         class.metaclass().def_closure(Symbol::literal(list), 0..=1, Box::new(merged));
     }
+    for finder in ["instance_method", "public_instance_method"] {
+        let find = move |this: Value, args: &[Value]| match call_super(args) {
+            Err(error) if error.is_a(classes::name_error()) => {
+                let is_listed = this.send(Symbol::new(&format!("{finder}s")), ())?.send("include?", args)?;
+                if is_listed.is_truthy() { model.send(finder, args) } else { Err(error) }
+            }
+            found => found,
+        };
+        class.metaclass().def_closure(Symbol::literal(finder), 1, Box::new(find));
+    }
     block().map(|block| block.class_exec(class, class)).transpose()?;
     ok(class)
 }

@@ -21,6 +21,8 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("forwardable", forwardable::load),
     Library::new("ostruct", || with_origin("/tu2rs/ostruct.rb", ostruct::load)),
     Library::new("rubygems", rubygems::load),
+    Library::new("rubygems/deprecate", || tu2rs_object::program::require("rubygems")),
+    Library::new("rubygems/requirement", || tu2rs_object::program::require("rubygems")),
     Library::new("rubygems/version", || tu2rs_object::program::require("rubygems")),
     Library::new("singleton", || with_origin("/tu2rs/singleton.rb", singleton::load)),
 ];

@@ -14,18 +14,18 @@ pub(crate) fn load() -> Result<()> {
         .def0("each_pair", each_pair)
         .def1("[]", |this, name| ok(table(this).get(key(name)?)?))
         .def2("[]=", set)
-        .defn("dig", 1.., |this, args| table(this).value().send("dig", ArgList::new(key(args[0])?).then(&args[1..])))
+        .defn("dig", 1.., dig)
         .def1("delete_field", delete_field)
         .def0("freeze", |this| Ok(table(this).value().freeze()).map(|_| this.freeze()))
         .def0("inspect to_s", inspect)
         .def1("==", |this, other| compare(this, other, "=="))
         .def1("eql?", |this, other| compare(this, other, "eql?"))
         .def0("hash", |this| table(this).value().send("hash", ()))
-        .def0("table", |this| ok(table(this)))
+        .def0("table table!", |this| ok(table(this)))
         .def1("encode_with", encode_with)
         .def1("init_with", init_with)
         .defn("method_missing", 1.., method_missing)
-        .protected("table")
+        .protected("table!")
         .private("method_missing marshal_dump marshal_load");
     // A field may hide any method, so each one stays reachable with a `!` after its name.
     for method in class.ancestors().into_iter().flat_map(Class::own_methods) {
@@ -73,7 +73,7 @@ fn set(this: Value, name: Value, value: Value) -> Result {
 fn add_accessors(this: Value, name: Symbol) -> Result<()> {
     let open_struct = constant_path("OpenStruct")?.to_class()?;
     let is_kept = this.find_method(name).is_some_and(|method| {
-        name.name().ends_with('!') || name.name() == "class" || !open_struct.inherits(method.owner)
+        name.name().ends_with('!') || !open_struct.inherits(method.owner)
     });
     if !is_kept {
         let writer = move |this: Value, args: &[Value]| set(this, name.value(), args[0]);
@@ -93,6 +93,13 @@ fn method_missing(this: Value, args: &[Value]) -> Result {
         None if values.is_empty() => ok(table(this).get(name)?),
         None => Err(no_method_error(this, name, values)),
     }
+}
+
+fn dig(this: Value, args: &[Value]) -> Result {
+    if !args[0].responds_to("to_sym")? {
+        return Err(type_error(format!("{} is not a symbol nor a string", args[0].to_s()?.text())));
+    }
+    table(this).value().send("dig", ArgList::new(key(args[0])?).then(&args[1..]))
 }
 
 fn each_pair(this: Value) -> Result {
@@ -136,11 +143,12 @@ fn compare(this: Value, other: Value, test: &'static str) -> Result {
 }
 
 fn encode_with(this: Value, coder: Value) -> Result {
-    table(this)
-        .to_vec()
-        .into_iter()
-        .try_for_each(|(name, value)| coder.set(name.to_s()?, value).map(drop))
-        .map(|()| NIL)
+    table(this).to_vec().into_iter().try_for_each(|(name, value)| coder.set(name.to_s()?, value).map(drop))?;
+    // A lone field named `table` would read back as the old format.
+    if table(this).len() == 1 && table(this).contains(sym("table"))? {
+        coder.set("legacy_support!", TRUE)?;
+    }
+    Ok(NIL)
 }
 
 fn init_with(this: Value, coder: Value) -> Result {

@@ -1,6 +1,7 @@
 //! What suites use of RubyGems and Bundler. Gems are found when the suite is converted, so
 //! activating one has nothing left to do.
 
+mod deprecate;
 mod version;
 
 use std::rc::Rc;
@@ -27,6 +28,7 @@ pub(crate) fn load() -> Result<()> {
     define();
     let gem = classes::object().define_module("Gem");
     gem.define_constant("VERSION", "3.3.15").define_class("LoadError", classes::load_error());
+    deprecate::define(gem);
     gem.define_class("Exception", classes::runtime_error());
     gem.metaclass()
         .def0("ruby_version", |_| new_version(dialect().version.into()))
@@ -39,6 +41,7 @@ pub(crate) fn load() -> Result<()> {
         .def0("version to_s", |this| ok(version(this)?.text()))
         .def0("inspect", |this| ok(format!("#<Gem::Version {:?}>", version(this)?.text())))
         .def1("<=>", |this, other| {
+            let other = if other.as_string().is_some() { new_version(other)? } else { other };
             ok(other.data::<Version>().map(|other| version(this).map(|this| this.order(&other))).transpose()?)
         })
         .def1("eql?", |this, other| {

@@ -36,7 +36,7 @@ impl Lowering<'_> {
 
     /// Replaces each target with a hidden local, and adds a step that assigns it from there.
     fn defer(&mut self, target: &mut Target, steps: &mut Vec<Node>, line: u32) {
-        if let Target::Multiple(Targets { before, rest, after }) = target {
+        if let Target::Multiple(Targets { before, rest, after, .. }) = target {
             let rest = rest.as_mut().and_then(Option::as_deref_mut);
             before.iter_mut().chain(rest).chain(after).for_each(|target| self.defer(target, steps, line));
         } else {

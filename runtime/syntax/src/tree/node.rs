@@ -237,6 +237,8 @@ pub struct Targets {
     /// `Some(None)` is a bare `*`.
     pub rest: Option<Option<Box<Target>>>,
     pub after: Vec<Target>,
+    /// Ruby stores `@a, @b = 1, 2` from right to left when its value is unused, and `inspect` shows it.
+    pub backwards: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -81,6 +81,10 @@ impl Closeness {
             if !validates_first {
                 self.refuse_negative(self.given[2])?;
             }
+            // test-unit words its message even for a pass, which fails for values with no order.
+            if !self.given.iter().all(|operand| operand.is_float() || operand.as_small().is_some()) {
+                self.message(&measured)?;
+            }
             Ok(measured)
         });
         match attempt {

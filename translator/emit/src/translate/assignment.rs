@@ -221,7 +221,7 @@ impl Translator<'_> {
             };
             let values: Vec<_> = listed.iter().zip(&targets.before).map(pin).collect();
             let places = early.unwrap_or_else(|| self.place(target)).inner;
-            self.store_each(places, values.clone(), line);
+            self.store_each(targets, places, values.clone(), line);
             return self.deliver(call("array", [tuple(values)]), want);
         }
         let mut value = self.value(value);
@@ -245,10 +245,14 @@ impl Translator<'_> {
         arguments.extend(targets.rest.as_ref().map(|_| number(targets.before.len())));
         let function = if targets.rest.is_some() { "destructure_with_rest" } else { "destructure" };
         self.push(Stmt::Unpack(parts, call(function, arguments).tried()));
-        self.store_each(places, values, line);
+        self.store_each(targets, places, values, line);
     }
 
-    fn store_each(&mut self, places: Vec<Place>, values: Vec<Expr>, line: u32) {
+    fn store_each(&mut self, targets: &Targets, mut places: Vec<Place>, mut values: Vec<Expr>, line: u32) {
+        if targets.backwards {
+            places.reverse();
+            values.reverse();
+        }
         for (place, value) in places.into_iter().zip(values) {
             self.store_unless_nil(place, value, line);
         }

@@ -73,7 +73,20 @@ fn literal(_: Value, source: Value, letters: Value) -> Result {
             _ => options,
         };
     }
-    Ok(Regexp::object(source, options)?.freeze())
+    let regexp = match Regexp::object(source, options) {
+        // The bytes that an interpolated /n regexp names make the whole binary.
+        Err(error) if error.is_a(classes::regexp_error()) && embeds_regexp(source) => {
+            Regexp::object(RString::binary(source.to_vec()), options).map_err(|_| error)
+        }
+        regexp => regexp,
+    };
+    Ok(regexp?.freeze())
+}
+
+/// Whether ASCII text holds a group as `Regexp#to_s` writes it, which names all three options.
+fn embeds_regexp(source: RString) -> bool {
+    let is_options = |text: &[u8]| b"mix".iter().all(|letter| text.contains(letter));
+    source.is_ascii() && source.bytes().windows(6).any(|text| text.starts_with(b"(?") && is_options(&text[2..]))
 }
 
 fn compile(class: Value, args: &[Value]) -> Result {

@@ -14,6 +14,7 @@ pub fn define(class: Class) {
 }
 
 fn writable(this: Value) -> Result<Rc<StringIo>> {
+    this.check_frozen()?;
     Some(state(this)?).filter(|io| io.writes.get()).ok_or_else(|| io_error("not opened for writing"))
 }
 
