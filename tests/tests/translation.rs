@@ -68,3 +68,13 @@ fn long_and_deep_code_compiles() {
         assert_eq!(first_difference(expected, runner.output(file).trim_end()), None, "{}", file.display());
     }
 }
+
+#[test]
+fn data_outlives_the_source() {
+    let sandbox = Sandbox::with("data", &[("data.rb", "p DATA.class, DATA.read\n__END__\nkept\n")]);
+    let file = sandbox.path("data.rb");
+    let runner = Runner::compile(std::slice::from_ref(&file));
+    assert_eq!(runner.output(&file), "File\n\"kept\\n\"\n");
+    fs::remove_file(&file).unwrap();
+    assert_eq!(runner.output(&file), "StringIO\n\"kept\\n\"\n");
+}

@@ -107,12 +107,22 @@ pub fn remember(number: u32, value: Value) -> Value {
     value
 }
 
-/// What follows `__END__`. The main program reads it as `DATA`, even if its source is gone.
-pub fn data_section(encoding: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
-    if global("$0")?.is_equal(current_file())? {
-        program::require("stringio")?;
-        let data = constant_path("StringIO")?.send("new", encoded(bytes.as_ref(), encoding))?;
-        top_level().set_constant("DATA", data)?;
+/// What follows `__END__`, from `offset` in the file. The main program reads it as `DATA`: its own
+/// source while that still ends with these bytes, and otherwise a `StringIO`.
+pub fn data_section(offset: usize, encoding: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+    define_data(offset, encoding, bytes.as_ref())
+}
+
+fn define_data(offset: usize, encoding: &str, bytes: &[u8]) -> Result<()> {
+    if !global("$0")?.is_equal(current_file())? {
+        return Ok(());
     }
-    Ok(())
+    let data = if std::fs::read(caller::site().file).is_ok_and(|source| source.get(offset..) == Some(bytes)) {
+        let file = constant_path("File")?.send("open", (current_file(), format!("r:{encoding}")))?;
+        file.send("seek", offset).map(|_| file)?
+    } else {
+        program::require("stringio")?;
+        constant_path("StringIO")?.send("new", encoded(bytes, encoding))?
+    };
+    top_level().set_constant("DATA", data).map(drop)
 }

@@ -26,7 +26,7 @@ impl Translator<'_> {
                     Ok(text) => quoted(text),
                     Err(_) => verbatim(bytes_literal(&data.bytes)),
                 };
-                translator.discard(call("data_section", [quoted(program.encoding), text]).tried());
+                translator.discard(call("data_section", [number(data.offset), quoted(program.encoding), text]).tried());
             }
             translator.scope_body(program.scope, &program.body)
         });
