@@ -17,6 +17,12 @@ pub fn unsupported(what: impl Into<String>) -> Error {
     gap("Unsupported", format!("tu2rs does not support {}", what.into()), Backtrace::here())
 }
 
+/// An error of the class `Tu2rs::NAME` that ends the test as a gap does.
+#[cold]
+pub fn fatal_error(name: &'static str, message: String) -> Error {
+    gap(name, message, Backtrace::here())
+}
+
 fn gap(class: &'static str, mut message: String, backtrace: Backtrace) -> Error {
     if let Some(location) = backtrace.0.iter().find(|location| !location.file.starts_with("/tu2rs/")) {
         message += &format!(" ({}:{})", location.file, location.line);

@@ -64,6 +64,7 @@ mod string;
 mod symbol;
 mod value;
 mod warning;
+mod watcher;
 
 pub use arguments::{ArgList, Args, Arguments, forward, keywords_given, named_keywords, split_keywords};
 pub use array::RArray;
@@ -79,7 +80,7 @@ pub use dispatch::{CallStyle, no_method_error, set_refinement_lookup};
 pub use encoding::Encoding;
 pub use error::{Error, Result, argument_error, index_error, io_error, range_error, runtime_error, type_error};
 pub use exception::{Handling, backtrace_of, current_exception, message_of, set_current_exception};
-pub use gap::{lists_name, take_gap, unsupported};
+pub use gap::{fatal_error, lists_name, take_gap, unsupported};
 pub use globals::{
     alias_global, define_global, global, global_names, hook_global, is_global_defined, read_only, set_global,
 };
@@ -99,6 +100,7 @@ pub use string::{RString, Scan};
 pub use symbol::{Name, Symbol, sym};
 pub use value::{FALSE, NIL, TRUE, UNSET, Value};
 pub use warning::{warn, warn_verbose};
+pub use watcher::{Watcher, watch};
 
 /// Makes this thread Ruby's, and runs `define` and then `program` on Ruby's stack. A process does
 /// this once. With `TU2RS_GC_STRESS` set, `program` runs with a collection at every allocation.

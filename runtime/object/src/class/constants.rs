@@ -89,6 +89,7 @@ impl Class {
         }
         self.0.name.set(Some(if at_top { name.name() } else { format!("{scope}::{name}").leak() }));
         if is_permanent(self) {
+            crate::watcher::class_named(self);
             for (inner_name, constant) in self.own_constants() {
                 if let Some(inner) = constant.loaded().and_then(Value::as_class) {
                     inner.take_name(self, inner_name);

@@ -84,8 +84,8 @@ impl Class {
 
     /// Stores an entry without a check or a hook.
     pub fn store_method(self, method: Method) {
-        let name = method.name;
-        self.0.methods.borrow_mut().insert(name, Box::leak(Box::new(method)));
+        let method = crate::watcher::storing_method(self, method);
+        self.0.methods.borrow_mut().insert(method.name, Box::leak(Box::new(method)));
         self.methods_changed();
     }
 

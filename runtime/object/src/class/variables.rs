@@ -3,7 +3,7 @@
 use super::Class;
 use crate::cache::LiteralCache;
 use crate::heap::Object;
-use crate::{Error, NIL, Name, Result, Symbol, UNSET, Value, runtime_error};
+use crate::{Error, Name, Result, Symbol, UNSET, Value, runtime_error};
 use rustc_hash::FxBuildHasher;
 use std::cell::RefCell;
 
@@ -43,7 +43,7 @@ impl Value {
     }
 
     fn read_ivar(self, name: Name) -> Self {
-        self.lookup_ivar(name).unwrap_or(NIL)
+        self.lookup_ivar(name).unwrap_or_else(|| crate::watcher::missing_ivar(self, name))
     }
 
     #[inline]
