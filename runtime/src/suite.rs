@@ -1,11 +1,13 @@
 //! A converted suite: its files, and how Ruby would load them.
 
-use crate::boot;
+use crate::{additions, boot};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use tu2rs_object::program::{self, Load};
 use tu2rs_object::{NIL, Result, catch_panic};
+use tu2rs_port::api::{Port, Tests};
+use tu2rs_port::suite::Additions;
 use tu2rs_test_unit::Profile;
 
 /// The exit status of a run that tu2rs could not carry out.
@@ -35,6 +37,7 @@ pub struct Suite {
     files: Vec<File>,
     unavailable: Vec<(&'static str, &'static str)>,
     entry_points: Vec<&'static str>,
+    additions: Additions,
 }
 
 /// A crate that has been parted from its project still runs, though without the data files.
@@ -64,6 +67,7 @@ impl Suite {
             files: Vec::new(),
             unavailable: Vec::new(),
             entry_points: Vec::new(),
+            additions: Additions::default(),
         }
     }
 
@@ -107,14 +111,34 @@ impl Suite {
         self
     }
 
+    /// Replaces translated methods with Rust, unless the run is `--translated`.
+    #[must_use]
+    pub fn port(mut self, port: Port) -> Self {
+        self.additions.add_port(port);
+        self
+    }
+
+    /// Adds tests written in Rust to a converted test class.
+    #[must_use]
+    pub fn tests(mut self, tests: Tests) -> Self {
+        self.additions.add_tests(tests);
+        self
+    }
+
     /// Runs the tests as the command line asks.
-    pub fn run(self) -> ExitCode {
-        match tu2rs_harness::Harness::from_command_line() {
-            Ok(harness) => {
-                self.start(|suite| harness.run(&|arguments| suite.load(arguments), suite.entry_points.len()))
-            }
-            Err(status) => status,
-        }
+    pub fn run(mut self) -> ExitCode {
+        let harness = match tu2rs_harness::Harness::from_command_line() {
+            Ok(harness) => harness,
+            Err(status) => return status,
+        };
+        let added = std::mem::take(&mut self.additions);
+        self.start(|suite| {
+            added.install(harness.wants_translated());
+            let paths = suite.files.iter().map(|file| file.path);
+            let libraries = || paths.clone().filter(|path| !suite.entry_points.contains(path)).collect();
+            let audit = |is_partial| additions::audit(&libraries, is_partial);
+            harness.run(&|arguments| suite.load(arguments), &audit, suite.entry_points.len())
+        })
     }
 
     /// Runs the program as `ruby` would, with `arguments` as `ARGV`.

@@ -2,12 +2,12 @@
 
 use crate::follower::{Follower, PROGRAM};
 use crate::session::problem;
-use crate::{COULD_NOT_RUN, FAILED, PASSED};
+use crate::{Audit, COULD_NOT_RUN, FAILED, PASSED};
 use tu2rs_object::{output, take_gap};
 use tu2rs_test_unit::observer::{self, Interest, Observer};
 
 /// `status` is the one that Ruby would exit with.
-pub fn conclude(follower: &Follower, status: u8, test_files: usize) -> u8 {
+pub fn conclude(follower: &Follower, status: u8, audit: &dyn Fn(bool) -> Audit, test_files: usize) -> u8 {
     let (interest, mut notes) = (follower.interest(), Vec::new());
     let mut status = account_for_gaps(follower, status);
     let is_explained = follower.session.lock().any_failed();
@@ -22,6 +22,7 @@ pub fn conclude(follower: &Follower, status: u8, test_files: usize) -> u8 {
     } else if status == PASSED && !follower.load_failed.get() && !is_explained {
         status = check_for_tests(follower, test_files, &mut notes);
     }
+    status = check_ports(follower, status, audit, &mut notes);
     notes.extend(follower.ruby_18_hint.take());
     output::end_capture();
     drop(output::flush());
@@ -46,6 +47,30 @@ fn account_for_gaps(follower: &Follower, status: u8) -> u8 {
         drop(output::write_error(message.as_bytes()));
     }
     status
+}
+
+/// A port that replaced nothing would leave the translated method to pass its tests for it.
+fn check_ports(follower: &Follower, status: u8, audit: &dyn Fn(bool) -> Audit, notes: &mut Vec<String>) -> u8 {
+    let (tally, interest) = (observer::tally(), follower.interest());
+    if follower.load_failed.get() || tally.usage_shown {
+        return status;
+    }
+    let is_partial = status != PASSED || tally.tests_filtered_out + follower.session.lock().filtered_out > 0;
+    let Audit { problems, summary } = audit(is_partial);
+    if interest == Interest::Names {
+        return status;
+    }
+    notes.extend(summary.strip_suffix('\n').map(str::to_owned));
+    if problems.is_empty() {
+        return status;
+    }
+    if interest != Interest::Exclusive {
+        notes.extend(problems.iter().map(|problem| format!("error: {problem}")));
+    }
+    if interest != Interest::Faults {
+        follower.record(PROGRAM, "ports", problem(problems.join("\n")));
+    }
+    status.max(FAILED)
 }
 
 fn check_for_tests(follower: &Follower, test_files: usize, notes: &mut Vec<String>) -> u8 {

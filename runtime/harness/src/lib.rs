@@ -30,6 +30,13 @@ const COULD_NOT_RUN: u8 = 2;
 
 pub struct Harness(Options);
 
+/// What became of the user's ports and added tests.
+pub struct Audit {
+    /// Each of these fails the run.
+    pub problems: Vec<String>,
+    pub summary: String,
+}
+
 impl Harness {
     /// The error is the status to exit with, after printing the help or what is wrong.
     pub fn from_command_line() -> Result<Self, ExitCode> {
@@ -47,9 +54,14 @@ impl Harness {
         }
     }
 
+    /// Whether ports are switched off. cargo-nextest passes on no flags, so it needs the variable.
+    pub fn wants_translated(&self) -> bool {
+        self.0.translated || std::env::var_os("TU2RS_TRANSLATED").is_some_and(|value| !value.is_empty() && value != "0")
+    }
+
     /// Runs the program on Ruby's thread, and returns the exit status. `load` gets `ARGV`, and runs
-    /// the suite's `test_files`, but not its `at_exit` blocks.
-    pub fn run(self, load: &dyn Fn(&[OsString]) -> Result, test_files: usize) -> u8 {
+    /// the suite's `test_files`, but not its `at_exit` blocks. `audit` is told whether any test was left out.
+    pub fn run(self, load: &dyn Fn(&[OsString]) -> Result, audit: &dyn Fn(bool) -> Audit, test_files: usize) -> u8 {
         let arguments: Vec<OsString> = self.0.runner.iter().map(OsString::from).collect();
         let timeout = self.0.timeout;
         let session = match Session::open(self.0) {
@@ -65,6 +77,6 @@ impl Harness {
         let loaded = load(&arguments);
         let loaded = take_gap().map_or(loaded, Err);
         follower.loading_ended(loaded.err());
-        ending::conclude(&follower, tu2rs_kernel::finish(loaded), test_files)
+        ending::conclude(&follower, tu2rs_kernel::finish(loaded), audit, test_files)
     }
 }

@@ -26,6 +26,7 @@ With or without --console:
     --junit FILE        Write the results as JUnit XML
     --json FILE         Write the results as JSON
     --timeout SECONDS   Stop any test that runs for longer
+    --translated        Run the translated methods in place of their ports (or TU2RS_TRANSLATED=1)
 ";
 
 #[derive(Default)]
@@ -37,6 +38,7 @@ pub struct Options {
     pub junit: Option<PathBuf>,
     pub json: Option<PathBuf>,
     pub timeout: Option<Duration>,
+    pub translated: bool,
 }
 
 #[derive(Clone, Default)]
@@ -81,6 +83,7 @@ impl Options {
         while let Some(word) = words.rest.next() {
             match flag(&word) {
                 "--console" => console = true,
+                "--translated" => options.translated = true,
                 "--junit" => options.junit = Some(report_path(&words.value(&word)?)?),
                 "--json" => options.json = Some(report_path(&words.value(&word)?)?),
                 "--timeout" => options.timeout = Some(seconds(&words.value(&word)?)?),

@@ -1,0 +1,110 @@
+//! What became of the ports and the added tests, once the run is over.
+
+use super::{Installed, Replacement, find_class, installed, own_methods};
+use crate::port::Role;
+use std::fmt::Write;
+use std::panic::Location;
+use tu2rs_object::{Class, Symbol};
+
+/// The bindings and tests that had no effect, each of which could let a run pass unearned.
+/// While `more_may_load`, a class or method that has not appeared is given the benefit of the doubt.
+pub fn problems(more_may_load: &dyn Fn() -> bool) -> Vec<String> {
+    let Some(all) = installed() else { return Vec::new() };
+    let mut problems = Vec::new();
+    let mut report = |place: &Location, problem: String| {
+        problems.push(format!("{}:{}: {problem}", place.file(), place.line()));
+    };
+    for (place, replacement) in all.replacements.iter().enumerate() {
+        let binding = &replacement.binding;
+        let overlaps = |other: &&usize| {
+            let other_binding = &all.replacements[**other].binding;
+            **other < place && [true, false].iter().any(|&side| binding.covers(side) && other_binding.covers(side))
+        };
+        let class = find_class(binding.class);
+        if all.by_name[&(binding.class, binding.name)].iter().any(|other| overlaps(&other)) {
+            report(binding.place, format!("{binding} is ported twice"));
+        } else if let Some(method) = replacement.replaced.get() {
+            binding.misfit(method.signature()).into_iter().for_each(|misfit| report(binding.place, misfit));
+        } else if !more_may_load() {
+            report(binding.place, format!("{binding} is ported, but {}", why_missing(replacement, class)));
+        }
+    }
+    for test in all.clashes.borrow().iter() {
+        report(test.place, format!("{} has another method named {}", test.class, test.name));
+    }
+    for test in all.tests.iter().map(|added| &added.test) {
+        let is_test_case = |class: Class| class.lineage().any(|class| class.name() == Some("Test::Unit::TestCase"));
+        match find_class(test.class) {
+            Some(class) if class.name() == Some(test.class) && is_test_case(class) => {}
+            None if more_may_load() => {}
+            _ => report(test.place, format!("{} cannot run: the suite has no test class {}", test.name, test.class)),
+        }
+    }
+    problems
+}
+
+fn why_missing(replacement: &Replacement, class: Option<Class>) -> String {
+    let binding = &replacement.binding;
+    let Some(class) = class else { return format!("the suite defines no {}", binding.class) };
+    if class.name() != Some(binding.class) {
+        return format!("{} is only another name for {class}", binding.class);
+    }
+    let name = Symbol::new(binding.name);
+    let (side, other_side) =
+        if binding.role == Role::ClassMethod { (class.metaclass(), class) } else { (class, class.metaclass()) };
+    match (side.find_method(name), other_side.own_method(name)) {
+        (_, Some(_)) if side == class => "it is a class method".to_owned(),
+        (_, Some(_)) => "it is an instance method".to_owned(),
+        (Some(inherited), _) => format!("{class} inherits it from {}", inherited.owner),
+        _ => format!("{class} defines no such method"),
+    }
+}
+
+/// Which methods are ported, which of those no test reached, and which are left. Empty without a port.
+pub fn summary() -> String {
+    let Some(all) = installed().filter(|all| !all.replacements.is_empty()) else { return String::new() };
+    if all.is_off {
+        return "Ports are off: every method ran translated.\n".to_owned();
+    }
+    let mut classes = Vec::new();
+    for class in all.replacements.iter().map(|replacement| replacement.binding.class) {
+        if !classes.contains(&class) {
+            classes.push(class);
+        }
+    }
+    classes.into_iter().map(|class| summary_of(all, class)).collect()
+}
+
+fn summary_of(all: &Installed, class: &'static str) -> String {
+    let (ported, mut missing): (Vec<_>, Vec<_>) =
+        all.replacements.iter().filter(|it| it.binding.class == class).partition(|it| it.replaced.get().is_some());
+    missing.retain(|it| !ported.iter().any(|twin| twin.binding.to_string() == it.binding.to_string()));
+    let short = |name: &str, on_singleton| format!("{}{name}", if on_singleton { "." } else { "#" });
+    let names = |list: &[&Replacement], reached: bool| -> Vec<String> {
+        let chosen = list.iter().filter(|it| it.is_reached.get() == reached);
+        chosen.map(|it| short(it.binding.name, it.binding.covers(true))).collect()
+    };
+    let methods = find_class(class).map_or_else(Vec::new, own_methods);
+    let mut left = Vec::new();
+    for &(method, on_singleton) in &methods {
+        let is_it = |it: &&Replacement| it.binding.name == method.name.name() && it.binding.covers(on_singleton);
+        // A module function is one method with two entries.
+        let is_copy = !on_singleton && methods.iter().any(|other| other.1 && other.0.identity() == method.identity());
+        if !ported.iter().any(is_it) && !is_copy {
+            left.push(short(method.name.name(), on_singleton));
+        }
+    }
+    let mut text = format!("{class}: {} of {} methods ported\n", ported.len(), ported.len() + left.len());
+    let rows = [
+        ("ported", names(&ported, true)),
+        ("ported, not reached", names(&ported, false)),
+        ("still translated", left),
+        ("never defined", names(&missing, false)),
+    ];
+    for (title, names) in rows {
+        if !names.is_empty() {
+            writeln!(text, "  {:21}{}", format!("{title}:"), names.join(" ")).expect("a String takes any text");
+        }
+    }
+    text
+}
