@@ -19,6 +19,7 @@ Examples:
   tu2rs run .                    Run its tests as Rust
   tu2rs compare .                Show that Ruby reports the same
   tu2rs convert . -o rust-suite  Write a crate to keep
+  tu2rs port Parcel              Start replacing one of its classes with Rust
 
 Exit status: 0 all is well, 1 a test failed or something differs, 2 tu2rs could not do the job."
 )]
@@ -33,6 +34,7 @@ pub enum Command {
     Run(Run),
     Compare(Compare),
     Convert(Convert),
+    Port(Port),
     Cache(Cache),
     Completions(Completions),
 }
@@ -130,6 +132,23 @@ pub struct Convert {
     /// Write nothing; exit 1 if the crate is out of date
     #[arg(long, conflicts_with = "force")]
     pub check: bool,
+}
+
+/// Write the skeleton of a Rust port of a class, into a converted crate
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  tu2rs port Parcel
+  tu2rs port Shipping::Tariff --crate ../parcel-suite
+
+The skeleton goes into suite/custom/, and changes no result until a stub is filled in.")]
+pub struct Port {
+    /// The full name of a class or module
+    #[arg(value_name = "CLASS")]
+    pub class: String,
+    /// The converted crate [default: the one here, in rust-suite or above]
+    #[arg(long = "crate", value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    pub folder: Option<PathBuf>,
 }
 
 /// Print where `run` keeps its builds, or clear them

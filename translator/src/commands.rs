@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod convert;
+mod port;
 mod run;
 
 use std::process::ExitCode;
@@ -20,6 +21,7 @@ pub fn execute(command: Command) -> Result<ExitCode> {
         Command::Run(options) => match run::execute(&options)? {},
         Command::Compare(options) => compare::execute(options)?,
         Command::Convert(options) => convert::execute(&options)?,
+        Command::Port(options) => port::execute(&options)?,
         Command::Cache(options) => {
             let cache = Cache::find()?;
             if let Some(CacheAction::Clear) = options.action {

@@ -14,6 +14,7 @@ mod output;
 mod package;
 mod parallel;
 mod paths;
+mod port;
 mod project;
 mod runtime;
 mod terminal;

@@ -75,12 +75,12 @@ impl Renamer {
     }
 
     /// Names the function for a method: `empty?` is `is_empty`, and `name=` is `set_name`.
-    pub(crate) fn function(&mut self, ruby: &str) -> String {
+    pub fn function(&mut self, ruby: &str) -> String {
         self.unique(function_name(ruby))
     }
 
     /// Names a local. One that nothing reads starts with an underscore.
-    pub(crate) fn local(&mut self, ruby: &str, read: bool) -> String {
+    pub fn local(&mut self, ruby: &str, read: bool) -> String {
         let name = snake_case(ruby, "unnamed");
         let quiet = !read && !name.starts_with('_');
         self.unique(if quiet { format!("_{name}") } else { name })
