@@ -32,13 +32,22 @@ pub(crate) fn grammar() -> Dialect {
     if dialect().version.starts_with("1.8") { Dialect::Ruby18 } else { Dialect::Ruby31 }
 }
 
+fn grammar_of(file: &str) -> Dialect {
+    if tu2rs_object::overlay::is_later_file(file) { Dialect::Ruby31 } else { grammar() }
+}
+
 pub(crate) fn parse_string(code: RString, file: &str, first_line: i32, locals: Vec<Name>) -> Result<&'static Program> {
     let request = Request { source: code.to_vec(), encoding: code.encoding().name(), first_line, locals };
     if let Some(program) = PARSED.with_borrow(|parsed| parsed.get(&request).copied()) {
         return Ok(program);
     }
-    let context =
-        EvalContext { file, first_line, encoding: request.encoding, locals: &request.locals, dialect: grammar() };
+    let context = EvalContext {
+        file,
+        first_line,
+        encoding: request.encoding,
+        locals: &request.locals,
+        dialect: grammar_of(file),
+    };
     let program = keep(tu2rs_syntax::parse_eval(&request.source, context))?;
     check_regexps(program, file)?;
     // Each evaluation has its own `/#{x}/o` and `END`.
@@ -106,7 +115,7 @@ pub(crate) fn load_file(path: &Path, this: Value) -> Result {
     let site = caller::site();
     let bytes =
         std::fs::read(path).map_err(|_| Error::of("LoadError", format!("cannot load such file -- {}", site.file)))?;
-    let program = keep(tu2rs_syntax::parse(site.file, &bytes, grammar()))?;
+    let program = keep(tu2rs_syntax::parse(site.file, &bytes, grammar_of(site.file)))?;
     let locals = Activation::new(program, program.scope, Outer::Nothing);
     if site.label == "<main>" {
         if let Some(binding) = classes::object().get_constant("TOPLEVEL_BINDING")?.data::<Binding>() {

@@ -62,8 +62,10 @@ impl Backtrace {
                 is_ensure: false,
             };
             let Some(site) = frame.site else {
-                locations
-                    .extend(frame.method.map(|method| Location { base_label: method.original_name.name(), ..plain }));
+                locations.extend(frame.method.map(|method| Location {
+                    base_label: if dialect().labels_every_frame { method.original_name } else { method.name }.name(),
+                    ..plain
+                }));
                 continue;
             };
             let is_builtin = frame.role == Role::Method && frame.method.is_some_and(|method| method.is_builtin());
@@ -73,6 +75,11 @@ impl Backtrace {
                 base_label: site.label,
                 ..plain
             };
+            if !dialect().labels_every_frame
+                && let Some(method) = frame.enclosing_method()
+            {
+                location.base_label = method.name.name();
+            }
             for waiting in &mut locations[placed..] {
                 (waiting.file, waiting.line) = (location.file, location.line);
             }
@@ -91,6 +98,15 @@ impl Backtrace {
         }
         locations.truncate(placed);
         Self(locations)
+    }
+
+    /// Like `here`, with the running method shown at the line that called it.
+    pub(crate) fn from_the_call() -> Self {
+        let mut backtrace = Self::here();
+        if let [method, call, ..] = &mut backtrace.0[..] {
+            (method.file, method.line) = (call.file, call.line);
+        }
+        backtrace
     }
 
     pub fn to_array(&self) -> RArray {

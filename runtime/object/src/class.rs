@@ -236,6 +236,11 @@ impl Class {
         self.0.name.get()
     }
 
+    pub fn rename(self, name: &'static str) -> Self {
+        self.0.name.set(Some(name));
+        self
+    }
+
     /// What `Module#to_s` gives unless it is overridden.
     pub fn display_name(self) -> String {
         match (self.name(), self.attached()) {

@@ -96,6 +96,8 @@ pub(crate) struct Context {
     pub catches_return: bool,
     pub last_match: Cell<Value>,
     pub last_line: Cell<Value>,
+    /// What the block of `define_method` was given, where a bare `super` passes that on.
+    pub arguments: Cell<Value>,
 }
 
 impl Context {
@@ -109,6 +111,7 @@ impl Context {
             visibility: Cell::new(DefaultVisibility::Plain(Visibility::Public)),
             last_match: Cell::new(NIL),
             last_line: Cell::new(NIL),
+            arguments: Cell::new(NIL),
         }
     }
 

@@ -13,9 +13,10 @@ pub struct Dialect {
     pub expands_required_paths: bool,
     /// How the message of a `LoadError` starts.
     pub cannot_load: &'static str,
-    /// The encoding of literals, and of strings made from Rust text.
+    /// The encoding of literals and of strings made from Rust text. It stands in for UTF-8.
     pub literal_encoding: Encoding,
-    /// Backtraces have `block in`, `<class:A>`, `<main>` and `rescue in` labels.
+    /// Backtraces have `block in`, `<class:A>`, `<main>` and `rescue in` labels. Without them, a
+    /// frame is labelled with the name that its method was called by.
     pub labels_every_frame: bool,
     /// `instance_methods`, `constants` and the like return Strings.
     pub reflects_with_strings: bool,
@@ -31,6 +32,29 @@ pub struct Dialect {
     pub longest_described_receiver: usize,
     /// How the message of a failed implicit conversion starts.
     pub no_conversion: &'static str,
+    /// A lone block parameter takes all the values, a block with no parameter list takes any, and a
+    /// lambda counts its arguments only in `call`.
+    pub yields_like_assignment: bool,
+    /// `*value` tries `to_ary` before `to_a`, and `*nil` is one nil.
+    pub splats_through_to_ary: bool,
+    /// An implicit conversion asks `respond_to?`, and never tries `method_missing` unasked.
+    pub converts_only_responders: bool,
+    /// `respond_to?` asks `respond_to_missing?`, and denies protected methods.
+    pub has_respond_to_missing: bool,
+    /// `!` can be redefined.
+    pub negation_is_a_method: bool,
+    /// A wrong number of arguments reads `(1 for 2)`, and is reported at the line of the call.
+    pub blames_the_caller: bool,
+    /// `def` gives the method's name rather than nil.
+    pub def_gives_name: bool,
+    /// A bare `super` works in the block of `define_method`.
+    pub passes_block_arguments_to_super: bool,
+    /// Ranges are frozen, and may lack an end.
+    pub ranges_are_frozen_and_open: bool,
+    /// A key may be added to a Hash inside its `each`, which does not visit that key.
+    pub hashes_grow_while_iterated: bool,
+    /// nil, Symbols and numbers may have instance variables.
+    pub immediates_hold_variables: bool,
     /// The sorted names of this Ruby's own methods and constants, in the format of `data/`.
     pub known_names: &'static str,
 }
@@ -50,6 +74,17 @@ pub const RUBY_31: Dialect = Dialect {
     class_variables_are_strict: true,
     no_conversion: "no implicit conversion of",
     longest_described_receiver: usize::MAX,
+    yields_like_assignment: false,
+    splats_through_to_ary: false,
+    converts_only_responders: false,
+    has_respond_to_missing: true,
+    negation_is_a_method: true,
+    blames_the_caller: false,
+    def_gives_name: true,
+    passes_block_arguments_to_super: false,
+    ranges_are_frozen_and_open: true,
+    hashes_grow_while_iterated: false,
+    immediates_hold_variables: false,
     known_names: include_str!("../data/ruby-3.1-names.txt"),
 };
 
@@ -68,6 +103,17 @@ pub const RUBY_18: Dialect = Dialect {
     class_variables_are_strict: false,
     no_conversion: "can't convert",
     longest_described_receiver: 65,
+    yields_like_assignment: true,
+    splats_through_to_ary: true,
+    converts_only_responders: true,
+    has_respond_to_missing: false,
+    negation_is_a_method: false,
+    blames_the_caller: true,
+    def_gives_name: false,
+    passes_block_arguments_to_super: true,
+    ranges_are_frozen_and_open: false,
+    hashes_grow_while_iterated: true,
+    immediates_hold_variables: true,
     known_names: include_str!("../data/ruby-1.8-names.txt"),
 };
 

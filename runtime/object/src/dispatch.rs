@@ -5,6 +5,7 @@ use crate::class::METHOD_EPOCH;
 use crate::heap::Local;
 use crate::procs::{BlockArg, IntoBlock};
 use crate::{Args, Class, Error, Method, NIL, Name, RArray, Result, Symbol, TRUE, Value, Visibility, classes, stack};
+use crate::{dialect, overlay};
 use std::cell::Cell;
 
 static METHODS: LiteralCache<Option<&'static Method>, 4096> = LiteralCache::new();
@@ -65,13 +66,17 @@ struct Manner {
 fn dispatch(this: Value, name: Name, values: &[Value], manner: Manner, block: Value) -> Result {
     match lookup(this.dispatch_class(), name) {
         Some(method) if method.visibility == Visibility::Public || may_call(method, manner.style) => {
-            method.invoke(this, values, manner.keywords, block)
+            let later = method.later.filter(|_| matches!(name, Name::Literal(_)) && overlay::runs_later_code());
+            later.unwrap_or(method).invoke(this, values, manner.keywords, block)
         }
         found => {
             if let Some(refined) =
                 REFINEMENTS.get().filter(|_| found.is_none()).and_then(|find| find(this, name.symbol()))
             {
                 return refined.invoke(this, values, manner.keywords, block);
+            }
+            if let Some(retired) = overlay::retired_method(this.dispatch_class(), name) {
+                return retired.invoke(this, values, manner.keywords, block);
             }
             let miss = match (found.map(|method| method.visibility), manner.style) {
                 (Some(Visibility::Private), _) => Miss::Private,
@@ -238,7 +243,16 @@ impl Value {
 
     /// What `Kernel#respond_to?` answers.
     pub fn basic_responds_to(self, name: Name, include_private: bool) -> Result<bool> {
-        if self.find_method(name).is_some_and(|method| include_private || method.visibility == Visibility::Public) {
+        let is_admitted = |method: &Method| match method.visibility {
+            Visibility::Public => true,
+            Visibility::Protected => include_private || !dialect().has_respond_to_missing,
+            Visibility::Private => include_private,
+        };
+        let retired = || {
+            overlay::retired_method(self.dispatch_class(), name.key().into())
+                .filter(|_| overlay::is_called_by_later_file())
+        };
+        if self.find_method(name).or_else(retired).is_some_and(is_admitted) {
             return Ok(true);
         }
         Ok(self.ask_respond_to_missing(name, include_private)?.unwrap_or(false))
@@ -246,7 +260,10 @@ impl Value {
 
     /// `None` unless the object has a `respond_to_missing?` of its own.
     pub fn ask_respond_to_missing(self, name: Name, include_private: bool) -> Result<Option<bool>> {
-        let Some(method) = self.find_method("respond_to_missing?").filter(|method| !method.is_core()) else {
+        let Some(method) = self
+            .find_method("respond_to_missing?")
+            .filter(|method| !method.is_core() && dialect().has_respond_to_missing)
+        else {
             return Ok(None);
         };
         Ok(Some(method.invoke(self, &[name.symbol().value(), include_private.into()], false, NIL)?.is_truthy()))
@@ -258,7 +275,21 @@ impl Value {
         self.try_send_values(name, arguments.into_list().0.as_ref())
     }
 
+    fn send_if_responding(self, name: &'static str, values: &[Self]) -> Result<Option<Self>> {
+        let responds = match self.find_method("respond_to?") {
+            Some(method) if method.is_core() => {
+                self.basic_responds_to(name.into(), false)?
+                    || overlay::retired_method(self.dispatch_class(), name.into()).is_some()
+            }
+            _ => self.send("respond_to?", Symbol::literal(name))?.is_truthy(),
+        };
+        responds.then(|| self.send(name, values)).transpose()
+    }
+
     fn try_send_values(self, name: &'static str, values: &[Self]) -> Result<Option<Self>> {
+        if dialect().converts_only_responders {
+            return self.send_if_responding(name, values);
+        }
         let claimed = self.ask_custom_respond_to(name.into(), true)?;
         if claimed == Some(false) {
             return Ok(None);

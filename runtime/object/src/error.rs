@@ -54,7 +54,10 @@ impl Error {
         Self::from_text(class, message.into())
     }
 
-    fn from_text(class: Class, message: String) -> Self {
+    fn from_text(mut class: Class, mut message: String) -> Self {
+        if let Some(wording) = crate::overlay::wording() {
+            (class, message) = (wording.error)(class, message);
+        }
         // A failed `assert_equal` on a message shows its encoding, and Ruby's C code seldom gives UTF-8.
         let text = match class.name() {
             _ if !message.is_ascii() => RString::new(message),
@@ -110,6 +113,9 @@ impl Error {
 
     #[cold]
     pub fn frozen(value: Value) -> Self {
+        if let Some(wording) = crate::overlay::wording() {
+            return (wording.frozen)(value);
+        }
         let inspected = crate::guard_recursion("frozen", value, value, &mut |again| {
             if again { Ok(" ...".into()) } else { value.send("inspect", ()) }
         });
@@ -128,6 +134,10 @@ impl Error {
     }
 
     pub(crate) fn arity_message(given: usize, least: usize, most: Option<usize>) -> String {
+        if crate::dialect().blames_the_caller {
+            let nearest = most.filter(|_| given > least).unwrap_or(least);
+            return format!("wrong number of arguments ({given} for {nearest})");
+        }
         let expected = match most {
             Some(most) if most == least => least.to_string(),
             Some(most) => format!("{least}..{most}"),

@@ -36,6 +36,8 @@ impl Value {
 pub struct Pairs {
     hash: RHash,
     position: usize,
+    /// Keys added since it began lie from here on.
+    end: usize,
 }
 
 impl Iterator for Pairs {
@@ -43,7 +45,8 @@ impl Iterator for Pairs {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let (position, pair) = self.hash.data().table.borrow().next_from(self.position)?;
+        let (position, pair) =
+            self.hash.data().table.borrow().next_from(self.position).filter(|next| next.0 < self.end)?;
         self.position = position + 1;
         Some(pair)
     }
@@ -186,7 +189,7 @@ impl RHash {
             self.data().table.borrow_mut().set_value(position, value);
             return Ok(());
         }
-        if self.is_being_iterated() {
+        if self.is_being_iterated() && !crate::dialect().hashes_grow_while_iterated {
             return Err(runtime_error("can't add a new key into hash during iteration"));
         }
         if let Some(text) = key.as_string()
@@ -196,7 +199,7 @@ impl RHash {
         {
             key = text.copy().value().freeze();
         }
-        self.data().table.borrow_mut().push(code, key, value);
+        self.data().table.borrow_mut().push(code, key, value, self.is_being_iterated());
         std::hint::black_box(self);
         Ok(())
     }
@@ -222,7 +225,7 @@ impl RHash {
 
     pub fn pairs(self) -> Pairs {
         self.data().iterations.update(|count| count + 1);
-        Pairs { hash: self, position: 0 }
+        Pairs { hash: self, position: 0, end: self.data().table.borrow().end() }
     }
 
     pub fn to_vec(self) -> Vec<(Value, Value)> {

@@ -53,6 +53,7 @@ mod method;
 mod number;
 mod operators;
 pub mod output;
+pub mod overlay;
 mod procs;
 pub mod program;
 mod protocol;

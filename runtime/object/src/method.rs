@@ -70,7 +70,7 @@ impl Builtin {
     }
 
     #[inline(always)]
-    fn run(self, this: Value, values: &[Value]) -> Result {
+    pub fn run(self, this: Value, values: &[Value]) -> Result {
         match (self, values) {
             (Self::Takes0(function), &[]) => function(this),
             (Self::Takes1(function), &[a]) => function(this, a),
@@ -135,6 +135,8 @@ pub struct Method {
     /// How often `defined_in` came earlier in the ancestors, where a module appears twice.
     pub repeats: u8,
     pub site: Option<&'static Site>,
+    /// The version that the runtime's own calls run in place of this one; see [`crate::overlay`].
+    pub later: Option<&'static Method>,
 }
 
 impl Method {
@@ -149,6 +151,7 @@ impl Method {
             frameless: false,
             repeats: 0,
             site: None,
+            later: None,
         }
     }
 

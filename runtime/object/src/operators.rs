@@ -201,7 +201,10 @@ impl Value {
 
     /// `!self`
     pub fn negated(self) -> Result {
-        if self.is_immediate() && pristine(ATOMS) && pristine(NUMBERS) || self.has_builtin("!") {
+        if self.is_immediate() && pristine(ATOMS) && pristine(NUMBERS)
+            || self.has_builtin("!")
+            || !crate::dialect().negation_is_a_method
+        {
             return Ok(if self.is_truthy() { FALSE } else { TRUE });
         }
         self.call("!", ())

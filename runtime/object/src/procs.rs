@@ -193,6 +193,7 @@ impl Proc {
 
     pub fn arity(self) -> i64 {
         match self.data().code {
+            ProcCode::Ruby(signature, _) if signature.is_absent && crate::dialect().yields_like_assignment => -1,
             ProcCode::Ruby(signature, _) => signature.arity(self.is_lambda()),
             ProcCode::Native(arity, _) => arity,
             ProcCode::Borrowed(..) => -1,
@@ -299,11 +300,22 @@ impl Proc {
         frame.line.set(data.line);
         frame.locals.set(data.locals);
         frame.run(|| {
+            if method.is_some() && crate::dialect().passes_block_arguments_to_super {
+                frame.context().arguments.set(crate::RArray::from_slice(values).value());
+            }
             if signature.block_takes_exactly(values.len()) {
                 return closure.run(this, values);
             }
-            let rules =
+            let mut rules =
                 Rules { strict: role == Role::Lambda || data.is_lambda, flags_keywords: data.flags_keywords.get() };
+            if crate::dialect().yields_like_assignment && !crate::overlay::runs_later_file() {
+                if signature.is_lone() {
+                    return signature
+                        .bind(&[Value::packed(values)], false, block, rules, &|bound| closure.run(this, bound));
+                }
+                let is_called = || stack::frames().nth(1).is_some_and(|caller| caller.this == self.0);
+                rules.strict &= !signature.is_absent && (method.is_some() || is_called());
+            }
             if signature.parameters.is_empty() && !rules.strict {
                 return closure.run(this, &[]);
             }

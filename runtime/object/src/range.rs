@@ -21,6 +21,14 @@ impl Range {
     /// Raises as Ruby does when the two ends cannot be compared.
     pub fn new(begin: Value, end: Value, exclusive: bool) -> Result<Self> {
         let both_small = begin.as_small().is_some() && end.as_small().is_some();
+        let may_be_open = || crate::dialect().ranges_are_frozen_and_open || crate::overlay::runs_later_file();
+        if !both_small && !may_be_open() {
+            return match begin.send("<=>", end) {
+                Ok(order) if !order.is_nil() => Ok(Self { begin, end, exclusive }),
+                Err(error) if !error.is_a(classes::standard_error()) => Err(error),
+                _ => Err(argument_error("bad value for range")),
+            };
+        }
         if !both_small && !begin.is_nil() && !end.is_nil() && begin.send("<=>", end)?.is_nil() {
             return Err(argument_error("bad value for range"));
         }
@@ -28,7 +36,8 @@ impl Range {
     }
 
     pub fn value(self) -> Value {
-        self.with_class(classes::range()).freeze()
+        let range = self.with_class(classes::range());
+        if crate::dialect().ranges_are_frozen_and_open { range.freeze() } else { range }
     }
 
     pub fn with_class(self, class: Class) -> Value {

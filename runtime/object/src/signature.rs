@@ -32,6 +32,8 @@ pub struct Signature {
     pub has_rest: bool,
     pub has_keywords: bool,
     pub refuses_keywords: bool,
+    /// No parameter list was written. An empty one, `||`, has the text `","` where that matters.
+    pub is_absent: bool,
     has_keyword_rest: bool,
     /// As a block, it spreads a lone array over its parameters.
     spreads: bool,
@@ -70,7 +72,7 @@ impl Signature {
 
     fn parse(text: &'static str) -> Self {
         use ParameterKind::*;
-        let mut signature = Self::default();
+        let mut signature = Self { is_absent: text.is_empty(), ..Self::default() };
         for part in text.split(',').map(str::trim).filter(|part| !part.is_empty()) {
             if part == "**nil" {
                 signature.refuses_keywords = true;
@@ -135,6 +137,11 @@ impl Signature {
     }
 
     #[inline(always)]
+    /// Whether it is that of `|a|`.
+    pub(crate) fn is_lone(&self) -> bool {
+        self.required == 1 && self.optional == 0 && !self.spreads
+    }
+
     pub(crate) fn takes_exactly(&self, count: usize) -> bool {
         count == self.exact
     }
@@ -270,6 +277,11 @@ impl Signature {
             message +=
                 &format!("; required keyword{}: {})", if needed.len() > 1 { "s" } else { "" }, needed.join(", "));
         }
-        argument_error(message)
+        let error = argument_error(message);
+        if crate::dialect().blames_the_caller && crate::stack::current().role == crate::stack::Role::Method {
+            return error
+                .with("locations", Value::with_data(crate::classes::hidden(), crate::Backtrace::from_the_call()));
+        }
+        error
     }
 }

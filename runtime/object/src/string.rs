@@ -49,7 +49,7 @@ impl RString {
     }
 
     pub fn with_class(class: Class, bytes: Vec<u8>, encoding: Encoding) -> Self {
-        let (encoding, scan, bytes) = (Cell::new(encoding), Cell::new(Scan::Unknown), RefCell::new(bytes));
+        let (encoding, scan, bytes) = (Cell::new(in_dialect(encoding)), Cell::new(Scan::Unknown), RefCell::new(bytes));
         Self(heap::allocate(class, Body::String { encoding, scan, bytes }))
     }
 
@@ -119,7 +119,7 @@ impl RString {
     }
 
     pub fn set_encoding(self, encoding: Encoding) {
-        self.parts().0.set(encoding);
+        self.parts().0.set(in_dialect(encoding));
         self.set_scan(Scan::Unknown);
     }
 
@@ -200,6 +200,11 @@ impl RString {
         *self.bytes() == *other.bytes()
             && (self.encoding() == other.encoding() || self.is_empty() || (self.is_ascii() && other.is_ascii()))
     }
+}
+
+#[inline]
+fn in_dialect(encoding: Encoding) -> Encoding {
+    if encoding == Encoding::UTF_8 { dialect().literal_encoding } else { encoding }
 }
 
 #[cold]

@@ -98,7 +98,11 @@ impl Symbol {
 
     /// The name as reflection returns it: a Symbol, or in Ruby 1.8 a String.
     pub fn reflected(self) -> Value {
-        if dialect().reflects_with_strings { self.to_rstring().value() } else { self.value() }
+        if dialect().reflects_with_strings && !crate::overlay::is_called_by_later_file() {
+            self.to_rstring().value()
+        } else {
+            self.value()
+        }
     }
 
     #[inline(always)]

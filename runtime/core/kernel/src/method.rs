@@ -150,6 +150,7 @@ fn signature(method: &Method) -> Option<&'static Signature> {
 
 fn arity(method: &Method) -> i64 {
     match (signature(method), method.implementation) {
+        (_, Implementation::Proc(proc)) if proc.signature().is_some_and(|it| it.is_absent) => proc.arity(),
         (Some(signature), _) => signature.arity(true),
         (_, Implementation::Builtin(builtin)) if builtin.arity().most == Some(builtin.arity().least) => {
             builtin.arity().least.into()

@@ -10,7 +10,7 @@ pub mod program;
 pub mod source;
 mod union;
 
-pub use compiled::{FIXED_ENCODING, Matcher, NO_ENCODING, Regexp, choose_encodings_with};
+pub use compiled::{Chooser, FIXED_ENCODING, Matcher, NO_ENCODING, Regexp, choose_encodings_with};
 pub(crate) use matching::group_named;
 pub use matching::{Match, Matches, Pattern, to_regexp};
 

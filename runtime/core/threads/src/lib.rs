@@ -12,6 +12,7 @@ mod scheduler;
 mod thread;
 mod timeout;
 
+pub use scheduler::TURN_IS_HELD;
 use tu2rs_object::Library;
 
 pub const LIBRARIES: &[Library] = &[

@@ -126,6 +126,9 @@ pub(crate) fn add(thread: Rc<Thread>) {
 
 static TICKED: AtomicBool = AtomicBool::new(false);
 
+/// While this is set, the running thread is not interrupted.
+pub static TURN_IS_HELD: AtomicBool = AtomicBool::new(false);
+
 /// From now on, code that never waits is interrupted for timeouts and for other threads' turns.
 pub(crate) fn start_ticking() {
     static STARTED: Once = Once::new();
@@ -148,6 +151,7 @@ pub(crate) fn start_ticking() {
 
 fn on_tick() -> Result<()> {
     match TICKED.swap(false, Relaxed) {
+        true if TURN_IS_HELD.load(Relaxed) => Ok(()),
         true if SCHEDULER.turn_began.get().elapsed() >= TIME_SLICE => pass(),
         true => raise_pending(&current()),
         false => Ok(()),

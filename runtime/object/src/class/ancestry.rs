@@ -35,6 +35,23 @@ impl Class {
         self
     }
 
+    /// Takes a mixin out again.
+    pub fn exclude(self, module: Self) -> Self {
+        self.0.segment.borrow_mut().retain(|&ancestor| ancestor != module);
+        self.methods_changed();
+        self
+    }
+
+    /// Moves a built-in class to where another version of Ruby has it.
+    pub fn set_superclass(self, superclass: Option<Self>) -> Self {
+        self.0.superclass.set(superclass);
+        self.metaclass().0.superclass.set(Some(superclass.map_or(crate::classes::class(), Self::metaclass)));
+        self.methods_changed();
+        self.metaclass().methods_changed();
+        CONSTANT_EPOCH.update(|epoch| epoch + 1);
+        self
+    }
+
     /// What `append_features` and `prepend_features` do.
     pub fn try_mix_in(self, module: Self, prepend: bool) -> Result<()> {
         self.check_modifiable()?;

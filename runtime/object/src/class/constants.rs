@@ -37,11 +37,21 @@ impl Constant {
 
 /// The constant at a full path such as `"Errno::ENOENT"`.
 pub fn constant_path(path: &'static str) -> Result {
-    path.split("::").try_fold(classes::object().value(), |scope, name| scope.constant(name))
+    path.split("::").try_fold(classes::object().value(), |scope, name| {
+        let symbol = Symbol::literal(name);
+        let retired = scope.as_class().and_then(|scope| crate::overlay::retired_constant(scope, symbol));
+        retired.map_or_else(|| scope.constant(name), Ok)
+    })
 }
 
 /// Calls `const_missing`, unless Ruby has the constant and we lack it.
 pub(crate) fn missing_constant(scope: Class, name: Symbol, sees_top_level: bool) -> Result {
+    if crate::overlay::runs_later_file()
+        && let Some(retired) =
+            scope.constant_holders(true).iter().find_map(|&it| crate::overlay::retired_constant(it, name))
+    {
+        return Ok(retired);
+    }
     // Under BasicObject, as in a Delegator, even the top-level constants that we have are missed.
     let is_lacking = sees_top_level && classes::object().own_constant(name).is_none();
     let top_level = || gap::missing_constant(classes::object(), name).filter(|_| is_lacking);

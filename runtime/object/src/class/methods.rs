@@ -126,6 +126,11 @@ impl Class {
         Ok(())
     }
 
+    pub(crate) fn retain_methods(self, keep: &mut dyn FnMut(&'static Method) -> bool) {
+        self.0.methods.borrow_mut().retain(|_, method| keep(method));
+        self.methods_changed();
+    }
+
     /// Drops an entry without a check or a hook.
     pub fn forget_method(self, name: Symbol) {
         self.0.methods.borrow_mut().shift_remove(&name);

@@ -72,7 +72,10 @@ impl Class {
     }
 
     fn own_class(self, name: &'static str) -> Option<Self> {
-        self.own_constant(Symbol::from_static(name))?.loaded()?.as_class()
+        let name = Symbol::from_static(name);
+        self.own_constant(name)
+            .map_or_else(|| crate::overlay::retired_constant(self, name), |it| it.loaded())?
+            .as_class()
     }
 
     pub(crate) fn adopt(self, name: &'static str, class: Self) -> Self {

@@ -53,7 +53,7 @@ impl Value {
 
     #[inline(always)]
     fn lookup_ivar(self, name: Name) -> Option<Self> {
-        let object = self.object()?;
+        let object = self.object().or_else(|| crate::overlay::variable_holder(self)?.object())?;
         Some(object.ivar(index_of(object, name, false)?)).filter(|value| value.is_given())
     }
 
@@ -64,7 +64,10 @@ impl Value {
     }
 
     fn assign_ivar(self, name: Name, value: Self) -> Result {
-        self.check_frozen()?;
+        if self.is_frozen() {
+            let holder = self.is_immediate().then(|| crate::overlay::variable_holder(self)).flatten();
+            return holder.ok_or_else(|| Error::frozen(self))?.assign_ivar(name, value);
+        }
         self.write_ivar(name, value);
         Ok(value)
     }
@@ -138,7 +141,8 @@ impl Class {
         consider(self);
         self.attached().and_then(Value::as_class).unwrap_or(self).search_ancestors(consider);
         match first.zip(last) {
-            Some((first, last)) if first != last && crate::dialect().class_variables_are_strict => {
+            _ if !crate::dialect().class_variables_are_strict => Ok(first),
+            Some((first, last)) if first != last => {
                 Err(runtime_error(format!("class variable {name} of {first} is overtaken by {last}")))
             }
             _ => Ok(last),

@@ -50,9 +50,15 @@ impl Table {
         self.entries[position].value = value;
     }
 
-    /// Positions may change here, which is why a key cannot be added during iteration.
-    pub(super) fn push(&mut self, code: u64, key: Value, value: Value) {
-        let crowded = self.entries.len() == self.entries.capacity() && self.len() <= self.entries.len() / 2;
+    /// The position after the last entry.
+    pub(super) fn end(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Positions may change here, unless an iteration relies on them.
+    pub(super) fn push(&mut self, code: u64, key: Value, value: Value, is_iterated: bool) {
+        let crowded =
+            !is_iterated && self.entries.len() == self.entries.capacity() && self.len() <= self.entries.len() / 2;
         if crowded {
             self.entries.retain(|entry| entry.key.is_given());
             self.first = 0;

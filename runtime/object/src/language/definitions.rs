@@ -18,6 +18,10 @@ fn method_here(owner: Class, name: &'static str, signature: &'static str, code: 
     method
 }
 
+fn value_of_def(name: Symbol) -> Value {
+    if crate::dialect().def_gives_name || crate::overlay::runs_later_file() { name.value() } else { NIL }
+}
+
 fn definee() -> Result<Class> {
     stack::current().context().definee().class()
 }
@@ -27,7 +31,7 @@ pub fn def(name: &'static str, signature: &'static str, code: Code) -> Result {
     let class = definee()?;
     let method = method_here(class, name, signature, code);
     class.add_method_as(method, stack::current().context().defining().visibility.get())?;
-    Ok(method.name.value())
+    Ok(value_of_def(method.name))
 }
 
 impl Class {
@@ -79,7 +83,7 @@ impl Value {
     pub fn def_singleton(self, name: &'static str, signature: &'static str, code: Code) -> Result {
         let class = self.singleton_class()?;
         let method = method_here(class, name, signature, code);
-        class.add_method(method).map(|()| method.name.value())
+        class.add_method(method).map(|()| value_of_def(method.name))
     }
 
     /// `class self::Name < superclass`

@@ -10,6 +10,10 @@ use crate::{
 /// Keyed on the receiver's class and the calling method together.
 static CACHE: LiteralCache<(crate::Class, &'static Method, Option<&'static Method>), 256> = LiteralCache::new();
 
+/// What the bare `super` that was just checked passes, in place of a `def`'s parameters.
+static BLOCK_ARGUMENTS: crate::heap::Local<std::cell::Cell<Option<crate::RArray>>> =
+    crate::heap::Local::new(std::cell::Cell::new(None));
+
 /// `super(arguments)`, passing on the method's block. Built-in methods may call it too.
 #[inline]
 pub fn call_super(arguments: impl Args) -> Result {
@@ -27,6 +31,10 @@ pub fn call_super_with(arguments: impl Args, block: impl IntoBlock) -> Result {
 /// A bare `super` has no parameters to pass on in a method made by `define_method`.
 pub fn check_implicit_super() -> Result<()> {
     match stack::current().enclosing_method().map(|method| method.implementation) {
+        Some(Implementation::Proc(_)) if crate::dialect().passes_block_arguments_to_super => {
+            BLOCK_ARGUMENTS.set(stack::current().context().outward().find_map(|it| it.arguments.get().as_array()));
+            Ok(())
+        }
         Some(Implementation::Proc(_)) => Err(runtime_error(
             "implicit argument passing of super from method defined by define_method() is not supported. Specify all arguments explicitly.",
         )),
@@ -35,6 +43,9 @@ pub fn check_implicit_super() -> Result<()> {
 }
 
 fn dispatch_super(values: &[Value], keywords: bool, block: Option<BlockArg>) -> Result {
+    if let Some(arguments) = BLOCK_ARGUMENTS.take() {
+        return dispatch_super(&arguments.to_vec(), false, block);
+    }
     let frame = stack::current();
     let method = frame
         .enclosing_method()

@@ -84,6 +84,12 @@ pub fn splat(value: Value) -> Result<RArray> {
     if let Some(array) = value.as_array() {
         return Ok(array);
     }
+    if crate::dialect().splats_through_to_ary && !crate::overlay::runs_later_file() {
+        let alone = || value.is_nil().then(|| RArray::from_slice(&[value]));
+        if let Some(array) = value.try_to_ary()?.or_else(alone) {
+            return Ok(array);
+        }
+    }
     let converted = value.try_convert("Array", "to_a", |result| result.as_array().is_some())?;
     Ok(converted.and_then(Value::as_array).unwrap_or_else(|| RArray::from_slice(&[value])))
 }

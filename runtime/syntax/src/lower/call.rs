@@ -44,6 +44,9 @@ impl Lowering<'_> {
             needs_binding: false,
         };
         self.note_binding_use(&mut call, has_block);
+        if self.is_ruby18() {
+            call.receiver = call.receiver.map(super::ruby18::as_any_receiver);
+        }
         let is_command = matches!(
             ast,
             Ast::Send(nodes::Send { dot_l: Some(_), begin_l: None, .. })

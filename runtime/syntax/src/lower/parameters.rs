@@ -62,6 +62,8 @@ impl Lowering<'_> {
                     list.args.iter().filter(|parameter| !matches!(parameter, Ast::Shadowarg(_))).collect();
                 trailing_comma =
                     matches!(written[..], [only @ (Ast::Arg(_) | Ast::Mlhs(_))] if self.is_before_comma(only));
+                // Ruby 1.8 tells `{ || }` from `{ }`.
+                trailing_comma |= written.is_empty() && kind == ScopeKind::Block && self.is_ruby18();
             }
             Parameters::Written(_) => {}
             Parameters::Numbered(count) => {

@@ -60,6 +60,12 @@ impl Lowering<'_> {
     }
 }
 
+/// `self.name` reaches no private method, so self must not be recognised as the receiver.
+pub(super) fn as_any_receiver(receiver: Node) -> Node {
+    let line = receiver.line;
+    if matches!(receiver.kind, Kind::SelfValue) { Kind::Sequence(build::body([receiver])).at(line) } else { receiver }
+}
+
 /// Whether a receiver or index could have changed by the time its target is assigned.
 fn order_matters(target: &Target) -> bool {
     let mut assigned = Vec::new();

@@ -127,7 +127,13 @@ fn pretty_print(this: Value, printer: Value) -> Result {
 }
 
 fn sorted_keys(table: RHash) -> Result<Vec<Value>> {
-    match RArray::new(table.keys()).value().send("sort", ()) {
+    let mut keys = table.keys();
+    // Ruby 1.8 cannot compare Symbols.
+    if keys.iter().all(|key| key.as_symbol().is_some()) {
+        keys.sort_by_key(|key| key.as_symbol().map(|symbol| symbol.bytes()));
+        return Ok(keys);
+    }
+    match RArray::new(keys).value().send("sort", ()) {
         Err(error) if is_modern() => rescue(error, classes::argument_error()).map(|_| table.keys()),
         sorted => Ok(sorted?.to_ary()?.to_vec()),
     }

@@ -36,7 +36,14 @@ pub struct Matcher {
     charset: Charset,
 }
 
-type Chooser = fn(u16) -> Encoding;
+/// How a Ruby whose strings have no encoding reads regexps.
+#[derive(Clone, Copy)]
+pub struct Chooser {
+    /// The encoding that a regexp with these options reads text in.
+    pub encoding: fn(u16) -> Encoding,
+    /// Its source in the engine's syntax, given its options and that encoding.
+    pub respell: fn(&[u8], u16, Encoding) -> Vec<u8>,
+}
 
 static CHOOSER: Global<Cell<Option<Chooser>>> = Global::new(Cell::default);
 
@@ -72,6 +79,10 @@ fn invalid(reason: &str, source: RString, options: u16) -> Error {
         return unsupported(format!("the character property in {}", between_slashes(source, options).text()));
     }
     Error::new(classes::regexp_error(), format!("{reason}: {}", between_slashes(source, options).text()))
+}
+
+fn respelled(source: RString, options: u16, encoding: Encoding) -> Vec<u8> {
+    CHOOSER.get().map_or_else(|| source.to_vec(), |chooser| (chooser.respell)(&source.bytes(), options, encoding))
 }
 
 fn engine_failure(reason: String) -> Error {
@@ -145,7 +156,8 @@ impl Regexp {
             }
             encoding = Encoding::BINARY;
         }
-        let (pattern, tie) = escapes::resolve(&source.bytes(), charset_of(encoding)).map_err(refuse)?;
+        let (pattern, tie) =
+            escapes::resolve(&respelled(source, options, Encoding::BINARY), charset_of(encoding)).map_err(refuse)?;
         let is_pinned = options & (FIXED_ENCODING | NO_ENCODING) != 0;
         encoding = match tie {
             Tie::Utf8 if is_pinned && encoding != Encoding::UTF_8 => {
@@ -197,7 +209,11 @@ impl Regexp {
         if let Some((_, known)) = self.others.borrow().iter().find(|(known, _)| *known == encoding) {
             return Ok(known.clone());
         }
-        let matcher = Matcher::compile(&self.pattern, self.source, self.options, encoding)?;
+        let resolve =
+            |_| escapes::resolve(&respelled(self.source, self.options, encoding), charset_of(Encoding::BINARY)).ok();
+        let respelled = CHOOSER.get().and_then(resolve).map(|resolved| resolved.0);
+        let matcher =
+            Matcher::compile(respelled.as_ref().unwrap_or(&self.pattern), self.source, self.options, encoding)?;
         self.others.borrow_mut().push((encoding, matcher.clone()));
         Ok(matcher)
     }
@@ -212,8 +228,8 @@ impl Regexp {
     }
 
     fn matcher_beyond_ascii(&self, subject: RString) -> Result<Matcher> {
-        if let Some(choose) = CHOOSER.get() {
-            let encoding = choose(self.options);
+        if let Some(chooser) = CHOOSER.get() {
+            let encoding = (chooser.encoding)(self.options);
             let charset = charset_of(encoding);
             let readable = charset.is_valid(&self.pattern) && charset.is_valid(&subject.bytes());
             return if readable && encoding != Encoding::BINARY {
