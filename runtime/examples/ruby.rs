@@ -2,6 +2,7 @@
 //!
 //! `ruby [-I DIR] [-r LIBRARY] [--ruby VERSION] [--test-unit VERSION] FILE [ARGUMENT...]`
 //!
+//! `--later DIR` is `-I` for a library of Ruby 3.1 under `--ruby 1.8`.
 //! The folders in `RUBYLIB` join the load path after those given with `-I`. Scripts that run many
 //! examples can call `Tu2rs.isolate { }`, which returns the message of a gap in place of stopping.
 
@@ -38,6 +39,7 @@ fn configure(arguments: &mut impl Iterator<Item = OsString>) -> Option<Suite> {
         match argument {
             _ if argument.starts_with("-I") => suite = suite.load_path(&[value()?]),
             _ if argument.starts_with("-r") => suite = suite.requires(&[value()?]),
+            "--later" => suite = next().map(|folder| suite.load_path(&[folder]).later_libraries(&[folder]))?,
             "--ruby" => ruby = next()?,
             "--test-unit" => test_unit = Some(next()?),
             _ if argument.starts_with('-') => return None,

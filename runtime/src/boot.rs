@@ -53,10 +53,18 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_stdlib_decimal::LIBRARIES);
 }
 
+/// Makes the classes and libraries those of an older Ruby, if the dialect is one.
+pub(crate) fn lay_overlay() {
+    #[cfg(feature = "ruby18")]
+    if tu2rs_object::dialect().version == tu2rs_object::RUBY_18.version {
+        tu2rs_ruby18::define();
+    }
+}
+
 /// A library that was left out of this build must not pass for one that Ruby lacks.
 pub(crate) fn mark_libraries_behind_features() {
     let rows = include_str!("../libraries.tsv").lines().filter_map(|row| row.split_once('\t'));
-    for (name, feature) in rows.filter(|(_, feature)| !matches!(*feature, "-" | "ruby18")) {
+    for (name, feature) in rows.filter(|(_, feature)| *feature != "-" && !feature.starts_with("ruby18")) {
         tu2rs_kernel::mark_unavailable(name, &format!("it needs the runtime's cargo feature {feature}, which is off"));
     }
 }

@@ -33,6 +33,7 @@ pub struct Suite {
     ruby: &'static str,
     test_unit: &'static str,
     load_path: Vec<&'static str>,
+    later_libraries: Vec<&'static str>,
     requires: Vec<&'static str>,
     files: Vec<File>,
     unavailable: Vec<(&'static str, &'static str)>,
@@ -63,6 +64,7 @@ impl Suite {
             ruby: "3.1",
             test_unit: "3.5",
             load_path: Vec::new(),
+            later_libraries: Vec::new(),
             requires: Vec::new(),
             files: Vec::new(),
             unavailable: Vec::new(),
@@ -84,6 +86,12 @@ impl Suite {
     /// Adds folders to the load path, as `ruby -I` does.
     pub fn load_path(mut self, folders: &[&'static str]) -> Self {
         self.load_path.extend(folders);
+        self
+    }
+
+    /// Says that the files in these folders were written for Ruby 3.1, though the suite runs as 1.8.
+    pub fn later_libraries(mut self, folders: &[&'static str]) -> Self {
+        self.later_libraries.extend(folders);
         self
     }
 
@@ -173,6 +181,8 @@ impl Suite {
     fn define(&self, profile: &'static Profile) {
         boot::define_core();
         boot::offer_libraries();
+        boot::lay_overlay();
+        self.later_libraries.iter().for_each(|folder| tu2rs_object::overlay::add_later_folder(folder));
         tu2rs_test_unit::install(profile);
         boot::mark_libraries_behind_features();
         self.files.iter().for_each(|file| program::add_file(Path::new(file.path), file.load));

@@ -1,0 +1,56 @@
+//! IO, File, Dir and ARGF, whose characters are bytes.
+
+use crate::kcode::Kcode;
+use crate::replace::*;
+use tu2rs_object::*;
+
+pub fn define() {
+    define_byte_reading(classes::io());
+    classes::io().narrow("write", 1).diverge("inspect", 0, |this, _, _| match this.is_a(classes::file()) {
+        true => this.send("inspect", ()),
+        false => ok(this.default_to_s()),
+    });
+    classes::file().metaclass().diverge("extname", 1, |this, args, later| {
+        let extension = later.run(this, args)?;
+        if extension.to_str()?.len() == 1 { ok("") } else { Ok(extension) }
+    });
+    if let Ok(input) = constant_path("ARGF") {
+        define_byte_reading(input.class());
+    }
+}
+
+/// For any class that reads as IO does.
+pub fn define_byte_reading(class: Class) {
+    for (old, later) in [("getc", "getbyte"), ("readchar", "readbyte"), ("lines", "each_line"), ("bytes", "each_byte")]
+    {
+        if let Some(method) = class.find_method(later).filter(|method| method.is_builtin()) {
+            let name = Symbol::literal(old);
+            let later = class.find_method(name).filter(|method| method.is_builtin());
+            class.store_method(Method { name, original_name: name, owner: class, later, ..*method });
+        }
+    }
+    class.def0("each_char chars", each_char).diverge(
+        "gets readline readlines each each_line",
+        0..=1,
+        |this, args, later| {
+            // There is no limit on a line's length.
+            argument(args, 0).non_nil().map(Value::to_str).transpose()?;
+            later.run(this, args)
+        },
+    );
+    if class.find_method("ungetbyte").is_some() {
+        class.diverge("ungetc", 1, |this, args, _| this.send("ungetbyte", args[0].to_i64()? & 0xFF));
+    }
+}
+
+fn each_char(this: Value) -> Result {
+    let Some(block) = block() else { return enumerator(this, &[]) };
+    while let Some(first) = this.send("getbyte", ())?.as_small() {
+        let mut character = vec![first as u8];
+        for _ in 1..Kcode::current().width(first as u8) {
+            character.extend(this.send("getbyte", ())?.as_small().map(|byte| byte as u8));
+        }
+        block.call(RString::new(character))?;
+    }
+    Ok(this)
+}

@@ -1,0 +1,123 @@
+//! `date`, `time` and `parsedate`.
+
+use super::trimmed;
+use crate::replace::*;
+use tu2rs_object::program::require;
+use tu2rs_object::*;
+
+pub fn load_parsedate() -> Result<()> {
+    require("date")?;
+    classes::object()
+        .define_module("ParseDate")
+        .defn("parsedate", 1..=2, |_, args| {
+            let fields =
+                constant_path("Date")?.send("_parse", (year_first(args[0])?, argument(args, 1).is_truthy()))?;
+            fields.send("values_at", ["year", "mon", "mday", "hour", "min", "sec", "zone", "wday"].map(sym))
+        })
+        .module_function("parsedate");
+    Ok(())
+}
+
+pub fn revise_time(_: ()) -> Result<()> {
+    require("parsedate")?;
+    // Text that names no field is the present.
+    classes::time().metaclass().diverge("parse", 1..=2, |this, args, later| {
+        let is_blank = constant_path("Date")?.send("_parse", args[0])?.to_hash()?.is_empty();
+        match args.get(1) {
+            _ if !is_blank => later.run(this, &[&[year_first(args[0])?], &args[1..]].concat()),
+            Some(&now) => Ok(now),
+            None => this.send("at", this.send("now", ())?.send("to_i", ())?),
+        }
+    });
+    classes::time().metaclass().retire_methods(&|method| method.name.name() != "strptime");
+    Ok(())
+}
+
+pub fn revise_date(_: ()) -> Result<()> {
+    require("rational")?;
+    let date = class_at("Date");
+    date.def0("inspect", |this| {
+        let part = |name| Ok(this.send(name, ())?.to_s()?.text());
+        let offset = if this.is_a(class_at("DateTime")) { part("offset")? } else { "0".to_owned() };
+        let start = this.send("start", ())?;
+        let start = if start.to_f64()?.is_finite() { start.to_integer()? } else { start };
+        ok(format!("#<{}: {},{},{}>", this.class(), part("ajd")?, offset, start.to_s()?.text()))
+    });
+    date.metaclass()
+        .diverge("parse", 0..=3, parse)
+        .diverge("_parse", 1..=2, parse)
+        .diverge("valid_civil? valid_date?", 3..=4, |_, args, _| day_number("civil", args))
+        .diverge("valid_ordinal?", 2..=3, |_, args, _| day_number("ordinal", args))
+        .diverge("valid_commercial?", 3..=4, |_, args, _| day_number("commercial", args))
+        .diverge("valid_jd?", 1..=2, |_, args, _| Ok(args[0]))
+        .defn("exist? exist3? civil_to_jd", 3..=4, |_, args| day_number("civil", args))
+        .defn("exist2? ordinal_to_jd", 2..=3, |_, args| day_number("ordinal", args))
+        .defn("existw? commercial_to_jd", 3..=4, |_, args| day_number("commercial", args))
+        .defn("jd_to_civil", 1..=2, |_, args| fields(args, &["year", "mon", "mday"]))
+        .defn("jd_to_ordinal", 1..=2, |_, args| fields(args, &["year", "yday"]))
+        .defn("jd_to_commercial", 1..=2, |_, args| fields(args, &["cwyear", "cweek", "cwday"]))
+        .def1("jd_to_wday", |_, day| day.plus(1)?.modulo(7))
+        .defn("new1", .., |this, args| this.send("jd", args))
+        .defn("new2", .., |this, args| this.send("ordinal", args))
+        .defn("new3", .., |this, args| this.send("civil", args))
+        .defn("neww", .., |this, args| this.send("commercial", args))
+        .defn("new! new0", 0..=3, from_astronomical_day)
+        .def1("day_fraction_to_time", day_fraction_to_time)
+        .def3("time_to_day_fraction", |_, hours, minutes, seconds| {
+            hours.times(3600)?.plus(minutes.times(60)?)?.plus(seconds)?.send(Symbol::literal("quo"), 86_400)
+        });
+    class_at("DateTime").metaclass().diverge("parse", 0..=3, parse);
+    // The runtime raises it by this path.
+    date.define_constant("Error", classes::argument_error()).retire_constant(Symbol::literal("Error"));
+    classes::time().retire_methods(&|method| method.name.name() != "to_time");
+    classes::time().private("to_date to_datetime");
+    trimmed("Date");
+    trimmed("DateTime");
+    Ok(())
+}
+
+/// `12/25/2001` has the month first.
+fn year_first(text: Value) -> Result {
+    text.to_str()?
+        .value()
+        .send("sub", (language::regexp(r"(\A|[^\d/])(\d\d?)/\s*(\d\d?)/\s*(\d+)", "")?, r"\1\4/\2/\3"))
+}
+
+/// A year of two digits is completed only on request.
+fn parse(this: Value, args: &[Value], later: Builtin) -> Result {
+    let Some(&text) = args.first() else { return later.run(this, args) };
+    let start = args.get(2..).unwrap_or_default();
+    later.run(this, &[&[year_first(text)?, argument(args, 1).is_truthy().into()], start].concat())
+}
+
+/// The Julian day of a date, or nil if there is no such date.
+fn day_number(constructor: &'static str, args: &[Value]) -> Result {
+    match constant_path("Date")?.send(constructor, args) {
+        Err(error) if error.is_a(classes::argument_error()) => Ok(NIL),
+        date => date?.send("jd", ()),
+    }
+}
+
+fn fields(args: &[Value], names: &[&'static str]) -> Result {
+    let date = constant_path("Date")?.send("jd", args)?;
+    ok(names.iter().map(|&name| date.send(name, ())).collect::<Result<Vec<_>>>()?)
+}
+
+/// `new!(astronomical_day, offset, start)`
+fn from_astronomical_day(this: Value, args: &[Value]) -> Result {
+    let [day, offset] = [0, 1].map(|index| args.get(index).copied().unwrap_or(0.into()));
+    let start = args.get(2).copied().map_or_else(|| constant_path("Date::ITALY"), Ok)?;
+    let local = day.plus(offset)?.plus(language::rational(1, 2)?)?;
+    let whole = local.send("floor", ())?;
+    if !this.to_class()?.inherits(class_at("DateTime")) {
+        return this.send("jd", (whole, start));
+    }
+    this.send("jd", (whole, 0, 0, 0, offset, start))?.plus(local.minus(whole)?)
+}
+
+/// Hours, minutes, seconds, and the rest as a fraction of a day.
+fn day_fraction_to_time(_: Value, fraction: Value) -> Result {
+    let [seconds, rest] = language::destructure(fraction.send("divmod", language::rational(1, 86_400)?)?)?;
+    let seconds = seconds.to_i64()?;
+    Ok(language::array((seconds.div_euclid(3600), seconds.rem_euclid(3600) / 60, seconds.rem_euclid(60), rest)))
+}

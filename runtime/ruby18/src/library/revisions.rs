@@ -1,0 +1,181 @@
+//! The small ways in which the runtime's libraries differ in Ruby 1.8.
+
+use super::trimmed;
+use crate::replace::*;
+use tu2rs_object::program::require;
+use tu2rs_object::*;
+
+pub fn thread() -> Result<()> {
+    for name in ["Mutex", "ConditionVariable", "Queue", "SizedQueue"] {
+        classes::object().restore_constant(name);
+        class_at(name).rename(name);
+    }
+    class_at("Mutex").def0("exclusive_unlock", |this| {
+        if this.send("locked?", ())?.is_falsy() {
+            return Ok(NIL);
+        }
+        this.send("unlock", ())?;
+        yield_(()).and(Ok(this))
+    });
+    class_at("Thread").metaclass().def0("exclusive", |this| {
+        let was_critical = this.send("critical", ())?;
+        this.send("critical=", true)?;
+        let result = yield_(());
+        this.send("critical=", was_critical).and(result)
+    });
+    Ok(())
+}
+
+pub fn gems(_: ()) -> Result<()> {
+    classes::object().define_constant("Gem", class_at("Gem"));
+    ["etc", "rbconfig", "thread"].into_iter().try_for_each(require)
+}
+
+pub fn configuration(_: ()) -> Result<()> {
+    classes::object().define_constant("Config", constant_path("RbConfig")?);
+    Ok(())
+}
+
+/// The top-level subclass of a digest, whose `new` takes the first piece of text.
+pub fn digest(library: &str, parent: &'static str, name: &'static str, maker: &'static str) -> Result<()> {
+    require(library)?;
+    classes::object()
+        .define_class(name, class_at(parent))
+        .metaclass()
+        .defn("new", 0..=1, |_, args| {
+            let digest = call_super(())?;
+            argument(args, 0).non_nil().map_or(Ok(digest), |text| digest.send("update", text))
+        })
+        .defn(maker, .., |this, args| this.send("new", args));
+    Ok(())
+}
+
+pub fn timeout(_: ()) -> Result<()> {
+    let error = class_at("Timeout::Error").set_superclass(Some(classes::interrupt()));
+    error.defn("initialize", 0..=1, |this, args| this.set_ivar("message", argument(args, 0)));
+    classes::object()
+        .define_constant("TimeoutError", error)
+        .defn("timeout", 1..=2, |_, args| constant_path("Timeout")?.send_with("timeout", args, block()))
+        .private("timeout");
+    Ok(())
+}
+
+pub fn base64(_: ()) -> Result<()> {
+    let module = class_at("Base64");
+    module.defn("b64encode", 1..=2, print_base64).module_function("b64encode");
+    let is_old = |method: &Method| ["encode64", "decode64", "b64encode"].contains(&method.name.name());
+    module.retire_methods(&is_old);
+    module.metaclass().retire_methods(&is_old);
+    classes::object().include(module.define_module("Deprecated").include(module));
+    Ok(())
+}
+
+fn print_base64(_: Value, args: &[Value]) -> Result {
+    let width = args.get(1).map_or(Ok(60), |width| width.to_i64())?.max(1) as usize;
+    let encoded = constant_path("Base64")?.send("encode64", args[0])?;
+    for line in encoded.to_str()?.to_vec().split(|&byte| byte == b'\n').flat_map(|line| line.chunks(width)) {
+        global("$stdout")?.send("print", (RString::new(line), "\n"))?;
+    }
+    Ok(encoded)
+}
+
+pub fn pretty_print(_: ()) -> Result<()> {
+    classes::string().forget_method(Symbol::literal("pretty_print"));
+    // `inspect` falls back on `to_s`, and so does this.
+    class_at("PP::ObjectMixin").wrap("pretty_print", 1, |this, args, later| {
+        let is_plain = this.is_plain() && this.shared_data().is_none();
+        let has_own_text = this.find_method("to_s").is_some_and(|method| !method.is_core());
+        if (has_own_text && this.ivars().is_empty()) || !is_plain {
+            return args[0].send("text", this.send("inspect", ())?);
+        }
+        later.run(this, args)
+    });
+    class_at("PP").metaclass().def1("width_for", |_, _| ok(79));
+    functions(classes::kernel(), |class| class.wrap("pp", .., |this, args, later| later.run(this, args).and(Ok(NIL))));
+    Ok(())
+}
+
+pub fn set(_: ()) -> Result<()> {
+    let set = trimmed("Set");
+    classes::object().remove_constant(Symbol::literal("SortedSet"));
+    classes::object()
+        .define_class("SortedSet", set)
+        .def0("to_a", |_| call_super(())?.send("sort", ()))
+        .def0("each", |this| match block() {
+            Some(block) => this.send("to_a", ())?.send_with("each", (), block).and(Ok(this)),
+            None => enumerator(this, &[]),
+        })
+        .def1("add <<", |this, element| {
+            if element.responds_to("<=>")? {
+                return class_at("Set")
+                    .find_method("add")
+                    .map_or(Ok(this), |add| add.invoke(this, &[element], false, NIL));
+            }
+            Err(argument_error("value must respond to <=>"))
+        });
+    Ok(())
+}
+
+pub fn string_io(_: ()) -> Result<()> {
+    let class = class_at("StringIO");
+    crate::io::define_byte_reading(class);
+    class.def0("path", |_| Ok(NIL));
+    trimmed("StringIO");
+    Ok(())
+}
+
+pub fn string_scanner(_: ()) -> Result<()> {
+    trimmed("StringScanner").diverge("getch", 0, |this, _, _| this.send("scan", language::regexp(".", "m")?));
+    Ok(())
+}
+
+pub fn pathname(_: ()) -> Result<()> {
+    class_at("Pathname")
+        .def0("to_str", |this| this.send("to_s", ()))
+        .defn("foreach foreachline", .., |this, args| {
+            let name = if this.send("directory?", ())?.is_truthy() { "each_entry" } else { "each_line" };
+            this.send_with(name, args, block())
+        })
+        .def0("dir_foreach", |this| this.send_with("each_entry", (), block()))
+        .def0("chdir", |this| constant_path("Dir")?.send_with("chdir", this, block()));
+    trimmed("Pathname");
+    Ok(())
+}
+
+pub fn big_decimal(_: ()) -> Result<()> {
+    let class = class_at("BigDecimal");
+    class.metaclass().defn("new", 1..=2, |_, args| classes::kernel().value().send(Symbol::literal("BigDecimal"), args));
+    functions(classes::kernel(), |class| {
+        // What follows the number is ignored.
+        class.diverge("BigDecimal", 1..=2, |_, args, _| {
+            constant_path("BigDecimal")?.send("interpret_loosely", args[0].to_str()?)
+        })
+    });
+    class
+        .wrap("to_s", 0..=1, |this, args, later| {
+            let text = later.run(this, args)?;
+            text.to_str()?.bytes_mut().iter_mut().filter(|byte| **byte == b'e').for_each(|byte| *byte = b'E');
+            Ok(text)
+        })
+        .def0("inspect", |this| {
+            let sizes = this.send("precs", ())?.to_ary()?;
+            let text = this.send("to_s", 10)?.to_str()?.text();
+            ok(format!("#<BigDecimal:{:x},'{text}',{:?}({:?})>", this.bits(), sizes.at(0), sizes.at(1)))
+        })
+        .diverge("round floor ceil truncate", .., |this, args, later| {
+            let rounded = later.run(this, args)?;
+            if rounded.is_integer() { classes::kernel().value().send("BigDecimal", rounded) } else { Ok(rounded) }
+        });
+    trimmed("BigDecimal");
+    Ok(())
+}
+
+pub fn cgi(_: ()) -> Result<()> {
+    class_at("CGI")
+        .metaclass()
+        .wrap("escapeHTML", 1, |this, args, later| later.run(this, args)?.send("gsub", ("&#39;", "'")))
+        .wrap("escape", 1, |this, args, later| {
+            later.run(this, args)?.send("gsub", ("~", "%7E"))?.send("gsub", ("*", "%2A"))
+        });
+    Ok(())
+}

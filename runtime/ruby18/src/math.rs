@@ -1,0 +1,31 @@
+//! Math, which takes Strings and reports what C's `errno` says.
+
+use crate::replace::*;
+use tu2rs_object::*;
+
+pub fn define() {
+    functions(class_at("Math"), |class| {
+        class
+            .diverge("acos acosh asin asinh atan atanh cos cosh erf erfc exp frexp", 1, apply)
+            .diverge("log log10 sin sinh sqrt tan tanh", 1, apply)
+            .diverge("atan2 hypot", 2, apply)
+    });
+}
+
+fn apply(this: Value, args: &[Value], later: Builtin) -> Result {
+    let name = running_method().map_or("", |method| method.original_name.name());
+    let outcome = if args.iter().any(|value| value.as_string().is_some()) {
+        let convert = |&value: &Value| classes::kernel().value().send("Float", value);
+        later.run(this, &args.iter().map(convert).collect::<Result<Vec<_>>>()?)
+    } else {
+        later.run(this, args)
+    };
+    let is_pole = |result: Value| {
+        result.as_float().is_some_and(f64::is_infinite) && !args[0].as_float().is_some_and(f64::is_infinite)
+    };
+    match outcome {
+        Err(error) if error.is_a(class_at("Math::DomainError")) => Err(errno("Errno::EDOM", name)),
+        Ok(result) if is_pole(result) && matches!(name, "log" | "log10" | "atanh") => Err(errno("Errno::ERANGE", name)),
+        outcome => outcome,
+    }
+}

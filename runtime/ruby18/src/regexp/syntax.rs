@@ -1,0 +1,78 @@
+//! Spells a Ruby 1.8 pattern so that the later engine reads it the same way.
+
+/// Letters whose escapes came later, and in 1.8 stand for themselves.
+const PLAIN_LETTERS: &[u8] = b"gHhKkOPpRuXY";
+
+/// `\w`, `\W`, `\s` or `\S` as a class. Any character beyond ASCII is a word's, and a vertical tab
+/// is no space.
+fn shorthand(letter: u8, is_multibyte: bool) -> Option<&'static [u8]> {
+    Some(match letter {
+        b'w' if is_multibyte => br"[\w[^\x00-\x7f]]",
+        b'W' if is_multibyte => br"[\W&&[\x00-\x7f]]",
+        b's' => br"[\x20\t\n\f\r]",
+        b'S' => br"[^\x20\t\n\f\r]",
+        _ => return None,
+    })
+}
+
+/// The length of a leading `[:name:]`.
+fn named_class(text: &[u8]) -> Option<usize> {
+    let name = text.strip_prefix(b"[:")?.iter().take_while(|byte| byte.is_ascii_lowercase()).count();
+    text[2 + name..].starts_with(b":]").then_some(name + 4)
+}
+
+/// `is_multibyte` says that the regexp will read characters of several bytes.
+pub fn respell(source: &[u8], is_multibyte: bool) -> Vec<u8> {
+    let mut out = Vec::with_capacity(source.len());
+    // Where the members of the open class begin.
+    let mut members: Option<usize> = None;
+    let mut at = 0;
+    while at < source.len() {
+        let rest = &source[at..];
+        let mut length = 1;
+        match (rest, members) {
+            ([b'\\', letter, after @ ..], _) => {
+                length = 2;
+                match shorthand(*letter, is_multibyte) {
+                    Some(class) => {
+                        out.extend_from_slice(class);
+                        if members.is_some() && after.starts_with(b"-") {
+                            out.push(b'\\');
+                        }
+                    }
+                    None if PLAIN_LETTERS.contains(letter) => out.push(*letter),
+                    None => out.extend_from_slice(&rest[..2]),
+                }
+            }
+            ([b'[', after @ ..], None) => {
+                length += usize::from(after.starts_with(b"^"));
+                members = Some(at + length);
+                out.extend_from_slice(&rest[..length]);
+            }
+            ([b'[', ..], Some(_)) if named_class(rest).is_some() => {
+                length = named_class(rest).unwrap_or(1);
+                out.extend_from_slice(&rest[..length]);
+            }
+            ([b']', ..], Some(start)) if at > start => {
+                members = None;
+                out.push(b']');
+            }
+            // Classes neither nest nor intersect.
+            ([special @ (b'[' | b']' | b'&'), ..], Some(_)) => out.extend([b'\\', *special]),
+            _ => out.push(rest[0]),
+        }
+        at += length;
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::respell;
+
+    #[test]
+    fn what_came_later_is_made_literal() {
+        assert_eq!(respell(br"[^[\]a&&[:digit:]]\h", false), br"[^\[\]a\&\&[:digit:]]h");
+        assert_eq!(respell(br"[]a]\\h", false), br"[\]a]\\h");
+    }
+}

@@ -1,0 +1,127 @@
+//! Replacing a built-in method with one that may call the version it replaces.
+
+use tu2rs_object::*;
+
+/// Gets self, the arguments and Ruby 3.1's version, which runs in the same frame.
+pub type Wrapper = fn(Value, &[Value], Builtin) -> Result;
+
+/// Each `names` lists methods, separated by spaces.
+pub trait Replace: Sized {
+    /// Replaces the methods for every caller.
+    fn wrap(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self;
+    /// Replaces them for Ruby 1.8 code. The runtime's own calls, which count on the shape of 3.1's
+    /// arguments or results, still get that version.
+    fn diverge(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self;
+
+    /// Refuses the arguments that came after 1.8.
+    fn narrow(self, names: &'static str, arity: impl Into<Arity>) -> Self {
+        self.diverge(names, arity, |this, args, later| later.run(this, args))
+    }
+
+    /// Makes methods give their receiver.
+    fn give_self(self, names: &'static str, arity: impl Into<Arity>) -> Self {
+        self.diverge(names, arity, |this, args, later| later.run(this, args).and(Ok(this)))
+    }
+
+    /// Makes methods give nil when they have a block.
+    fn give_nil(self, names: &'static str, arity: impl Into<Arity>) -> Self {
+        self.diverge(names, arity, |this, args, later| {
+            later.run(this, args).map(|result| if block().is_some() { NIL } else { result })
+        })
+    }
+}
+
+impl Replace for Class {
+    fn wrap(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self {
+        replace(self, names, arity.into(), wrapper, false)
+    }
+
+    fn diverge(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self {
+        replace(self, names, arity.into(), wrapper, true)
+    }
+}
+
+fn replace(class: Class, names: &'static str, arity: Arity, wrapper: Wrapper, keeps_later: bool) -> Class {
+    for name in names.split(' ') {
+        let name = Symbol::literal(name);
+        let found = class.own_method(name).or_else(|| class.find_method(name));
+        let Some((old, Implementation::Builtin(later))) = found.map(|old| (old, old.implementation)) else {
+            // A library may have been loaded after the suite replaced the method itself.
+            assert!(found.is_some(), "{class} has no method {name}");
+            continue;
+        };
+        let closure = Box::leak(Box::new(move |this, args: &[Value]| wrapper(this, args, later)));
+        class.store_method(Method {
+            owner: class,
+            implementation: Implementation::Builtin(Builtin::Closure(arity, closure)),
+            later: old.later.or(keeps_later.then_some(old)),
+            ..*old
+        });
+    }
+    class
+}
+
+/// Applies `change` to a module's private methods and to their public copies on the module.
+pub fn functions(module: Class, change: impl Fn(Class) -> Class) {
+    change(module);
+    change(module.metaclass());
+}
+
+/// The built-in class or module at a path such as `"File::Stat"`, retired or not.
+pub fn class_at(path: &'static str) -> Class {
+    constant_path(path).and_then(Value::to_class).unwrap_or_else(|_| panic!("{path} is a built-in class"))
+}
+
+/// The Enumerator that the running method gives when it has no block.
+pub fn enumerator(this: Value, args: &[Value]) -> Result {
+    let name = running_method().expect("a built-in method is running").original_name;
+    let make = classes::kernel().find_method("enum_for").ok_or_else(|| unsupported("removing Kernel#enum_for"))?;
+    make.invoke(this, &[&[name.value()], args].concat(), false, NIL)
+}
+
+/// Gives a new String or Array the class of the one that it was made from.
+pub fn in_class_of(original: Value, result: Value) -> Value {
+    let class = original.class();
+    match (result.as_string(), result.as_array()) {
+        _ if result.class() == class => result,
+        (Some(text), _) if original.as_string().is_some() => {
+            RString::with_class(class, text.to_vec(), text.encoding()).value()
+        }
+        (_, Some(items)) if original.as_array().is_some() => RArray::with_class(class, items.to_vec()).value(),
+        _ => result,
+    }
+}
+
+/// A [`Wrapper`] for the methods whose result has the receiver's class.
+pub fn keep_class(this: Value, args: &[Value], later: Builtin) -> Result {
+    Ok(in_class_of(this, later.run(this, args)?))
+}
+
+/// `None` in place of a StandardError, which 1.8 swallows in several places.
+pub fn rescued(result: Result) -> Result<Option<Value>> {
+    match result {
+        Err(error) if error.is_a(classes::standard_error()) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+pub fn errno(class: &'static str, detail: &str) -> Error {
+    constant_path(class).and_then(|class| class.send("new", detail)).map_or_else(|error| error, Error::raise)
+}
+
+/// The argument at `index`, or nil.
+pub fn argument(args: &[Value], index: usize) -> Value {
+    args.get(index).copied().unwrap_or(NIL)
+}
+
+/// Runs a built-in as the running method, but with another block or none.
+pub fn run_with(later: Builtin, this: Value, args: &[Value], block: Option<Proc>) -> Result {
+    let running = running_method().expect("a built-in method is running");
+    let method = Method { implementation: Implementation::Builtin(later), frameless: true, ..*running };
+    Box::leak(Box::new(method)).invoke(this, args, keywords_given(), block.into())
+}
+
+/// A [`Wrapper`] for the methods that take no notice of a block.
+pub fn without_block(this: Value, args: &[Value], later: Builtin) -> Result {
+    if block().is_some() { run_with(later, this, args, None) } else { later.run(this, args) }
+}
