@@ -41,6 +41,7 @@ struct Main<'a> {
     ruby: String,
     test_unit: String,
     load_path: Vec<String>,
+    later_libraries: Vec<String>,
     requires: Vec<String>,
     files: Vec<(String, &'a str)>,
     unavailable: Vec<(String, String)>,
@@ -118,6 +119,7 @@ impl Sources {
             ruby: project.ruby.to_string(),
             test_unit: project.test_unit.to_string(),
             load_path: literals(spelling.load_path()),
+            later_libraries: literals(spelling.later_libraries()),
             requires: literals(spelling.requires()),
             files: table,
             unavailable: project

@@ -40,6 +40,8 @@ pub struct Project {
     pub files: Vec<SourceFile>,
     /// The folders outside the project that `files` come from, in the order Ruby searches them.
     pub libraries: Vec<Library>,
+    /// Whether the installed libraries among them were written for a later Ruby than the suite.
+    pub borrows_later_libraries: bool,
     /// The runtime's own libraries that are required, each with the first place that does.
     pub built_ins: BTreeMap<String, Option<Place>>,
     /// The runtime's cargo features that those need.

@@ -19,6 +19,9 @@ fn main() -> ExitCode {
 {%- if !load_path.is_empty() %}
         .load_path(&[{{ load_path|join(", ") }}])
 {%- endif %}
+{%- if !later_libraries.is_empty() %}
+        .later_libraries(&[{{ later_libraries|join(", ") }}])
+{%- endif %}
 {%- if !requires.is_empty() %}
         .requires(&[{{ requires|join(", ") }}])
 {%- endif %}

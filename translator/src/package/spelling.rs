@@ -64,6 +64,11 @@ impl<'a> Spelling<'a> {
         own.chain(installed_folders(self.project).map(|folder| paths::text(&folder))).collect()
     }
 
+    pub fn later_libraries(&self) -> Vec<String> {
+        let folders = installed_folders(self.project).filter(|_| self.project.borrows_later_libraries);
+        folders.map(|folder| paths::text(&folder)).collect()
+    }
+
     pub fn requires(&self) -> Vec<String> {
         let names = self.project.selection.requires.iter().map(|name| {
             let is_path = ["/", "./", "../"].iter().any(|start| name.starts_with(start));

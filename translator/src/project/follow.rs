@@ -136,7 +136,13 @@ impl Reached<'_> {
             }
         }
         let (disk, selection, ruby) = (self.disk, self.selection, self.ruby);
-        for mut file in parallel::map(&fresh, |aliases| read(aliases, disk, selection, ruby)) {
+        let version_of = |aliases: &[PathBuf]| match self.resolver.library_of(&aliases[0]).map(|library| library.origin)
+        {
+            Some(Origin::Ruby | Origin::Gem) if self.borrows_later_libraries() => RubyVersion::V31,
+            _ => ruby,
+        };
+        let fresh: Vec<_> = fresh.iter().map(|aliases| (aliases, version_of(aliases))).collect();
+        for mut file in parallel::map(&fresh, |(aliases, ruby)| read(aliases, disk, selection, *ruby)) {
             file.library = self.resolver.library_of(file.path());
             self.files.push(file);
         }
@@ -181,7 +187,13 @@ impl Reached<'_> {
         self.resolver.installed_version()
     }
 
+    /// Whether a Ruby 1.8 suite takes its libraries from a later Ruby, the only one at hand.
+    fn borrows_later_libraries(&self) -> bool {
+        self.ruby == RubyVersion::V18 && self.installed_version().is_some_and(|version| !version.starts_with("1.8"))
+    }
+
     pub fn into_project(mut self, test_unit: TestUnitVersion) -> Project {
+        let borrows_later_libraries = self.borrows_later_libraries();
         let (mut diagnostics, unavailable) = problems::find(&self);
         diagnostics.extend(frameworks::objection(&self));
         let mut built_ins = BTreeMap::new();
@@ -194,6 +206,8 @@ impl Reached<'_> {
         }
         if self.ruby == RubyVersion::V18 {
             features.insert("ruby18");
+            // Syck loads `date`.
+            features.extend(features.contains("yaml").then_some("date"));
         }
         // Test::Unit reads its settings from this file.
         if self.selection.root.join("test-unit.yml").is_file() {
@@ -224,7 +238,18 @@ impl Reached<'_> {
             _ => (Origin::Ruby, self.resolver.installed().iter().position(|known| known == library)),
         });
         let (selection, ruby, files) = (self.selection.clone(), self.ruby, self.files);
-        Project { selection, ruby, test_unit, files, libraries, built_ins, features, unavailable, diagnostics }
+        Project {
+            selection,
+            ruby,
+            test_unit,
+            files,
+            libraries,
+            borrows_later_libraries,
+            built_ins,
+            features,
+            unavailable,
+            diagnostics,
+        }
     }
 }
 
