@@ -85,6 +85,13 @@ impl Lowering<'_> {
         if body.statements.is_empty() && !header.prologue.is_empty() {
             header.prologue.push(Kind::Nil.at(header.line));
         }
+        if self.current().has_redo && !header.prologue.is_empty() {
+            // `redo` does not assign the parameters again.
+            let (started, line) = (self.hidden("started"), header.line);
+            header.prologue.push(build::assign(Target::Local(started), Kind::True.at(line)));
+            let once = Kind::Sequence(build::body(std::mem::take(&mut header.prologue))).at(line);
+            header.prologue.push(build::choice(Kind::Local(started).at(line), Kind::Nil.at(line), once).at(line));
+        }
         body.statements.splice(..0, header.prologue.into_iter().map(build::statement));
         let signature = intern(&(header.signature.join(", ") + if trailing_comma { "," } else { "" }));
         (Function { scope, parameters: header.parameters, signature, body, line: header.line, end_line }, self.leave())
