@@ -68,8 +68,8 @@ fn read(yaml: Value, how: &'static str, source: Value) -> Result {
             return Err(error);
         }
         let quoted = text.iterate("gsub", language::regexp(RESERVED_START, "")?, &mut |_| {
-            let value = language::match_group(2)?.send("gsub", ("'", "''"))?;
-            language::interpolate(&[language::match_group(1)?, "'".into(), value, "'".into()])
+            let (start, value) = (language::match_group(1)?, language::match_group(2)?);
+            language::interpolate(&[start, "'".into(), value.send("gsub", ("'", "''"))?, "'".into()])
         })?;
         yaml.send(how, quoted.send("gsub", (language::regexp(FLOW_SYMBOL, "")?, r"\1!ruby/symbol \2"))?)
     });
