@@ -24,6 +24,9 @@ pub struct Additions {
     tests: Vec<Addition>,
 }
 
+/// A Ruby file and line.
+type Place = (&'static str, u32);
+
 struct Replacement {
     binding: Binding,
     /// The latest definition of the Ruby method.
@@ -48,7 +51,7 @@ struct Installed {
     /// Set by `--translated`.
     is_off: bool,
     /// Where attributes were declared, which their methods do not record.
-    attributes: RefCell<HashMap<(Class, Symbol), (&'static str, u32)>>,
+    attributes: RefCell<HashMap<(Class, Symbol), Place>>,
     /// Tests that a Ruby method of the same name would have hidden, or been hidden by.
     clashes: RefCell<Vec<&'static Addition>>,
 }
@@ -154,7 +157,7 @@ fn class_named(class: Class) {
 }
 
 impl Installed {
-    fn place_of(&self, class: Class, method: &Method) -> Option<(&'static str, u32)> {
+    fn place_of(&self, class: Class, method: &Method) -> Option<Place> {
         method.source_location().or_else(|| self.attributes.borrow().get(&(class, method.name)).copied())
     }
 }
