@@ -9,7 +9,9 @@ use tu2rs_object::Result;
 /// `M` holds the function's signature and markers, and is inferred.
 #[diagnostic::on_unimplemented(
     message = "this function cannot be bound to a Ruby method",
-    note = "it may have up to 12 parameters, and those and its result need types that Ruby's values convert to"
+    note = "a type of your own, as a parameter or the result, needs `fields!`, `opaque!` or `symbols!`",
+    note = "the error type of a `Result` needs `raises!`",
+    note = "an opaque type is taken by reference, a block as `Block` or `&mut dyn FnMut`, and 12 parameters is the most"
 )]
 pub trait Function<M>: 'static {
     const SOURCES: &'static [Source];
