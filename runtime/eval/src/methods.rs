@@ -54,7 +54,10 @@ fn eval(this: Value, args: &[Value]) -> Result {
             evaluate(&binding, args[0], place, false)
         }
         Some(proc) if proc.as_proc().is_some() && grammar() == Dialect::Ruby18 => {
-            evaluate(&binding_of_proc(proc)?, args[0], place, true)
+            // Locals that one string makes are there for the next.
+            let kept = proc.find_ivar("binding").map_or_else(|| proc.send("binding", ()), Ok)?;
+            proc.put_ivar("binding", kept);
+            evaluate(&*binding(kept)?, args[0], place, true)
         }
         Some(given) => evaluate(&*binding(given)?, args[0], place, true),
     }

@@ -186,7 +186,13 @@ fn define_object_space() {
             space.send("define_finalizer", (object, run_all)).and(Ok(object))
         })
         .module_function("add_finalizer remove_finalizer finalizers call_finalizer");
-    functions(space, |class| class.wrap("each_object", 0..=1, each_object));
+    functions(space, |class| {
+        class.wrap("each_object", 0..=1, each_object).wrap("_id2ref", 1, |this, args, later| match args[0].as_small() {
+            Some(4) => Ok(NIL),
+            Some(2) => Ok(TRUE),
+            _ => later.run(this, args),
+        })
+    });
 }
 
 /// Leaves out the classes that 1.8 lacks, and singleton classes.

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod array;
+mod continuation;
 mod enumerable;
 mod errors;
 mod exception;
@@ -43,6 +44,7 @@ pub fn define() {
     kernel::define();
     module::define();
     procs::define();
+    continuation::define();
     exception::define();
     integer::define();
     float::define();

@@ -10,7 +10,7 @@ pub fn define() {
     classes::time()
         .def0("to_s inspect", |this| {
             let zone = if this.send("utc?", ())?.is_truthy() { "UTC" } else { "%z" };
-            this.send("strftime", format!("%a %b %d %H:%M:%S {zone} %Y"))
+            this.send("strftime", format!("%a %b %d %H:%M:%S {zone} %-Y"))
         })
         .def0("succ", |this| this.plus(1))
         .diverge("strftime", 1, strftime)
@@ -31,7 +31,7 @@ pub fn define() {
 
 /// Seconds as a Rational, rounded to the microsecond.
 fn in_microseconds(seconds: Value) -> Result {
-    let seconds = seconds.to_f64()?;
+    let seconds = seconds.convert("Float", "to_f", Value::is_float)?.to_f64()?;
     let whole = Value::from(seconds.trunc()).to_integer()?;
     let micros = whole.times(1_000_000)?.plus((seconds.fract() * 1e6).round() as i64)?;
     classes::kernel().value().send("Rational", (micros, 1_000_000))
@@ -66,7 +66,7 @@ fn from_fields(this: Value, args: &[Value], later: Builtin) -> Result {
     later.run(this, &fields)
 }
 
-/// A conversion that C lacks stays in the text, and C calls UTC "GMT".
+/// A conversion that C lacks stays in the text, a year is not padded, and UTC is "GMT".
 fn strftime(this: Value, args: &[Value], later: Builtin) -> Result {
     let format = args[0].to_str()?.to_vec();
     let (mut spelled, mut rest) = (Vec::new(), &format[..]);
@@ -78,6 +78,10 @@ fn strftime(this: Value, args: &[Value], later: Builtin) -> Result {
         (directive, rest) = rest[percent..].split_at(1 + flags + usize::from(letter.is_some()));
         if directive == b"%Z" && this.send("utc?", ())?.is_truthy() {
             spelled.extend(b"GMT");
+            continue;
+        }
+        if directive == b"%Y" {
+            spelled.extend(b"%-Y");
             continue;
         }
         if !letter.is_some_and(|letter| CONVERSIONS.contains(letter)) {

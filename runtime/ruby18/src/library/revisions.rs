@@ -125,6 +125,7 @@ pub fn string_io(_: ()) -> Result<()> {
 }
 
 pub fn string_scanner(_: ()) -> Result<()> {
+    class_at("StringScanner").def0("matchedsize", |this| this.send("matched_size", ()));
     trimmed("StringScanner").diverge("getch", 0, |this, _, _| this.send("scan", language::regexp(".", "m")?));
     Ok(())
 }
@@ -136,6 +137,7 @@ pub fn pathname(_: ()) -> Result<()> {
             let name = if this.send("directory?", ())?.is_truthy() { "each_entry" } else { "each_line" };
             this.send_with(name, args, block())
         })
+        .wrap("<=>", 1, |this, args, later| if args[0].as_string().is_some() { Ok(NIL) } else { later.run(this, args) })
         .def0("dir_foreach", |this| this.send_with("each_entry", (), block()))
         .def0("chdir", |this| constant_path("Dir")?.send_with("chdir", this, block()));
     trimmed("Pathname");

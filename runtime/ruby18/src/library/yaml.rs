@@ -21,6 +21,9 @@ pub fn revise(_: ()) -> Result<()> {
     classes::object().retire_constant(Symbol::literal("Psych"));
     yaml.define_class("Error", classes::standard_error());
     yaml.define_class("ParseError", class_at("YAML::Error"));
+    yaml.define_class("BaseNode", classes::object())
+        .def0("transform", |this| read(constant_path("YAML")?, "unsafe_load", this.ivar("source")))
+        .defn("method_missing", 1.., |_, args| Err(unsupported(format!("`{}' on Syck's nodes", args[0].to_name()?))));
     nodes::define(yaml);
     yaml.metaclass()
         .diverge("load", 1, |this, args, _| read(this, "unsafe_load", args[0]))
@@ -40,7 +43,11 @@ pub fn revise(_: ()) -> Result<()> {
             argument(args, 1).non_nil().map_or(Ok(text), |out| out.send("write", text).and(Ok(out)))
         })
         .diverge("dump_stream", .., |_, documents, _| dump_all(documents))
-        .defn("parse parse_file parse_documents each_node", .., |_, _| Err(unsupported("Syck's nodes")))
+        .diverge("parse", 1, |_, args, _| {
+            let node = Value::new_object(class_at("YAML::BaseNode"));
+            node.set_ivar("source", args[0]).and(Ok(node))
+        })
+        .defn("parse_file parse_documents each_node", .., |_, _| Err(unsupported("Syck's nodes")))
         .retire_methods(&|method| !["safe_", "unsafe_"].iter().any(|later| method.name.name().starts_with(later)));
     yaml.remove_constant(Symbol::literal("Stream"));
     yaml.define_class("Stream", classes::object())
