@@ -52,7 +52,12 @@ impl Backtrace {
         let mut locations: Vec<Location> = Vec::new();
         // Core methods are shown at the line of the Ruby code that called them, which comes later.
         let mut placed = 0;
+        let mut opens_class = false;
         for frame in stack::frames().filter(|frame| frame.role != Role::Hidden) {
+            // Without labels, a class body takes the place of the code that opens it.
+            if std::mem::replace(&mut opens_class, !dialect().labels_every_frame && frame.is_class_body()) {
+                continue;
+            }
             let plain = Location {
                 file: "",
                 line: 0,

@@ -141,6 +141,11 @@ impl Frame {
     }
 
     #[inline]
+    pub(crate) fn is_class_body(&self) -> bool {
+        let is_own = self.role == Role::Body && self.context.get().is_some_and(|context| context.outer.is_none());
+        is_own && ["<class:", "<module:"].iter().any(|start| self.site().label.starts_with(start))
+    }
+
     fn outer_context(&self) -> Option<&'static Rc<Context>> {
         self.proc_data()?.context.as_ref()
     }

@@ -20,9 +20,15 @@ pub fn define() {
             other if other.as_string().is_some() => Err(type_error("no implicit conversion to float from string")),
             other => later.run(this, &[in_microseconds(other)?]),
         })
-        .diverge("initialize", 0, |this, args, later| later.run(this, args).and_then(|_| drop_nanoseconds(this)))
+        .wrap("initialize", .., |this, args, later| later.run(this, args).and_then(|_| drop_nanoseconds(this)))
         .narrow("localtime getlocal", 0)
         .metaclass()
+        .diverge("new", .., |this, args, later| {
+            if this.to_class()?.find_method("initialize").is_some_and(Method::is_builtin) {
+                Arity::from(0).check(args.len())?;
+            }
+            later.run(this, args)
+        })
         .diverge("now", .., |this, args, _| this.send_with(Symbol::literal("new"), args, block()))
         .diverge("at", 1..=2, at)
         .diverge("gm utc local mktime", 1..=10, from_fields)
