@@ -53,9 +53,9 @@ pub fn succeed(command: &mut Command) -> String {
     text(&output.stdout)
 }
 
-/// A program is Ruby 1.8 if it is in a folder named `ruby18`.
+/// A program is Ruby 1.8 if it is in a folder of the fixtures named `ruby18`.
 fn is_ruby18(program: &Path) -> bool {
-    program.ancestors().any(|folder| folder.ends_with("ruby18"))
+    program.ancestors().take_while(|folder| !folder.ends_with("fixtures")).any(|folder| folder.ends_with("ruby18"))
 }
 
 /// The Rust for a Ruby file, before rustfmt.

@@ -1,4 +1,4 @@
-//! IO, File, Dir and ARGF, whose characters are bytes.
+//! IO, File and ARGF, whose characters are bytes, and what else 1.8 adds to the system's classes.
 
 use crate::kcode::Kcode;
 use crate::replace::*;
@@ -14,6 +14,8 @@ pub fn define() {
         let extension = later.run(this, args)?;
         if extension.to_str()?.len() == 1 { ok("") } else { Ok(extension) }
     });
+    class_at("Process::Status").def0("to_int", |this| this.send("to_i", ()));
+    class_at("Marshal").defn("load restore", 1..=2, |_, args| constant_path("Marshal")?.send("load", args));
     if let Ok(input) = constant_path("ARGF") {
         define_byte_reading(input.class());
     }

@@ -31,6 +31,7 @@ mod structure;
 mod symbol;
 mod thread;
 mod time;
+mod tracing;
 mod variables;
 
 /// Lays Ruby 1.8 over the core classes, and over the libraries offered so far.
@@ -61,6 +62,7 @@ pub fn define() {
     time::define();
     io::define();
     thread::define();
+    tracing::define();
     roster.retire_the_rest();
     library::offer();
 }
