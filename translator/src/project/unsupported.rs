@@ -27,7 +27,8 @@ pub fn unsupported_uses(project: &Project) -> Vec<Diagnostic> {
     }
     let mut uses = Vec::new();
     for file in project.own_files() {
-        for (name, line) in &file.facts.mentions {
+        let omits_ractors = file.facts.mentions.iter().any(|(name, _)| *name == "ractor");
+        for (name, line) in file.facts.mentions.iter().filter(|(name, _)| !(omits_ractors && *name == "Ractor.new")) {
             if let Some((_, cure)) = UNSUPPORTED.iter().find(|(names, _)| names.contains(name))
                 && !defined.contains(name.split('.').next().unwrap_or(name))
             {
