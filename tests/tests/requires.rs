@@ -161,6 +161,7 @@ fn chooses_ruby_18_from_syntax_or_a_version_file() {
 #[test]
 fn the_report_says_what_is_in_the_way_and_what_to_do() {
     let sandbox = Sandbox::copy_of("projects/parcels");
-    sandbox.write("test/odd_test.rb", "require 'test_helper'\nrequire 'lib/parcels'\nclass OddTest < ParcelTest\n  test('sum') { eval '1 + 1' }\n  def test_jump = callcc { }\nend\n");
+    sandbox.write("app/label.rb", "");
+    sandbox.write("test/odd_test.rb", "require 'test_helper'\nrequire 'label'\nclass OddTest < ParcelTest\n  test('sum') { eval '1 + 1' }\n  def test_jump = callcc { }\nend\n");
     insta::assert_snapshot!(sandbox.tu2rs(&["check", "."]).exits(1).stdout);
 }

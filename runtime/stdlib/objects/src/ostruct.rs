@@ -72,9 +72,8 @@ fn set(this: Value, name: Value, value: Value) -> Result {
 /// A field hides OpenStruct's and Object's methods, but not those of a subclass or a mixin.
 fn add_accessors(this: Value, name: Symbol) -> Result<()> {
     let open_struct = constant_path("OpenStruct")?.to_class()?;
-    let is_kept = this.find_method(name).is_some_and(|method| {
-        name.name().ends_with('!') || !open_struct.inherits(method.owner)
-    });
+    let is_kept =
+        this.find_method(name).is_some_and(|method| name.name().ends_with('!') || !open_struct.inherits(method.owner));
     if !is_kept {
         let writer = move |this: Value, args: &[Value]| set(this, name.value(), args[0]);
         this.singleton_class()?.def_closure(name, 0, Box::new(move |this, _| ok(table(this).get(name)?))).def_closure(
