@@ -148,7 +148,7 @@ fn ports_behave_as_the_ruby_they_replace() {
 fn no_mistake_in_a_port_passes() {
     let sandbox = with_port("mistakes");
     let run = build(&sandbox);
-    let outcome = run(&[], &[]).exits(1);
+    let outcome = run(&[("RUST_BACKTRACE", "0")], &[]).exits(1);
     let report = outcome.stdout.rsplit_once("; finished in").unwrap().0;
     insta::assert_snapshot!(format!("{report}\n----- standard error\n{}", outcome.stderr));
     run(&[], &["PassingTest"]).exits(1).prints("Counter#cuont is ported, but Counter defines no such method");
