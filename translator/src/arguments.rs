@@ -56,6 +56,19 @@ pub struct Execution {
     pub runner_options: Vec<OsString>,
 }
 
+impl Execution {
+    /// The runtime's features that the runner's options need, whatever the suite does.
+    pub fn features(&self) -> Vec<&'static str> {
+        let is_given = |start| self.runner_options.iter().any(|word| word.to_string_lossy().starts_with(start));
+        // `--attribute` and `--config` may be abbreviated.
+        [("--at", "eval"), ("--conf", "yaml")]
+            .into_iter()
+            .filter(|&(start, _)| is_given(start))
+            .map(|(_, feature)| feature)
+            .collect()
+    }
+}
+
 /// Report what converting a suite takes, without building anything
 #[derive(Args)]
 #[command(after_help = "\

@@ -21,6 +21,7 @@ use anyhow::{Context, Result, bail};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use self::stamp::Stamp;
+use crate::arguments::Execution;
 use crate::crate_files::{LOCK, MANIFEST};
 use crate::disk::Disk;
 use crate::package::{self, Purpose, Sources};
@@ -50,15 +51,16 @@ impl Cache {
     }
 
     /// The suite's test binary. If nothing has changed since last time, nothing is even parsed.
-    pub fn program(&self, suite: &Suite, release: bool) -> Result<PathBuf> {
-        let stamp_file = self.folder.join("stamps").join(stamp::key(suite, release)?);
+    pub fn program(&self, suite: &Suite, execution: &Execution) -> Result<PathBuf> {
+        let stamp_file = self.folder.join("stamps").join(stamp::key(suite, &execution.features(), execution.release)?);
         if let Some(stamp) = Stamp::read(&stamp_file).filter(Stamp::is_current) {
             stamp.diagnostics.iter().rev().for_each(|diagnostic| diagnostic.report());
             return Ok(stamp.program);
         }
         let disk = Disk::default();
-        let project = Project::read_whole(suite, &disk)?;
-        let program = self.build(&project, release)?;
+        let mut project = Project::read_whole(suite, &disk)?;
+        project.features.extend(execution.features());
+        let program = self.build(&project, execution.release)?;
         // Without a stamp, the next run is only slower.
         let _ = Stamp { program: program.clone(), diagnostics: project.diagnostics, seen: disk.observations() }
             .write(&stamp_file);

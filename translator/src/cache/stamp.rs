@@ -25,11 +25,15 @@ pub struct Stamp {
 }
 
 /// The stamp's file name for this command line, in this folder, with this tu2rs.
-pub fn key(suite: &Suite, release: bool) -> Result<String> {
+pub fn key(suite: &Suite, features: &[&str], release: bool) -> Result<String> {
     let this_tu2rs = fs::metadata(env::current_exe()?)?;
     let circumstances =
         (env::current_dir()?, this_tu2rs.modified()?, this_tu2rs.len(), RUBY_VARIABLES.map(env::var_os));
-    Ok(digest([&*format!("{suite:?} {circumstances:?}"), &*cargo::settings(release), crate::runtime::DIGEST]))
+    Ok(digest([
+        &*format!("{suite:?} {features:?} {circumstances:?}"),
+        &*cargo::settings(release),
+        crate::runtime::DIGEST,
+    ]))
 }
 
 impl Stamp {

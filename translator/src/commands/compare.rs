@@ -28,7 +28,8 @@ pub fn execute(mut options: Compare) -> Result<bool> {
             (log, Some(status))
         }
     };
-    let project = Project::read_whole(&options.suite, &disk)?;
+    let mut project = Project::read_whole(&options.suite, &disk)?;
+    project.features.extend(options.execution.features());
     let program = Cache::find()?.build(&project, options.execution.release)?;
     terminal::status(
         "Running",

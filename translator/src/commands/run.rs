@@ -11,7 +11,7 @@ use crate::arguments::{Execution, Run};
 use crate::cache::Cache;
 
 pub fn execute(options: &Run) -> Result<Infallible> {
-    let program = Cache::find()?.program(&options.suite, options.execution.release)?;
+    let program = Cache::find()?.program(&options.suite, &options.execution)?;
     // With no process in between, signals and the exit status are the suite's own.
     let error = console_command(&program, &options.execution, options.json.as_deref())?.exec();
     Err(error).with_context(|| format!("cannot start {}", program.display()))
