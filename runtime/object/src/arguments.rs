@@ -1,13 +1,43 @@
 //! The arguments of a call.
 
-use crate::{RArray, RHash, Result, Value, stack};
+use crate::{CallStyle, IntoValue, Name, RArray, RHash, Result, Value, dispatch, procs, stack};
 
 /// What a call takes as arguments: `()`, one value, a tuple, a slice, [`Arguments`] or [`ArgList`].
-pub trait Args {
+pub trait Args: Sized {
     type List: AsRef<[Value]>;
 
     /// The values, and whether the last is a Hash of keywords.
     fn into_list(self) -> (Self::List, bool);
+
+    /// Makes a call without a block. Short lists have faster ways.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn call_on(self, receiver: Value, name: Name, style: CallStyle) -> Result {
+        let (list, keywords) = self.into_list();
+        dispatch::call_slice(receiver, name, list.as_ref(), style, keywords)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn yield_to(self, block: Value) -> Result {
+        let (list, keywords) = self.into_list();
+        procs::yield_slice(block, list.as_ref(), keywords)
+    }
+}
+
+/// The two ways of passing a few values in registers.
+macro_rules! short_list {
+    ($call:ident $yield:ident |$list:ident| $($value:expr),*) => {
+        #[inline(always)]
+        fn call_on($list, receiver: Value, name: Name, style: CallStyle) -> Result {
+            dispatch::$call(receiver, name, style $(, $value)*)
+        }
+
+        #[inline(always)]
+        fn yield_to($list, block: Value) -> Result {
+            procs::$yield(block $(, $value)*)
+        }
+    };
 }
 
 impl Args for () {
@@ -17,25 +47,40 @@ impl Args for () {
     fn into_list(self) -> (Self::List, bool) {
         ([], false)
     }
+
+    short_list!(call0 yield0 |self|);
 }
 
-impl<T: Into<Value>> Args for T {
+impl<T: IntoValue> Args for T {
     type List = [Value; 1];
 
     #[inline]
     fn into_list(self) -> (Self::List, bool) {
-        ([self.into()], false)
+        ([self.into_value()], false)
     }
+
+    short_list!(call1 yield1 |self| self.into_value());
+}
+
+impl<A: IntoValue, B: IntoValue> Args for (A, B) {
+    type List = [Value; 2];
+
+    #[inline]
+    fn into_list(self) -> (Self::List, bool) {
+        ([self.0.into_value(), self.1.into_value()], false)
+    }
+
+    short_list!(call2 yield2 |self| self.0.into_value(), self.1.into_value());
 }
 
 macro_rules! tuples {
     ($($count:literal: $($type:ident $index:tt)+;)*) => {$(
-        impl<$($type: Into<Value>),+> Args for ($($type,)+) {
+        impl<$($type: IntoValue),+> Args for ($($type,)+) {
             type List = [Value; $count];
 
             #[inline]
             fn into_list(self) -> (Self::List, bool) {
-                ([$(self.$index.into()),+], false)
+                ([$(self.$index.into_value()),+], false)
             }
         }
     )*};
@@ -43,7 +88,6 @@ macro_rules! tuples {
 
 tuples! {
     1: A 0;
-    2: A 0 B 1;
     3: A 0 B 1 C 2;
     4: A 0 B 1 C 2 D 3;
     5: A 0 B 1 C 2 D 3 E 4;

@@ -119,6 +119,26 @@ impl Context {
         std::iter::successors(Some(self), |context| context.outer.as_deref())
     }
 
+    /// Shows the collector each word that may lead to an object, but not the outer context.
+    pub(crate) fn trace(&self, visit: &mut impl FnMut(usize)) {
+        let Self {
+            outer: _,
+            method,
+            block,
+            definee,
+            visibility: _,
+            catches_return: _,
+            last_match,
+            last_line,
+            arguments,
+        } = self;
+        [*block, last_match.get(), last_line.get(), arguments.get()].into_iter().for_each(|value| visit(value.bits()));
+        method.inspect(|&method| visit(std::ptr::from_ref(method).addr()));
+        if let Some(Definee::SingletonOf(object)) = definee {
+            visit(object.bits());
+        }
+    }
+
     /// The one that holds `$~` and `$_`.
     pub(crate) fn home(&self) -> &Self {
         self.outward().last().unwrap_or(self)

@@ -3,11 +3,39 @@
 use crate::{Class, Error, FALSE, NIL, Proc, RArray, RHash, RString, Range, Result, Symbol, TRUE, Value};
 use num_bigint::BigInt;
 
+/// `Into<Value>` for the hottest calls. Converted code is built unoptimised, where every `into` is a
+/// real call and this is none.
+pub trait IntoValue {
+    fn into_value(self) -> Value;
+}
+
+impl IntoValue for Value {
+    #[inline(always)]
+    fn into_value(self) -> Self {
+        self
+    }
+}
+
+impl<T: Into<Value>> IntoValue for Option<T> {
+    #[inline]
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}
+
 macro_rules! into_value {
     ($($type:ty => |$it:ident| $value:expr,)*) => {$(
         impl From<$type> for Value {
             #[inline]
-            fn from($it: $type) -> Self {
+            fn from(it: $type) -> Self {
+                it.into_value()
+            }
+        }
+
+        impl IntoValue for $type {
+            #[inline(always)]
+            fn into_value(self) -> Value {
+                let $it = self;
                 $value
             }
         }
@@ -18,15 +46,16 @@ into_value! {
     bool => |it| if it { TRUE } else { FALSE },
     u8 => |it| Value::integer(it.into()),
     u16 => |it| Value::integer(it.into()),
-    i32 => |it| Value::integer(it.into()),
+    i32 => |it| Value::from_bits((it as usize) << 1 | 1),
     u32 => |it| Value::integer(it.into()),
-    i64 => |it| Value::integer(it),
+    i64 => |it| integer(it),
     isize => |it| Value::integer(it as i64),
     usize => |it| Value::from(it as u64),
     u64 => |it| i64::try_from(it).map_or_else(|_| Value::wide_integer(it.into()), Value::integer),
     i128 => |it| i64::try_from(it).map_or_else(|_| Value::wide_integer(it), Value::integer),
     BigInt => |it| Value::big_integer(it),
-    f64 => |it| Value::float(it),
+    f64 => |it| float(it),
+    &str => |it| string(it),
     String => |it| RString::new(it).value(),
     &String => |it| Value::from(it.as_str()),
     Vec<Value> => |it| RArray::new(it).value(),
@@ -40,10 +69,19 @@ into_value! {
     std::cmp::Ordering => |it| Value::integer(it as i64),
 }
 
-impl From<&str> for Value {
-    fn from(text: &str) -> Self {
-        RString::new(text).value()
-    }
+// These keep the larger conversions from being copied to each place that uses one.
+#[inline]
+fn integer(number: i64) -> Value {
+    Value::integer(number)
+}
+
+#[inline]
+fn float(number: f64) -> Value {
+    Value::float(number)
+}
+
+fn string(text: &str) -> Value {
+    RString::new(text).value()
 }
 
 impl<T: Into<Value>> From<Option<T>> for Value {

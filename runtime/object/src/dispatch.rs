@@ -4,7 +4,9 @@ use crate::cache::LiteralCache;
 use crate::class::METHOD_EPOCH;
 use crate::heap::Local;
 use crate::procs::{BlockArg, IntoBlock};
-use crate::{Args, Class, Error, Method, NIL, Name, RArray, Result, Symbol, TRUE, Value, Visibility, classes, stack};
+use crate::{
+    Args, Class, Error, IntoName, Method, NIL, Name, RArray, Result, Symbol, TRUE, Value, Visibility, classes, stack,
+};
 use crate::{dialect, overlay};
 use std::cell::Cell;
 
@@ -64,29 +66,38 @@ struct Manner {
 
 #[inline(always)]
 fn dispatch(this: Value, name: Name, values: &[Value], manner: Manner, block: Value) -> Result {
-    match lookup(this.dispatch_class(), name) {
-        Some(method) if method.visibility == Visibility::Public || may_call(method, manner.style) => {
-            let later = method.later.filter(|_| matches!(name, Name::Literal(_)) && overlay::runs_later_code());
-            later.unwrap_or(method).invoke(this, values, manner.keywords, block)
+    match METHODS.get(this.dispatch_class().address(), name.key(), METHOD_EPOCH.get()) {
+        Some(Some(method)) if is_plainly_callable(method, manner.style) => {
+            method.invoke_inline(this, values, manner.keywords, block)
         }
-        found => {
-            if let Some(refined) =
-                REFINEMENTS.get().filter(|_| found.is_none()).and_then(|find| find(this, name.symbol()))
-            {
-                return refined.invoke(this, values, manner.keywords, block);
-            }
-            if let Some(retired) = overlay::retired_method(this.dispatch_class(), name) {
-                return retired.invoke(this, values, manner.keywords, block);
-            }
-            let miss = match (found.map(|method| method.visibility), manner.style) {
-                (Some(Visibility::Private), _) => Miss::Private,
-                (Some(_), _) => Miss::Protected,
-                (None, CallStyle::Bare) => Miss::Bare,
-                (None, _) => Miss::Undefined,
-            };
-            call_method_missing(this, name.symbol(), values, manner.keywords, block, miss)
-        }
+        _ => dispatch_slowly(this, name, values, manner, block),
     }
+}
+
+#[inline(always)]
+fn is_plainly_callable(method: &Method, style: CallStyle) -> bool {
+    (method.visibility == Visibility::Public || matches!(style, CallStyle::Implicit | CallStyle::Bare))
+        && method.later.is_none()
+}
+
+#[inline(never)]
+fn dispatch_slowly(this: Value, name: Name, values: &[Value], manner: Manner, block: Value) -> Result {
+    let found = lookup(this.dispatch_class(), name);
+    if let Some(method) = found.filter(|method| may_call(method, manner.style)) {
+        let later = method.later.filter(|_| matches!(name, Name::Literal(_)) && overlay::runs_later_code());
+        return later.unwrap_or(method).invoke(this, values, manner.keywords, block);
+    }
+    let refined = REFINEMENTS.get().filter(|_| found.is_none()).and_then(|find| find(this, name.symbol()));
+    if let Some(method) = refined.or_else(|| overlay::retired_method(this.dispatch_class(), name)) {
+        return method.invoke(this, values, manner.keywords, block);
+    }
+    let miss = match (found.map(|method| method.visibility), manner.style) {
+        (Some(Visibility::Private), _) => Miss::Private,
+        (Some(_), _) => Miss::Protected,
+        (None, CallStyle::Bare) => Miss::Bare,
+        (None, _) => Miss::Undefined,
+    };
+    call_method_missing(this, name.symbol(), values, manner.keywords, block, miss)
 }
 
 #[inline]
@@ -98,9 +109,25 @@ pub(crate) fn may_call(method: &Method, style: CallStyle) -> bool {
     }
 }
 
+// With the number of arguments known, choosing how to run the method takes no jump table.
 #[inline(never)]
-fn dispatch_plain(this: Value, name: Name, values: &[Value], manner: Manner) -> Result {
-    dispatch(this, name, values, manner, NIL)
+pub(crate) fn call0(this: Value, name: Name, style: CallStyle) -> Result {
+    dispatch(this, name, &[], Manner { style, keywords: false }, NIL)
+}
+
+#[inline(never)]
+pub(crate) fn call1(this: Value, name: Name, style: CallStyle, a: Value) -> Result {
+    dispatch(this, name, &[a], Manner { style, keywords: false }, NIL)
+}
+
+#[inline(never)]
+pub(crate) fn call2(this: Value, name: Name, style: CallStyle, a: Value, b: Value) -> Result {
+    dispatch(this, name, &[a, b], Manner { style, keywords: false }, NIL)
+}
+
+#[inline(never)]
+pub(crate) fn call_slice(this: Value, name: Name, values: &[Value], style: CallStyle, keywords: bool) -> Result {
+    dispatch(this, name, values, Manner { style, keywords }, NIL)
 }
 
 #[inline(never)]
@@ -145,22 +172,20 @@ pub fn no_method_error(this: Value, name: Symbol, values: &[Value]) -> Error {
 impl Value {
     /// `self.name(arguments)` with an explicit receiver: private methods are out of reach.
     #[inline]
-    pub fn call(self, name: impl Into<Name>, arguments: impl Args) -> Result {
-        let (list, keywords) = arguments.into_list();
-        dispatch_plain(self, name.into(), list.as_ref(), Manner { style: CallStyle::Explicit, keywords })
+    pub fn call(self, name: impl IntoName, arguments: impl Args) -> Result {
+        arguments.call_on(self, name.into_name(), CallStyle::Explicit)
     }
 
     /// `name(arguments)` with an implicit receiver: it reaches private methods too. Built-in
     /// methods call back into Ruby this way.
     #[inline]
-    pub fn send(self, name: impl Into<Name>, arguments: impl Args) -> Result {
-        let (list, keywords) = arguments.into_list();
-        dispatch_plain(self, name.into(), list.as_ref(), Manner { style: CallStyle::Implicit, keywords })
+    pub fn send(self, name: impl IntoName, arguments: impl Args) -> Result {
+        arguments.call_on(self, name.into_name(), CallStyle::Implicit)
     }
 
     /// A lone `name`, for which a miss is a `NameError`.
     pub fn send_bare(self, name: &'static str) -> Result {
-        dispatch(self, name.into(), &[], Manner { style: CallStyle::Bare, keywords: false }, NIL)
+        call0(self, Name::Literal(name), CallStyle::Bare)
     }
 
     /// `call` with a block: a literal, a `Proc`, an `Option<Proc>`, or any value as in `&value`.

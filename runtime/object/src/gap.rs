@@ -3,13 +3,16 @@
 use crate::error::JumpTarget;
 use crate::method::Implementation;
 use crate::{Backtrace, Class, Error, Global, Method, Symbol, Value, Visibility, classes, dialect};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 
 static UNREPORTED: Global<Cell<Option<Error>>> = Global::new(Cell::default);
 static PANIC: Global<Cell<Option<(String, Backtrace)>>> = Global::new(Cell::default);
 /// Built-in methods that Ruby code removed, which are then missing in Ruby too.
 static REMOVED: Global<RefCell<FxHashSet<(Class, Symbol)>>> = Global::new(RefCell::default);
+
+/// Every object without `to_ary` asks the same of Object and Kernel.
+static ANSWERS: Global<RefCell<FxHashMap<(Class, u8, Symbol), bool>>> = Global::new(RefCell::default);
 
 /// The error for something that Ruby has and tu2rs lacks. `what` completes "tu2rs does not support".
 #[cold]
@@ -85,8 +88,9 @@ pub fn lists_name(table: &str, name: &str) -> bool {
 
 /// Lines are `Class#public`, `Class-private`, `Class.singleton` and `Class::CONSTANT`.
 fn ruby_has(class: Class, separator: &str, name: Symbol) -> bool {
-    let class_name = class.name().filter(|_| class.is_builtin());
-    class_name.is_some_and(|class| lists_name(dialect().known_names, &[class, separator, name.name()].concat()))
+    let Some(class_name) = class.name().filter(|_| class.is_builtin()) else { return false };
+    let search = || lists_name(dialect().known_names, &[class_name, separator, name.name()].concat());
+    *ANSWERS.borrow_mut().entry((class, separator.as_bytes()[0], name)).or_insert_with(search)
 }
 
 /// A stand-in, if Ruby has this method in one of the ancestors from the one at `skip`.

@@ -21,6 +21,16 @@ pub(crate) struct HashData {
     iterations: Cell<u32>,
 }
 
+impl HashData {
+    /// Shows the collector each word that may lead to an object.
+    #[inline]
+    pub(crate) fn trace(&self, visit: &mut impl FnMut(usize)) {
+        let Ok(table) = self.table.try_borrow() else { return visit(std::ptr::from_ref(self).addr()) };
+        visit(self.default.get().bits());
+        table.pairs().flat_map(<[Value; 2]>::from).for_each(|value| visit(value.bits()));
+    }
+}
+
 /// A value known to be a Hash. Nothing here checks that it is not frozen.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct RHash(Value);

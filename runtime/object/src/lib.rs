@@ -75,7 +75,7 @@ pub use context::{
     DefaultVisibility, Site, caller, last_line, last_match, ruby_location, running_method, set_last_line,
     set_last_match,
 };
-pub use convert::ok;
+pub use convert::{IntoValue, ok};
 pub use dialect::{Dialect, RUBY_18, RUBY_31, dialect};
 pub use dispatch::{CallStyle, no_method_error, set_refinement_lookup};
 pub use encoding::Encoding;
@@ -98,7 +98,7 @@ pub use scope::{Scope, expose_locals, main_object};
 pub use signature::{Parameter, ParameterKind, Signature};
 pub use stack::{Coroutine, Resumed, catch_panic, check_stack, line, with_block};
 pub use string::{RString, Scan};
-pub use symbol::{Name, Symbol, sym};
+pub use symbol::{IntoName, Name, Symbol, sym};
 pub use value::{FALSE, NIL, TRUE, UNSET, Value};
 pub use warning::{warn, warn_verbose};
 pub use watcher::{Watcher, watch};

@@ -32,11 +32,18 @@ pub enum Code {
 
 impl Code {
     #[inline(always)]
-    fn run(self, this: Value, values: &[Value]) -> Result {
+    fn run(&self, this: Value, values: &[Value]) -> Result {
+        match (values, self) {
+            ([], Self::Args0(function)) => function(this),
+            (&[a], Self::Args1(function)) => function(this, a),
+            (&[a, b], Self::Args2(function)) => function(this, a, b),
+            _ => self.run_rarer(this, values),
+        }
+    }
+
+    #[inline(never)]
+    fn run_rarer(&self, this: Value, values: &[Value]) -> Result {
         match (self, values) {
-            (Self::Args0(function), _) => function(this),
-            (Self::Args1(function), &[a]) => function(this, a),
-            (Self::Args2(function), &[a, b]) => function(this, a, b),
             (Self::Args3(function), &[a, b, c]) => function(this, a, b, c),
             (Self::Args4(function), &[a, b, c, d]) => function(this, a, b, c, d),
             (Self::Args5(function), &[a, b, c, d, e]) => function(this, a, b, c, d, e),
@@ -70,13 +77,20 @@ impl Builtin {
     }
 
     #[inline(always)]
-    pub fn run(self, this: Value, values: &[Value]) -> Result {
+    pub fn run(&self, this: Value, values: &[Value]) -> Result {
+        match (values, self) {
+            ([], Self::Takes0(function)) => function(this),
+            (&[a], Self::Takes1(function)) => function(this, a),
+            (&[a, b], Self::Takes2(function)) => function(this, a, b),
+            (_, Self::Slice(arity, function)) => arity.check(values.len()).and_then(|()| function(this, values)),
+            _ => self.run_rarer(this, values),
+        }
+    }
+
+    #[inline(never)]
+    fn run_rarer(&self, this: Value, values: &[Value]) -> Result {
         match (self, values) {
-            (Self::Takes0(function), &[]) => function(this),
-            (Self::Takes1(function), &[a]) => function(this, a),
-            (Self::Takes2(function), &[a, b]) => function(this, a, b),
             (Self::Takes3(function), &[a, b, c]) => function(this, a, b, c),
-            (Self::Slice(arity, function), _) => arity.check(values.len()).and_then(|()| function(this, values)),
             (Self::Closure(arity, function), _) => arity.check(values.len()).and_then(|()| function(this, values)),
             _ => Err(Error::arity(values.len(), self.arity().least.into(), self.arity().most.map(usize::from))),
         }
@@ -204,6 +218,7 @@ impl Method {
     }
 
     /// Runs it on `this`, whatever its visibility. `block` is a Proc or nil.
+    #[inline(never)]
     pub fn invoke(&'static self, this: Value, values: &[Value], keywords: bool, block: Value) -> Result {
         match self.implementation {
             Implementation::Builtin(builtin) => {
@@ -228,6 +243,31 @@ impl Method {
             }
             Implementation::Proc(proc) => proc.run_as_method(self, this, values, keywords, block),
             _ => Err(crate::gap::method_gap(self)),
+        }
+    }
+
+    /// `invoke`, with the common cases in line.
+    #[inline(always)]
+    pub(crate) fn invoke_inline(&'static self, this: Value, values: &[Value], keywords: bool, block: Value) -> Result {
+        if let Implementation::Ruby(definition) = self.implementation
+            && definition.signature.takes_exactly(values.len())
+        {
+            let frame = self.frame(Role::Method, this, block, keywords);
+            frame.line.set(definition.line);
+            frame.run(
+                #[inline(always)]
+                || definition.code.run(this, values),
+            )
+        } else if let Implementation::Builtin(builtin) = &self.implementation {
+            let role = if self.frameless { Role::Hidden } else { Role::Method };
+            self.frame(role, this, block, keywords).run(
+                #[inline(always)]
+                || builtin.run(this, values),
+            )
+        } else if let (Implementation::Reader(name), []) = (self.implementation, values) {
+            Ok(this.ivar(name))
+        } else {
+            self.invoke(this, values, keywords, block)
         }
     }
 

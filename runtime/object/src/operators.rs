@@ -1,7 +1,7 @@
 //! Ruby's operators as methods, with short cuts for built-in operands until someone redefines one.
 
 use crate::heap::Local;
-use crate::{Class, FALSE, Result, Symbol, TRUE, Value, classes};
+use crate::{Args, CallStyle, Class, FALSE, IntoValue, Result, Symbol, TRUE, Value, classes};
 use std::cell::Cell;
 use std::cmp::Ordering;
 
@@ -105,14 +105,14 @@ macro_rules! operators {
         impl Value {$(
             #[doc = concat!("`self ", $name, " other`")]
             #[inline(always)]
-            pub fn $method(self, other: impl Into<Value>) -> Result {
-                $method(self, other.into())
+            pub fn $method(self, other: impl IntoValue) -> Result {
+                $method(self, other.into_value())
             }
         )*}
         $(
             fn $method($left: Value, $right: Value) -> Result {
                 let short_cut: Option<Value> = $short_cut;
-                short_cut.map_or_else(|| explicit($left, $name, &[$right]), Ok)
+                short_cut.map_or_else(|| explicit($left, $name, $right), Ok)
             }
         )*
     };
@@ -120,8 +120,9 @@ macro_rules! operators {
 
 /// `self + other` may reach a private operator of self, as any call on self may.
 #[inline(never)]
-fn explicit(receiver: Value, name: &'static str, values: &[Value]) -> Result {
-    if receiver == crate::stack::current().this { receiver.send(name, values) } else { receiver.call(name, values) }
+fn explicit(receiver: Value, name: &'static str, arguments: impl Args) -> Result {
+    let style = if receiver == crate::stack::current().this { CallStyle::Implicit } else { CallStyle::Explicit };
+    arguments.call_on(receiver, name.into(), style)
 }
 
 macro_rules! numeric {
@@ -178,8 +179,8 @@ fn is_simple_key(key: Value) -> bool {
 impl Value {
     /// `self[index] = value`, which gives `value`.
     #[inline(always)]
-    pub fn set(self, index: impl Into<Value>, value: impl Into<Value>) -> Result {
-        self.set_element(index.into(), value.into())
+    pub fn set(self, index: impl IntoValue, value: impl IntoValue) -> Result {
+        self.set_element(index.into_value(), value.into_value())
     }
 
     fn set_element(self, index: Self, value: Self) -> Result {
@@ -194,7 +195,7 @@ impl Value {
             {
                 hash.set(index, value)?
             }
-            _ => drop(explicit(self, "[]=", &[index, value])?),
+            _ => drop(explicit(self, "[]=", (index, value))?),
         }
         Ok(value)
     }

@@ -25,10 +25,17 @@ pub(crate) enum Closure {
 impl Closure {
     #[inline(always)]
     fn run(&self, this: Value, values: &[Value]) -> Result {
+        match (values, self) {
+            (&[a], Self::Takes1(closure)) => closure(this, a),
+            (&[a, b], Self::Takes2(closure)) => closure(this, a, b),
+            (_, Self::Takes0(closure)) => closure(this),
+            _ => self.run_rarer(this, values),
+        }
+    }
+
+    #[inline(never)]
+    fn run_rarer(&self, this: Value, values: &[Value]) -> Result {
         match (self, values) {
-            (Self::Takes0(closure), _) => closure(this),
-            (Self::Takes1(closure), &[a]) => closure(this, a),
-            (Self::Takes2(closure), &[a, b]) => closure(this, a, b),
             (Self::Takes3(closure), &[a, b, c]) => closure(this, a, b, c),
             (Self::Slice(closure), _) => closure(this, values),
             _ => panic!("a block's Rust closure and its signature differ in their number of parameters"),
@@ -61,6 +68,37 @@ pub(crate) struct ProcData {
     /// Ruby code has held it as an object.
     reified: Cell<bool>,
     flags_keywords: Cell<bool>,
+}
+
+impl ProcData {
+    /// Shows the collector each word that may lead to an object.
+    #[inline]
+    pub(crate) fn trace(&self, visit: &mut impl FnMut(usize)) {
+        visit(self.this.bits());
+        visit(self.locals.bits());
+        visit(self.code.address());
+        if let ProcCode::Borrowed(block, _) = self.code {
+            visit(block.bits());
+        }
+        self.context.iter().flat_map(|context| context.outward()).for_each(|context| context.trace(visit));
+    }
+}
+
+impl ProcCode {
+    fn address(&self) -> usize {
+        let closure = match self {
+            Self::Ruby(_, Closure::Takes0(code)) => Rc::as_ptr(code).addr(),
+            Self::Ruby(_, Closure::Takes1(code)) => Rc::as_ptr(code).addr(),
+            Self::Ruby(_, Closure::Takes2(code)) => Rc::as_ptr(code).addr(),
+            Self::Ruby(_, Closure::Takes3(code)) => Rc::as_ptr(code).addr(),
+            Self::Ruby(_, Closure::Slice(code)) | Self::Native(_, code) | Self::Borrowed(_, code) => {
+                Rc::as_ptr(code).addr()
+            }
+            Self::Symbol(symbol) => return symbol.value().bits(),
+        };
+        // A closure that captures nothing lies just past its allocation.
+        closure - 1
+    }
 }
 
 /// A value known to be a Proc. A block is one too.
@@ -207,16 +245,7 @@ impl Proc {
 
     /// Equal for a proc and its copies.
     pub fn identity(self) -> usize {
-        match &self.data().code {
-            ProcCode::Ruby(_, Closure::Takes0(code)) => Rc::as_ptr(code).addr(),
-            ProcCode::Ruby(_, Closure::Takes1(code)) => Rc::as_ptr(code).addr(),
-            ProcCode::Ruby(_, Closure::Takes2(code)) => Rc::as_ptr(code).addr(),
-            ProcCode::Ruby(_, Closure::Takes3(code)) => Rc::as_ptr(code).addr(),
-            ProcCode::Ruby(_, Closure::Slice(code)) | ProcCode::Native(_, code) | ProcCode::Borrowed(_, code) => {
-                Rc::as_ptr(code).addr()
-            }
-            ProcCode::Symbol(symbol) => symbol.value().bits(),
-        }
+        self.data().code.address()
     }
 
     /// `ruby2_keywords`
@@ -227,8 +256,7 @@ impl Proc {
     /// `yield` or `Proc#call`.
     #[inline]
     pub fn call(self, arguments: impl Args) -> Result {
-        let (list, keywords) = arguments.into_list();
-        self.call_values(list.as_ref(), keywords, NIL)
+        arguments.yield_to(self.0)
     }
 
     #[inline]
@@ -295,10 +323,8 @@ impl Proc {
     ) -> Result {
         let (data, Arguments { values, keywords }) = (self.data(), arguments);
         let ProcCode::Ruby(signature, closure) = &data.code else { return self.run_native(this, arguments, block) };
-        let mut frame = Frame::new(role, this, block, keywords);
-        (frame.proc, frame.site, frame.method, frame.block_depth) = (self.0, data.site, method, data.depth);
-        frame.line.set(data.line);
-        frame.locals.set(data.locals);
+        let mut frame = self.frame(role, this, block, keywords);
+        frame.method = method;
         frame.run(|| {
             if method.is_some() && crate::dialect().passes_block_arguments_to_super {
                 frame.context().arguments.set(crate::RArray::from_slice(values).value());
@@ -321,6 +347,15 @@ impl Proc {
             }
             signature.bind(values, keywords, block, rules, &|bound| closure.run(this, bound))
         })
+    }
+
+    #[inline(always)]
+    fn frame(self, role: Role, this: Value, block: Value, keywords: bool) -> Frame {
+        let (data, mut frame) = (self.data(), Frame::new(role, this, block, keywords));
+        (frame.proc, frame.site, frame.block_depth) = (self.0, data.site, data.depth);
+        frame.line.set(data.line);
+        frame.locals.set(data.locals);
+        frame
     }
 
     #[inline(never)]
@@ -407,13 +442,60 @@ pub fn block() -> Option<Proc> {
 /// The block of the running method, or `LocalJumpError`.
 #[inline]
 pub fn required_block() -> Result<Proc> {
-    block().ok_or_else(|| Error::local_jump("no block given (yield)", "noreason", NIL))
+    block().ok_or_else(no_block)
 }
 
 /// `yield`
 #[inline]
 pub fn yield_(arguments: impl Args) -> Result {
-    required_block()?.call(arguments)
+    arguments.yield_to(method_block())
+}
+
+#[inline(never)]
+fn method_block() -> Value {
+    stack::current().method_block()
+}
+
+/// Calls a block, which may be nil, with the common cases in line.
+#[inline(always)]
+fn yield_values(block: Value, values: &[Value], keywords: bool) -> Result {
+    let Some(proc) = block.as_proc() else { return Err(no_block()) };
+    let data = proc.data();
+    match &data.code {
+        ProcCode::Ruby(signature, closure) if !data.is_lambda && signature.block_runs_with(values.len()) => {
+            proc.frame(Role::Block, data.this, NIL, keywords).run(
+                #[inline(always)]
+                || closure.run(data.this, values),
+            )
+        }
+        ProcCode::Ruby(..) => proc.call_values(values, keywords, NIL),
+        _ => proc.run_native(NIL, Arguments { values, keywords }, NIL),
+    }
+}
+
+#[inline(never)]
+pub(crate) fn yield0(block: Value) -> Result {
+    yield_values(block, &[], false)
+}
+
+#[inline(never)]
+pub(crate) fn yield1(block: Value, a: Value) -> Result {
+    yield_values(block, &[a], false)
+}
+
+#[inline(never)]
+pub(crate) fn yield2(block: Value, a: Value, b: Value) -> Result {
+    yield_values(block, &[a, b], false)
+}
+
+#[inline(never)]
+pub(crate) fn yield_slice(block: Value, values: &[Value], keywords: bool) -> Result {
+    yield_values(block, values, keywords)
+}
+
+#[cold]
+fn no_block() -> Error {
+    Error::local_jump("no block given (yield)", "noreason", NIL)
 }
 
 /// Ruby 3.1 lets `&:name` reach a protected method from `yield` or `Proc#call`, and from a built-in

@@ -151,6 +151,12 @@ impl Signature {
         count == self.exact_as_block
     }
 
+    /// Whether a plain block can run on this many arguments without binding them.
+    #[inline(always)]
+    pub(crate) fn block_runs_with(&self, count: usize) -> bool {
+        count == self.exact_as_block || self.exact_as_block == 0
+    }
+
     /// Calls `body` with one value for each parameter, `UNSET` for a missing optional one.
     #[inline(never)]
     pub(crate) fn bind(

@@ -166,6 +166,32 @@ impl Name {
     }
 }
 
+/// `Into<Name>` that costs no call in unoptimised code.
+pub trait IntoName {
+    fn into_name(self) -> Name;
+}
+
+impl IntoName for &'static str {
+    #[inline(always)]
+    fn into_name(self) -> Name {
+        Name::Literal(self)
+    }
+}
+
+impl IntoName for Symbol {
+    #[inline(always)]
+    fn into_name(self) -> Name {
+        Name::Symbol(self)
+    }
+}
+
+impl IntoName for Name {
+    #[inline(always)]
+    fn into_name(self) -> Self {
+        self
+    }
+}
+
 impl From<&'static str> for Name {
     #[inline(always)]
     fn from(name: &'static str) -> Self {

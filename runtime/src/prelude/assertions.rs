@@ -1,6 +1,6 @@
 //! The usual assertions as Rust methods. They dispatch by name, so a suite may override any.
 
-use tu2rs_object::{Result, Value};
+use tu2rs_object::{IntoValue, Result, Value};
 
 fn send(this: Value, name: &'static str, arguments: &[Value]) -> Result {
     this.send(name, arguments)
@@ -10,12 +10,12 @@ macro_rules! assertions {
     ($($name:ident($($argument:ident),+);)*) => {
         /// Each is the Ruby method of its name. With a message, use [`Value::send`].
         pub trait Assertions {
-            $(fn $name(self, $($argument: impl Into<Value>),+) -> Result;)*
+            $(fn $name(self, $($argument: impl IntoValue),+) -> Result;)*
         }
 
         impl Assertions for Value {$(
-            fn $name(self, $($argument: impl Into<Value>),+) -> Result {
-                send(self, stringify!($name), &[$($argument.into()),+])
+            fn $name(self, $($argument: impl IntoValue),+) -> Result {
+                send(self, stringify!($name), &[$($argument.into_value()),+])
             }
         )*}
     };

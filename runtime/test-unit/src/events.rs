@@ -184,3 +184,9 @@ pub fn relay(source: Value, target: Option<Value>) {
 pub fn listen(observable: Value, event: Event, listener: impl Fn(Value) -> Result + 'static) -> Result {
     observable.send_with("add_listener", event, Proc::native(-1, false, move |_, args| listener(argument(args, 0))))
 }
+
+impl tu2rs_object::IntoValue for Event {
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}

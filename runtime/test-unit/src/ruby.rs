@@ -41,7 +41,7 @@ pub fn list(object: Value, ivar: &'static str) -> Result<RArray> {
 }
 
 pub fn increase(object: Value, ivar: &'static str, amount: impl Into<Value>) -> Result {
-    object.set_ivar(ivar, object.ivar(ivar).plus(amount)?)
+    object.set_ivar(ivar, object.ivar(ivar).plus(amount.into())?)
 }
 
 /// A block that Ruby code may keep.

@@ -3,8 +3,10 @@
 use std::cell::RefCell;
 use tu2rs_object::*;
 
-/// The tag of each running `catch`, with the coroutine that it runs on.
-static CATCHING: Global<RefCell<Vec<(Value, Option<Coroutine>)>>> = Global::new(RefCell::default);
+/// The tag of a running `catch`, with the coroutine that it runs on.
+type Catch = (Value, Option<Coroutine>);
+
+static CATCHING: Global<RefCell<Vec<Catch>>> = Global::new(RefCell::default);
 
 pub(crate) fn define() {
     classes::kernel()
@@ -74,7 +76,7 @@ fn make_exception(args: &[Value]) -> Result {
 }
 
 /// Takes a tag off the list however its `catch` ends.
-struct Catching((Value, Option<Coroutine>));
+struct Catching(Catch);
 
 impl Drop for Catching {
     fn drop(&mut self) {

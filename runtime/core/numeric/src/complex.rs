@@ -144,6 +144,12 @@ impl Complex {
     }
 }
 
+impl tu2rs_object::IntoValue for Complex {
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}
+
 impl From<Complex> for Value {
     fn from(number: Complex) -> Self {
         Value::with_data(classes::complex(), number).freeze()

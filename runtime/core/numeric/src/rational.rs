@@ -151,6 +151,12 @@ impl From<BigRational> for Rational {
     }
 }
 
+impl tu2rs_object::IntoValue for Rational {
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}
+
 impl From<Rational> for Value {
     fn from(number: Rational) -> Self {
         Value::with_data(classes::rational(), number).freeze()

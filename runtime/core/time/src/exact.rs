@@ -55,7 +55,7 @@ pub fn to_seconds(value: Value) -> Result<Seconds> {
 }
 
 pub fn rational(numerator: impl Into<Value>, denominator: impl Into<Value>) -> Result {
-    classes::kernel().value().send("Rational", (numerator, denominator))
+    classes::kernel().value().send("Rational", (numerator.into(), denominator.into()))
 }
 
 pub fn ratio_value(ratio: BigRational) -> Result {

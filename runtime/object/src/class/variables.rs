@@ -3,7 +3,7 @@
 use super::Class;
 use crate::cache::LiteralCache;
 use crate::heap::Object;
-use crate::{Error, Name, Result, Symbol, UNSET, Value, runtime_error};
+use crate::{Error, IntoName, IntoValue, Name, Result, Symbol, UNSET, Value, runtime_error};
 use rustc_hash::FxBuildHasher;
 use std::cell::RefCell;
 
@@ -38,8 +38,8 @@ fn search_layout(layout: &'static IvarLayout, name: Name, create: bool) -> Optio
 impl Value {
     /// Nil if it is not set.
     #[inline]
-    pub fn ivar(self, name: impl Into<Name>) -> Self {
-        self.read_ivar(name.into())
+    pub fn ivar(self, name: impl IntoName) -> Self {
+        self.read_ivar(name.into_name())
     }
 
     fn read_ivar(self, name: Name) -> Self {
@@ -59,8 +59,8 @@ impl Value {
 
     /// Returns the value, or `FrozenError`.
     #[inline]
-    pub fn set_ivar(self, name: impl Into<Name>, value: impl Into<Self>) -> Result {
-        self.assign_ivar(name.into(), value.into())
+    pub fn set_ivar(self, name: impl IntoName, value: impl IntoValue) -> Result {
+        self.assign_ivar(name.into_name(), value.into_value())
     }
 
     fn assign_ivar(self, name: Name, value: Self) -> Result {

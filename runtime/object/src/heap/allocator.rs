@@ -80,8 +80,12 @@ fn take_small(layout: Layout) -> *mut u8 {
     let block = pool.free.get();
     if block != 0 {
         let block = with_exposed_provenance_mut::<usize>(block);
-        // SAFETY: a free block starts with its link.
-        pool.free.set(!unsafe { block.read() });
+        // SAFETY: a free block starts with its link, and is `size` long.
+        unsafe {
+            pool.free.set(!block.read());
+            // The slack after the caller's bytes is scanned too, and must not keep anything alive.
+            block.byte_add(size - GRANULE).cast::<u128>().write(0);
+        }
         return block.cast();
     }
     if pool.fresh.get() + size > pool.fresh_end.get() {

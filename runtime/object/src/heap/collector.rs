@@ -3,7 +3,7 @@
 use super::arena::{Contents, GRANULE, PAGE_SIZE, UsedPages};
 use super::object::{self, OBJECT_PAGES, SLOT_SIZE};
 use super::statics::ROOTS;
-use super::{Body, Local, allocator};
+use super::{Body, Local, Object, allocator};
 use crate::Value;
 use std::cell::Cell;
 
@@ -86,7 +86,9 @@ pub(crate) struct Marker {
     /// The start and end of each large block. The end is set to the start once it was seen.
     large: Vec<(usize, usize)>,
     large_span: (usize, usize),
+    /// Ranges of words, and marked objects, that have yet to be looked into.
     pending: Vec<(usize, usize)>,
+    pending_objects: Vec<&'static Object>,
 }
 
 impl Marker {
@@ -94,7 +96,14 @@ impl Marker {
         let pages = UsedPages::now();
         let large = allocator::large_blocks();
         let large_span = (large.first().map_or(0, |block| block.0), large.last().map_or(0, |block| block.1));
-        Self { pages, seen: vec![0; pages.size / GRANULE / 64], large, large_span, pending: Vec::with_capacity(4096) }
+        Self {
+            pages,
+            seen: vec![0; pages.size / GRANULE / 64],
+            large,
+            large_span,
+            pending: Vec::with_capacity(4096),
+            pending_objects: Vec::with_capacity(4096),
+        }
     }
 
     /// Marks everything that the words from `start` to `end` lead to.
@@ -107,7 +116,37 @@ impl Marker {
                 self.visit(unsafe { std::ptr::with_exposed_provenance::<usize>(address).read_volatile() });
                 address += size_of::<usize>();
             }
+            while let Some(object) = self.pending_objects.pop() {
+                self.trace(object);
+            }
         }
+    }
+
+    /// The built-in shapes are traced exactly. Their padding and spare capacity hold stale words,
+    /// which in a loop would chain each dead object to the one before it.
+    #[inline(always)]
+    fn trace(&mut self, object: &'static Object) {
+        for index in 0..object.ivar_capacity() {
+            self.visit(object.ivar(index).bits());
+        }
+        match &object.body {
+            Body::Plain(data) if data.try_borrow().is_ok_and(|data| data.is_none()) => {}
+            Body::Array { start, items } => match items.try_borrow() {
+                Ok(items) => items[start.get() as usize..].iter().for_each(|item| self.visit(item.bits())),
+                Err(_) => self.scan_body_later(object),
+            },
+            Body::Plain(_) | Body::Jump(_) => self.scan_body_later(object),
+            Body::Hash(data) => data.trace(&mut |word| self.visit(word)),
+            Body::Proc(data) => data.trace(&mut |word| self.visit(word)),
+            Body::Variable(value) => self.visit(value.get().bits()),
+            // Classes are roots.
+            Body::Free | Body::String { .. } | Body::Float(_) | Body::Big(_) | Body::Class(_) => {}
+        }
+    }
+
+    fn scan_body_later(&mut self, object: &Object) {
+        let start = std::ptr::from_ref(&object.body).expose_provenance();
+        self.pending.push((start, start + size_of::<Body>()));
     }
 
     pub(crate) fn is_marked(value: Value) -> bool {
@@ -126,9 +165,8 @@ impl Marker {
             Contents::Leaf => {}
             Contents::Objects => {
                 let slot = word & !(SLOT_SIZE - 1);
-                if object::occupant(slot).is_some_and(|object| !object.marked.replace(true)) {
-                    // Classes are roots, so the first word leads to nothing new.
-                    self.pending.push((slot + size_of::<usize>(), slot + SLOT_SIZE));
+                if let Some(object) = object::occupant(slot).filter(|object| !object.marked.replace(true)) {
+                    self.pending_objects.push(object);
                 }
             }
             Contents::Scanned => {

@@ -76,6 +76,11 @@ impl Object {
         unsafe { self.ivars.get().add(index).write(value) }
     }
 
+    #[inline(always)]
+    pub(super) fn ivar_capacity(&self) -> usize {
+        self.ivar_capacity.get().into()
+    }
+
     pub(crate) fn has_ivars(&self) -> bool {
         self.ivar_capacity.get() > 0
     }

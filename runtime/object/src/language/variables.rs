@@ -1,7 +1,7 @@
 //! Shared locals, class variables, match variables and multiple assignment.
 
 use crate::heap::{self, Body};
-use crate::{Class, NIL, RArray, Result, Symbol, Value, classes, last_match, runtime_error, stack};
+use crate::{Class, IntoValue, NIL, RArray, Result, Symbol, Value, classes, last_match, runtime_error, stack};
 use std::cell::Cell;
 
 /// A local variable that a block assigns or outlives.
@@ -22,15 +22,15 @@ impl Var {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(self) -> Value {
         self.0.get()
     }
 
     /// Returns the value, as an assignment does.
     #[inline]
-    pub fn set(self, value: impl Into<Value>) -> Value {
-        let value = value.into();
+    pub fn set(self, value: impl IntoValue) -> Value {
+        let value = value.into_value();
         self.0.set(value);
         value
     }

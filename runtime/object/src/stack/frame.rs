@@ -89,7 +89,7 @@ pub(crate) fn frames() -> impl Iterator<Item = &'static Frame> {
 }
 
 /// Records the Ruby line that the following calls are on.
-#[inline]
+#[inline(always)]
 pub fn line(number: u32) {
     current().line.set(number);
 }

@@ -94,7 +94,7 @@ fn shows(this: Value, level_name: &str) -> Result<bool> {
 }
 
 /// Runs `body` with `level` as that of any output that names none.
-fn at_level(this: Value, level: impl Into<Value>, body: &mut dyn FnMut() -> Result) -> Result {
+fn at_level(this: Value, level: impl tu2rs_object::IntoValue, body: &mut dyn FnMut() -> Result) -> Result {
     let outer = this.ivar("@current_output_level");
     this.set_ivar("@current_output_level", level)?;
     body().and_then(|_| this.set_ivar("@current_output_level", outer))

@@ -23,6 +23,12 @@ pub fn define() {
         });
 }
 
+impl tu2rs_object::IntoValue for Real {
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}
+
 impl From<Real> for Value {
     fn from(number: Real) -> Self {
         match number {

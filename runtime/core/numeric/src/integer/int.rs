@@ -223,6 +223,12 @@ impl From<BigInt> for Int {
     }
 }
 
+impl tu2rs_object::IntoValue for Int {
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}
+
 impl From<Int> for Value {
     #[inline]
     fn from(number: Int) -> Self {
