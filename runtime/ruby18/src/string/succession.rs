@@ -44,7 +44,7 @@ fn upto(this: Value, args: &[Value], _: Builtin) -> Result {
     if *current.bytes() > *last.bytes() {
         return Ok(this);
     }
-    while !current.same_text(end) && !(exclusive && current.same_text(last)) {
+    while !(current.same_text(end) || (exclusive && current.same_text(last))) {
         block.call(current)?;
         if current.same_text(last) {
             break;
