@@ -27,7 +27,6 @@ const MESSAGES: &[(&str, &str)] = &[
     ("end pattern with unmatched parenthesis: {}", "premature end of regular expression: {0}"),
     ("unmatched close parenthesis: {}", "unmatched ): {0}"),
     ("wrong element type {} (expected array)", "can't convert {0} into Array"),
-    ("no method name given", "no id given"),
 ];
 
 pub fn define() {
@@ -59,6 +58,10 @@ fn reword(class: Class, message: String) -> (Class, String) {
         Some("KeyError") => classes::index_error(),
         Some("FrozenError") => classes::type_error(),
         Some("FiberError") => classes::thread_error(),
+        // A Fixnum could have been a Symbol's number.
+        _ if message.strip_suffix(" is not a symbol nor a string").is_some_and(|it| it.parse::<i64>().is_ok()) => {
+            classes::argument_error()
+        }
         _ => class,
     };
     (class, translate(&message).unwrap_or(message))
