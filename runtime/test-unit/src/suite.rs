@@ -7,7 +7,7 @@ use crate::ruby::{argument, callback, framework, increase, list, unit};
 use crate::{case, fatal};
 use std::cell::Cell;
 use std::rc::Rc;
-use tu2rs_object::{Class, Global, NIL, Proc, RArray, Result, Value, classes, ok, required_block};
+use tu2rs_object::{Class, Global, NIL, Proc, RArray, Result, Value, classes, interrupts, ok, required_block};
 
 static CLASS: Global<Class> = Global::new(|| unit().define_class("TestSuite", classes::object()));
 
@@ -116,6 +116,8 @@ fn run_tests(this: Value, result: Value, progress: Proc) -> Result {
         } else if let Some(exception) = fatal::contain(test, &mut run)? {
             finish_abandoned(test, exception, result, progress)?;
         }
+        // In Ruby, printing a test's progress gives a turn to any thread that the test left behind.
+        interrupts::let_others_run()?;
         if is_modern() && test.send("passed?", ())?.is_falsy() {
             this.set_ivar("@passed", false)?;
         }

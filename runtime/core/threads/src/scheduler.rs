@@ -135,9 +135,13 @@ pub(crate) fn start_ticking() {
     STARTED.call_once(|| {
         interrupts::add_handler(on_tick);
         interrupts::set_scheduler(|| {
+            let has_company = || !SCHEDULER.others.borrow().is_empty() || !current().timeouts.borrow().is_empty();
+            if !has_company() {
+                return Ok(false);
+            }
             // A short sleep rather than a pass, so that a thread waiting for a pipe shows as asleep.
             wait_until(Wait::Until(Instant::now() + std::time::Duration::from_micros(200)), &mut || false)
-                .map(|_| !SCHEDULER.others.borrow().is_empty() || !current().timeouts.borrow().is_empty())
+                .map(|_| has_company())
         });
         std::thread::spawn(|| {
             loop {

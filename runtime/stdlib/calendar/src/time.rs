@@ -31,7 +31,12 @@ pub fn load() -> Result<()> {
         .defn("strptime", 2..=3, parse_by_format)
         .def1("rfc2822 rfc822", rfc2822)
         .def1("httpdate", httpdate)
-        .def1("xmlschema iso8601", xmlschema);
+        .def1("xmlschema iso8601", xmlschema)
+        // Private, but libraries that add a format to Time build on them.
+        .defn("apply_offset", 7, apply_offset)
+        .defn("force_zone!", 2..=3, force_zone)
+        .def1("zone_utc?", |_, zone| ok(is_utc_name(&zone.to_str()?.text())))
+        .private("apply_offset force_zone! zone_utc?");
     Ok(())
 }
 
@@ -59,11 +64,30 @@ fn zone_offset(class: Value, zone: &str, year: Option<Value>) -> Result<Option<i
 
 /// Shows a time in UTC if the zone says so, in the local zone if that has the offset, or else fixed.
 fn show_in(time: Value, zone: &str, offset: Option<i64>) -> Result {
-    if UTC_NAMES.iter().any(|name| name.eq_ignore_ascii_case(zone)) {
+    if is_utc_name(zone) {
         return time.send("utc", ());
     }
     let local_offset = time.send("localtime", ())?.send("utc_offset", ())?.as_small();
     if offset.is_some() && offset != local_offset { time.send("localtime", offset) } else { Ok(time) }
+}
+
+fn is_utc_name(zone: &str) -> bool {
+    UTC_NAMES.iter().any(|name| name.eq_ignore_ascii_case(zone))
+}
+
+fn force_zone(class: Value, args: &[Value]) -> Result {
+    let zone = args[1].to_str()?.text();
+    let offset = match args.get(2).and_then(|offset| offset.non_nil()) {
+        Some(offset) => Some(offset.to_i64()?),
+        None => zone_offset(class, &zone, None)?,
+    };
+    show_in(args[0], &zone, offset)
+}
+
+/// The six fields of a clock that is ahead of UTC by the last argument, as those of UTC.
+fn apply_offset(class: Value, args: &[Value]) -> Result {
+    let time = class.send("utc", &args[..6])?.minus(args[6])?;
+    ok(CLOCK_FIELDS.into_iter().map(|field| time.send(field, ())).collect::<Result<Vec<_>>>()?)
 }
 
 fn zone_of(fields: &Fields) -> Option<String> {

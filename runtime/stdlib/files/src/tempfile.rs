@@ -16,7 +16,7 @@ pub fn load() -> Result<()> {
     class
         .defn("initialize", 0..=3, initialize)
         .def0("open", reopen)
-        .def0("_close", |this| this.ivar("@tmpfile").send("close", ()))
+        .def0("_close", |this| close_unless_closed(this.ivar("@tmpfile")))
         .protected("_close")
         .defn("close", 0..=1, |this, args| close(this, argument(args, 0).is_truthy()))
         .def0("close!", |this| close(this, true))
@@ -80,6 +80,11 @@ fn reopen(this: Value) -> Result {
     let reopened = file().send("open", keywords((path, this.ivar("@mode")), this.ivar("@opts").as_hash()))?;
     this.set_ivar("@tmpfile", reopened)?;
     this.send("__setobj__", reopened)
+}
+
+/// In Ruby 1.8 closing a File twice is an error, and closing a Tempfile twice is not.
+fn close_unless_closed(file: Value) -> Result {
+    if file.send("closed?", ())?.is_truthy() { Ok(NIL) } else { file.send("close", ()) }
 }
 
 fn close(this: Value, unlinks: bool) -> Result {

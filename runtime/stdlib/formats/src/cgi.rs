@@ -1,8 +1,9 @@
-//! `CGI::Escape` and `CGI::Util`. The rest of CGI is a gap.
+//! `CGI::Escape`, `CGI::Util` and `CGI.parse`. The rest of CGI is a gap.
 
 use crate::escaping::{self, Repertoire, Space};
 use tu2rs_object::{
-    Class, Encoding, RHash, RString, Result, Symbol, Value, classes, constant_path, ok, program::require, unsupported,
+    Class, Encoding, RArray, RHash, RString, Result, Symbol, Value, classes, constant_path, ok, program::require,
+    unsupported,
 };
 
 fn cgi() -> Class {
@@ -38,9 +39,26 @@ pub(crate) fn load_util() -> Result<()> {
         .defn("unescapeElement unescape_element", 1.., |_, args| convert_tags(args, ("&lt;", "&gt;"), unescape_html))
         .def1("rfc1123_date", |_, time| time.call("getgm", ())?.call("strftime", "%a, %d %b %Y %T GMT"));
     util.set_class_variable(Symbol::literal("@@accept_charset"), constant_path("Encoding::UTF_8")?)?;
-    cgi().include(util).metaclass().include(util);
+    cgi().include(util).metaclass().include(util).def1("parse", parse_query);
     cgi().defn("initialize", .., |_, _| Err(unsupported("CGI.new: only CGI's escaping is built in")));
     Ok(())
+}
+
+fn parse_query(this: Value, query: Value) -> Result {
+    let fields = RHash::new();
+    fields.value().send("default=", RArray::empty().value().freeze())?;
+    let query = query.to_str()?;
+    for pair in query.to_vec().split(|byte| b"&;".contains(byte)).filter(|pair| !pair.is_empty()) {
+        let mut parts = (pair.splitn(2, |&byte| byte == b'='))
+            .map(|part| this.send("unescape", RString::from_bytes(part, query.encoding())));
+        let Some(name) = parts.next().transpose()? else { continue };
+        let values = fields.get(name)?.and_then(Value::as_array).unwrap_or_else(RArray::empty);
+        if let Some(value) = parts.next() {
+            values.push(value?);
+        }
+        fields.set(name, values)?;
+    }
+    ok(fields)
 }
 
 /// Converts the bytes of a string, by way of UTF-8 if its encoding is a wide one.

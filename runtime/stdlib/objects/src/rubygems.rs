@@ -34,6 +34,7 @@ pub(crate) fn load() -> Result<()> {
         .def0("ruby_version", |_| new_version(dialect().version.into()))
         .def0("rubygems_version", |this| new_version(this.constant("VERSION")?))
         .def0("win_platform? java_platform?", |_| Ok(FALSE))
+        .def0("ruby", |_| constant_path("RbConfig")?.send("ruby", ()))
         .def0("ruby_engine", |_| constant_path("RUBY_ENGINE"));
     gem.define_class("Version", classes::object())
         .include(classes::comparable())
