@@ -8,7 +8,7 @@ use crate::{
     Args, Class, Error, IntoName, Method, NIL, Name, RArray, Result, Symbol, TRUE, Value, Visibility, classes, stack,
 };
 use crate::{dialect, overlay};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 static METHODS: LiteralCache<Option<&'static Method>, 4096> = LiteralCache::new();
 
@@ -20,7 +20,10 @@ pub(crate) fn lookup(class: Class, name: Name) -> Option<&'static Method> {
 #[inline(never)]
 fn search(class: Class, name: Name) -> Option<&'static Method> {
     let found = class.search_method(name.symbol(), 0);
-    METHODS.put(class.address(), name.key(), METHOD_EPOCH.get(), found);
+    // What a refined name means depends on the caller, so its calls stay on the slow path.
+    if !is_refined(name) {
+        METHODS.put(class.address(), name.key(), METHOD_EPOCH.get(), found);
+    }
     found
 }
 
@@ -53,9 +56,23 @@ type FindRefined = fn(Value, Symbol) -> Option<&'static Method>;
 
 static REFINEMENTS: Local<Cell<Option<FindRefined>>> = Local::new(Cell::new(None));
 
-/// `find` is asked about a method that the receiver lacks, before `method_missing` is.
-pub fn set_refinement_lookup(find: FindRefined) {
+static REFINED_NAMES: crate::Global<RefCell<Vec<Symbol>>> = crate::Global::new(RefCell::default);
+
+/// From now on, `find` is asked about a call of one of these names before the receiver's class is.
+pub fn refine_names(names: &[Symbol], find: FindRefined) {
     REFINEMENTS.set(Some(find));
+    REFINED_NAMES.borrow_mut().extend(names);
+    METHOD_EPOCH.update(|epoch| epoch + 1);
+}
+
+fn is_refined(name: Name) -> bool {
+    REFINEMENTS.get().is_some() && REFINED_NAMES.borrow().contains(&name.symbol())
+}
+
+/// Ruby code sees refinements, and so do `send` and `&:name`. A built-in's own calls do not.
+fn refined_method(this: Value, name: Name) -> Option<&'static Method> {
+    let find = REFINEMENTS.get().filter(|_| is_refined(name))?;
+    (stack::current().site.is_some() || !matches!(name, Name::Literal(_))).then(|| find(this, name.symbol()))?
 }
 
 #[derive(Clone, Copy)]
@@ -82,13 +99,15 @@ fn is_plainly_callable(method: &Method, style: CallStyle) -> bool {
 
 #[inline(never)]
 fn dispatch_slowly(this: Value, name: Name, values: &[Value], manner: Manner, block: Value) -> Result {
+    if let Some(method) = refined_method(this, name) {
+        return method.invoke(this, values, manner.keywords, block);
+    }
     let found = lookup(this.dispatch_class(), name);
     if let Some(method) = found.filter(|method| may_call(method, manner.style)) {
         let later = method.later.filter(|_| matches!(name, Name::Literal(_)) && overlay::runs_later_code());
         return later.unwrap_or(method).invoke(this, values, manner.keywords, block);
     }
-    let refined = REFINEMENTS.get().filter(|_| found.is_none()).and_then(|find| find(this, name.symbol()));
-    if let Some(method) = refined.or_else(|| overlay::retired_method(this.dispatch_class(), name)) {
+    if let Some(method) = overlay::retired_method(this.dispatch_class(), name) {
         return method.invoke(this, values, manner.keywords, block);
     }
     let miss = match (found.map(|method| method.visibility), manner.style) {

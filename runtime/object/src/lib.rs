@@ -77,7 +77,7 @@ pub use context::{
 };
 pub use convert::{IntoValue, ok};
 pub use dialect::{Dialect, RUBY_18, RUBY_31, dialect};
-pub use dispatch::{CallStyle, no_method_error, set_refinement_lookup};
+pub use dispatch::{CallStyle, no_method_error, refine_names};
 pub use encoding::Encoding;
 pub use error::{Error, Result, argument_error, index_error, io_error, range_error, runtime_error, type_error};
 pub use exception::{Handling, backtrace_of, current_exception, message_of, set_current_exception};

@@ -6,9 +6,8 @@ use super::Project;
 use crate::diagnostic::Diagnostic;
 
 /// Constants and methods, and what to do about them.
-const UNSUPPORTED: [(&[&str], &str); 6] = [
+const UNSUPPORTED: [(&[&str], &str); 5] = [
     (&["callcc"], "use catch and throw, or a Fiber"),
-    (&["refine"], "a refinement that only adds methods works; to override one, prepend a module"),
     (&["fork", "Process.fork", "Process.daemon"], "use spawn or a Thread, or leave out the tests that need it"),
     (&["Ractor.new"], "mark the test with `ractor`, and it is omitted"),
     (&["CGI.new"], "only CGI's escaping is built in; pass -I with the folder of Ruby's own cgi.rb"),

@@ -116,9 +116,17 @@ fn not_found(name: &Path) -> Error {
     let reason = LOADER.unavailable.borrow().get(bare).cloned();
     match reason {
         Some(reason) => unsupported(format!("require \"{text}\": {reason}")),
+        None if is_named_as_gem(bare) => Error::of("Gem::MissingSpecError", format!("Could not find '{bare}' (>= 0)")),
         None => Error::new(classes::load_error(), format!("{} -- {text}", dialect().cannot_load))
             .with("path", path_value(name)),
     }
+}
+
+/// In Ruby, `gem "name"` would have raised already, and `rescue Gem::LoadError` expects that error.
+fn is_named_as_gem(name: &str) -> bool {
+    let letters = |name: &str| name.replace(['-', '_', '/'], "").to_lowercase();
+    let gems = classes::kernel().value().ivar("gems").as_array();
+    gems.is_some_and(|gems| gems.iter().filter_map(Value::as_string).any(|gem| letters(&gem.text()) == letters(name)))
 }
 
 fn is_loaded(feature: &Path) -> bool {

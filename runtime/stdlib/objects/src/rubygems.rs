@@ -11,7 +11,16 @@ use version::Version;
 /// Ruby 3.1 starts with RubyGems loaded; here it loads on first use.
 pub fn define() {
     classes::object().autoload("Gem", "rubygems").autoload("RbConfig", "rbconfig");
-    classes::kernel().defn("gem", 1.., |_, _| Ok(TRUE)).private("gem");
+    classes::kernel().defn("gem", 1.., activate).private("gem");
+}
+
+/// Whether the gem is there shows only when it is required, so the loader is told its name.
+fn activate(_: Value, args: &[Value]) -> Result {
+    let kernel = classes::kernel().value();
+    let names = kernel.ivar("gems").as_array().unwrap_or_else(RArray::empty);
+    names.push(args[0].to_s()?);
+    kernel.put_ivar("gems", names);
+    Ok(TRUE)
 }
 
 pub(crate) fn load_bundler() -> Result<()> {
@@ -27,7 +36,8 @@ pub(crate) fn load_bundler() -> Result<()> {
 pub(crate) fn load() -> Result<()> {
     define();
     let gem = classes::object().define_module("Gem");
-    gem.define_constant("VERSION", "3.3.15").define_class("LoadError", classes::load_error());
+    gem.define_constant("VERSION", "3.3.15");
+    gem.define_class("MissingSpecError", gem.define_class("LoadError", classes::load_error()));
     deprecate::define(gem);
     gem.define_class("Exception", classes::runtime_error());
     gem.metaclass()

@@ -1,5 +1,4 @@
-//! Refinements that add methods. They are looked for only when a call finds nothing else, which
-//! keeps them off the hot path, and so one that overrides a method is a gap.
+//! Refinements. Only calls of a name that some refinement defines look for one.
 
 use std::cell::RefCell;
 use tu2rs_object::*;
@@ -19,6 +18,10 @@ struct Activation {
     line: u32,
 }
 
+/// The runtime calls these on behalf of Ruby code, where it could not tell whose call it is.
+const CALLED_IMPLICITLY: &str = "== != ! <=> === coerce eql? hash initialize inspect method_missing respond_to? \
+    to_a to_ary to_hash to_int to_proc to_s to_str";
+
 static REFINEMENTS: Global<RefCell<Vec<Refinement>>> = Global::new(RefCell::default);
 static ACTIVATIONS: Global<RefCell<Vec<Activation>>> = Global::new(RefCell::default);
 
@@ -36,13 +39,19 @@ fn refine(this: Value, target: Value) -> Result {
     let refinement =
         known.unwrap_or_else(|| Refinement { author, target, methods: Class::new_module(classes::module()) });
     REFINEMENTS.borrow_mut().extend(known.is_none().then_some(refinement));
-    set_refinement_lookup(find);
     body.class_exec(refinement.methods, ())?;
-    for method in refinement.methods.ancestors().into_iter().flat_map(Class::own_methods) {
-        if target.find_method(method.name).is_some() || classes::object().find_method(method.name).is_some() {
-            return Err(unsupported(format!("a refinement that overrides {target}#{}", method.name)));
+    let methods = refinement.methods.ancestors().into_iter().flat_map(Class::own_methods);
+    let names: Vec<_> = methods.map(|method| method.name).collect();
+    for &name in &names {
+        let overrides = target.find_method(name).is_some() || classes::object().find_method(name).is_some();
+        if overrides && CALLED_IMPLICITLY.split(' ').any(|implicit| implicit == name.name()) {
+            return Err(unsupported(format!("a refinement that overrides {target}#{name}")));
+        }
+        if !name.name().starts_with(char::is_alphabetic) {
+            note_redefinition(target);
         }
     }
+    refine_names(&names, find);
     ok(refinement.methods)
 }
 
@@ -80,9 +89,11 @@ pub(crate) fn find(receiver: Value, name: Symbol) -> Option<&'static Method> {
     let own = caller::method().and_then(|running| refinements.iter().find(|it| it.methods == running.owner));
     let authors: Vec<Class> = own.map(|it| it.author).into_iter().chain(used_modules()).collect();
     authors.first()?;
+    // The search ends at the first ancestor that has the method, refined or not.
     receiver.dispatch_class().search_ancestors(|ancestor| {
-        authors.iter().find_map(|&author| {
+        let refined = authors.iter().find_map(|&author| {
             refinements.iter().find(|it| it.author == author && it.target == ancestor)?.methods.find_method(name)
-        })
-    })
+        });
+        (refined.is_some() || ancestor.own_method(name).is_some()).then_some(refined)
+    })?
 }
