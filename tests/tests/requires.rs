@@ -165,3 +165,22 @@ fn the_report_says_what_is_in_the_way_and_what_to_do() {
     sandbox.write("test/odd_test.rb", "require 'test_helper'\nrequire 'label'\nclass OddTest < ParcelTest\n  test('sum') { eval '1 + 1' }\n  def test_jump = callcc { }\nend\n");
     insta::assert_snapshot!(sandbox.tu2rs(&["check", "."]).exits(1).stdout);
 }
+
+#[test]
+fn a_name_after_a_change_of_folder_may_start_anywhere() {
+    assert_eq!(reached_by("Dir.chdir(__dir__)\nrequire '../app/z'"), "z");
+}
+
+#[test]
+fn names_from_the_root_are_found_as_when_it_was_on_the_load_path() {
+    assert_eq!(reached_by("require 'test/paths'\nrequire 'lib/x'"), "x paths");
+}
+
+#[test]
+fn tests_are_found_by_other_conventions() {
+    for (test, other) in [("test/test-parser.rb", "lib/test-double.rb"), ("test/unit/parser.rb", "test/unit/notes.rb")]
+    {
+        let sandbox = Sandbox::with("gem", &[(test, PASSING_TEST), (other, "")]);
+        assert_eq!(files(&check(&sandbox, &["."]).exits(0)), [test]);
+    }
+}

@@ -35,7 +35,8 @@ fn search_lexically(site: &Site, key: usize, text: &'static str) -> Result {
             return found(holder, key, text, value);
         }
     }
-    missing_constant(site.innermost(), name, true)
+    let lacking = lexical_holders(site).find(|&holder| crate::gap::missing_constant(holder, name).is_some());
+    missing_constant(lacking.unwrap_or(site.innermost()), name, true)
 }
 
 fn found(holder: Class, key: usize, text: &'static str, value: Value) -> Result {

@@ -106,6 +106,11 @@ impl<'a> Resolver<'a> {
         if targets.is_empty() && is_searched(method, name) {
             targets.extend(self.in_installed_ruby(method, name));
         }
+        let changes_folder = |file: &SourceFile| file.facts.mentions.iter().any(|(name, _)| *name == "Dir.chdir");
+        if targets.is_empty() && method != Method::RequireRelative && from.is_some_and(changes_folder) {
+            let tail = name.trim_start_matches(['.', '/']);
+            guesses.extend(self.files_matching(&self.anchored(&format!("{ANYTHING}/{tail}")), from));
+        }
         guesses.retain(|guess| !targets.contains(guess));
         targets.extend(guesses);
         if targets.is_empty() { vec![Target::Missing] } else { targets }

@@ -87,7 +87,9 @@ pub fn remove_tree(path: Value, force: bool) -> Result {
         if !is_real_directory(path)? {
             return file().send("unlink", path);
         }
-        find::children(path)?.into_iter().try_for_each(|child| remove_tree(child, force).map(drop))?;
+        // A folder that cannot be listed may still be empty.
+        let children = find::children(path).or_else(|error| unless_forced(force, Err(error)).map(|_| Vec::new()))?;
+        children.into_iter().try_for_each(|child| remove_tree(child, force).map(drop))?;
         dir()?.send("rmdir", path)
     };
     unless_forced(force, remove())
