@@ -84,7 +84,8 @@ pub fn message_of(exception: Value) -> Result {
     if !text.starts_with('#') {
         text += &format!(":{}", about.object.class());
     }
-    let message = RString::new(format!("{}{text}", about.start)).value();
+    let text = format!("{}{text}", about.start);
+    let message = if text.is_ascii() { RString::ascii(text) } else { RString::new(text) }.value();
     exception.put_ivar("message", message);
     Ok(message)
 }
