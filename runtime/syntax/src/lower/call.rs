@@ -56,6 +56,7 @@ impl Lowering<'_> {
             // Arguments without parentheses give a call the line of its receiver, as Ruby 1.8 does to all.
             (_, Some(selector)) if !self.is_ruby18() && !is_command => self.line(&selector),
             (Some(receiver), _) => receiver.line,
+            _ if self.is_ruby18() => self.line_of_arguments(arguments).unwrap_or(line),
             _ => line,
         };
         let node = Kind::Call(Box::new(call)).at(line);

@@ -6,6 +6,12 @@ use super::{Lowering, build};
 use crate::tree::*;
 
 impl Lowering<'_> {
+    /// A call with no receiver is on the line where its first argument ends, or its `&block` does.
+    pub(super) fn line_of_arguments(&self, arguments: &[Ast]) -> Option<u32> {
+        let deciding = arguments.last().filter(|last| matches!(last, Ast::BlockPass(_))).or(arguments.first())?;
+        Some(self.source.line_of(deciding.expression().end.saturating_sub(1)))
+    }
+
     /// After `=` or `return`, a splat of no values is nil and a splat of one is that value.
     pub(super) fn unwrap_single_value(&mut self, list: Node) -> Node {
         let (values, line) = (self.hidden("values"), list.line);
