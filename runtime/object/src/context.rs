@@ -28,7 +28,7 @@ impl Site {
     }
 
     pub(crate) fn keep(self) -> &'static Self {
-        Box::leak(Box::new(self))
+        crate::heap::keep_unscanned(self)
     }
 
     pub(crate) fn nested(&self, class: Class) -> Option<&'static Nesting> {

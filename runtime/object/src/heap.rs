@@ -10,6 +10,7 @@ mod arena;
 mod collector;
 mod object;
 mod statics;
+mod unscanned;
 mod weak;
 
 pub(crate) use collector::{Marker, add_pressure, set_stress};
@@ -17,6 +18,7 @@ pub use collector::{collect_garbage, collection_count, live_objects, set_collect
 pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};
 pub use statics::Global;
 pub(crate) use statics::Local;
+pub(crate) use unscanned::keep_unscanned;
 pub use weak::Weak;
 
 /// Makes the calling thread the one that runs Ruby.

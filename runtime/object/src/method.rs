@@ -187,6 +187,22 @@ impl Method {
         Self { site: self.site.map(|site| site.with_class_replaced(original, copy)), ..*self }
     }
 
+    /// Makes it last for ever.
+    pub(crate) fn keep(self) -> &'static Self {
+        let may_hold_objects = match self.implementation {
+            Implementation::Builtin(Builtin::Closure(..)) | Implementation::Proc(_) => true,
+            Implementation::Ruby(definition) => {
+                matches!(definition.code, Code::Dynamic(_)) || matches!(definition.definee, Definee::SingletonOf(_))
+            }
+            _ => false,
+        };
+        if may_hold_objects || self.later.is_some() {
+            Box::leak(Box::new(self))
+        } else {
+            crate::heap::keep_unscanned(self)
+        }
+    }
+
     pub fn is_undefined(&self) -> bool {
         matches!(self.implementation, Implementation::Undefined)
     }

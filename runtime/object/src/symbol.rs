@@ -67,7 +67,7 @@ impl Symbol {
         *entry
             .or_insert_with(|| {
                 let (bytes, name) = keep();
-                Self(Box::leak(Box::new(SymbolData { bytes, name, encoding })))
+                Self(heap::keep_unscanned(SymbolData { bytes, name, encoding }))
             })
             .get()
     }

@@ -26,6 +26,9 @@ pub(crate) enum Wait {
     Forever,
 }
 
+/// When a running `Timeout.timeout` expires, and what it then raises.
+type Timeout = (Instant, Rc<dyn Fn() -> Error>);
+
 pub(crate) struct Thread {
     pub object: Value,
     /// `None` for the main thread.
@@ -35,8 +38,7 @@ pub(crate) struct Thread {
     pub woken: Cell<bool>,
     /// Errors that others have raised in it.
     pub pending: RefCell<VecDeque<Error>>,
-    /// When each running `Timeout.timeout` expires, and what it then raises.
-    pub timeouts: RefCell<Vec<(Instant, Rc<dyn Fn() -> Error>)>>,
+    pub timeouts: RefCell<Vec<Timeout>>,
     /// Within `Thread.handle_interrupt(… => :never)`.
     pub masked: Cell<bool>,
 }

@@ -85,7 +85,7 @@ impl Class {
     /// Stores an entry without a check or a hook.
     pub fn store_method(self, method: Method) {
         let method = crate::watcher::storing_method(self, method);
-        self.0.methods.borrow_mut().insert(method.name, Box::leak(Box::new(method)));
+        self.0.methods.borrow_mut().insert(method.name, method.keep());
         self.methods_changed();
     }
 

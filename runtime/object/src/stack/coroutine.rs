@@ -12,6 +12,7 @@ use std::rc::Rc;
 /// Only touched pages cost memory. Unoptimised frames are large, and Ruby allows many of them.
 const MAIN_STACK_SIZES: [usize; 3] = [512 << 20, 64 << 20, 8 << 20];
 const COROUTINE_STACK_SIZE: usize = 16 << 20;
+const MOST_SPARE_STACKS: usize = 256;
 /// Kept free for Rust code that runs between two checks.
 const HEADROOM: usize = 512 << 10;
 
@@ -43,8 +44,17 @@ static UNFINISHED: Local<RefCell<Vec<(Coroutine, Rc<State>)>>> = Local::new(RefC
 static RUNNING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
 /// Set while `pause` suspends each coroutine up to this one.
 static PAUSING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
+/// Mapping a stack takes three system calls, and one loop may make thousands of enumerators.
+static SPARE_STACKS: Local<RefCell<Vec<DefaultStack>>> = Local::new(RefCell::new(Vec::new()));
 static MAIN_BASE: Local<Cell<usize>> = Local::new(Cell::new(0));
 static MAIN_TOP: Local<Cell<usize>> = Local::new(Cell::new(0));
+
+fn recycle(finished: Machine) {
+    let mut spare = SPARE_STACKS.borrow_mut();
+    if spare.len() < MOST_SPARE_STACKS {
+        spare.push(finished.into_stack());
+    }
+}
 
 fn with_bottom_frame(body: &mut dyn FnMut() -> Result) -> Result {
     let frame = Frame::bottom();
@@ -80,7 +90,9 @@ fn leave_stack(switch: &mut dyn FnMut()) {
 impl Coroutine {
     /// `body` starts at the first `resume`, and gets its value.
     pub fn new(body: Box<dyn FnOnce(Value) -> Result>) -> Result<Self> {
-        let stack = DefaultStack::new(COROUTINE_STACK_SIZE)
+        let spare = SPARE_STACKS.borrow_mut().pop();
+        let stack = spare
+            .map_or_else(|| DefaultStack::new(COROUTINE_STACK_SIZE), Ok)
             .map_err(|error| Error::of("FiberError", format!("can't allocate machine stack to fiber: {error}")))?;
         heap::add_pressure(32 << 10);
         let (base, floor) = (stack.base().get(), stack.limit().get() + HEADROOM);
@@ -150,6 +162,7 @@ impl Coroutine {
             }
             CoroutineResult::Return(result) => {
                 state.finished.set(true);
+                recycle(machine);
                 let mut unfinished = UNFINISHED.borrow_mut();
                 if let Some(index) = unfinished.iter().rposition(|entry| entry.0 == self) {
                     unfinished.swap_remove(index);
@@ -213,6 +226,7 @@ pub(crate) fn release_abandoned_stacks() {
             // SAFETY: nothing refers to the stack: a block that borrows from it keeps the
             // coroutine reachable. What its frames own is leaked, not dropped.
             unsafe { machine.force_reset() };
+            recycle(machine);
         }
         reachable
     });
