@@ -158,10 +158,14 @@ fn snake_case(ruby: &str, fallback: &str) -> String {
     name
 }
 
-/// Whether a word of camel case starts here, as at the `S` of `HTTPServer`.
+/// Whether a word of camel case starts here, as at the `S` of `HTTPServer`. The `v4` of `IPv4`
+/// and the `s` of `URLs` belong to their acronyms.
 fn starts_word(bytes: &[u8], at: usize) -> bool {
-    let lower_follows = bytes.get(at + 1).is_some_and(u8::is_ascii_lowercase);
-    bytes[at].is_ascii_uppercase() && (!bytes[at - 1].is_ascii_uppercase() || lower_follows)
+    let word_follows = match bytes[at + 1..] {
+        [b'v', b'0'..=b'9', ..] | [b's'] | [b's', b'_' | b'?' | b'!' | b'=', ..] | [] => false,
+        [next, ..] => next.is_ascii_lowercase(),
+    };
+    bytes[at].is_ascii_uppercase() && (!bytes[at - 1].is_ascii_uppercase() || word_follows)
 }
 
 #[cfg(test)]
@@ -175,6 +179,15 @@ mod tests {
         assert_eq!(
             names.map(|name| renamer.module(name)).join(" "),
             "a_b a_b_2 a_b_3 type_ type_2 n01_intro grosse mod_ con_ unnamed http_server"
+        );
+    }
+
+    #[test]
+    fn an_acronym_stays_one_word() {
+        let names = ["IPv4Net", "TestIPv6", "URLs", "XMLAsHash", "ATest", "EUI48"];
+        assert_eq!(
+            names.map(|name| Renamer::default().module(name)).join(" "),
+            "ipv4_net test_ipv6 urls xml_as_hash a_test eui48"
         );
     }
 

@@ -87,7 +87,9 @@ impl Translator<'_> {
             self.docs = doc_lines(docs.iter().map(|comment| comment_text(&comment.text)).collect());
         }
         let remark = trailing_comment.as_ref().map(|comment| comment_text(&comment.text));
-        let (above, beside) = match want == Want::Effect && !is_jump(node) {
+        // A block's value has no place beside it. What follows an `end` goes below, as in `end # Parcel`.
+        let closes = trailing_comment.as_ref().is_some_and(|comment| comment.line > node.line);
+        let (above, beside) = match (want == Want::Effect || closes) && !is_jump(node) {
             true => (None, remark),
             false => (remark, None),
         };
@@ -97,7 +99,9 @@ impl Translator<'_> {
         if want == Want::Effect {
             self.here.temporaries.truncate(temporaries);
         }
-        if let Some(text) = beside {
+        if want != Want::Effect {
+            self.here.block.closing_comments.extend(beside);
+        } else if let Some(text) = beside {
             let added = self.here.block.statements.get(before..).and_then(<[_]>::last);
             let is_code = added.is_some_and(|last| !matches!(last, Stmt::Comment(_) | Stmt::Remark(_) | Stmt::Blank));
             self.push(if is_code { Stmt::Remark(text) } else { Stmt::Comment(text) });
