@@ -91,6 +91,8 @@ fn nothing_that_went_wrong_is_a_success() {
         ("gap while loading", 2, "tu2rs does not support"),
         ("startup", 1, "test TroubleTest::(startup or shutdown) ... FAILED"),
         ("exit", 1, "tests not run: 1"),
+        ("exit!", 1, "1 passed; 1 failed"),
+        ("exec", 1, "1 passed; 1 failed"),
         ("at_exit", 5, "ended with status 5"),
         ("swallowed gap", 1, "1 passed; 1 failed"),
         ("gap in an inner test", 1, "1 passed; 1 failed"),
@@ -99,6 +101,8 @@ fn nothing_that_went_wrong_is_a_success() {
         suite.run_in(scenario, &["--json", "report.json"]).exits(status).prints(words).prints("test result: FAILED");
         assert_eq!(suite.report()["success"], false, "{scenario}");
     }
+    suite.run_in("exit! after the run", &[]).exits(0).prints("ok. 2 passed");
+    suite.run_in("exit!", &["--console"]).exits(0);
     suite.run_in("swallowed gap", &["--console"]).exits(1).prints("2 tests, 1 assertions, 0 failures, 1 errors");
     suite.run_in("load error", &["--console"]).exits(1).says("broken (RuntimeError)");
     assert_eq!(suite.run_in("load error", &["--list"]).exits(1).says("broken (RuntimeError)").stdout, "");

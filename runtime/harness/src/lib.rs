@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod ending;
+mod escapes;
 mod follower;
 mod hint;
 mod names;
@@ -72,6 +73,7 @@ impl Harness {
             }
         };
         timeout.inspect(|&limit| watchdog::start(limit, session.clone()));
+        escapes::close_off(&session);
         let follower = Rc::new(Follower::new(session));
         observer::observe(follower.clone());
         let loaded = load(&arguments);
