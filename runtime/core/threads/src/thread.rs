@@ -105,7 +105,11 @@ fn start(object: Value, args: &[Value]) -> Result {
 
 /// What an error that reaches the bottom of a thread does.
 fn end_by(object: Value, error: Error) -> Result {
-    if error.land(object).is_ok() || error.is_a(classes::system_exit()) {
+    if error.land(object).is_ok() {
+        return Ok(NIL);
+    }
+    if error.is_a(classes::system_exit()) {
+        scheduler::main().interrupt(error);
         return Ok(NIL);
     }
     if let Some(exception) = error.exception().filter(|_| reports(object)) {
