@@ -9,7 +9,7 @@ fn mixed_outcomes() -> Sandbox {
 
 /// The recording as Ruby printed it, before it was masked.
 fn log(sandbox: &Sandbox, name: &str) -> String {
-    sandbox.read(name).replace("TIME", "0.0021").replace("RATE", "2380.95").replace("[exit 1]\n", "")
+    sandbox.read(name).replace("TIME", "0.002100").replace("RATE", "2380.95").replace("[exit 1]\n", "")
 }
 
 fn against(sandbox: &Sandbox, log: &str, flags: &[&str]) -> Outcome {
@@ -27,6 +27,16 @@ fn a_saved_log_decides_the_profile() {
         let verdict = format!("Same, as Ruby {ruby} with Test::Unit {}", &name[name.len() - 3..]);
         against(&sandbox, &format!("C:\\> rake test\r\n{windows}rake aborted!\r\n"), &[]).exits(0).prints(&verdict);
     }
+}
+
+#[test]
+fn a_verbose_log_is_tried_as_both_versions_that_could_have_written_it() {
+    let sandbox = Sandbox::copy_of("projects/causes");
+    let log = log(&sandbox, "verbose.3.6.out");
+    sandbox.write("saved.log", log);
+    let compare = ["compare", "cause_test.rb", "--against", "saved.log"];
+    sandbox.tu2rs(&compare).exits(0).prints("Same, as Ruby 3.1 with Test::Unit 3.6");
+    sandbox.tu2rs(&[&compare[..], &["--test-unit", "3.5"]].concat()).exits(1);
 }
 
 #[test]

@@ -63,6 +63,11 @@ impl Side {
         }
     }
 
+    /// A saved log shows no status, but a run that crashed or met a gap after its report is not the same.
+    fn agrees_with_status(&self, other: Option<i32>) -> bool {
+        if self.exit_status.is_some() { self.exit_status == other } else { matches!(other, None | Some(0 | 1)) }
+    }
+
     fn faults_of(&self, test: &str) -> Vec<&Fault> {
         self.faults.iter().filter(|fault| fault.test == test).collect()
     }
@@ -79,7 +84,7 @@ impl Side {
 
 impl Comparison {
     pub fn new(ruby: Side, rust: Side, project: &Project) -> Self {
-        let same_status = ruby.exit_status.is_none() || ruby.exit_status == rust.exit_status;
+        let same_status = ruby.agrees_with_status(rust.exit_status);
         let lines = TextDiff::configure().timeout(std::time::Duration::from_secs(5)).diff_lines(&ruby.text, &rust.text);
         let diff = lines.unified_diff().header("ruby", "rust").to_string();
         Self {
@@ -91,6 +96,11 @@ impl Comparison {
             ruby,
             rust,
         }
+    }
+
+    /// Grows with how much differs.
+    pub fn distance(&self) -> (bool, usize) {
+        (!self.same, self.diff.lines().filter(|line| line.starts_with(['+', '-'])).count())
     }
 }
 

@@ -80,6 +80,15 @@ impl Report<'_> {
         }
     }
 
+    /// The versions that could have written the report, the likeliest first. With `-v`, 3.5 and 3.6
+    /// lay it out alike, and only what the tests did can tell them apart.
+    pub fn test_units(&self) -> Vec<TestUnitVersion> {
+        match self.test_unit() {
+            TestUnitVersion::V35 if self.is_verbose() => vec![TestUnitVersion::V35, TestUnitVersion::V36],
+            only => vec![only],
+        }
+    }
+
     /// Whether there are fewer dots outside the faults than tests that passed.
     fn lacks_marks(&self, progress: &[String]) -> bool {
         let totals = self.totals();

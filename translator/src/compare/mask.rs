@@ -46,12 +46,12 @@ impl Mask {
         let masks = [
             (regex!(r"Finished in [\d.e-]+ seconds"), "Finished in TIME seconds"),
             (regex!(r"\S+ tests/s, \S+ assertions/s"), "RATE tests/s, RATE assertions/s"),
-            (regex!(r": \([\d.]+\)$"), ": (TIME)"),
+            (regex!(r": \(\d+\.\d{6}\)$"), ": (TIME)"),
             (regex!(r"(#<[^<>\s]*(<[^<>]*>)?:)0x[0-9a-f.]{6,}"), "${1}0xADDRESS"),
             // In the description of a test case, which a NoMethodError's message holds.
             (regex!(r"(@start_time|@elapsed_time)=\d[^,>]*"), "$1=TIME"),
             (regex!(r#", @channels=\{"Test::Unit::TestResult::.*?\}\}"#), ""),
-            (regex!(r"0x0000[0-9a-f]{12}\b"), "0xADDRESS"),
+            (regex!(r":0x0000[0-9a-f]{12}\b"), ":0xADDRESS"),
         ];
         masks.iter().fold(line.to_owned(), |line, (pattern, mask)| pattern.replace_all(&line, *mask).into_owned())
     }

@@ -12,7 +12,7 @@ fn conformance() -> PathBuf {
 /// With a time and rates again, and without the line that holds the exit status.
 fn recording(name: &str) -> String {
     let text = fs::read_to_string(conformance().join(name)).unwrap();
-    text[..text.rfind("[exit").unwrap()].replace("TIME", "0.0123").replace("RATE", "406.50")
+    text[..text.rfind("[exit").unwrap()].replace("TIME", "0.012300").replace("RATE", "406.50")
 }
 
 fn all_recordings() -> Vec<String> {
@@ -36,10 +36,10 @@ fn tells_the_profile_of_every_recording() {
         let log = Log::new(recording(&name).as_bytes());
         let report = log.report().unwrap();
         assert_eq!(report.is_verbose(), name.contains("verbose"), "{name}");
-        // A verbose report of 3.6 looks like one of 3.5.
-        let shows = !name.ends_with("verbose.3.6.out");
-        let expected = if shows { &name[name.len() - 7..name.len() - 4] } else { "3." };
-        assert!(report.test_unit().to_string().starts_with(expected), "{name}: {}", report.test_unit());
+        let versions: Vec<_> = report.test_units().iter().map(ToString::to_string).collect();
+        let recorded = &name[name.len() - 7..name.len() - 4];
+        let expected = if name.contains("verbose.3.") { vec!["3.5", "3.6"] } else { vec![recorded] };
+        assert_eq!(versions, expected, "{name}");
     }
 }
 
@@ -184,4 +184,17 @@ fn damaged_logs_never_panic_and_never_invent_totals() {
         assert_eq!(damaged.totals.is_some(), log.results() > 0, "round {round}");
         assert_eq!(verdicts(&damaged, &damaged), [], "round {round}");
     }
+}
+
+#[test]
+fn values_that_resemble_times_or_addresses_are_not_masked() {
+    for (one, other) in [("total: (41)", "total: (42)"), ("<0x0000000000000001>", "<0x0000000000000002>")] {
+        assert_ne!(side(one, false).text, side(other, false).text);
+    }
+}
+
+#[test]
+fn a_saved_log_does_not_excuse_a_crash_after_the_report() {
+    let saved = side(recording("one_pass/plain.3.5.out"), true);
+    assert_eq!([0, 1, 2, 139].map(|status| saved.agrees_with_status(Some(status))), [true, true, false, false]);
 }
