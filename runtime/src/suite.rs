@@ -28,6 +28,7 @@ pub const fn file(path: &'static str, load: Load) -> File {
     File { path, load }
 }
 
+/// A converted suite, as `extend` in `suite/custom/mod.rs` gets it before any of it is loaded.
 pub struct Suite {
     root: PathBuf,
     ruby: &'static str,
@@ -37,6 +38,7 @@ pub struct Suite {
     requires: Vec<&'static str>,
     files: Vec<File>,
     unavailable: Vec<(&'static str, &'static str)>,
+    missing: Vec<&'static str>,
     entry_points: Vec<&'static str>,
     additions: Additions,
 }
@@ -56,6 +58,7 @@ fn find_root(crate_folder: PathBuf, root: &str) -> PathBuf {
 
 impl Suite {
     /// `root` is where the tests run, relative to `crate_folder`. `TU2RS_ROOT` overrides it.
+    #[doc(hidden)]
     pub fn new(crate_folder: &str, root: &str) -> Self {
         // Cargo says where the crate is now, which is not where it was built if it has moved.
         let crate_folder = std::env::var_os("CARGO_MANIFEST_DIR").map_or_else(|| crate_folder.into(), PathBuf::from);
@@ -68,17 +71,20 @@ impl Suite {
             requires: Vec::new(),
             files: Vec::new(),
             unavailable: Vec::new(),
+            missing: Vec::new(),
             entry_points: Vec::new(),
             additions: Additions::default(),
         }
     }
 
     /// `"3.1"`, or `"1.8"` with the feature `ruby18`.
+    #[doc(hidden)]
     pub fn ruby(self, version: &'static str) -> Self {
         Self { ruby: version, ..self }
     }
 
     /// `"1.8"`, `"2.2"`, `"3.5"` or `"3.6"`.
+    #[doc(hidden)]
     pub fn test_unit(self, version: &'static str) -> Self {
         Self { test_unit: version, ..self }
     }
@@ -90,6 +96,7 @@ impl Suite {
     }
 
     /// Says that the files in these folders were written for Ruby 3.1, though the suite runs as 1.8.
+    #[doc(hidden)]
     pub fn later_libraries(mut self, folders: &[&'static str]) -> Self {
         self.later_libraries.extend(folders);
         self
@@ -101,6 +108,7 @@ impl Suite {
         self
     }
 
+    #[doc(hidden)]
     pub fn files(mut self, files: &[File]) -> Self {
         self.files.extend(files);
         self
@@ -108,12 +116,21 @@ impl Suite {
 
     /// Names a library that Ruby has and the conversion could not bring, so that requiring it is a
     /// gap in tu2rs and no `LoadError`.
+    #[doc(hidden)]
     pub fn unavailable(mut self, name: &'static str, reason: &'static str) -> Self {
         self.unavailable.push((name, reason));
         self
     }
 
+    /// Names libraries that the conversion could not bring and that the suite can do without.
+    #[doc(hidden)]
+    pub fn missing(mut self, names: &[&'static str]) -> Self {
+        self.missing.extend(names);
+        self
+    }
+
     /// The test files. One alone is the main program; several are required in turn.
+    #[doc(hidden)]
     pub fn entry_points(mut self, paths: &[&'static str]) -> Self {
         self.entry_points.extend(paths);
         self
@@ -134,6 +151,7 @@ impl Suite {
     }
 
     /// Runs the tests as the command line asks.
+    #[doc(hidden)]
     pub fn run(mut self) -> ExitCode {
         let harness = match tu2rs_harness::Harness::from_command_line() {
             Ok(harness) => harness,
@@ -187,6 +205,7 @@ impl Suite {
         boot::mark_libraries_behind_features();
         self.files.iter().for_each(|file| program::add_file(Path::new(file.path), file.load));
         self.unavailable.iter().for_each(|(name, reason)| tu2rs_kernel::mark_unavailable(name, reason));
+        self.missing.iter().for_each(|name| tu2rs_kernel::mark_missing(name));
         tu2rs_kernel::set_load_path(&self.load_path.iter().map(Path::new).collect::<Vec<_>>());
     }
 

@@ -22,6 +22,21 @@ fn syntax_errors_of_all_files_are_shown_in_one_go() {
 }
 
 #[test]
+fn line_ends_that_ruby_does_not_know_are_named() {
+    refused(&Sandbox::with("mac", &[("a_test.rb", &PASSING_TEST.replace('\n', "\r"))])).says("lines end in CR alone");
+}
+
+#[test]
+fn a_result_that_cannot_be_written_is_a_failure() {
+    let sandbox = Sandbox::with("unwritable", &[("a_test.rb", PASSING_TEST)]);
+    if let Ok(full_disk) = std::fs::File::options().write(true).open("/dev/full") {
+        let mut check = sandbox.tu2rs_command();
+        let output = check.args(["check", "--json", "."]).stdout(full_disk).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+    }
+}
+
+#[test]
 fn finding_no_tests_is_an_error() {
     refused(&Sandbox::new("empty")).says("holds no Ruby files");
     refused(&Sandbox::with("unnamed", &[("lib/a.rb", "")])).says("no file in it is named test_*.rb");

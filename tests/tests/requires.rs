@@ -1,4 +1,4 @@
-//! Which files a suite is made of, as `tu2rs check` reports without building anything.
+//! Which files a suite is made of, mostly as `tu2rs check` reports without building anything.
 
 use serde_json::{Value, json};
 use tu2rs_tests::{Outcome, PASSING_TEST, Sandbox};
@@ -95,6 +95,7 @@ fn finds_tests_by_name_and_leaves_other_peoples_alone() {
         sandbox.write(file, PASSING_TEST);
     }
     let outcome = check(&sandbox, &["."]).exits(0).prints("lib/test_tube.rb lies outside the test folder");
+    let outcome = outcome.prints("tests are left out, in test/other.rb\"");
     assert_eq!(files(&outcome), ["test/b_test.rb", "test/tc_c.rb", "test/unit/test_a.rb"]);
     assert_eq!(check(&sandbox, &["test/unit"]).json()["load_path"], json!(["lib", "test"]));
     assert_eq!(check(&sandbox, &["test/b_test.rb"]).json()["load_path"], json!([]));
@@ -142,6 +143,37 @@ fn a_c_extension_is_named_with_the_require_that_led_to_it() {
     check(&with_installed_ruby("begin; require 'shiny/native'; rescue LoadError; end"), &["app"])
         .exits(0)
         .prints("the require is rescued");
+}
+
+#[test]
+fn a_library_that_might_be_loaded_is_left_out_if_it_could_not_work() {
+    let converted = |test: &str| {
+        let sandbox = with_installed_ruby(test);
+        sandbox.write("installed/std/opener.rb", "def open_it = %w[wire shiny tables].each { |name| require name }");
+        sandbox.write("installed/std/wire.rb", "require 'socket'; def connect = TCPSocket.new('host', 1)");
+        let report = check(&sandbox, &["app"]).exits(0).json();
+        let libraries = report["libraries"].as_array().unwrap().iter().filter(|it| it["name"] != "test/unit");
+        libraries.map(|library| library["name"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(converted("require 'opener'"), "opener tables");
+    assert_eq!(converted("require 'opener'; def later = require('wire')"), "socket opener tables wire");
+    assert_eq!(converted("begin; require 'shiny'; rescue LoadError; end"), "");
+    check(&with_installed_ruby("def later = require('shiny')"), &["app"])
+        .exits(1)
+        .prints("`shiny` needs a C extension");
+}
+
+#[test]
+fn a_library_that_was_left_out_is_not_evaluated_from_the_disk() {
+    let sandbox = with_installed_ruby(
+        "require 'tables'; eval '1'\nbegin; require 'spare'; rescue LoadError; puts 'done without'; end\n-> { require 'needed' }.call",
+    );
+    sandbox.write("installed/std/native.so", "");
+    for library in ["spare", "needed"] {
+        sandbox.write(format!("installed/std/{library}.rb"), "puts 'half loaded'; require 'native'");
+    }
+    let outcome = sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(2);
+    assert_eq!(outcome.says("does not support require \"needed\"").stdout, "done without\n");
 }
 
 #[test]

@@ -34,6 +34,15 @@ fn runs_a_gem_and_builds_only_after_a_change() {
 }
 
 #[test]
+fn any_file_reaches_the_main_programs_locals() {
+    let files = [
+        ("main.rb", "require_relative 'peek'\ncount = 1\nbump\np count"),
+        ("peek.rb", "def bump = TOPLEVEL_BINDING.eval('count += 1')"),
+    ];
+    assert_eq!(Sandbox::with("top_level", &files).tu2rs(&["run", "main.rb"]).exits(0).stdout, "2\n");
+}
+
+#[test]
 fn notices_a_new_test_file() {
     let sandbox = Sandbox::with("growing", &[("a_test.rb", PASSING_TEST)]);
     sandbox.tu2rs(&["run", "."]).exits(0).prints("1 tests");

@@ -28,14 +28,14 @@ pub fn execute(command: Command) -> Result<ExitCode> {
                 cache.clear()?;
                 terminal::status("Cleared", &cache.folder.display().to_string());
             } else {
-                terminal::print(&format!("{}\n", cache.folder.display()));
+                terminal::print(&format!("{}\n", cache.folder.display()))?;
             }
             true
         }
         Command::Completions(options) => {
             let mut script = Vec::new();
             clap_complete::generate(options.shell, &mut CommandLine::command(), "tu2rs", &mut script);
-            terminal::print(&String::from_utf8_lossy(&script));
+            terminal::print(&String::from_utf8_lossy(&script))?;
             true
         }
     };

@@ -2,6 +2,8 @@
 //!
 //! `project` finds and parses the Ruby files, `package` turns them into the files of a crate,
 //! and either `output` writes those to a folder of the user's or `cache` builds them.
+//!
+//! The interface is the command line. This library offers nothing to other crates.
 
 mod arguments;
 mod cache;
@@ -27,6 +29,7 @@ use clap::Parser;
 const COULD_NOT: u8 = 2;
 
 /// Runs the command line and returns its exit status.
+#[doc(hidden)]
 pub fn main() -> ExitCode {
     let command = arguments::CommandLine::parse().command;
     match parallel::with_deep_stack(|| commands::execute(command)) {

@@ -154,7 +154,7 @@ impl Destination {
         } else {
             staging::create(&self.folder, plan)
         };
-        outcome.with_context(|| format!("cannot write {}", self.folder.display()))
+        outcome.with_context(|| format!("cannot write {} (-o names another folder)", self.folder.display()))
     }
 
     fn read(&self, name: &str) -> Result<Option<Vec<u8>>> {

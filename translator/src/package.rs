@@ -45,6 +45,7 @@ struct Main<'a> {
     requires: Vec<String>,
     files: Vec<(String, &'a str)>,
     unavailable: Vec<(String, String)>,
+    missing: Vec<String>,
     entry_points: Vec<String>,
 }
 
@@ -125,7 +126,13 @@ impl Sources {
             unavailable: project
                 .unavailable
                 .iter()
-                .map(|(name, reason)| (string_literal(name), string_literal(reason)))
+                .filter_map(|(name, reason)| Some((string_literal(name), string_literal(reason.as_ref()?))))
+                .collect(),
+            missing: project
+                .unavailable
+                .iter()
+                .filter(|(_, reason)| reason.is_none())
+                .map(|(name, _)| string_literal(name))
                 .collect(),
             entry_points: literals(spelling.entry_points()),
         };

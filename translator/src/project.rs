@@ -5,6 +5,7 @@ mod facts;
 mod follow;
 mod frameworks;
 mod installed;
+mod lacking;
 mod name;
 mod problems;
 mod selection;
@@ -46,8 +47,9 @@ pub struct Project {
     pub built_ins: BTreeMap<String, Option<Place>>,
     /// The runtime's cargo features that those need.
     pub features: BTreeSet<&'static str>,
-    /// Names that Ruby could require and the runtime cannot, each with the reason.
-    pub unavailable: BTreeMap<String, String>,
+    /// Names that Ruby could require and the runtime cannot, each with the reason. One whose
+    /// `LoadError` is always rescued has none, and counts as not installed.
+    pub unavailable: BTreeMap<String, Option<String>>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -102,11 +104,39 @@ impl Project {
             let test_unit = suite.test_unit.unwrap_or(ruby.usual_test_unit());
             break reached.into_project(test_unit);
         };
+        project.share_top_level_locals();
+        project.diagnostics.extend(project.tests_passed_over());
         project.diagnostics.extend(choice.and_then(|(_, note)| note));
         project.diagnostics.extend(project.selection.diagnostics.clone());
         project.diagnostics.sort();
         project.diagnostics.dedup();
         Ok(project)
+    }
+
+    /// Tests that no search found and no file requires would otherwise be missed without a word.
+    fn tests_passed_over(&self) -> Option<Diagnostic> {
+        let is_loaded = |path: &PathBuf| self.files.iter().any(|file| file.paths.contains(path));
+        let missed: Vec<_> = self.selection.passed_over.iter().filter(|path| !is_loaded(path)).collect();
+        let mut names: Vec<_> = missed.iter().take(5).map(|path| self.selection.shown(path)).collect();
+        names.extend((missed.len() > names.len()).then(|| format!("{} more", missed.len() - names.len())));
+        let note = Diagnostic::note(format!("tests are left out, in {}", names.join(", ")));
+        let help = "only test_*.rb, *_test.rb and tc_*.rb are searched for: name other files as PATHs to run them";
+        (!missed.is_empty()).then(|| note.help(help))
+    }
+
+    /// Any file can reach the main program's locals through `TOPLEVEL_BINDING`, as ERB does.
+    fn share_top_level_locals(&mut self) {
+        let mut mentions = self.files.iter().flat_map(|file| &file.facts.mentions);
+        let is_mentioned = mentions.any(|(name, _)| *name == "TOPLEVEL_BINDING");
+        let ([main], true) = (&self.selection.entry_points[..], is_mentioned) else {
+            return;
+        };
+        let main = self.selection.absolute(main);
+        if let Some(SourceFile { program: Ok(program), .. }) = self.files.iter_mut().find(|it| it.paths.contains(&main))
+            && !program.visible_locals(program.scope).is_empty()
+        {
+            program.expose_locals(program.scope);
+        }
     }
 
     /// Reads the suite, shows the diagnostics, and fails if any is an error.

@@ -1,10 +1,11 @@
 //! Styles, status lines and progress. Colour is dropped for pipes and under `NO_COLOR`.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::time::Duration;
 
 use anstream::ColorChoice;
 use anstyle::{AnsiColor, Style};
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
 pub const BOLD: Style = Style::new().bold();
@@ -13,13 +14,19 @@ pub const BAD: Style = AnsiColor::Red.on_default();
 pub const ASIDE: Style = AnsiColor::Cyan.on_default();
 
 /// Prints a command's result. A reader that has gone, as `head` does, is no error.
-pub fn print(text: &str) {
-    let _ = anstream::stdout().write_all(text.as_bytes());
+pub fn print(text: &str) -> Result<()> {
+    write_result(anstream::stdout(), text)
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> anyhow::Result<()> {
-    let _ = writeln!(std::io::stdout(), "{}", serde_json::to_string_pretty(value)?);
-    Ok(())
+pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    write_result(std::io::stdout(), &(serde_json::to_string_pretty(value)? + "\n"))
+}
+
+fn write_result(mut output: impl Write, text: &str) -> Result<()> {
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write to standard output"),
+    }
 }
 
 pub fn print_to_stderr(text: &str) {

@@ -33,6 +33,9 @@ fn main() -> ExitCode {
 {%- for (name, reason) in unavailable %}
         .unavailable({{ name }}, {{ reason }})
 {%- endfor %}
+{%- if !missing.is_empty() %}
+        .missing(&[{{ missing|join(", ") }}])
+{%- endif %}
         .entry_points(&[{{ entry_points|join(", ") }}]);
     custom::extend(suite).run()
 }

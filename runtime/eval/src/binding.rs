@@ -64,10 +64,13 @@ impl Binding {
         }
     }
 
-    /// Adds the main program's locals to the top-level binding.
-    pub fn include(&self, mut locals: Locals) {
-        locals.slots.splice(..0, self.locals().slots.iter().cloned());
-        self.adopt(locals);
+    /// Adds the main program's locals to `TOPLEVEL_BINDING`.
+    pub fn include_at_top_level(mut locals: Locals) {
+        if let Some(binding) = classes::object().get_constant("TOPLEVEL_BINDING").ok().and_then(|it| it.data::<Self>())
+        {
+            locals.slots.splice(..0, binding.locals().slots.iter().cloned());
+            binding.adopt(locals);
+        }
     }
 
     pub fn add(&self, name: Name, value: Value) {

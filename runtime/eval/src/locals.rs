@@ -4,9 +4,11 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use tu2rs_object::language::Var;
-use tu2rs_object::{NIL, Value, classes, expose_locals};
+use tu2rs_object::{NIL, Value, caller, classes, expose_locals};
 use tu2rs_syntax::tree::{Local, ScopeId};
 use tu2rs_syntax::{Name, Program};
+
+use crate::binding::Binding;
 
 /// The locals of one run of a scope.
 pub(crate) struct Activation {
@@ -134,5 +136,9 @@ impl Locals {
 /// Shows compiled code's locals, innermost first, to `eval` and `binding` in the running frame.
 pub fn expose(cells: &[(&'static str, Var)]) {
     let slots = cells.iter().map(|&(name, cell)| (name, Slot::Cell(cell))).collect();
-    expose_locals(Value::with_data(classes::hidden(), Locals { slots, complete: true }));
+    let locals = Locals { slots, complete: true };
+    if caller::site().label == "<main>" {
+        Binding::include_at_top_level(locals.clone());
+    }
+    expose_locals(Value::with_data(classes::hidden(), locals));
 }

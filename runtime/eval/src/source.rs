@@ -118,9 +118,7 @@ pub(crate) fn load_file(path: &Path, this: Value) -> Result {
     let program = keep(tu2rs_syntax::parse(site.file, &bytes, grammar_of(site.file)))?;
     let locals = Activation::new(program, program.scope, Outer::Nothing);
     if site.label == "<main>" {
-        if let Some(binding) = classes::object().get_constant("TOPLEVEL_BINDING")?.data::<Binding>() {
-            binding.include(locals.visible());
-        }
+        Binding::include_at_top_level(locals.visible());
         program.data.iter().try_for_each(|data| define_data(path, data))?;
     }
     Evaluator::new(this, locals).run(&program.body)

@@ -20,10 +20,18 @@ pub(crate) fn describe_locals(program: &mut Program) {
     }
     for scope in (0..).map(ScopeId).take(program.scopes.len()) {
         if program.scope(scope).needs_binding {
-            for (_, local) in program.visible_locals(scope) {
-                let variable = reach(&mut program.scopes, scope, local);
-                (variable.exposed, variable.read, variable.reassigned, variable.shared) = (true, true, true, true);
-            }
+            program.expose_locals(scope);
+        }
+    }
+}
+
+impl Program {
+    /// Lets a binding reach every local that `scope` can see, as if it called `binding` itself.
+    pub fn expose_locals(&mut self, scope: ScopeId) {
+        self.scopes[scope.0 as usize].needs_binding = true;
+        for (_, local) in self.visible_locals(scope) {
+            let variable = reach(&mut self.scopes, scope, local);
+            (variable.exposed, variable.read, variable.reassigned, variable.shared) = (true, true, true, true);
         }
     }
 }

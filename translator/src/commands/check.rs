@@ -66,7 +66,7 @@ pub fn execute(options: &Check) -> Result<bool> {
     if options.json {
         terminal::print_json(&report)?;
     } else {
-        terminal::print(&report.render()?);
+        terminal::print(&report.render()?)?;
     }
     Ok(report.problems.is_empty())
 }

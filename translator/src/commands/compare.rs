@@ -21,6 +21,7 @@ const LOADER: &str = r#"ARGV.slice!(0..ARGV.index("--"))[0..-2].each { |file| re
 /// Returns whether the two reports are the same.
 pub fn execute(mut options: Compare) -> Result<bool> {
     let disk = Disk::default();
+    let is_chosen = options.suite.test_unit.is_some();
     let (ruby, status) = match options.against.clone() {
         Some(file) => (saved_log(&file, &mut options)?, None),
         None => {
@@ -30,7 +31,26 @@ pub fn execute(mut options: Compare) -> Result<bool> {
     };
     let mut project = Project::read_whole(&options.suite, &disk)?;
     project.features.extend(options.execution.features());
-    let program = Cache::find()?.build(&project, options.execution.release)?;
+    let mut comparison = compare_with(&ruby, status, &project, &options)?;
+    let versions = ruby.report().filter(|_| !is_chosen).map(|report| report.test_units());
+    for other in versions.into_iter().flatten().skip(1) {
+        if !comparison.same {
+            project.test_unit = other;
+            let another = compare_with(&ruby, status, &project, &options)?;
+            comparison = std::cmp::min_by_key(comparison, another, Comparison::distance);
+        }
+    }
+    if options.json {
+        terminal::print_json(&comparison)?;
+    } else {
+        terminal::print(&comparison.render())?;
+    }
+    Ok(comparison.same)
+}
+
+/// Builds and runs the converted suite.
+fn compare_with(ruby: &Log, status: Option<i32>, project: &Project, options: &Compare) -> Result<Comparison> {
+    let program = Cache::find()?.build(project, options.execution.release)?;
     terminal::status(
         "Running",
         &format!("the converted suite, as Ruby {} with Test::Unit {}", project.ruby, project.test_unit),
@@ -42,18 +62,8 @@ pub fn execute(mut options: Compare) -> Result<bool> {
         terminal::print_to_stderr(&String::from_utf8_lossy(&rust.stderr));
     }
 
-    let mask = Mask::new(&project, options.against.is_some());
-    let comparison = Comparison::new(
-        Side::new(&ruby, status, &mask),
-        Side::new(&rust_log, Some(exit_status(&rust)), &mask),
-        &project,
-    );
-    if options.json {
-        terminal::print_json(&comparison)?;
-    } else {
-        terminal::print(&comparison.render());
-    }
-    Ok(comparison.same)
+    let mask = Mask::new(project, options.against.is_some());
+    Ok(Comparison::new(Side::new(ruby, status, &mask), Side::new(&rust_log, Some(exit_status(&rust)), &mask), project))
 }
 
 fn saved_log(file: &Path, options: &mut Compare) -> Result<Log> {

@@ -24,7 +24,7 @@ pub fn execute(options: &Convert) -> Result<bool> {
     let workspace = workspace::claiming(&destination.folder);
     let plan = destination.plan(&name, files(&project, &destination.folder, &name, workspace.is_none())?)?;
     if options.check {
-        return Ok(check(&plan, &options.output, destination.is_new()));
+        return check(&plan, &options.output, destination.is_new());
     }
     destination.apply(&plan)?;
 
@@ -96,18 +96,18 @@ fn summarize(plan: &Plan, folder: &Path, is_new: bool) {
     }
 }
 
-fn check(plan: &Plan, folder: &Path, is_new: bool) -> bool {
+fn check(plan: &Plan, folder: &Path, is_new: bool) -> Result<bool> {
     let shown = folder.display();
     if is_new {
-        terminal::print(&format!("{shown} has not been converted yet\n"));
-        return false;
+        terminal::print(&format!("{shown} has not been converted yet\n"))?;
+        return Ok(false);
     }
     let written = plan.writes.keys().filter(|name| *name != RECORD).map(|name| ("would write", name));
     let removed = plan.removals.iter().map(|name| ("would remove", name));
     for (what, name) in written.chain(removed).chain(plan.conflicts.iter().map(|(name, _)| ("conflict in", name))) {
-        terminal::print(&format!("{what} {}\n", folder.join(name).display()));
+        terminal::print(&format!("{what} {}\n", folder.join(name).display()))?;
     }
     let is_current = plan.changes_nothing() && plan.conflicts.is_empty();
-    terminal::print(&format!("{shown} is {}\n", if is_current { "up to date" } else { "out of date" }));
-    is_current
+    terminal::print(&format!("{shown} is {}\n", if is_current { "up to date" } else { "out of date" }))?;
+    Ok(is_current)
 }

@@ -3,6 +3,7 @@
 use tu2rs_syntax::tree::{Begin, Call, ClassHeader, Constant, ConstantScope, Kind, Node, Target};
 use tu2rs_syntax::{Program, intern};
 
+use super::lacking;
 use super::name::{Name, Reader};
 use super::wildcard::{ANY_NAME, ANYTHING};
 
@@ -18,8 +19,11 @@ pub struct Facts {
     pub methods: Vec<&'static str>,
     /// The method and line of each call that evaluates a string or captures a binding.
     pub evaluations: Vec<(&'static str, u32)>,
-    /// Constants, methods called without a receiver, and calls such as `Ractor.new`.
+    /// Constants, methods called without a receiver, calls such as `Ractor.new`, and as `#crypt`,
+    /// calls on any other receiver of a method that the runtime lacks.
     pub mentions: Vec<(&'static str, u32)>,
+    /// Symbols and strings that spell a name that the runtime lacks. The file may define it with one.
+    pub spelled: Vec<&'static str>,
 }
 
 /// A `require`, `require_relative`, `load` or `autoload`.
@@ -121,9 +125,15 @@ impl Survey<'_> {
             },
             Kind::Constant(constant) => {
                 self.facts.mentions.push((constant.name, node.line));
+                if matches!(constant.scope, ConstantScope::Under(_)) && lacking::name(constant.name).is_some() {
+                    self.facts.mentions.push((intern(&full_name(constant)), node.line));
+                }
                 if constant.name == "OptionParser" {
                     self.loaded_by_test_unit("optparse", node.line);
                 }
+            }
+            Kind::Symbol(text) | Kind::String { text, .. } => {
+                self.facts.spelled.extend(str::from_utf8(&text.bytes).ok().and_then(lacking::name));
             }
             Kind::Def(definition) => {
                 self.facts.methods.push(definition.name);
@@ -194,7 +204,9 @@ impl Survey<'_> {
         if on_kernel {
             self.facts.mentions.push((call.name, line));
         } else if let Some(Node { kind: Kind::Constant(class), .. }) = &call.receiver {
-            self.facts.mentions.push((intern(&format!("{}.{}", class.name, call.name)), line));
+            self.facts.mentions.push((intern(&format!("{}.{}", full_name(class), call.name)), line));
+        } else if lacking::name(call.name).is_some() {
+            self.facts.mentions.push((intern(&format!("#{}", call.name)), line));
         }
         let (method, name) = match (call.name, arguments) {
             ("autoload", [_, name]) => {

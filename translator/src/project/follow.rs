@@ -3,6 +3,7 @@
 //! Any file may add to the load path or define a constant that another's names depend on, so
 //! every name is resolved afresh whenever more files have been read.
 
+mod dead_ends;
 mod resolve;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -65,6 +66,7 @@ pub fn requires<'a>(selection: &'a Selection, suite: &'a Suite, ruby: RubyVersio
             reached.resolve();
         }
     }
+    reached.cut_dead_ends();
     reached.weigh();
     reached
 }
@@ -170,6 +172,11 @@ impl Reached<'_> {
         }
     }
 
+    /// The edges from the command line and from the files that are converted.
+    pub fn live_edges(&self) -> impl Iterator<Item = &Edge> {
+        self.edges.iter().filter(|edge| edge.from.is_none_or(|(from, _)| self.causes[from].is_some()))
+    }
+
     pub fn likelihood(&self, edge: &Edge) -> Likelihood {
         edge.from.map_or(edge.likelihood, |(from, _)| edge.likelihood.min(self.likelihoods[from]))
     }
@@ -198,7 +205,7 @@ impl Reached<'_> {
         diagnostics.extend(frameworks::objection(&self));
         let mut built_ins = BTreeMap::new();
         let mut features = BTreeSet::new();
-        for edge in &self.edges {
+        for edge in self.live_edges() {
             if let Target::BuiltIn(name, needed) = &edge.target {
                 built_ins.entry((*name).to_owned()).or_insert_with(|| self.place(edge));
                 features.extend(needed);
@@ -289,7 +296,12 @@ fn read(aliases: &[PathBuf], disk: &Disk, selection: &Selection, ruby: RubyVersi
     let (source, program) = match disk.read(path) {
         Ok(source) => {
             let program = tu2rs_syntax::parse(&shown, &source, ruby.dialect());
-            (source, program.map_err(|errors| errors.into_iter().map(syntax_error).collect()))
+            let has_old_line_ends = source.contains(&b'\r') && !source.contains(&b'\n');
+            let explained = |error| match syntax_error(error) {
+                error if has_old_line_ends => error.help("its lines end in CR alone: save the file with LF or CRLF"),
+                error => error,
+            };
+            (source, program.map_err(|errors| errors.into_iter().map(explained).collect()))
         }
         Err(error) => (Vec::new(), Err(vec![Diagnostic::error(format!("cannot read {shown}: {error}"))])),
     };

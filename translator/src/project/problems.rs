@@ -8,8 +8,8 @@ use super::{Origin, built_in, selection};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::paths;
 
-/// The diagnostics, and the names that are to be gaps at run time, each with its reason.
-pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
+/// The diagnostics, and the names that cannot be required at run time.
+pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, Option<String>>) {
     let mut diagnostics = Vec::new();
     for (index, file) in reached.files.iter().enumerate() {
         let (Err(errors), Some(_)) = (&file.program, reached.causes[index]) else {
@@ -25,8 +25,7 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
     }
 
     let mut unavailable = BTreeMap::new();
-    let mut edges: Vec<_> =
-        reached.edges.iter().filter(|edge| edge.from.is_none_or(|(from, _)| reached.causes[from].is_some())).collect();
+    let mut edges: Vec<_> = reached.live_edges().collect();
     // Only the surest request for each name is worth a message.
     edges.sort_by_key(|edge| (&edge.name, edge.optional, std::cmp::Reverse(reached.likelihood(edge))));
     edges.retain(|edge| !matches!(edge.target, Target::File(_) | Target::BuiltIn(..)));
@@ -35,8 +34,9 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
         let (reason, cure) = match &edge.target {
             Target::CExtension(file) => (
                 format!(
-                    "`{}` is a C extension ({}), which tu2rs cannot convert",
+                    "`{}` {} a C extension ({}), which tu2rs cannot convert",
                     edge.name,
+                    if file.with_extension("").ends_with(built_in::bare(&edge.name)) { "is" } else { "needs" },
                     reached.selection.shown(file)
                 ),
                 "put a Ruby file of that name on the load path with -I, or leave out the tests that need it",
@@ -45,6 +45,12 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
                 format!("`{}` is a part of {whole} that tu2rs does not have", edge.name),
                 "leave out the tests that need it",
             ),
+            Target::Networking => {
+                let reason = format!("`{}` opens network connections, and tu2rs has no sockets", edge.name);
+                unavailable
+                    .insert(built_in::bare(&edge.name).to_owned(), Some(format!("{reason}; -r converts it anyway")));
+                continue;
+            }
             _ => {
                 diagnostics.extend(missing(reached, edge));
                 continue;
@@ -60,7 +66,9 @@ pub fn find(reached: &Reached) -> (Vec<Diagnostic>, BTreeMap<String, String>) {
             _ => (Severity::Warning, format!("a test that loads it will end as an error: {cure}")),
         };
         if !edge.optional {
-            unavailable.insert(built_in::bare(&edge.name).to_owned(), reason.clone());
+            unavailable.insert(built_in::bare(&edge.name).to_owned(), Some(reason.clone()));
+        } else if matches!(edge.target, Target::CExtension(_)) {
+            unavailable.entry(built_in::bare(&edge.name).to_owned()).or_default();
         }
         // Libraries are full of requires that no suite ever reaches.
         if severity == Severity::Error || reached.is_from_project(edge) {

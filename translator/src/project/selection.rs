@@ -29,6 +29,8 @@ pub struct Selection {
     pub requires: Vec<String>,
     /// Whether the entry points were found by searching, not named.
     pub searched: bool,
+    /// Files in a searched test folder that hold tests under a name that the search does not take.
+    pub passed_over: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -42,6 +44,7 @@ impl Selection {
             load_path: Vec::new(),
             requires: suite.require.clone(),
             searched: false,
+            passed_over: Vec::new(),
             diagnostics: Vec::new(),
         };
         for folder in suite.include.iter().flat_map(|list| list.split(':')).filter(|folder| !folder.is_empty()) {
@@ -148,6 +151,10 @@ impl Selection {
             self.diagnostics.push(Diagnostic::note(message).help("name it as a PATH to run it"));
         }
 
+        let holds_tests = |text: String| text.contains("Test") && text.lines().any(starts_test);
+        let others = walk.files.iter().filter(|file| is_in_test_folder(file) && !tests.contains(file));
+        self.passed_over.extend(others.filter(|file| text_of(file).is_ok_and(holds_tests)).cloned());
+
         let as_spelled = |path: &Path| match spelled.trim_end_matches('/') {
             "." => paths::relative(&top, path),
             prefix => format!("{prefix}/{}", paths::relative(&top, path)),
@@ -204,6 +211,12 @@ fn requires_from(root: &Path, text: &str, disk: &Disk) -> bool {
 
 fn is_test_name(name: &str) -> bool {
     name.starts_with("test_") || name.starts_with("tc_") || name.ends_with("_test.rb")
+}
+
+fn starts_test(line: &str) -> bool {
+    ["def test", "test \"", "test '", "test(", "must \"", "should \""]
+        .iter()
+        .any(|it| line.trim_start().starts_with(it))
 }
 
 fn no_tests(spelled: &str, files: &[PathBuf]) -> Diagnostic {

@@ -32,7 +32,8 @@ struct Loader {
     loading: RefCell<Vec<PathBuf>>,
     /// The absolute path of each file that ran under a relative name, which `chdir` would spoil.
     sources: RefCell<HashMap<&'static str, PathBuf>>,
-    unavailable: RefCell<HashMap<String, String>>,
+    /// Libraries that were left out. One with no reason counts as not installed.
+    unavailable: RefCell<HashMap<String, Option<String>>>,
 }
 
 static LOADER: Global<Loader> = Global::new(|| Loader {
@@ -80,7 +81,12 @@ pub fn set_load_path(folders: &[&Path]) {
 
 /// Makes requiring `name` a gap, for a library that Ruby has and the conversion could not bring.
 pub fn mark_unavailable(name: &str, reason: &str) {
-    LOADER.unavailable.borrow_mut().insert(name.to_owned(), reason.to_owned());
+    LOADER.unavailable.borrow_mut().insert(name.to_owned(), Some(reason.to_owned()));
+}
+
+/// Makes requiring `name` a `LoadError`, though an installed Ruby's file of that name is in reach.
+pub fn mark_missing(name: &str) {
+    LOADER.unavailable.borrow_mut().entry(name.to_owned()).or_default();
 }
 
 /// Runs a file as `ruby FILE` does.
@@ -113,7 +119,7 @@ pub(crate) fn absolute_source(file: &str) -> Option<String> {
 fn not_found(name: &Path) -> Error {
     let text = name.to_string_lossy();
     let bare = text.strip_suffix(".rb").or(text.strip_suffix(".so")).unwrap_or(&text);
-    let reason = LOADER.unavailable.borrow().get(bare).cloned();
+    let reason = LOADER.unavailable.borrow().get(bare).cloned().flatten();
     match reason {
         Some(reason) => unsupported(format!("require \"{text}\": {reason}")),
         None if is_named_as_gem(bare) => Error::of("Gem::MissingSpecError", format!("Could not find '{bare}' (>= 0)")),
@@ -157,6 +163,10 @@ fn require(name: &Path) -> Result {
     };
     if is_provided(&found.feature) {
         return Ok(FALSE);
+    }
+    let is_left_out = || LOADER.unavailable.borrow().contains_key(name.to_string_lossy().trim_end_matches(".rb"));
+    if matches!(found.source, Source::Disk) && program::has_converted_files() && is_left_out() {
+        return Err(not_found(name));
     }
     LOADER.loading.borrow_mut().push(found.feature.clone());
     let _loading = Loading(&found.feature);

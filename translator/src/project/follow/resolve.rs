@@ -22,6 +22,8 @@ pub enum Target {
     CExtension(PathBuf),
     /// A part that the runtime lacks of the named library, which it replaces.
     Lacking(&'static str),
+    /// A library that is of no use without sockets.
+    Networking,
     Missing,
 }
 
