@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use tu2rs_object::language::{dynamic_regexp, top_level};
-use tu2rs_object::{Error, RString, Result, Value, caller, classes, dialect, unsupported};
+use tu2rs_object::{Error, RString, Result, Value, caller, dialect, unsupported};
 use tu2rs_syntax::tree::{DataSection, Kind, Part};
 use tu2rs_syntax::{Diagnostic, Dialect, EvalContext, Name, Program};
 
