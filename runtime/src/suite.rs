@@ -5,13 +5,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use tu2rs_object::program::{self, Load};
-use tu2rs_object::{NIL, Result, catch_panic};
+use tu2rs_object::{COULD_NOT_RUN, NIL, Result, catch_panic};
 use tu2rs_port::api::{Port, Tests};
 use tu2rs_port::suite::Additions;
 use tu2rs_test_unit::Profile;
-
-/// The exit status of a run that tu2rs could not carry out.
-const COULD_NOT_RUN: u8 = 2;
 
 /// `$0` when several test files are loaded into one program, as under `rake test`.
 const LOADER_NAME: &str = "rake_test_loader";

@@ -114,6 +114,12 @@ impl Backtrace {
         backtrace
     }
 
+    /// As `caller_locations` gives it.
+    pub fn to_objects(&self) -> crate::Result<RArray> {
+        let class = crate::constant_path("Thread::Backtrace::Location")?.to_class()?;
+        Ok(self.0.iter().map(|&location| crate::Value::with_data(class, location)).collect())
+    }
+
     pub fn to_array(&self) -> RArray {
         self.0.iter().map(Location::to_string).collect()
     }

@@ -13,6 +13,7 @@ mod statics;
 mod unscanned;
 mod weak;
 
+pub(crate) use arena::address_space;
 pub(crate) use collector::{Marker, add_pressure, set_stress};
 pub use collector::{collect_garbage, collection_count, live_objects, set_collection_enabled};
 pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};

@@ -103,14 +103,16 @@ pub use value::{FALSE, NIL, TRUE, UNSET, Value};
 pub use warning::{warn, warn_verbose};
 pub use watcher::{Watcher, watch};
 
+/// The exit status of a run that tu2rs itself could not complete.
+pub const COULD_NOT_RUN: u8 = 2;
+
 /// Makes this thread Ruby's, and runs `define` and then `program` on Ruby's stack. A process does
 /// this once. With `TU2RS_GC_STRESS` set, `program` runs with a collection at every allocation.
 pub fn start(dialect: &'static Dialect, define: impl FnOnce(), program: impl FnOnce() -> u8) -> u8 {
     dialect::choose(dialect);
     heap::claim_thread();
     let mut steps = Some((define, program));
-    // The status of a run that tu2rs itself could not complete.
-    let mut status = 2;
+    let mut status = COULD_NOT_RUN;
     let outcome = stack::on_main_stack(&mut || {
         let (define, program) = steps.take().expect("it runs once");
         symbol::reserve_symbols();
@@ -126,7 +128,9 @@ pub fn start(dialect: &'static Dialect, define: impl FnOnce(), program: impl FnO
     if let Some(panic) = outcome.err().and_then(Error::gap).and_then(|gap| gap.ivar("message").as_string()) {
         eprintln!("tu2rs: {}", panic.text());
     }
-    // A closed pipe is the reader's choice, and no failure of the program.
-    drop(output::flush());
+    if !output::finish() && status == 0 {
+        eprintln!("tu2rs: cannot write to standard output");
+        return COULD_NOT_RUN;
+    }
     status
 }

@@ -10,11 +10,13 @@ struct Output {
     pending: RefCell<Vec<u8>>,
     captured: RefCell<Option<Vec<u8>>>,
     unbuffered: Cell<bool>,
+    has_lost_output: Cell<bool>,
 }
 
 static OUTPUT: Global<Output> = Global::new(|| Output {
     pending: RefCell::default(),
     captured: RefCell::default(),
+    has_lost_output: Cell::new(false),
     unbuffered: Cell::new(io::stdout().is_terminal()),
 });
 
@@ -45,7 +47,17 @@ pub fn flush() -> io::Result<()> {
     let mut stdout = io::stdout().lock();
     let written = stdout.write_all(&pending).and_then(|()| stdout.flush());
     pending.clear();
+    // A closed pipe is the reader's choice.
+    if written.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe) {
+        OUTPUT.has_lost_output.set(true);
+    }
     written
+}
+
+/// Flushes, and says whether all that was ever written got out.
+pub(crate) fn finish() -> bool {
+    drop(flush());
+    !OUTPUT.has_lost_output.get()
 }
 
 /// Keeps what is written to either stream from now on.

@@ -62,7 +62,7 @@ fn backtrace_locations(this: Value) -> Result {
     if let Some(backtrace) =
         this.ivar("locations").data::<Backtrace>().filter(|_| this.ivar("location_objects").is_nil())
     {
-        this.put_ivar("location_objects", crate::locations::to_objects(&backtrace.0)?);
+        this.put_ivar("location_objects", backtrace.to_objects()?);
     }
     Ok(this.ivar("location_objects"))
 }

@@ -4,9 +4,6 @@ use crate::describe_error;
 use std::cell::RefCell;
 use tu2rs_object::*;
 
-/// The exit status of a run that met a gap in tu2rs outside any test.
-const COULD_NOT_RUN: u8 = 2;
-
 static EXIT_BLOCKS: Global<RefCell<Vec<Proc>>> = Global::new(RefCell::default);
 
 pub(crate) fn define() {

@@ -6,7 +6,9 @@ use tu2rs_object::*;
 pub(crate) fn define() {
     classes::kernel()
         .defn("caller", 0..=2, |_, args| ok(callers(args)?.map(|locations| Backtrace(locations).to_array())))
-        .defn("caller_locations", 0..=2, |_, args| callers(args)?.map_or(Ok(NIL), |locations| to_objects(&locations)))
+        .defn("caller_locations", 0..=2, |_, args| {
+            callers(args)?.map_or(Ok(NIL), |locations| ok(Backtrace(locations).to_objects()?))
+        })
         .frameless("caller caller_locations")
         .module_function("caller caller_locations");
     let backtrace =
@@ -27,11 +29,6 @@ pub(crate) fn define() {
 
 fn location(this: Value) -> Result<Rc<Location>> {
     this.expect_data()
-}
-
-pub(crate) fn to_objects(locations: &[Location]) -> Result {
-    let class = constant_path("Thread::Backtrace::Location")?.to_class()?;
-    ok(locations.iter().map(|&location| Value::with_data(class, location)).collect::<RArray>())
 }
 
 fn callers(args: &[Value]) -> Result<Option<Vec<Location>>> {

@@ -19,6 +19,9 @@ pub(crate) fn define() {
     class
         .defn("initialize", 0..=1, initialize)
         .defn("resume", .., |this, args| resume(this, args.to_vec().into()))
+        .defn("transfer", .., transfer)
+        .defn("backtrace", 0..=2, |this, args| backtrace(this, "caller", args))
+        .defn("backtrace_locations", 0..=2, |this, args| backtrace(this, "caller_locations", args))
         .defn("raise", .., raise)
         .def0("alive?", |this| ok(!fiber(this)?.coroutine.is_some_and(Coroutine::is_finished)))
         .def0("blocking?", |this| ok(fiber(this)?.coroutine.is_none() || this.ivar("blocking").is_truthy()))
@@ -67,8 +70,7 @@ fn current(class: Class) -> Value {
     })
 }
 
-/// `arguments` is an Array.
-fn resume(this: Value, arguments: Value) -> Result {
+fn switch_to(this: Value, arguments: Value) -> Result<Resumed> {
     let (fiber, thread) = (fiber(this)?, scheduler::current().object);
     let outer = thread.ivar("fiber");
     let coroutine = match fiber.coroutine {
@@ -82,13 +84,52 @@ fn resume(this: Value, arguments: Value) -> Result {
     thread.put_ivar("fiber", this);
     let resumed = coroutine.resume(arguments);
     thread.put_ivar("fiber", outer);
-    match resumed {
-        Resumed::Suspended(value) => Ok(value),
-        Resumed::Finished(outcome) => outcome,
+    Ok(resumed)
+}
+
+/// `arguments` is an Array. A fiber that transfers control hands it back here to be passed on.
+fn resume(mut target: Value, mut arguments: Value) -> Result {
+    let (thread, here) = (scheduler::current().object, current(target.class()));
+    loop {
+        let value = match switch_to(target, arguments)? {
+            Resumed::Finished(outcome) => return outcome,
+            Resumed::Suspended(value) => value,
+        };
+        let Some(next) = thread.remove_ivar(Symbol::literal("transfer_to")) else { return Ok(value) };
+        if next == here {
+            return unpack(value);
+        }
+        (target, arguments) = (next, value);
     }
 }
 
+fn unpack(arguments: Value) -> Result {
+    Ok(Value::packed(&arguments.to_ary()?.to_vec()))
+}
+
+fn transfer(this: Value, args: &[Value]) -> Result {
+    let (thread, arguments) = (scheduler::current().object, Value::from(args.to_vec()));
+    match fiber(this)?.coroutine {
+        Some(coroutine) if coroutine.is_finished() => Err(fiber_error("dead fiber called")),
+        _ if this == current(this.class()) => unpack(arguments),
+        _ if thread.ivar("fiber").is_nil() => resume(this, arguments),
+        _ => {
+            thread.put_ivar("transfer_to", this);
+            leave(arguments)
+        }
+    }
+}
+
+fn backtrace(this: Value, source: &'static str, args: &[Value]) -> Result {
+    crate::thread::backtrace_of(fiber(this)?.coroutine, source, args)
+}
+
 fn suspend(_: Value, args: &[Value]) -> Result {
+    leave(Value::packed(args))
+}
+
+/// Suspends the running fiber, and gives what it is continued with.
+fn leave(value: Value) -> Result {
     let fiber = scheduler::current()
         .object
         .ivar("fiber")
@@ -97,11 +138,8 @@ fn suspend(_: Value, args: &[Value]) -> Result {
     if fiber.coroutine != Coroutine::current() {
         return Err(unsupported("Fiber.yield inside an external enumerator"));
     }
-    let arguments = Coroutine::suspend(Value::packed(args));
-    fiber.error.take().map_or_else(
-        || Ok(Value::packed(&arguments.to_ary()?.to_vec())),
-        |error| Err(error.exception().map_or(error, Error::raise)),
-    )
+    let arguments = Coroutine::suspend(value);
+    fiber.error.take().map_or_else(|| unpack(arguments), |error| Err(error.exception().map_or(error, Error::raise)))
 }
 
 fn raise(this: Value, args: &[Value]) -> Result {

@@ -213,11 +213,27 @@ fn handle_interrupt(_: Value, timings: Value) -> Result {
 }
 
 fn backtrace(this: Value, source: &'static str, args: &[Value]) -> Result {
-    match thread(this)?.is_alive() {
-        false => Ok(NIL),
-        true if this != scheduler::current().object => Err(unsupported("the backtrace of another thread")),
-        true if args.is_empty() => classes::kernel().value().send(source, 0),
-        true => classes::kernel().value().send(source, args),
+    let thread = thread(this)?;
+    if thread.is_alive() { backtrace_of(thread.coroutine.get(), source, args) } else { Ok(NIL) }
+}
+
+/// What `caller` or `caller_locations` gives from level 0 in a coroutine, or else on the main stack.
+pub(crate) fn backtrace_of(coroutine: Option<Coroutine>, source: &'static str, args: &[Value]) -> Result {
+    let ask =
+        || classes::kernel().value().send(source, if args.is_empty() { ArgList::new(0) } else { ArgList::new(args) });
+    match coroutine {
+        _ if coroutine == Coroutine::current() => ask(),
+        Some(coroutine) => {
+            let all = coroutine.backtrace();
+            let lines = if source == "caller" { all.to_array() } else { all.to_objects()? }.value();
+            match args {
+                [] => Ok(lines),
+                [range] if range.as_range().is_some() => lines.get(*range),
+                [start] => lines.get(language::range(*start, NIL)?),
+                _ => lines.send("[]", args),
+            }
+        }
+        None => Err(unsupported("the main thread's backtrace from another thread or fiber")),
     }
 }
 

@@ -41,14 +41,22 @@ fn map(size: usize) -> Option<usize> {
     (start != libc::MAP_FAILED).then(|| start.expose_provenance())
 }
 
+/// What `ulimit -v` allows, which the arena and the stacks have to share.
+pub(crate) fn address_space() -> usize {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: it only writes to `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &raw mut limit) };
+    usize::try_from(limit.rlim_cur).unwrap_or(usize::MAX)
+}
+
 /// Reserves as much address space as the system allows. Untouched pages cost no memory.
 pub(super) fn reserve() {
     assert_eq!(START.load(Relaxed), 0, "a process runs Ruby only once");
-    let mut size = LARGEST_ARENA;
+    let mut size = (address_space() / 3).clamp(SMALLEST_ARENA, LARGEST_ARENA) / PAGE_SIZE * PAGE_SIZE;
     let start = loop {
         match map(size + HUGE_PAGE_SIZE) {
             Some(start) => break start,
-            None if size > SMALLEST_ARENA => size /= 2,
+            None if size > SMALLEST_ARENA => size = size / 2 / PAGE_SIZE * PAGE_SIZE,
             None => out_of_memory(),
         }
     };

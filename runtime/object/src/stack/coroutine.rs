@@ -3,15 +3,16 @@
 use super::frame::{CURRENT, FLOOR, Frame, catch_panic, set_floor};
 use super::registers::with_registers_on_stack;
 use crate::heap::{self, Local, Marker};
-use crate::{Error, NIL, Result, Value, classes, exception};
+use crate::{Backtrace, Error, NIL, Result, Value, classes, exception};
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{CoroutineResult, Yielder};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// Only touched pages cost memory. Unoptimised frames are large, and Ruby allows many of them.
-const MAIN_STACK_SIZES: [usize; 3] = [512 << 20, 64 << 20, 8 << 20];
+const MAIN_STACK_SIZE: usize = 512 << 20;
 const COROUTINE_STACK_SIZE: usize = 16 << 20;
+const SMALLEST_STACK_SIZE: usize = 1 << 20;
 const MOST_SPARE_STACKS: usize = 256;
 /// Kept free for Rust code that runs between two checks.
 const HEADROOM: usize = 512 << 10;
@@ -26,6 +27,8 @@ struct State {
     floor: usize,
     /// Where the used part of the stack begins while another stack runs.
     top: Cell<usize>,
+    /// Its innermost frame while another stack runs; null until it starts.
+    frame: Cell<*const Frame>,
     running: Cell<bool>,
     finished: Cell<bool>,
 }
@@ -49,6 +52,11 @@ static SPARE_STACKS: Local<RefCell<Vec<DefaultStack>>> = Local::new(RefCell::new
 static MAIN_BASE: Local<Cell<usize>> = Local::new(Cell::new(0));
 static MAIN_TOP: Local<Cell<usize>> = Local::new(Cell::new(0));
 
+/// A stack of the wanted size, or of one `share` of a limited address space.
+fn new_stack(wanted: usize, share: usize) -> std::io::Result<DefaultStack> {
+    DefaultStack::new((heap::address_space() / share).clamp(SMALLEST_STACK_SIZE, wanted))
+}
+
 fn recycle(finished: Machine) {
     let mut spare = SPARE_STACKS.borrow_mut();
     if spare.len() < MOST_SPARE_STACKS {
@@ -64,7 +72,7 @@ fn with_bottom_frame(body: &mut dyn FnMut() -> Result) -> Result {
 
 /// Moves to the large stack that the program runs on.
 pub(crate) fn on_main_stack(body: &mut dyn FnMut() -> Result) -> Result {
-    let stack = MAIN_STACK_SIZES.iter().find_map(|&size| DefaultStack::new(size).ok()).expect("no memory for a stack");
+    let stack = new_stack(MAIN_STACK_SIZE, 16).expect("no memory for a stack");
     MAIN_BASE.set(stack.base().get());
     set_floor(stack.limit().get() + HEADROOM);
     corosensei::on_stack(stack, || with_bottom_frame(body))
@@ -74,6 +82,7 @@ pub(crate) fn on_main_stack(body: &mut dyn FnMut() -> Result) -> Result {
 fn leave_stack(switch: &mut dyn FnMut()) {
     let (running, frame, floor, error_info) =
         (RUNNING.get(), CURRENT.get(), FLOOR.get(), exception::current_exception());
+    running.inspect(|coroutine| coroutine.state().frame.set(frame));
     with_registers_on_stack(&mut |top| {
         match running {
             Some(coroutine) => coroutine.state().top.set(top),
@@ -92,7 +101,7 @@ impl Coroutine {
     pub fn new(body: Box<dyn FnOnce(Value) -> Result>) -> Result<Self> {
         let spare = SPARE_STACKS.borrow_mut().pop();
         let stack = spare
-            .map_or_else(|| DefaultStack::new(COROUTINE_STACK_SIZE), Ok)
+            .map_or_else(|| new_stack(COROUTINE_STACK_SIZE, 2048), Ok)
             .map_err(|error| Error::of("FiberError", format!("can't allocate machine stack to fiber: {error}")))?;
         heap::add_pressure(32 << 10);
         let (base, floor) = (stack.base().get(), stack.limit().get() + HEADROOM);
@@ -109,6 +118,7 @@ impl Coroutine {
             floor,
             // Until it starts, `body` waits in the first words of the stack.
             top: Cell::new(base - 256),
+            frame: Cell::new(std::ptr::null()),
             running: Cell::new(false),
             finished: Cell::new(false),
         });
@@ -133,6 +143,18 @@ impl Coroutine {
     /// Whether it runs, or waits for a coroutine that it resumed.
     pub fn is_running(self) -> bool {
         self.state().running.get()
+    }
+
+    /// Where it is now: empty before it starts and after it ends.
+    pub fn backtrace(self) -> Backtrace {
+        let frame = if Self::current() == Some(self) { CURRENT.get() } else { self.state().frame.get() };
+        if frame.is_null() || self.is_finished() {
+            return Backtrace(Vec::new());
+        }
+        let running = CURRENT.replace(frame);
+        let backtrace = Backtrace::here();
+        CURRENT.set(running);
+        backtrace
     }
 
     /// Runs it until it suspends or ends. It must be neither running nor finished.

@@ -8,7 +8,7 @@ use crate::outcomes::error;
 use crate::profile::{by_generation, is_classic, is_modern, profile};
 use crate::ruby::{callback, option, options, text};
 use tu2rs_object::language::Var;
-use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, interrupts, ok, required_block};
+use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, ok, required_block};
 
 pub fn define(class: Class) {
     class.defn("run", 1..=1 + u8::from(profile().has_parallel_option), run);
@@ -39,8 +39,6 @@ fn run(this: Value, args: &[Value]) -> Result {
         })?;
     }
     outcome?;
-    // In Ruby, printing the test's mark gives a turn to threads that it started and did not join.
-    contained(this, |this| interrupts::let_others_run().map(|_| NIL).or_else(|error| handle(this, error)))?;
     if is_modern() {
         clock::stop(state(this));
     }
