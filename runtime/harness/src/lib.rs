@@ -22,12 +22,11 @@ use session::Session;
 use std::ffi::OsString;
 use std::process::ExitCode;
 use std::rc::Rc;
-use tu2rs_object::{Result, take_gap};
+use tu2rs_object::{COULD_NOT_RUN, Result, take_gap};
 use tu2rs_test_unit::observer;
 
 const PASSED: u8 = 0;
 const FAILED: u8 = 1;
-const COULD_NOT_RUN: u8 = 2;
 
 pub struct Harness(Options);
 

@@ -6,7 +6,6 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub(super) const PAGE_SIZE: usize = 1 << 15;
-const HUGE_PAGE_SIZE: usize = 2 << 20;
 const LARGEST_ARENA: usize = 1 << 35;
 const SMALLEST_ARENA: usize = 1 << 24;
 /// Blocks are aligned to this, and the mark bitmap has one bit for each.
@@ -54,7 +53,7 @@ pub(super) fn reserve() {
     assert_eq!(START.load(Relaxed), 0, "a process runs Ruby only once");
     let mut size = (address_space() / 3).clamp(SMALLEST_ARENA, LARGEST_ARENA) / PAGE_SIZE * PAGE_SIZE;
     let start = loop {
-        match map(size + HUGE_PAGE_SIZE) {
+        match map(size + PAGE_SIZE) {
             Some(start) => break start,
             None if size > SMALLEST_ARENA => size = size / 2 / PAGE_SIZE * PAGE_SIZE,
             None => out_of_memory(),
@@ -62,15 +61,8 @@ pub(super) fn reserve() {
     };
     let pages = map(size / PAGE_SIZE * size_of::<Page>()).unwrap_or_else(|| out_of_memory());
     PAGES.set(std::ptr::with_exposed_provenance_mut(pages));
-    let start = start.next_multiple_of(HUGE_PAGE_SIZE);
-    // Faulting in small pages one by one takes a good part of a short run. This is only advice.
-    // SAFETY: the range is ours, and its contents do not change.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        libc::madvise(std::ptr::with_exposed_provenance_mut(start), size, libc::MADV_HUGEPAGE);
-    }
     RESERVED.store(size, Relaxed);
-    START.store(start, Relaxed);
+    START.store(start.next_multiple_of(PAGE_SIZE), Relaxed);
 }
 
 fn out_of_memory() -> ! {
