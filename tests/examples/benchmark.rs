@@ -86,7 +86,7 @@ fn measure(tu2rs: &Path, folder: &Path, scratch: &Path, options: &Options) -> Re
     let (mut ruby_times, mut rust_times, mut ratios) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..options.runs {
         let (ruby, rust) = (time(&mut ruby, folder)?, time(&mut rust, folder)?);
-        if ruby.totals != rust.totals {
+        if ruby.totals != rust.totals && ratios.is_empty() {
             eprintln!("{}: Ruby reports {}, Rust {}", folder.display(), ruby.totals, rust.totals);
         }
         ruby_times.push(ruby.seconds);

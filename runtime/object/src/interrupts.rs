@@ -1,5 +1,6 @@
 //! Interrupting Ruby code from a signal handler or from another OS thread.
 
+pub use crate::stack::{take_signal, watch_signal};
 use crate::{Global, Result};
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};

@@ -5,9 +5,11 @@ mod coroutine;
 mod frame;
 mod registers;
 mod scoped;
+mod signals;
 
 pub use coroutine::{Coroutine, Resumed};
 pub(crate) use coroutine::{mark_stacks, on_main_stack, release_abandoned_stacks};
 pub(crate) use frame::{Frame, Handler, Role, current, frames, trip_stack_check};
 pub use frame::{catch_panic, check_stack, line};
 pub use scoped::with_block;
+pub use signals::{take_signal, watch_signal};

@@ -2,11 +2,8 @@
 
 use crate::errno::{OrRaise, errno_error};
 use crate::support::{argument, to_i32};
-use signal_hook::iterator::{Handle, Signals};
 use signal_hook::low_level::emulate_default_handler;
 use std::cell::RefCell;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use tu2rs_object::*;
 
 macro_rules! signals {
@@ -30,9 +27,6 @@ const RAISING: [i32; 7] =
     [libc::SIGINT, libc::SIGHUP, libc::SIGTERM, libc::SIGQUIT, libc::SIGALRM, libc::SIGUSR1, libc::SIGUSR2];
 const COUNT: i32 = 64;
 
-/// One bit for each signal that has arrived and has not been handled.
-static PENDING: AtomicU64 = AtomicU64::new(0);
-static LISTENER: OnceLock<Option<Handle>> = OnceLock::new();
 /// By number: a callable, nil to ignore the signal, or the name of a fixed reaction.
 static TRAPS: Global<RefCell<Vec<Option<Value>>>> = Global::new(|| RefCell::new(vec![None; COUNT as usize]));
 
@@ -54,24 +48,7 @@ pub fn define() {
         Ok(this)
     });
     interrupts::add_handler(handle_pending);
-    LISTENER.get_or_init(listen);
-}
-
-/// Starts the thread that turns signals into requests to interrupt Ruby's thread.
-fn listen() -> Option<Handle> {
-    let mut signals = Signals::new([libc::SIGINT]).ok()?;
-    let handle = signals.handle();
-    let forward = move || {
-        for number in signals.forever() {
-            let was_pending = PENDING.fetch_or(1 << number, SeqCst) & 1 << number != 0;
-            // A second Ctrl-C ends a program that is too stuck to notice the first.
-            if was_pending && number == libc::SIGINT {
-                drop(emulate_default_handler(number));
-            }
-            interrupts::request();
-        }
-    };
-    std::thread::Builder::new().stack_size(64 << 10).spawn(forward).ok().map(|_| handle)
+    drop(interrupts::watch_signal(libc::SIGINT));
 }
 
 fn all() -> impl Iterator<Item = (&'static str, i32)> {
@@ -140,8 +117,8 @@ fn trap(_: Value, args: &[Value]) -> Result {
     };
     if number == 0 && TRAPS.borrow()[0].is_none() {
         program::on_exit(Box::new(run_exit_trap));
-    } else if let Some(Some(listener)) = LISTENER.get().filter(|_| number != 0) {
-        listener.add_signal(number).or_raise()?;
+    } else if number != 0 {
+        interrupts::watch_signal(number).or_raise()?;
     }
     let previous = std::mem::replace(&mut TRAPS.borrow_mut()[number as usize], reaction);
     let is_rubys = number == 0 || number == libc::SIGCHLD || RAISING.contains(&number);
@@ -162,11 +139,7 @@ pub fn is_handled(number: i32) -> bool {
 }
 
 fn handle_pending() -> Result<()> {
-    while let number @ ..COUNT = PENDING.load(SeqCst).trailing_zeros() as i32 {
-        PENDING.fetch_and(!(1 << number), SeqCst);
-        handle(number)?;
-    }
-    Ok(())
+    std::iter::from_fn(interrupts::take_signal).try_for_each(handle)
 }
 
 pub fn handle(number: i32) -> Result<()> {

@@ -55,8 +55,8 @@ fn write(this: Value, method: &'static str, args: &[Value]) -> Result {
     if this.send("output?", level_or_normal(args, 1))?.is_falsy() {
         return Ok(NIL);
     }
-    this.ivar("@io").send(method, args[0])?;
-    this.ivar("@io").send("flush", ())
+    let stream = this.ivar("@io");
+    tu2rs_object::output::unhurried(|| stream.send(method, args[0]).and_then(|_| stream.send("flush", ())))
 }
 
 fn finished(this: Value, seconds: Value) -> Result {

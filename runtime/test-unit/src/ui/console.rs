@@ -112,7 +112,12 @@ fn output_single(this: Value, args: &[Value]) -> Result {
     if this.send("output?", argument(args, 2))?.is_falsy() {
         return ok(false);
     }
-    let (stream, something, color) = (this.ivar("@output"), args[0].to_s()?, argument(args, 1));
+    let something = args[0].to_s()?;
+    tu2rs_object::output::unhurried(|| print(this, something, argument(args, 1)))
+}
+
+fn print(this: Value, something: tu2rs_object::RString, color: Value) -> Result {
+    let stream = this.ivar("@output");
     if this.ivar("@use_color").is_truthy() && color.is_truthy() {
         let (on, off, bytes) = (
             color.send("escape_sequence", ())?,
