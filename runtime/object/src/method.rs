@@ -237,10 +237,7 @@ impl Method {
     #[inline(never)]
     pub fn invoke(&'static self, this: Value, values: &[Value], keywords: bool, block: Value) -> Result {
         match self.implementation {
-            Implementation::Builtin(builtin) => {
-                let role = if self.frameless { Role::Hidden } else { Role::Method };
-                self.frame(role, this, block, keywords).run(|| builtin.run(this, values))
-            }
+            Implementation::Builtin(builtin) => self.run_builtin(&builtin, this, values, keywords, block),
             Implementation::Ruby(definition) => {
                 let frame = self.frame(Role::Method, this, block, keywords);
                 frame.line.set(definition.line);
@@ -275,16 +272,28 @@ impl Method {
                 || definition.code.run(this, values),
             )
         } else if let Implementation::Builtin(builtin) = &self.implementation {
-            let role = if self.frameless { Role::Hidden } else { Role::Method };
-            self.frame(role, this, block, keywords).run(
-                #[inline(always)]
-                || builtin.run(this, values),
-            )
+            self.run_builtin(builtin, this, values, keywords, block)
         } else if let (Implementation::Reader(name), []) = (self.implementation, values) {
             Ok(this.ivar(name))
         } else {
             self.invoke(this, values, keywords, block)
         }
+    }
+
+    #[inline(always)]
+    fn run_builtin(
+        &'static self,
+        builtin: &Builtin,
+        this: Value,
+        values: &[Value],
+        keywords: bool,
+        block: Value,
+    ) -> Result {
+        let role = if self.frameless { Role::Hidden } else { Role::Method };
+        self.frame(role, this, block, keywords).run(
+            #[inline(always)]
+            || builtin.run(this, values),
+        )
     }
 
     #[inline(always)]

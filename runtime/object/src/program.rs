@@ -84,10 +84,6 @@ pub fn library(name: &str) -> Option<Library> {
     PROGRAM.libraries.borrow().iter().rev().flat_map(|list| list.iter()).find(|library| library.name == name).copied()
 }
 
-pub fn library_names() -> Vec<&'static str> {
-    PROGRAM.libraries.borrow().iter().flat_map(|list| list.iter()).map(|library| library.name).collect()
-}
-
 /// Lets `require` and `load` run files that were not converted. The evaluator provides this.
 pub fn set_disk_loader(loader: DiskLoader) {
     PROGRAM.disk_loader.set(Some(loader));

@@ -34,7 +34,6 @@ pub struct Signature {
     pub refuses_keywords: bool,
     /// No parameter list was written. An empty one, `||`, has the text `","` where that matters.
     pub is_absent: bool,
-    has_keyword_rest: bool,
     /// As a block, it spreads a lone array over its parameters.
     spreads: bool,
     /// The count of arguments that need no binding as a method, and as a block; else `usize::MAX`.
@@ -95,8 +94,8 @@ impl Signature {
         }
         let (required, optional, has_rest) =
             (signature.count(Required), signature.count(Optional), signature.count(Rest) > 0);
-        let has_keyword_rest = signature.count(KeywordRest) > 0;
-        let has_keywords = has_keyword_rest || signature.count(RequiredKeyword) + signature.count(OptionalKeyword) > 0;
+        let has_keywords =
+            [RequiredKeyword, OptionalKeyword, KeywordRest].into_iter().any(|kind| signature.count(kind) > 0);
         let spreads =
             required + optional > 1 || (required == 1 && (has_rest || has_keywords || text.trim_end().ends_with(',')));
         let exact = if required + optional == signature.parameters.len() && !signature.refuses_keywords {
@@ -105,17 +104,7 @@ impl Signature {
             usize::MAX
         };
         let exact_as_block = if spreads && exact == 1 { usize::MAX } else { exact };
-        Self {
-            required,
-            optional,
-            has_rest,
-            has_keywords,
-            has_keyword_rest,
-            spreads,
-            exact,
-            exact_as_block,
-            ..signature
-        }
+        Self { required, optional, has_rest, has_keywords, spreads, exact, exact_as_block, ..signature }
     }
 
     fn count(&self, kind: ParameterKind) -> usize {
@@ -266,10 +255,6 @@ impl Signature {
             matches!(parameter.kind, ParameterKind::RequiredKeyword | ParameterKind::OptionalKeyword)
                 && parameter.name.map(Symbol::value) == Some(key)
         })
-    }
-
-    pub fn has_keyword_rest(&self) -> bool {
-        self.has_keyword_rest
     }
 
     #[cold]

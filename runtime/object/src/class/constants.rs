@@ -2,7 +2,7 @@
 
 use super::Class;
 use crate::heap::Local;
-use crate::{Error, Global, Name, Result, Symbol, Value, classes, gap, program};
+use crate::{Error, Global, Name, Result, Symbol, Value, argument_error, classes, gap, program, type_error};
 use std::cell::{Cell, RefCell};
 
 /// Cached constants of an earlier epoch are stale.
@@ -62,6 +62,18 @@ pub(crate) fn missing_constant(scope: Class, name: Symbol, sees_top_level: bool)
 }
 
 impl Class {
+    /// The class or module that serialised data names by its full path, without `const_missing`.
+    pub fn at_path(path: &str) -> Result<Self> {
+        let (mut scope, mut end) = (classes::object(), 0);
+        for name in path.split("::") {
+            end = path.len().min(end + name.len() + 2);
+            let found = scope.find_constant(Symbol::new(name), scope == classes::object())?;
+            let (_, value) = found.ok_or_else(|| argument_error(format!("undefined class/module {}", &path[..end])))?;
+            scope = value.as_class().ok_or_else(|| type_error(format!("{path} does not refer to class/module")))?;
+        }
+        Ok(scope)
+    }
+
     /// The entry in this very class, loaded or not.
     pub fn own_constant(self, name: Symbol) -> Option<Constant> {
         self.0.constants.borrow().get(&name).copied()

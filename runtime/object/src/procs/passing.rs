@@ -1,7 +1,7 @@
 //! Giving a block to a call, and finding it from inside.
 
 use super::Proc;
-use crate::stack::{self};
+use crate::stack;
 use crate::{Error, NIL, Result, Value};
 
 impl Proc {
@@ -27,16 +27,10 @@ pub enum BlockArg {
 impl BlockArg {
     #[inline(always)]
     pub(crate) fn pass(self, call: impl FnOnce(Value) -> Result) -> Result {
-        let (block, literal) = match self {
-            Self::Literal(proc) => (proc.0, Some(proc)),
-            Self::Passed(value) if value.is_nil() => (value, None),
-            Self::Passed(value) => (value.to_block()?.into(), None),
-        };
-        literal.inspect(|proc| proc.data().in_call.set(true));
-        let result = call(block);
-        let Some(proc) = literal else { return result };
-        proc.data().in_call.set(false);
-        result.or_else(|error| error.land_break(proc))
+        match self {
+            Self::Literal(proc) => proc.catch_break(|| call(proc.0)),
+            Self::Passed(value) => call(if value.is_nil() { value } else { value.to_block()?.into() }),
+        }
     }
 }
 

@@ -2,9 +2,7 @@
 
 use crate::plain::{Plain, Timestamp, Zone, classify};
 use tu2rs_object::language::rational;
-use tu2rs_object::{
-    Class, Error, NIL, Result, Symbol, Value, argument_error, classes, constant_path, ok, program::require, type_error,
-};
+use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, classes, constant_path, ok, program::require};
 
 /// The default permits everything.
 #[derive(Default)]
@@ -30,8 +28,10 @@ impl Resolver {
 
     pub fn class(&self, name: &str) -> Result<Class> {
         self.permit(name)?;
-        match class_at(name) {
-            Err(error) if error.is_a(classes::argument_error()) => class_at(&format!("Struct::{name}")).or(Err(error)),
+        match Class::at_path(name) {
+            Err(error) if error.is_a(classes::argument_error()) => {
+                Class::at_path(&format!("Struct::{name}")).or(Err(error))
+            }
             outcome => outcome,
         }
     }
@@ -95,15 +95,4 @@ impl Resolver {
             }
         }
     }
-}
-
-fn class_at(path: &str) -> Result<Class> {
-    let (mut scope, mut end) = (classes::object(), 0);
-    for name in path.split("::") {
-        end = path.len().min(end + name.len() + 2);
-        let found = scope.find_constant(Symbol::new(name), scope == classes::object())?;
-        let (_, value) = found.ok_or_else(|| argument_error(format!("undefined class/module {}", &path[..end])))?;
-        scope = value.as_class().ok_or_else(|| type_error(format!("{path} does not refer to class/module")))?;
-    }
-    Ok(scope)
 }

@@ -62,14 +62,7 @@ pub fn find_module(path: &str) -> Result<Class> {
     if path.is_empty() || path.starts_with('#') {
         return Err(argument_error(format!("can't retrieve anonymous class {path}")));
     }
-    let (mut scope, mut end) = (classes::object(), 0);
-    for name in path.split("::") {
-        end = path.len().min(end + name.len() + 2);
-        let found = scope.find_constant(Symbol::new(name), scope == classes::object())?;
-        let (_, value) = found.ok_or_else(|| argument_error(format!("undefined class/module {}", &path[..end])))?;
-        scope = value.as_class().ok_or_else(|| type_error(format!("{path} does not refer to class/module")))?;
-    }
-    Ok(scope)
+    Class::at_path(path)
 }
 
 fn find_of_kind(path: &str, wants_module: bool) -> Result<Class> {
