@@ -21,7 +21,7 @@ pub(crate) fn define_core() {
     tu2rs_system::define();
     tu2rs_time::define();
     tu2rs_threads::define();
-    tu2rs_stdlib_objects::define();
+    tu2rs_stdlib_rubygems::define();
     #[cfg(feature = "eval")]
     tu2rs_eval::define();
 }
@@ -31,13 +31,8 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_numeric::LIBRARIES);
     add_libraries(tu2rs_text::LIBRARIES);
     add_libraries(tu2rs_threads::LIBRARIES);
-    add_libraries(tu2rs_stdlib_objects::LIBRARIES);
-
-    add_libraries(tu2rs_stdlib_basics::LIBRARIES);
-
-    add_libraries(tu2rs_stdlib_files::LIBRARIES);
-
-    add_libraries(tu2rs_stdlib_formats::LIBRARIES);
+    add_libraries(tu2rs_stdlib_rubygems::LIBRARIES);
+    add_libraries(tu2rs_stdlib_common::LIBRARIES);
     #[cfg(feature = "zlib")]
     add_libraries(tu2rs_stdlib_zlib::LIBRARIES);
     #[cfg(feature = "yaml")]
@@ -46,11 +41,10 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_stdlib_digest::LIBRARIES);
     #[cfg(feature = "json")]
     add_libraries(tu2rs_stdlib_json::LIBRARIES);
-
     #[cfg(feature = "date")]
-    add_libraries(tu2rs_stdlib_calendar::LIBRARIES);
+    add_libraries(tu2rs_stdlib_date::LIBRARIES);
     #[cfg(feature = "bigdecimal")]
-    add_libraries(tu2rs_stdlib_decimal::LIBRARIES);
+    add_libraries(tu2rs_stdlib_bigdecimal::LIBRARIES);
 }
 
 /// Makes the classes and libraries those of an older Ruby, if the dialect is one.

@@ -1,0 +1,84 @@
+//! The standard libraries that need no cargo feature. Each is the module named as `require` names it.
+#![forbid(unsafe_code)]
+
+mod base64;
+mod benchmark;
+mod cgi;
+mod constants;
+mod delegate;
+mod english;
+mod etc;
+mod fileutils;
+mod find;
+mod forwardable;
+mod io_console;
+mod objspace;
+mod open3;
+mod ostruct;
+mod pathname;
+mod pp;
+mod prettyprint;
+mod rbconfig;
+mod securerandom;
+mod set;
+mod singleton;
+mod stringio;
+mod tempfile;
+mod tmpdir;
+
+use tu2rs_object::program::require;
+use tu2rs_object::{Library, Result, Value, classes, constant_path, with_origin};
+
+pub const LIBRARIES: &[Library] = &[
+    Library::new("base64", base64::load),
+    Library::new("benchmark", || with_origin("/tu2rs/benchmark.rb", benchmark::load)),
+    Library::new("cgi", || require("cgi/util")),
+    Library::new("cgi/escape", cgi::load_escape),
+    Library::new("cgi/util", cgi::load_util),
+    Library::new("delegate", || with_origin("/tu2rs/delegate.rb", delegate::load)),
+    Library::new("English", english::load),
+    Library::new("etc", etc::load),
+    Library::new("fcntl", constants::load_fcntl),
+    Library::new("fileutils", fileutils::load),
+    Library::new("find", find::load),
+    Library::new("forwardable", forwardable::load),
+    Library::new("io/console", io_console::load),
+    Library::new("io/console/size", io_console::load_size),
+    Library::new("io/wait", io_console::load_wait),
+    Library::new("objspace", objspace::load),
+    Library::new("open3", open3::load),
+    Library::new("ostruct", || with_origin("/tu2rs/ostruct.rb", ostruct::load)),
+    Library::new("pathname", pathname::load),
+    Library::new("pp", pp::load),
+    Library::new("prettyprint", prettyprint::load),
+    Library::new("rbconfig", rbconfig::load),
+    Library::new("rbconfig/sizeof", rbconfig::load_sizes),
+    Library::new("securerandom", securerandom::load),
+    Library::new("set", set::load),
+    Library::new("set/sorted_set", set::load_sorted_set),
+    Library::new("singleton", || with_origin("/tu2rs/singleton.rb", singleton::load)),
+    Library::new("socket", constants::load_socket),
+    Library::new("stringio", stringio::load),
+    Library::new("tempfile", tempfile::load),
+    Library::new("tmpdir", tmpdir::load),
+];
+
+/// Libraries reach the disk through File and Dir, as Ruby's do, so that a suite's stubs apply.
+fn file() -> Value {
+    classes::file().value()
+}
+
+fn dir() -> Result {
+    constant_path("Dir")
+}
+
+/// Whether `error` is the Errno exception with this path, such as `"Errno::ENOENT"`.
+fn is_errno(error: tu2rs_object::Error, path: &'static str) -> bool {
+    constant_path(path).and_then(Value::to_class).is_ok_and(|class| error.is_a(class))
+}
+
+/// The module with this name, from the library that defines it.
+fn required(library: &str, name: &'static str) -> Result {
+    require(library)?;
+    constant_path(name)
+}
