@@ -9,11 +9,11 @@
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use tu2rs_object::{NIL, Result, Value, catch_panic, classes, message_of, take_gap, yield_};
+use tu2rs_object::{NIL, Result, Value, Version, catch_panic, classes, message_of, take_gap, yield_};
 use tu2rs_runtime::{Suite, file};
 
 const HELPERS: &str = "/tu2rs/interpreter.rb";
-const USAGE: &str = "usage: ruby [-I DIR] [-r LIBRARY] [--ruby 1.8|3.1] [--test-unit VERSION] FILE [ARGUMENT...]";
+const USAGE: &str = "usage: ruby [-I DIR] [-r LIBRARY] [--ruby VERSION] [--test-unit VERSION] FILE [ARGUMENT...]";
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args_os().skip(1);
@@ -48,7 +48,7 @@ fn configure(arguments: &mut impl Iterator<Item = OsString>) -> Option<Suite> {
     };
     let folders = std::env::var("RUBYLIB").unwrap_or_default().leak();
     let folders: Vec<_> = folders.split(':').filter(|folder| !folder.is_empty()).collect();
-    let test_unit = test_unit.unwrap_or(if ruby == "1.8" { "1.8" } else { "3.5" });
+    let test_unit = test_unit.unwrap_or(ruby.parse::<Version>().ok()?.usual_test_unit());
     Some(suite.load_path(&folders).ruby(ruby).test_unit(test_unit).entry_points(&[script]))
 }
 

@@ -1,15 +1,15 @@
 //! Puts the runtime's crates together into one Ruby.
 
+use tu2rs_object::Version;
 use tu2rs_object::program::add_libraries;
-use tu2rs_object::{Dialect, RUBY_31};
 
-/// The dialect for a `--ruby` version, if this build has it.
-pub(crate) fn dialect(version: &str) -> Option<&'static Dialect> {
-    match version {
-        "3.1" => Some(&RUBY_31),
-        #[cfg(feature = "ruby18")]
-        "1.8" => Some(&tu2rs_object::RUBY_18),
-        _ => None,
+/// The Ruby that `--ruby` names, or why this build cannot be it.
+pub(crate) fn version(name: &str) -> Result<Version, String> {
+    let ruby: Version = name.parse().map_err(|known| format!("there is no Ruby {name}: {known}"))?;
+    let features = [("ruby18", cfg!(feature = "ruby18")), ("overlay", cfg!(feature = "overlay"))];
+    match ruby.runtime_feature().filter(|needed| features.contains(&(needed, false))) {
+        Some(needed) => Err(format!("this build has no Ruby {ruby}: that needs the runtime's feature {needed}")),
+        None => Ok(ruby),
     }
 }
 
@@ -50,7 +50,7 @@ pub(crate) fn offer_libraries() {
 /// Makes the classes and libraries those of an older Ruby, if the dialect is one.
 pub(crate) fn lay_overlay() {
     #[cfg(feature = "ruby18")]
-    if tu2rs_object::dialect().version == tu2rs_object::RUBY_18.version {
+    if tu2rs_object::dialect().ruby == Version::V1_8 {
         tu2rs_ruby18::define();
     }
 }

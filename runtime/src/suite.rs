@@ -74,7 +74,7 @@ impl Suite {
         }
     }
 
-    /// `"3.1"`, or `"1.8"` with the feature `ruby18`.
+    /// From `"1.8"`, which needs the feature `ruby18`, to `"4.0"`. All others but `"3.1"` need `overlay`.
     #[doc(hidden)]
     pub fn ruby(self, version: &'static str) -> Self {
         Self { ruby: version, ..self }
@@ -172,12 +172,12 @@ impl Suite {
 
     /// Starts Ruby in the root folder, and exits with what `program` returns.
     pub(crate) fn start(&self, program: impl FnOnce(&Self) -> u8) -> ExitCode {
-        let Some(dialect) = boot::dialect(self.ruby) else {
-            eprintln!(
-                "tu2rs: this build has no Ruby {}: it knows 3.1, and 1.8 with the runtime's feature ruby18",
-                self.ruby
-            );
-            return COULD_NOT_RUN.into();
+        let ruby = match boot::version(self.ruby) {
+            Ok(ruby) => ruby,
+            Err(reason) => {
+                eprintln!("tu2rs: {reason}");
+                return COULD_NOT_RUN.into();
+            }
         };
         if let Err(error) = std::env::set_current_dir(&self.root) {
             eprintln!(
@@ -190,7 +190,7 @@ impl Suite {
             eprintln!("tu2rs: there is no test-unit {}: the versions are 1.8, 2.2, 3.5 and 3.6", self.test_unit);
             return COULD_NOT_RUN.into();
         };
-        tu2rs_object::start(dialect, || self.define(profile), || program(self)).into()
+        tu2rs_object::start(ruby, || self.define(profile), || program(self)).into()
     }
 
     fn define(&self, profile: &'static Profile) {

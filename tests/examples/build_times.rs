@@ -8,7 +8,7 @@ use std::time::Instant;
 use std::{env, fs};
 
 use anyhow::{Result, ensure};
-use tu2rs_syntax::Dialect;
+use tu2rs_syntax::Version;
 
 /// With its test file, each class comes to about this many lines.
 const LINES_A_CLASS: usize = 250;
@@ -103,7 +103,7 @@ fn tu2rs(root: &Path, arguments: &[&str]) -> Result<f64> {
 fn measure(root: &Path, lines: usize) -> Result<()> {
     let sources = write_project(root, lines.div_ceil(LINES_A_CLASS))?;
     let began = Instant::now();
-    ensure!(sources.iter().all(|source| tu2rs_syntax::parse("a.rb", source.as_bytes(), Dialect::Ruby31).is_ok()));
+    ensure!(sources.iter().all(|source| tu2rs_syntax::parse("a.rb", source.as_bytes(), Version::V3_1).is_ok()));
     let parse = began.elapsed().as_secs_f64();
     // With nothing on the path there is no rustfmt.
     let unformatted = seconds(command(root, &["convert", ".", "-o", "../unformatted", "--force"])?.env("PATH", ""))?;

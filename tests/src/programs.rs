@@ -10,7 +10,7 @@ use std::{fs, thread};
 
 use tempfile::TempDir;
 use tu2rs_emit::{Options, string_literal};
-use tu2rs_syntax::Dialect;
+use tu2rs_syntax::Version;
 
 /// The binary's `main`, which takes the interpreter's arguments: `--ruby VERSION FILE`.
 const MAIN: &str = r#"
@@ -62,8 +62,8 @@ fn is_ruby18(program: &Path) -> bool {
 pub fn translate(program: &Path) -> String {
     let work = || {
         let name = program.file_name().unwrap().to_str().unwrap();
-        let dialect = if is_ruby18(program) { Dialect::Ruby18 } else { Dialect::Ruby31 };
-        let tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), dialect).unwrap();
+        let ruby = if is_ruby18(program) { Version::V1_8 } else { Version::V3_1 };
+        let tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), ruby).unwrap();
         tu2rs_emit::emit(&tree, &Options { ruby_path: name, submodules: &[] }).text
     };
     let big_stack = thread::Builder::new().stack_size(256 << 20);

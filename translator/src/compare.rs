@@ -33,6 +33,7 @@ pub struct Side {
 #[derive(Serialize)]
 pub struct Comparison {
     pub same: bool,
+    #[serde(serialize_with = "crate::project::serialize_version")]
     ruby_version: RubyVersion,
     test_unit_version: TestUnitVersion,
     ruby: Side,

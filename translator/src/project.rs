@@ -27,7 +27,7 @@ pub use self::installed::ruby_command;
 pub use self::selection::Selection;
 pub use self::suite::Suite;
 pub use self::unsupported::unsupported_uses;
-pub use self::version::{RubyVersion, TestUnitVersion};
+pub use self::version::{RubyVersion, TestUnitVersion, serialize_version};
 
 use crate::diagnostic::{Diagnostic, Place, Severity};
 use crate::disk::Disk;
@@ -91,21 +91,22 @@ impl Project {
         let mut choice = suite
             .ruby
             .map(|ruby| (ruby, None))
-            .or_else(|| version::pinned_to_18(&selection, disk).map(|note| (RubyVersion::V18, Some(note))));
+            .or_else(|| version::pinned_to_18(&selection, disk).map(|note| (RubyVersion::V1_8, Some(note))));
         let mut project = loop {
-            let ruby = choice.as_ref().map_or(RubyVersion::V31, |(ruby, _)| *ruby);
+            let ruby = choice.as_ref().map_or(RubyVersion::V3_1, |(ruby, _)| *ruby);
             let reached = follow::requires(&selection, suite, ruby, disk);
             if choice.is_none()
                 && let Some(note) = version::needs_18(&reached)
             {
-                choice = Some((RubyVersion::V18, Some(note)));
+                choice = Some((RubyVersion::V1_8, Some(note)));
                 continue;
             }
-            let test_unit = suite.test_unit.unwrap_or(ruby.usual_test_unit());
+            let test_unit = suite.test_unit.unwrap_or(TestUnitVersion::usual_for(ruby));
             break reached.into_project(test_unit);
         };
         project.share_top_level_locals();
         project.diagnostics.extend(project.tests_passed_over());
+        project.diagnostics.extend(version::unchecked(project.ruby));
         project.diagnostics.extend(choice.and_then(|(_, note)| note));
         project.diagnostics.extend(project.selection.diagnostics.clone());
         project.diagnostics.sort();

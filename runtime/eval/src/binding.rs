@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use tu2rs_object::language::Var;
 use tu2rs_object::{Error, RString, Result, Scope, Value, argument_error, classes, unsupported};
-use tu2rs_syntax::{Dialect, Name};
+use tu2rs_syntax::Name;
 
 use crate::evaluator::Evaluator;
 use crate::locals::{Activation, Locals, Outer, Slot};
@@ -30,7 +30,7 @@ impl Binding {
     pub fn of_caller() -> Self {
         let mut binding = Binding::at(Scope::of_caller(), true);
         // In Ruby 1.8, a local that one `eval` introduces is there for the next in the same scope.
-        if let Some(shown) = binding.scope.locals.non_nil().filter(|_| source::grammar() == Dialect::Ruby18) {
+        if let Some(shown) = binding.scope.locals.non_nil().filter(|_| source::grammar().evals_share_locals) {
             match shown.ivar("evaluated").data() {
                 Some(earlier) => binding.locals = earlier,
                 None => shown.put_ivar("evaluated", Value::with_shared_data(classes::hidden(), binding.locals.clone())),

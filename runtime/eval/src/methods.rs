@@ -5,7 +5,7 @@ use std::rc::Rc;
 use tu2rs_object::{
     Error, RArray, Result, Scope, Symbol, Value, argument_error, classes, ok, sym, type_error, unsupported,
 };
-use tu2rs_syntax::{Dialect, Name, intern};
+use tu2rs_syntax::{Name, intern};
 
 use crate::binding::Binding;
 use crate::locals::Locals;
@@ -53,7 +53,7 @@ fn eval(this: Value, args: &[Value]) -> Result {
             binding.scope.this = this;
             evaluate(&binding, args[0], place, false)
         }
-        Some(proc) if proc.as_proc().is_some() && grammar() == Dialect::Ruby18 => {
+        Some(proc) if proc.as_proc().is_some() && grammar().evals_share_locals => {
             // Locals that one string makes are there for the next.
             let kept = proc.find_ivar("binding").map_or_else(|| proc.send("binding", ()), Ok)?;
             proc.put_ivar("binding", kept);
@@ -76,7 +76,9 @@ fn evaluate(binding: &Binding, code: Value, place: &[Value], explicit: bool) -> 
     let given = |index: usize| place.get(index).and_then(|value| value.non_nil());
     let (file, line) = match given(0) {
         Some(file) => (intern(&file.to_str()?.text()), 1),
-        None if explicit && grammar() == Dialect::Ruby18 => (binding.scope.site().file, binding.scope.line as i32),
+        None if explicit && grammar().evals_take_the_place_of_bindings => {
+            (binding.scope.site().file, binding.scope.line as i32)
+        }
         None => ("(eval)", 1),
     };
     let line = given(1).map_or(Ok(line), |line| line.to_i64().map(|line| line as i32))?;

@@ -10,7 +10,7 @@ use std::path::Path;
 use tu2rs_object::language::{dynamic_regexp, top_level};
 use tu2rs_object::{Error, RString, Result, Value, caller, dialect, unsupported};
 use tu2rs_syntax::tree::{DataSection, Kind, Part};
-use tu2rs_syntax::{Diagnostic, Dialect, EvalContext, Name, Program};
+use tu2rs_syntax::{Diagnostic, EvalContext, Grammar, Name, Program, Version};
 
 use crate::binding::Binding;
 use crate::evaluator::{Evaluator, string};
@@ -28,12 +28,12 @@ thread_local! {
     static PARSED: RefCell<HashMap<Request, &'static Program>> = RefCell::default();
 }
 
-pub(crate) fn grammar() -> Dialect {
-    if dialect().version.starts_with("1.8") { Dialect::Ruby18 } else { Dialect::Ruby31 }
+pub(crate) fn grammar() -> Grammar {
+    Grammar::of(dialect().ruby)
 }
 
-fn grammar_of(file: &str) -> Dialect {
-    if tu2rs_object::overlay::is_later_file(file) { Dialect::Ruby31 } else { grammar() }
+fn version_of(file: &str) -> Version {
+    if tu2rs_object::overlay::is_later_file(file) { Version::V3_1 } else { dialect().ruby }
 }
 
 pub(crate) fn parse_string(code: RString, file: &str, first_line: i32, locals: Vec<Name>) -> Result<&'static Program> {
@@ -41,13 +41,8 @@ pub(crate) fn parse_string(code: RString, file: &str, first_line: i32, locals: V
     if let Some(program) = PARSED.with_borrow(|parsed| parsed.get(&request).copied()) {
         return Ok(program);
     }
-    let context = EvalContext {
-        file,
-        first_line,
-        encoding: request.encoding,
-        locals: &request.locals,
-        dialect: grammar_of(file),
-    };
+    let context =
+        EvalContext { file, first_line, encoding: request.encoding, locals: &request.locals, ruby: version_of(file) };
     let program = keep(tu2rs_syntax::parse_eval(&request.source, context))?;
     check_regexps(program, file)?;
     // Each evaluation has its own `/#{x}/o` and `END`.
@@ -64,7 +59,7 @@ fn keep(parsed: Result<Program, Vec<Diagnostic>>) -> Result<&'static Program> {
         Ok(program) => Ok(Box::leak(Box::new(program))),
         Err(faults) => Err(match faults.iter().find(|fault| fault.is_our_limit) {
             Some(limit) => unsupported(format!("evaluating this code ({limit})")),
-            None if grammar() == Dialect::Ruby18 => syntax_error(format!(
+            None if grammar().announces_compile_errors => syntax_error(format!(
                 "{}:{}: compile error\n{}",
                 faults[0].file,
                 faults[0].line as i32,
@@ -115,7 +110,7 @@ pub(crate) fn load_file(path: &Path, this: Value) -> Result {
     let site = caller::site();
     let bytes =
         std::fs::read(path).map_err(|_| Error::of("LoadError", format!("cannot load such file -- {}", site.file)))?;
-    let program = keep(tu2rs_syntax::parse(site.file, &bytes, grammar_of(site.file)))?;
+    let program = keep(tu2rs_syntax::parse(site.file, &bytes, version_of(site.file)))?;
     let locals = Activation::new(program, program.scope, Outer::Nothing);
     if site.label == "<main>" {
         Binding::include_at_top_level(locals.visible());

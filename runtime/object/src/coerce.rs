@@ -26,7 +26,7 @@ impl Value {
     /// `no implicit conversion of X into target`
     #[cold]
     pub fn no_conversion(self, target: &str) -> Error {
-        type_error(format!("{} {} into {target}", crate::dialect().no_conversion, self.description()))
+        type_error(format!("{} {} into {target}", crate::dialect().no_conversion(), self.description()))
     }
 
     /// Calls `method` if there is one; its result must be nil or be accepted by `accept`.

@@ -289,7 +289,7 @@ impl Value {
     pub fn basic_responds_to(self, name: Name, include_private: bool) -> Result<bool> {
         let is_admitted = |method: &Method| match method.visibility {
             Visibility::Public => true,
-            Visibility::Protected => include_private || !dialect().has_respond_to_missing,
+            Visibility::Protected => include_private || dialect().responds_to_protected,
             Visibility::Private => include_private,
         };
         let retired = || {

@@ -78,7 +78,7 @@ pub fn message_of(exception: Value) -> Result {
     let Some(about) = stored.data::<MessageAbout>() else { return Ok(stored) };
     let inspected = match about.object.inspect() {
         Err(error) if error.exception().is_none() => return Err(error),
-        inspected => inspected.ok().filter(|text| text.len() <= crate::dialect().longest_described_receiver),
+        inspected => inspected.ok().filter(|text| text.len() <= 65 || !crate::dialect().abbreviates_long_receivers),
     };
     let mut text = inspected.unwrap_or_else(|| about.object.default_to_s());
     if !text.starts_with('#') {

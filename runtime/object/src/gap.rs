@@ -89,7 +89,7 @@ pub fn lists_name(table: &str, name: &str) -> bool {
 /// Lines are `Class#public`, `Class-private`, `Class.singleton` and `Class::CONSTANT`.
 fn ruby_has(class: Class, separator: &str, name: Symbol) -> bool {
     let Some(class_name) = class.name().filter(|_| class.is_builtin()) else { return false };
-    let search = || lists_name(dialect().known_names, &[class_name, separator, name.name()].concat());
+    let search = || lists_name(dialect().known_names(), &[class_name, separator, name.name()].concat());
     *ANSWERS.borrow_mut().entry((class, separator.as_bytes()[0], name)).or_insert_with(search)
 }
 
@@ -132,7 +132,7 @@ mod tests {
 
     #[test]
     fn every_known_name_is_found_and_no_other() {
-        for table in [crate::RUBY_31.known_names, crate::RUBY_18.known_names] {
+        for table in crate::Version::CHECKED.map(|ruby| crate::Dialect::of(ruby).known_names()) {
             assert!(table.lines().all(|name| lists_name(table, name)));
             assert!(table.lines().all(|name| !lists_name(table, &format!("{name} "))));
         }

@@ -76,7 +76,7 @@ pub use context::{
     set_last_match,
 };
 pub use convert::{IntoValue, ok};
-pub use dialect::{Dialect, RUBY_18, RUBY_31, dialect};
+pub use dialect::{Dialect, dialect};
 pub use dispatch::{CallStyle, no_method_error, refine_names};
 pub use encoding::Encoding;
 pub use error::{Error, Result, argument_error, index_error, io_error, range_error, runtime_error, type_error};
@@ -99,6 +99,7 @@ pub use signature::{Parameter, ParameterKind, Signature};
 pub use stack::{Coroutine, Resumed, catch_panic, check_stack, line, with_block};
 pub use string::{RString, Scan};
 pub use symbol::{IntoName, Name, Symbol, sym};
+pub use tu2rs_version::{self as version, Era, Version};
 pub use value::{FALSE, NIL, TRUE, UNSET, Value};
 pub use warning::{warn, warn_verbose};
 pub use watcher::{Watcher, watch};
@@ -108,8 +109,8 @@ pub const COULD_NOT_RUN: u8 = 2;
 
 /// Makes this thread Ruby's, and runs `define` and then `program` on Ruby's stack. A process does
 /// this once. With `TU2RS_GC_STRESS` set, `program` runs with a collection at every allocation.
-pub fn start(dialect: &'static Dialect, define: impl FnOnce(), program: impl FnOnce() -> u8) -> u8 {
-    dialect::choose(dialect);
+pub fn start(ruby: Version, define: impl FnOnce(), program: impl FnOnce() -> u8) -> u8 {
+    dialect::choose(ruby);
     heap::claim_thread();
     let mut steps = Some((define, program));
     let mut status = COULD_NOT_RUN;

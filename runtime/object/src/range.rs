@@ -21,7 +21,7 @@ impl Range {
     /// Raises as Ruby does when the two ends cannot be compared.
     pub fn new(begin: Value, end: Value, exclusive: bool) -> Result<Self> {
         let both_small = begin.as_small().is_some() && end.as_small().is_some();
-        let may_be_open = || crate::dialect().ranges_are_frozen_and_open || crate::overlay::runs_later_file();
+        let may_be_open = || crate::dialect().ranges_may_lack_an_end || crate::overlay::runs_later_file();
         if !both_small && !may_be_open() {
             return match begin.send("<=>", end) {
                 Ok(order) if !order.is_nil() => Ok(Self { begin, end, exclusive }),
@@ -37,7 +37,7 @@ impl Range {
 
     pub fn value(self) -> Value {
         let range = self.with_class(classes::range());
-        if crate::dialect().ranges_are_frozen_and_open { range.freeze() } else { range }
+        if crate::dialect().ranges_are_frozen { range.freeze() } else { range }
     }
 
     pub fn with_class(self, class: Class) -> Value {

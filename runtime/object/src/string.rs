@@ -31,7 +31,7 @@ impl RString {
     /// In the encoding of literals.
     #[inline]
     pub fn new(text: impl Into<Vec<u8>>) -> Self {
-        Self::with_class(classes::string(), text.into(), dialect().literal_encoding)
+        Self::with_class(classes::string(), text.into(), dialect().literal_encoding())
     }
 
     #[inline]
@@ -204,7 +204,7 @@ impl RString {
 
 #[inline]
 fn in_dialect(encoding: Encoding) -> Encoding {
-    if encoding == Encoding::UTF_8 { dialect().literal_encoding } else { encoding }
+    if encoding == Encoding::UTF_8 { dialect().literal_encoding() } else { encoding }
 }
 
 #[cold]

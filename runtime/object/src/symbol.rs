@@ -32,7 +32,7 @@ pub(crate) fn reserve_symbols() {
 
 impl Symbol {
     pub fn new(name: &str) -> Self {
-        Self::from_bytes(name.as_bytes(), dialect().literal_encoding)
+        Self::from_bytes(name.as_bytes(), dialect().literal_encoding())
     }
 
     #[inline]
@@ -48,7 +48,7 @@ impl Symbol {
     }
 
     pub(crate) fn from_static(name: &'static str) -> Self {
-        Self::intern(name.as_bytes(), dialect().literal_encoding, || (name.as_bytes(), name))
+        Self::intern(name.as_bytes(), dialect().literal_encoding(), || (name.as_bytes(), name))
     }
 
     pub fn from_bytes(bytes: &[u8], encoding: Encoding) -> Self {

@@ -3,7 +3,7 @@
 use tu2rs_object::*;
 
 pub fn define() {
-    let Dialect { version, patch_level, release_date, .. } = RUBY_18;
+    let version::Release { number: version, patch_level, date: release_date } = dialect().ruby.release();
     let platform = format!("{}-{}", std::env::consts::ARCH, if cfg!(target_os = "macos") { "darwin" } else { "linux" });
     let description = format!("ruby {version} ({release_date} patchlevel {patch_level}) [{platform}]");
     for (name, text) in [

@@ -6,6 +6,7 @@
 mod analysis;
 mod captures;
 mod diagnostic;
+mod grammar;
 mod limits;
 mod lower;
 mod name;
@@ -16,18 +17,12 @@ mod source;
 pub mod tree;
 
 pub use diagnostic::Diagnostic;
+pub use grammar::Grammar;
 pub use name::{Name, intern};
 pub use tree::Program;
+pub use tu2rs_version::{self as version, Era, Version};
 
 use source::Source;
-
-/// The Ruby whose grammar and scoping rules apply.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Dialect {
-    Ruby18,
-    #[default]
-    Ruby31,
-}
 
 /// The largest source that is read, in bytes.
 pub const MAX_SOURCE_BYTES: usize = 16 << 20;
@@ -36,8 +31,8 @@ pub const MAX_SOURCE_BYTES: usize = 16 << 20;
 pub const MAX_NESTING: usize = 2000;
 
 /// Lowers one file from its bytes on disk. `file` only labels the diagnostics.
-pub fn parse(file: &str, source: &[u8], dialect: Dialect) -> Result<Program, Vec<Diagnostic>> {
-    let source = Source::from_file(file, source, dialect).map_err(|fault| vec![*fault])?;
+pub fn parse(file: &str, source: &[u8], ruby: Version) -> Result<Program, Vec<Diagnostic>> {
+    let source = Source::from_file(file, source, ruby).map_err(|fault| vec![*fault])?;
     parse_source(source, None)
 }
 
@@ -51,7 +46,7 @@ pub struct EvalContext<'a> {
     pub encoding: &'a str,
     /// The binding's locals. They become scope 0, in this order.
     pub locals: &'a [Name],
-    pub dialect: Dialect,
+    pub ruby: Version,
 }
 
 /// Lowers a string given to `eval`.
@@ -70,5 +65,5 @@ fn parse_source(mut source: Source, outer: Option<&[Name]>) -> Result<Program, V
 
 /// Whether Ruby 3.1 refuses the source and Ruby 1.8 accepts it.
 pub fn parses_only_as_ruby18(source: &[u8]) -> bool {
-    parse("", source, Dialect::Ruby31).is_err() && parse("", source, Dialect::Ruby18).is_ok()
+    parse("", source, Version::V3_1).is_err() && parse("", source, Version::V1_8).is_ok()
 }

@@ -25,7 +25,7 @@ use lib_ruby_parser::{Loc, Node as Ast, ParserResult};
 
 use crate::source::Source;
 use crate::tree::*;
-use crate::{Diagnostic, Dialect, MAX_NESTING, Name, intern, limits};
+use crate::{Diagnostic, Grammar, MAX_NESTING, Name, intern, limits};
 use scopes::OpenScope;
 
 struct Lowering<'a> {
@@ -49,7 +49,7 @@ struct Lowering<'a> {
 pub(crate) fn lower(source: &Source, parsed: ParserResult, outer: Option<&[Name]>) -> Result<Program, Vec<Diagnostic>> {
     let mut lowering = Lowering {
         source,
-        frozen_strings: source.dialect == Dialect::Ruby31 && freezes_strings(source, &parsed),
+        frozen_strings: source.grammar.obeys_frozen_string_comments && freezes_strings(source, &parsed),
         scopes: Vec::new(),
         open: Vec::new(),
         comments: body::comments(source, &parsed.comments),
@@ -77,7 +77,7 @@ pub(crate) fn lower(source: &Source, parsed: ParserResult, outer: Option<&[Name]
         return Err(lowering.faults);
     }
     let data = lowering.data_section(&parsed);
-    Ok(Program { body, scope, scopes: lowering.scopes, dialect: source.dialect, encoding: source.encoding(), data })
+    Ok(Program { body, scope, scopes: lowering.scopes, grammar: source.grammar, encoding: source.encoding(), data })
 }
 
 /// The comment counts only before the first token.
@@ -97,8 +97,8 @@ fn span(loc: &Loc) -> Range<usize> {
 }
 
 impl Lowering<'_> {
-    fn is_ruby18(&self) -> bool {
-        self.source.dialect == Dialect::Ruby18
+    fn grammar(&self) -> &Grammar {
+        &self.source.grammar
     }
 
     fn line(&self, loc: &Loc) -> u32 {
@@ -271,7 +271,7 @@ impl Lowering<'_> {
             Ast::Kwsplat(splat) => Entry::Splat(self.node(&splat.value)),
             other => Entry::Splat(self.node(other)),
         };
-        build::without_repeated_keys(pairs.iter().map(entry).collect(), self.source.dialect)
+        build::without_repeated_keys(pairs.iter().map(entry).collect(), self.source.grammar)
     }
 
     fn pair_value(&mut self, pair: &lib_ruby_parser::nodes::Pair) -> Node {

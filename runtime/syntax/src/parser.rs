@@ -8,18 +8,18 @@ use lib_ruby_parser::source::{Decoder, DecoderResult};
 use lib_ruby_parser::{DiagnosticMessage as Message, Parser, ParserOptions, ParserResult};
 
 use crate::source::Source;
-use crate::{Diagnostic, Dialect, Name, captures, ruby18};
+use crate::{Diagnostic, Name, captures, ruby18};
 
 const MOST_FAULTS: usize = 10;
 
 /// Parses `source`, first rewriting its text where the parser would refuse or misread it.
 pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult, Vec<Diagnostic>> {
-    let mut rewriting = source.dialect == Dialect::Ruby31 && captures::may_declare(&source.text);
+    let mut rewriting = source.grammar.captures_assign_locals && captures::may_declare(&source.text);
     loop {
         let Some(mut parsed) = run(source.bytes(), locals, rewriting) else {
             return Err(vec![crash(source, locals)]);
         };
-        if source.dialect == Dialect::Ruby31
+        if source.grammar.captures_assign_locals
             && let Some(text) = captures::rewrite(&source.text, &parsed.tokens)
         {
             source.replace_text(text);
@@ -29,7 +29,7 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult
         if parsed.diagnostics.is_empty() {
             return Ok(parsed);
         }
-        if source.dialect == Dialect::Ruby18 {
+        if source.grammar.has_early_forms {
             // Only the rewriter needs tokens, so most files are spared recording them.
             if !std::mem::replace(&mut rewriting, true) {
                 continue;
@@ -83,12 +83,12 @@ fn crash(source: &Source, locals: &[Name]) -> Diagnostic {
 
 /// Errors that the parser carries on after, and that do not apply to this source.
 fn is_allowed(message: &Message, source: &Source) -> bool {
-    let old = source.dialect == Dialect::Ruby18;
+    let grammar = source.grammar;
     match message {
-        Message::InvalidSymbol { .. } => old || source.encoding() != "UTF-8",
-        Message::CircularArgumentReference { .. } => old,
+        Message::InvalidSymbol { .. } => !grammar.has_encodings || source.encoding() != "UTF-8",
+        Message::CircularArgumentReference { .. } => !grammar.refuses_circular_defaults,
         // Lowering refuses it in a method.
-        Message::DuplicatedArgumentName {} => old,
+        Message::DuplicatedArgumentName {} => grammar.block_parameters_assign,
         _ => false,
     }
 }

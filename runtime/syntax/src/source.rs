@@ -8,7 +8,7 @@ mod encoding;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::{Diagnostic, Dialect, EvalContext, MAX_SOURCE_BYTES, Name};
+use crate::{Diagnostic, EvalContext, Grammar, MAX_SOURCE_BYTES, Name, Version};
 use encoding::SourceEncoding;
 
 const TWO_BYTE_STAND_INS: u32 = 0xF_0000;
@@ -23,14 +23,14 @@ pub(crate) struct Source<'a> {
     encoding: SourceEncoding,
     has_stand_ins: bool,
     line_starts: Vec<usize>,
-    pub dialect: Dialect,
+    pub grammar: Grammar,
     /// What the parser reads. It has the lines of the original.
     pub text: String,
 }
 
 impl<'a> Source<'a> {
-    pub fn from_file(file: &'a str, bytes: &'a [u8], dialect: Dialect) -> Result<Self, Box<Diagnostic>> {
-        let mut source = Source::empty(file, 1, dialect);
+    pub fn from_file(file: &'a str, bytes: &'a [u8], ruby: Version) -> Result<Self, Box<Diagnostic>> {
+        let mut source = Source::empty(file, 1, ruby);
         source.check_size(bytes)?;
         let decoded = encoding::decode_wide(bytes)
             .map_err(|cause| Box::new(source.fault(0..0, cause).with_cure("save the file as UTF-8")))?;
@@ -46,10 +46,10 @@ impl<'a> Source<'a> {
     }
 
     pub fn from_string(bytes: &'a [u8], context: EvalContext<'a>) -> Result<Self, Box<Diagnostic>> {
-        let mut source = Source::empty(context.file, context.first_line as u32, context.dialect);
+        let mut source = Source::empty(context.file, context.first_line as u32, context.ruby);
         source.check_size(bytes)?;
         source.original = Cow::Borrowed(bytes);
-        if context.dialect == Dialect::Ruby31 {
+        if source.grammar.has_encodings {
             source.encoding = SourceEncoding::named(context.encoding).unwrap_or(SourceEncoding::UTF_8);
         }
         source.obey_encoding_comment()?;
@@ -57,7 +57,7 @@ impl<'a> Source<'a> {
         Ok(source)
     }
 
-    fn empty(file: &'a str, first_line: u32, dialect: Dialect) -> Self {
+    fn empty(file: &'a str, first_line: u32, ruby: Version) -> Self {
         Source {
             file,
             first_line,
@@ -65,7 +65,7 @@ impl<'a> Source<'a> {
             encoding: SourceEncoding::UTF_8,
             has_stand_ins: false,
             line_starts: vec![0],
-            dialect,
+            grammar: Grammar::of(ruby),
             text: String::new(),
         }
     }
@@ -87,7 +87,7 @@ impl<'a> Source<'a> {
         match SourceEncoding::named(&name) {
             Some(encoding) => self.encoding = encoding,
             // To Ruby 1.8 it is a comment like any other.
-            None if self.dialect == Dialect::Ruby18 => {}
+            None if !self.grammar.has_encodings => {}
             None => {
                 let head = bytes[..range.end].iter().map(|&byte| if byte.is_ascii() { byte as char } else { '?' });
                 self.replace_text(head.collect());
@@ -104,7 +104,7 @@ impl<'a> Source<'a> {
         let bytes = without_byte_order_mark(&self.original);
         let plain = str::from_utf8(bytes).ok().filter(|text| self.encoding.is_utf8() || text.is_ascii());
         // `\u` is no escape in Ruby 1.8, and a stand-in for the `u` makes the parser agree.
-        let hides_unicode_escapes = self.dialect == Dialect::Ruby18 && bytes.windows(2).any(|pair| pair == b"\\u");
+        let hides_unicode_escapes = !self.grammar.has_encodings && bytes.windows(2).any(|pair| pair == b"\\u");
         let mut text = match plain {
             Some(text) if !hides_unicode_escapes => text.to_owned(),
             _ => {
@@ -164,7 +164,7 @@ impl<'a> Source<'a> {
     /// Refuses bytes in `range` that the source encoding does not allow.
     pub fn check_characters(&self, range: Range<usize>) -> Option<Diagnostic> {
         let strict = self.encoding.is_utf8() || self.encoding.name == "US-ASCII";
-        if !self.has_stand_ins || !strict || self.dialect == Dialect::Ruby18 {
+        if !self.has_stand_ins || !strict || !self.grammar.has_encodings {
             return None;
         }
         let text = self.text.get(range.clone())?;

@@ -30,7 +30,7 @@ pub use node::*;
 pub use pattern::*;
 pub use scope::*;
 
-use crate::{Dialect, Name};
+use crate::{Grammar, Name};
 
 /// One file, or one string given to `eval`.
 #[derive(Debug)]
@@ -40,7 +40,7 @@ pub struct Program {
     pub scope: ScopeId,
     /// Indexed by [`ScopeId`]. A scope comes after the one that contains it.
     pub scopes: Vec<Scope>,
-    pub dialect: Dialect,
+    pub grammar: Grammar,
     /// Ruby's name for the source encoding, which is the value of `__ENCODING__`.
     pub encoding: Name,
     pub data: Option<DataSection>,

@@ -17,7 +17,7 @@ pub fn framework(path: &'static str) -> Result {
 }
 
 pub fn is_ruby_18() -> bool {
-    dialect().version.starts_with("1.8")
+    dialect().ruby == tu2rs_object::Version::V1_8
 }
 
 /// An optional argument, or nil.
@@ -62,7 +62,7 @@ pub fn rescue(error: Error, class: Class) -> Result {
 
 /// Bytes of mixed origin as a String: text if they can be, or else binary.
 pub fn string(bytes: Vec<u8>) -> Value {
-    let encoding = if std::str::from_utf8(&bytes).is_ok() { dialect().literal_encoding } else { Encoding::BINARY };
+    let encoding = if std::str::from_utf8(&bytes).is_ok() { dialect().literal_encoding() } else { Encoding::BINARY };
     RString::from_bytes(bytes, encoding).value()
 }
 

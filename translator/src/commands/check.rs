@@ -13,6 +13,7 @@ use crate::terminal::{self, BAD, BOLD, GOOD, count};
 
 #[derive(Serialize)]
 struct Report {
+    #[serde(serialize_with = "crate::project::serialize_version")]
     ruby: RubyVersion,
     test_unit: TestUnitVersion,
     root: String,

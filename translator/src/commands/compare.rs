@@ -92,7 +92,7 @@ fn live_log(options: &mut Compare, disk: &Disk) -> Result<(Log, i32)> {
     let suite = &mut options.suite;
     let selection = Selection::new(suite, disk)?;
     let version = installed_version(&suite.ruby_command)?;
-    let ruby = *suite.ruby.get_or_insert(if version.starts_with("1.8.") { RubyVersion::V18 } else { RubyVersion::V31 });
+    let ruby = *suite.ruby.get_or_insert(version.parse::<RubyVersion>().unwrap_or_default());
     if !version.starts_with(&format!("{ruby}.")) {
         let message = format!("the Ruby to compare with is {version}, and tu2rs behaves as Ruby {ruby}");
         Diagnostic::warning(message).help("--ruby-command picks another Ruby").report();

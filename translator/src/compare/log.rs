@@ -105,7 +105,7 @@ impl Report<'_> {
     /// The Ruby that wrote the report, where that shows.
     pub fn ruby(&self, test_unit: TestUnitVersion) -> Option<RubyVersion> {
         let is_old = matches!(test_unit, TestUnitVersion::V18 | TestUnitVersion::V22);
-        if self.labels_blocks() { Some(RubyVersion::V31) } else { is_old.then_some(RubyVersion::V18) }
+        if self.labels_blocks() { Some(RubyVersion::V3_1) } else { is_old.then_some(RubyVersion::V1_8) }
     }
 
     /// Ruby 1.8 never did.

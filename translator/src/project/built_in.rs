@@ -14,7 +14,7 @@ pub fn all(ruby: RubyVersion) -> Vec<(&'static str, Vec<&'static str>)> {
         let name = columns.next()?;
         let features: Vec<_> =
             columns.next()?.split([',', ' ']).filter(|feature| !matches!(*feature, "-" | "")).collect();
-        (ruby == RubyVersion::V18 || !features.contains(&"ruby18")).then_some((name, features))
+        (ruby == RubyVersion::V1_8 || !features.contains(&"ruby18")).then_some((name, features))
     });
     libraries.collect()
 }

@@ -140,7 +140,7 @@ impl Reached<'_> {
         let (disk, selection, ruby) = (self.disk, self.selection, self.ruby);
         let version_of = |aliases: &[PathBuf]| match self.resolver.library_of(&aliases[0]).map(|library| library.origin)
         {
-            Some(Origin::Ruby | Origin::Gem) if self.borrows_later_libraries() => RubyVersion::V31,
+            Some(Origin::Ruby | Origin::Gem) if self.borrows_later_libraries() => RubyVersion::V3_1,
             _ => ruby,
         };
         let fresh: Vec<_> = fresh.iter().map(|aliases| (aliases, version_of(aliases))).collect();
@@ -194,9 +194,10 @@ impl Reached<'_> {
         self.resolver.installed_version()
     }
 
-    /// Whether a Ruby 1.8 suite takes its libraries from a later Ruby, the only one at hand.
+    /// Whether a suite for an older Ruby takes its libraries from a later Ruby, the only one at hand.
     fn borrows_later_libraries(&self) -> bool {
-        self.ruby == RubyVersion::V18 && self.installed_version().is_some_and(|version| !version.starts_with("1.8"))
+        let installed = || self.installed_version()?.parse::<RubyVersion>().ok();
+        self.ruby < RubyVersion::V3_1 && installed().is_some_and(|installed| installed > self.ruby)
     }
 
     pub fn into_project(mut self, test_unit: TestUnitVersion) -> Project {
@@ -211,8 +212,8 @@ impl Reached<'_> {
                 features.extend(needed);
             }
         }
-        if self.ruby == RubyVersion::V18 {
-            features.insert("ruby18");
+        features.extend(self.ruby.runtime_feature());
+        if self.ruby == RubyVersion::V1_8 {
             // Syck loads `date`.
             features.extend(features.contains("yaml").then_some("date"));
         }
@@ -295,7 +296,7 @@ fn read(aliases: &[PathBuf], disk: &Disk, selection: &Selection, ruby: RubyVersi
     let shown = selection.shown(path);
     let (source, program) = match disk.read(path) {
         Ok(source) => {
-            let program = tu2rs_syntax::parse(&shown, &source, ruby.dialect());
+            let program = tu2rs_syntax::parse(&shown, &source, ruby);
             let has_old_line_ends = source.contains(&b'\r') && !source.contains(&b'\n');
             let explained = |error| match syntax_error(error) {
                 error if has_old_line_ends => error.help("its lines end in CR alone: save the file with LF or CRLF"),

@@ -16,7 +16,7 @@ pub struct Suite {
     /// Require FILE before the tests, as `ruby -r` does
     #[arg(short = 'r', value_name = "FILE")]
     pub require: Vec<String>,
-    /// The Ruby to behave as [default: 3.1, or 1.8 where the project shows that it needs it]
+    /// The Ruby to behave as, from 1.8 to 4.0 [default: 3.1, or 1.8 where the project shows that it needs it]
     #[arg(long, value_name = "VERSION")]
     pub ruby: Option<RubyVersion>,
     /// The Test::Unit to behave as [default: 3.5, or 1.8 with Ruby 1.8]

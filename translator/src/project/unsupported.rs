@@ -33,7 +33,7 @@ pub fn unsupported_uses(project: &Project) -> Vec<Diagnostic> {
             || spelled.contains(&entry.name)
             || (mention.starts_with('#') && defined.contains("method_missing"))
             || (!entry.is_core && entry.owner.split("::").all(|class| defined.contains(class)));
-        (project.ruby == RubyVersion::V31 && !may_be_own).then_some(entry)
+        (project.ruby == RubyVersion::V3_1 && !may_be_own).then_some(entry)
     };
     let mut uses = Vec::new();
     for file in project.own_files() {

@@ -4,23 +4,13 @@ use std::fmt;
 
 use clap::ValueEnum;
 use serde::Serialize;
-use tu2rs_syntax::Dialect;
+pub use tu2rs_syntax::Version as RubyVersion;
 
 use super::Selection;
 use super::facts::Likelihood;
 use super::follow::Reached;
 use crate::diagnostic::Diagnostic;
 use crate::disk::Disk;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize)]
-pub enum RubyVersion {
-    #[value(name = "1.8")]
-    #[serde(rename = "1.8")]
-    V18,
-    #[value(name = "3.1")]
-    #[serde(rename = "3.1")]
-    V31,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize)]
 pub enum TestUnitVersion {
@@ -38,26 +28,23 @@ pub enum TestUnitVersion {
     V36,
 }
 
-impl RubyVersion {
-    pub fn usual_test_unit(self) -> TestUnitVersion {
-        match self {
-            Self::V18 => TestUnitVersion::V18,
-            Self::V31 => TestUnitVersion::V35,
-        }
-    }
-
-    pub fn dialect(self) -> Dialect {
-        match self {
-            Self::V18 => Dialect::Ruby18,
-            Self::V31 => Dialect::Ruby31,
-        }
+impl TestUnitVersion {
+    pub fn usual_for(ruby: RubyVersion) -> Self {
+        Self::from_str(ruby.usual_test_unit(), false).unwrap_or(Self::V35)
     }
 }
 
-impl fmt::Display for RubyVersion {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write_name(self, out)
-    }
+/// For `#[serde(serialize_with)]`.
+pub fn serialize_version<S: serde::Serializer>(ruby: &RubyVersion, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_str(ruby.name())
+}
+
+/// The note to show if no real Ruby of this version is compared with tu2rs.
+pub(super) fn unchecked(ruby: RubyVersion) -> Option<Diagnostic> {
+    let nearest = Some(ruby.nearest_checked()).filter(|nearest| *nearest != ruby)?.release().number;
+    let note =
+        format!("tu2rs is not checked against a real Ruby {ruby}: the nearest that it is checked against is {nearest}");
+    Some(Diagnostic::note(note).help("each known difference follows the versions in which it came and went"))
 }
 
 impl fmt::Display for TestUnitVersion {
@@ -104,7 +91,7 @@ pub(super) fn needs_18(reached: &Reached) -> Option<Diagnostic> {
     let mut needed = files.filter(|(_, likelihood)| **likelihood >= Likelihood::Likely);
     needed.find_map(|(file, _)| {
         let error = file.program.as_ref().err()?.first()?;
-        tu2rs_syntax::parse("", &file.source, Dialect::Ruby18).ok()?;
+        tu2rs_syntax::parse("", &file.source, RubyVersion::V1_8).ok()?;
         let note = choosing_18(&format!("{} parses only as 1.8 (3.1 says: {})", error.place.as_ref()?, error.message));
         Some(if let Some(cure) = &error.help { note.help(format!("to stay with Ruby 3.1: {cure}")) } else { note })
     })

@@ -33,7 +33,7 @@ pub fn to_count(value: Value, complaint: &str) -> Result<usize> {
 /// Appends `value.inspect`, escaped if it is in an encoding that the output cannot show.
 pub fn push_inspected(text: RString, value: Value) -> Result<()> {
     let inspected = value.inspected()?;
-    if inspected.is_ascii() || inspected.encoding() == dialect().literal_encoding || is_displayable(inspected)? {
+    if inspected.is_ascii() || inspected.encoding() == dialect().literal_encoding() || is_displayable(inspected)? {
         // The first element, which follows at most a bracket, decides the encoding.
         if text.len() <= 1 {
             text.set_encoding(inspected.encoding());

@@ -2,10 +2,13 @@
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
+use tu2rs_object::version::{V1_9, since};
 use tu2rs_object::*;
 
+const HAS_VIRTUAL_MACHINE: Era = since(V1_9);
+
 pub(crate) fn define() {
-    let Dialect { version, patch_level, release_date, .. } = *dialect();
+    let tu2rs_object::version::Release { number: version, patch_level, date: release_date } = dialect().ruby.release();
     let platform =
         format!("{}-{}", std::env::consts::ARCH, if cfg!(target_os = "macos") { "darwin" } else { "linux-gnu" });
     let description = format!("ruby {version}p{patch_level} ({release_date} revision 4491bb740a) [{platform}]");
@@ -22,7 +25,7 @@ pub(crate) fn define() {
         classes::object().define_constant(name, RString::ascii(text).value().freeze());
     }
     classes::object().define_constant("RUBY_PATCHLEVEL", patch_level);
-    if version != RUBY_18.version {
+    if dialect().has(HAS_VIRTUAL_MACHINE) {
         // Suites ask whether a JIT is on to choose their time limits.
         let machine = classes::object().define_class("RubyVM", classes::object());
         for compiler in ["MJIT", "YJIT"] {

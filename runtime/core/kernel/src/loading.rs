@@ -123,7 +123,7 @@ fn not_found(name: &Path) -> Error {
     match reason {
         Some(reason) => unsupported(format!("require \"{text}\": {reason}")),
         None if is_named_as_gem(bare) => Error::of("Gem::MissingSpecError", format!("Could not find '{bare}' (>= 0)")),
-        None => Error::new(classes::load_error(), format!("{} -- {text}", dialect().cannot_load))
+        None => Error::new(classes::load_error(), format!("{} -- {text}", dialect().cannot_load()))
             .with("path", path_value(name)),
     }
 }
@@ -173,7 +173,7 @@ fn require(name: &Path) -> Result {
     run(&found, "<top (required)>", None)?;
     LOADER.loaded.push(path_value(&found.feature));
     let is_preloaded = matches!(found.source, Source::BuiltIn(library) if PRELOADED.contains(&library.name));
-    ok(!is_preloaded || dialect().version == RUBY_18.version)
+    ok(!is_preloaded || dialect().ruby == Version::V1_8)
 }
 
 fn require_relative(_: Value, name: Value) -> Result {

@@ -44,7 +44,7 @@ pub fn define() {
         None => ok(value.try_convert("Integer", "to_int", Value::is_integer)?),
     });
     // Ruby 1.8 has real classes of these names.
-    if tu2rs_object::dialect().version != "1.8.7" {
+    if tu2rs_object::dialect().ruby != tu2rs_object::Version::V1_8 {
         define_deprecated(classes::object(), "Fixnum", class);
         define_deprecated(classes::object(), "Bignum", class);
     }

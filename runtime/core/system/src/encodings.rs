@@ -31,7 +31,7 @@ fn default(method: &'static str) -> Result<Option<Encoding>> {
 }
 
 pub fn default_external() -> Result<Encoding> {
-    Ok(default("default_external")?.unwrap_or(dialect().literal_encoding))
+    Ok(default("default_external")?.unwrap_or(dialect().literal_encoding()))
 }
 
 pub fn locale() -> Result<Encoding> {

@@ -64,7 +64,7 @@ pub fn path_bytes(path: std::path::PathBuf) -> Vec<u8> {
 }
 
 pub fn is_ruby18() -> bool {
-    dialect().version == RUBY_18.version
+    dialect().ruby == Version::V1_8
 }
 
 /// Whether the method that `name` runs on `receiver` takes exactly one argument.

@@ -29,7 +29,7 @@ pub fn define() {
     fiber::define();
     mutex::define(thread);
     queue::define(thread);
-    if tu2rs_object::dialect().version != tu2rs_object::RUBY_18.version {
+    if tu2rs_object::dialect().ruby != tu2rs_object::Version::V1_8 {
         ractor::define();
         // RubyGems loads the library.
         tu2rs_object::classes::object().autoload("Monitor", "monitor").autoload("MonitorMixin", "monitor");

@@ -24,7 +24,7 @@ fn once(node: &'static Node, make: &dyn Fn() -> Flow) -> Flow {
 }
 
 fn encoding(name: Name) -> Encoding {
-    if name == "UTF-8" { dialect().literal_encoding } else { Encoding::find(name).unwrap_or(Encoding::BINARY) }
+    if name == "UTF-8" { dialect().literal_encoding() } else { Encoding::find(name).unwrap_or(Encoding::BINARY) }
 }
 
 pub(crate) fn string(bytes: &[u8], encoding_name: Name) -> RString {

@@ -49,8 +49,10 @@ pub fn encoded(bytes: &[u8], encoding: &str) -> Value {
 /// `"a#{b}"`: joins the parts, calling `to_s` on those that are not Strings.
 pub fn interpolate(parts: &[Value]) -> Result {
     let first = parts.first().and_then(|part| part.as_string());
-    let joined =
-        RString::from_bytes(Vec::with_capacity(48), first.map_or(crate::dialect().literal_encoding, RString::encoding));
+    let joined = RString::from_bytes(
+        Vec::with_capacity(48),
+        first.map_or(crate::dialect().literal_encoding(), RString::encoding),
+    );
     parts.iter().try_for_each(|part| joined.append(part.to_s()?)).map(|()| joined.value())
 }
 

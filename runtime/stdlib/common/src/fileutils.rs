@@ -149,8 +149,7 @@ fn define_commands(module: Class, preset: &'static [&'static str]) {
 impl Command {
     fn call(&self, this: Value, mut args: &[Value], preset: &[&'static str]) -> Result {
         let mut options = RHash::new();
-        // Ruby 1.8 has no keywords, and takes a Hash.
-        let takes_hash = keywords_given() || dialect().version == RUBY_18.version;
+        let takes_hash = keywords_given() || dialect().hashes_pass_for_keywords;
         if let Some(given) = args.last().and_then(|last| last.as_hash()).filter(|_| takes_hash) {
             (args, options) = (&args[..args.len() - 1], given.copy());
         }

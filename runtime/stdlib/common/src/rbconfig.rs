@@ -1,13 +1,17 @@
 //! RbConfig, describing the Ruby that the runtime stands in for.
 
+use tu2rs_object::version::{V1_9, before, since};
 use tu2rs_object::*;
 
+const SERIES_HAS_THREE_PARTS: Era = since(V1_9);
+const ALSO_NAMED_CONFIG: Era = before(V1_9);
+
 pub fn load() -> Result<()> {
-    let version = dialect().version;
+    let version = dialect().ruby.release().number;
     let platform = constant_path("RUBY_PLATFORM")?.to_s()?.text();
     let (cpu, system) = platform.split_once('-').unwrap_or((&platform, ""));
     let parts: Vec<_> = version.split('.').collect();
-    let series = format!("{}.{}{}", parts[0], parts[1], if version == RUBY_18.version { "" } else { ".0" });
+    let series = format!("{}.{}{}", parts[0], parts[1], if dialect().has(SERIES_HAS_THREE_PARTS) { ".0" } else { "" });
     let (library, site) = (format!("/usr/lib/ruby/{series}"), format!("/usr/local/lib/site_ruby/{series}"));
     let config = RHash::new();
     for (keys, value) in [
@@ -49,7 +53,7 @@ pub fn load() -> Result<()> {
         .define_constant("CONFIG", config)
         .define_constant("MAKEFILE_CONFIG", config.copy())
         .define_constant("TOPDIR", "/usr");
-    if version == RUBY_18.version {
+    if dialect().has(ALSO_NAMED_CONFIG) {
         classes::object().define_constant("Config", module);
     } else {
         module.metaclass().def0("ruby", |_| ok("/usr/bin/ruby"));

@@ -51,7 +51,7 @@ fn load() -> Result<()> {
     deprecate::define(gem);
     gem.define_class("Exception", classes::runtime_error());
     gem.metaclass()
-        .def0("ruby_version", |_| new_version(dialect().version.into()))
+        .def0("ruby_version", |_| new_version(dialect().ruby.release().number.into()))
         .def0("rubygems_version", |this| new_version(this.constant("VERSION")?))
         .def0("win_platform? java_platform?", |_| Ok(FALSE))
         .def0("ruby", |_| constant_path("RbConfig")?.send("ruby", ()))

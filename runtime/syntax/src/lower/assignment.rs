@@ -32,7 +32,7 @@ impl Lowering<'_> {
             value => self.node_or_nil(value, self.line(ast.expression())),
         };
         match target {
-            Target::Multiple(targets) if self.is_ruby18() => {
+            Target::Multiple(targets) if self.grammar().splats_unwrap => {
                 self.old_multiple_assignment(targets, value, assigned_value(ast))
             }
             target => Kind::Assign { target: Box::new(target), value: Box::new(value) },
@@ -46,7 +46,7 @@ impl Lowering<'_> {
     /// The one value of `a, *b` after `=`, `return`, `break` or `next`.
     pub(super) fn value_list(&mut self, asts: &[Ast], line: u32) -> Node {
         let list = Kind::Array(self.nodes(asts)).at(line);
-        if self.is_ruby18() && matches!(asts, [Ast::Splat(_)] | [_, Ast::Splat(_)]) {
+        if self.grammar().splats_unwrap && matches!(asts, [Ast::Splat(_)] | [_, Ast::Splat(_)]) {
             self.unwrap_single_value(list)
         } else {
             list

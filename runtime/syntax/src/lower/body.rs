@@ -93,7 +93,7 @@ impl Lowering<'_> {
             let after_blank_line = starts_line && line_start > 0 && is_blank(self.source, line_start - 1);
             statements.push(Statement { node, comments, trailing_comment, after_blank_line });
         }
-        if !self.is_ruby18() {
+        if self.grammar().optimises_literals {
             statements.iter_mut().rev().skip(1).for_each(|statement| super::discarded::mark(&mut statement.node));
         }
         Body { statements, closing_comments: self.take_comments(extent) }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::tree::*;
-use crate::{Dialect, Name};
+use crate::{Grammar, Name};
 
 impl Kind {
     pub(super) fn at(self, line: u32) -> Node {
@@ -52,8 +52,8 @@ pub(super) fn raise(class: Name, message: &str, line: u32) -> Kind {
 }
 
 /// Ruby 3.1 puts a literal key that is written twice where it is written last.
-pub(super) fn without_repeated_keys(entries: Vec<Entry>, dialect: Dialect) -> Vec<Entry> {
-    if dialect == Dialect::Ruby18 || entries.len() < 2 {
+pub(super) fn without_repeated_keys(entries: Vec<Entry>, grammar: Grammar) -> Vec<Entry> {
+    if !grammar.optimises_literals || entries.len() < 2 {
         return entries;
     }
     let mut seen = HashSet::new();

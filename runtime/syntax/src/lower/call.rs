@@ -44,7 +44,7 @@ impl Lowering<'_> {
             needs_binding: false,
         };
         self.note_binding_use(&mut call, has_block);
-        if self.is_ruby18() {
+        if !self.grammar().self_reaches_private_methods {
             call.receiver = call.receiver.map(super::ruby18::as_any_receiver);
         }
         let is_command = matches!(
@@ -54,9 +54,11 @@ impl Lowering<'_> {
         ) && !arguments.is_empty();
         let line = match (&call.receiver, selector) {
             // Arguments without parentheses give a call the line of its receiver, as Ruby 1.8 does to all.
-            (_, Some(selector)) if !self.is_ruby18() && !is_command => self.line(&selector),
+            (_, Some(selector)) if self.grammar().calls_have_the_line_of_their_name && !is_command => {
+                self.line(&selector)
+            }
             (Some(receiver), _) => receiver.line,
-            _ if self.is_ruby18() => self.line_of_arguments(arguments).unwrap_or(line),
+            _ if !self.grammar().calls_have_the_line_of_their_name => self.line_of_arguments(arguments).unwrap_or(line),
             _ => line,
         };
         let node = Kind::Call(Box::new(call)).at(line);
@@ -106,8 +108,10 @@ impl Lowering<'_> {
         for ast in asts {
             let line = self.line(ast.expression());
             match ast {
-                Ast::Kwargs(hash) if !self.is_ruby18() => arguments.keywords = self.entries(&hash.pairs),
-                Ast::Hash(hash) if hash.begin_l.is_none() && !self.is_ruby18() => {
+                Ast::Kwargs(hash) if self.grammar().has_keyword_arguments => {
+                    arguments.keywords = self.entries(&hash.pairs)
+                }
+                Ast::Hash(hash) if hash.begin_l.is_none() && self.grammar().has_keyword_arguments => {
                     arguments.keywords = self.entries(&hash.pairs)
                 }
                 Ast::BlockPass(pass) => {
@@ -155,7 +159,7 @@ impl Lowering<'_> {
 
     pub(super) fn yield_to_block(&mut self, call: &nodes::Yield) -> Kind {
         let has_no_method = matches!(self.home().kind, ScopeKind::File | ScopeKind::Class);
-        if has_no_method && !self.is_ruby18() && !self.innermost().regions.contains(&Region::Defined) {
+        if has_no_method && self.grammar().checks_jumps && !self.innermost().regions.contains(&Region::Defined) {
             return self.refuse(&call.keyword_l, "Invalid yield");
         }
         let arguments = self.arguments(&call.args);

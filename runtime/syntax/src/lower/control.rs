@@ -16,9 +16,11 @@ impl Lowering<'_> {
     pub(super) fn defined(&mut self, operand: &Ast) -> Kind {
         let Node { kind, line } = self.within(Region::Defined, |this| this.node(operand)).0;
         let kind = match kind {
-            Kind::And(..) | Kind::Or(..) if self.is_ruby18() => return ruby18::defined_by_trying(kind.at(line)),
+            Kind::And(..) | Kind::Or(..) if self.grammar().defined_tries_expressions => {
+                return ruby18::defined_by_trying(kind.at(line));
+            }
             // Assigning through a method counts as calling it.
-            Kind::Assign { target, value } if !self.is_ruby18() => match *target {
+            Kind::Assign { target, value } if !self.grammar().defined_tries_expressions => match *target {
                 Target::Attribute { receiver, writer, .. } => build::call(Some(receiver), writer, vec![*value]),
                 Target::Index { receiver, mut arguments } => {
                     arguments.positional.push(*value);
@@ -229,7 +231,7 @@ impl Lowering<'_> {
     fn stray_jump(&mut self, keyword: &str, loc: &Loc, line: u32) -> Kind {
         if self.innermost().regions.contains(&Region::Defined) {
             ANY_EXPRESSION
-        } else if self.is_ruby18() {
+        } else if !self.grammar().checks_jumps {
             build::raise("LocalJumpError", &format!("unexpected {keyword}"), line)
         } else if self.innermost().kind == ScopeKind::Eval && keyword != "retry" {
             self.refuse(loc, format!("Can't escape from eval with {keyword}"))
@@ -248,14 +250,18 @@ impl Lowering<'_> {
             *has_retry = true;
             return Kind::Retry;
         }
-        match self.current().parent.filter(|_| self.is_ruby18() && self.innermost().kind == ScopeKind::Block) {
+        match self
+            .current()
+            .parent
+            .filter(|_| self.grammar().retry_restarts_calls && self.innermost().kind == ScopeKind::Block)
+        {
             Some(outer) => {
                 let flag = self.innermost().retry_flag.unwrap_or_else(|| self.hidden_in(outer, "again"));
                 self.innermost().retry_flag = Some(flag);
                 let leave = Kind::Break { value: None, target: JumpTarget::Block }.at(line);
                 Kind::Sequence(build::body([build::assign(Target::Local(flag), Kind::True.at(line)), leave]))
             }
-            None if self.is_ruby18() && self.innermost().kind == ScopeKind::Method => {
+            None if self.grammar().retry_restarts_calls && self.innermost().kind == ScopeKind::Method => {
                 let fault =
                     self.source.fault(span(loc), "a `retry` that restarts the call of its own method is not supported");
                 self.faults.push(fault.our_limit("write a loop"));

@@ -54,7 +54,10 @@ impl Lowering<'_> {
         match parameters {
             Parameters::Written(Some(Ast::Args(list))) => {
                 list.args.iter().for_each(|parameter| self.parameter(parameter, &mut header));
-                if kind == ScopeKind::Method && self.is_ruby18() && self.has_repeated_name(&header) {
+                if kind == ScopeKind::Method
+                    && self.grammar().block_parameters_assign
+                    && self.has_repeated_name(&header)
+                {
                     self.refuse(&list.expression_l, "duplicate argument name");
                 }
                 // The parser marks the one parameter of `|a|`, and so not that of `|a,|`.
@@ -63,7 +66,8 @@ impl Lowering<'_> {
                 trailing_comma =
                     matches!(written[..], [only @ (Ast::Arg(_) | Ast::Mlhs(_))] if self.is_before_comma(only));
                 // Ruby 1.8 tells `{ || }` from `{ }`.
-                trailing_comma |= written.is_empty() && kind == ScopeKind::Block && self.is_ruby18();
+                trailing_comma |=
+                    written.is_empty() && kind == ScopeKind::Block && self.grammar().block_parameters_assign;
             }
             Parameters::Written(_) => {}
             Parameters::Numbered(count) => {
@@ -152,7 +156,8 @@ impl Lowering<'_> {
 
     /// In Ruby 1.8, a block parameter that has the name of a local assigns that local.
     fn reused_local(&mut self, name: Name) -> Option<Local> {
-        self.lookup(name).filter(|_| self.is_ruby18() && self.innermost().kind == ScopeKind::Block)
+        self.lookup(name)
+            .filter(|_| self.grammar().block_parameters_assign && self.innermost().kind == ScopeKind::Block)
     }
 
     fn simple_parameter(&mut self, kind: ParameterKind, sigil: &str, name: Option<&str>, header: &mut Header) {
@@ -184,7 +189,7 @@ impl Lowering<'_> {
     ) {
         let name = self.name(name);
         // Ruby 1.8 declares the parameter after its default, so `def f(size = size)` calls `size`.
-        let early = (!self.is_ruby18()).then(|| self.declare(name));
+        let early = (!self.grammar().defaults_precede_their_parameter).then(|| self.declare(name));
         let default = default.map(|default| self.node(default));
         let local = early.unwrap_or_else(|| self.declare(name));
         header.add(kind, local, default, format!("{name}{suffix}"));

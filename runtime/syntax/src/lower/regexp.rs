@@ -17,7 +17,7 @@ impl Lowering<'_> {
         let mut has_holes = false;
         for part in &mut source.parts {
             match part {
-                Part::Text(text) if self.is_ruby18() => *text = without_escapes(text, |byte| byte == b'u'),
+                Part::Text(text) if !self.grammar().has_encodings => *text = without_escapes(text, |byte| byte == b'u'),
                 Part::Text(text) if source.encoding == "UTF-8" => {
                     *text = without_escapes(text, |byte| !byte.is_ascii())
                 }
@@ -32,7 +32,7 @@ impl Lowering<'_> {
     /// Declares the locals of `regexp =~ text`, if `regexp` is a literal without holes.
     pub(super) fn declare_captures(&mut self, regexp: &Ast) -> Vec<Local> {
         let regexp = match regexp {
-            Ast::Regexp(regexp) if !self.is_ruby18() => regexp,
+            Ast::Regexp(regexp) if self.grammar().captures_assign_locals => regexp,
             Ast::Begin(group) if group.statements.len() == 1 && !self.too_deep => {
                 return self.declare_captures(&group.statements[0]);
             }

@@ -41,7 +41,7 @@ impl Lowering<'_> {
         let is_character =
             matches!(ast, Ast::Str(literal) if literal.begin_l.is_some_and(|begin| self.spelling(&begin) == b"?"));
         match self.template(std::slice::from_ref(ast)).into_text() {
-            Ok(text) if is_character && self.is_ruby18() => {
+            Ok(text) if is_character && !self.grammar().has_encodings => {
                 Kind::Integer(text.bytes.first().copied().unwrap_or(0).into())
             }
             Ok(text) => Kind::String { text, frozen: self.frozen_strings },
@@ -59,7 +59,7 @@ impl Lowering<'_> {
 
     pub(super) fn command(&mut self, ast: &Ast, line: u32) -> Kind {
         let command = match self.template(std::slice::from_ref(ast)).into_text() {
-            Ok(text) => Kind::String { text, frozen: !self.is_ruby18() },
+            Ok(text) => Kind::String { text, frozen: self.grammar().has_encodings },
             Err(template) => Kind::Interpolation(template),
         };
         build::call(None, "`", vec![command.at(line)])
@@ -74,7 +74,7 @@ impl Lowering<'_> {
     fn literal_encoding(&self, pieces: &Pieces) -> Name {
         let is_ascii = pieces.parts.iter().all(|part| !matches!(part, Part::Text(bytes) if !bytes.is_ascii()));
         match self.source.encoding() {
-            _ if self.is_ruby18() => {
+            _ if !self.grammar().has_encodings => {
                 if is_ascii {
                     "UTF-8"
                 } else {

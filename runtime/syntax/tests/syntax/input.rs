@@ -1,6 +1,6 @@
 //! Whatever bytes a file holds, it is read as Ruby reads it or refused with a cause.
 
-use tu2rs_syntax::Dialect::{Ruby18, Ruby31};
+use tu2rs_syntax::Version::{V1_8, V3_1};
 use tu2rs_syntax::{MAX_NESTING, MAX_SOURCE_BYTES};
 
 use crate::{lowered, refusal, strings};
@@ -10,7 +10,7 @@ const PANICS: &str = r##"a in {"#{""}":}"##;
 
 #[test]
 fn line_endings_and_byte_order_marks_change_nothing() {
-    let tree = |source: &[u8]| format!("{:?}", lowered(source, Ruby31));
+    let tree = |source: &[u8]| format!("{:?}", lowered(source, V3_1));
     let clean = "# café\n=begin\nnotes\n=end\ndef a\n\t<<~T\n\t  é\n\tT\n\"x\ny\"\nend\na\n";
     let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
     let marked = format!("\u{FEFF}{clean}");
@@ -41,14 +41,14 @@ fn literals_keep_the_bytes_and_encoding_of_their_file() {
     ];
     for (comment, bytes, encoding) in cases {
         let source = [b"#!/bin/ruby\n# -*- coding: ", comment.as_bytes(), b" -*-\n# \xFF\n\"", bytes, b"\"\n"].concat();
-        let text = strings(&lowered(source, Ruby31)).remove(0);
+        let text = strings(&lowered(source, V3_1)).remove(0);
         assert_eq!((&text.bytes[..], text.encoding), (bytes, encoding));
     }
 }
 
 #[test]
 fn comments_are_decoded_for_people() {
-    let comment = |source: &[u8]| lowered(source, Ruby31).body.closing_comments.pop().unwrap().text;
+    let comment = |source: &[u8]| lowered(source, V3_1).body.closing_comments.pop().unwrap().text;
     assert_eq!(comment(b"# coding: sjis\n#\x95\x5C"), "表");
     assert_eq!(comment(b"# J\xF6rg"), " Jörg");
 }
@@ -59,7 +59,7 @@ fn legacy_bytes_in_a_literal_need_an_encoding_or_ruby_18() {
     let fault = refusal(source);
     assert_eq!((fault.line, fault.column, &fault.message[..]), (2, 9, "invalid multibyte char (UTF-8)"));
     assert!(fault.cure.unwrap().contains("# encoding:"));
-    assert_eq!(strings(&lowered(source, Ruby18))[0].bytes, b"caf\xE9");
+    assert_eq!(strings(&lowered(source, V1_8))[0].bytes, b"caf\xE9");
     assert!(refusal("# encoding: us-ascii\n'é'").message.contains("US-ASCII"));
     assert!(refusal("# encoding: klingon\n").message.ends_with("klingon"));
     assert!(refusal(b"\xFF\xFE\0\0a\0\0\0").message.contains("UTF-32"));
@@ -68,9 +68,9 @@ fn legacy_bytes_in_a_literal_need_an_encoding_or_ruby_18() {
 #[test]
 fn data_is_what_follows_the_real_end_marker() {
     let source = b"<<A\r\n__END__\r\nA\r\n=begin\r\n__END__\r\n=end\r\n__END__\r\n\xFF (\r\n";
-    let data = lowered(source, Ruby31).data.unwrap();
+    let data = lowered(source, V3_1).data.unwrap();
     assert_eq!((data.offset, &data.bytes[..]), (source.len() - 5, &b"\xFF (\r\n"[..]));
-    assert!(lowered("'\n__END__\n'", Ruby31).data.is_none());
+    assert!(lowered("'\n__END__\n'", V3_1).data.is_none());
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn size_and_nesting_are_limited() {
         ];
         for (open, close) in shapes {
             let nest = |depth: usize| format!("{}1{}", open.repeat(depth), close.repeat(depth));
-            lowered(nest(MAX_NESTING / 3), Ruby31);
+            lowered(nest(MAX_NESTING / 3), V3_1);
             for depth in [MAX_NESTING + 1, 200_000] {
                 assert!(refusal(nest(depth)).message.contains("nested deeper"), "{open}{close} at {depth}");
             }
@@ -126,5 +126,5 @@ fn size_and_nesting_are_limited() {
 #[test]
 fn brackets_in_text_do_not_count_as_nesting() {
     let brackets = "([{ if do +".repeat(20_000);
-    lowered(format!("'{brackets}'\n# {brackets}\n<<-A\n{brackets}\nA\n%q<{brackets}>\n__END__\n{brackets}"), Ruby31);
+    lowered(format!("'{brackets}'\n# {brackets}\n<<-A\n{brackets}\nA\n%q<{brackets}>\n__END__\n{brackets}"), V3_1);
 }

@@ -1,11 +1,11 @@
 //! What the analysis says about the local `x`.
 
-use tu2rs_syntax::Dialect::Ruby31;
+use tu2rs_syntax::Version::V3_1;
 
 use crate::lowered;
 
 fn facts(source: &str) -> String {
-    let program = lowered(source, Ruby31);
+    let program = lowered(source, V3_1);
     let x = program.scopes.iter().flat_map(|scope| &scope.variables).find(|variable| variable.name == "x").unwrap();
     let facts = [(x.reassigned, "reassigned"), (x.captured, "captured"), (x.shared, "shared"), (x.exposed, "exposed")];
     facts.iter().filter(|(holds, _)| *holds).map(|(_, word)| *word).collect::<Vec<_>>().join(" ")

@@ -6,15 +6,15 @@ mod ruby18;
 mod structure;
 
 use tu2rs_syntax::tree::{Kind, Text};
-use tu2rs_syntax::{Diagnostic, Dialect, Program, parse};
+use tu2rs_syntax::{Diagnostic, Program, Version, parse};
 
-fn lowered(source: impl AsRef<[u8]>, dialect: Dialect) -> Program {
+fn lowered(source: impl AsRef<[u8]>, ruby: Version) -> Program {
     let source = source.as_ref();
-    parse("test.rb", source, dialect).unwrap_or_else(|faults| panic!("{}\n{}", faults[0], source.escape_ascii()))
+    parse("test.rb", source, ruby).unwrap_or_else(|faults| panic!("{}\n{}", faults[0], source.escape_ascii()))
 }
 
 fn refusal(source: impl AsRef<[u8]>) -> Diagnostic {
-    parse("test.rb", source.as_ref(), Dialect::Ruby31).expect_err("the source should be refused").remove(0)
+    parse("test.rb", source.as_ref(), Version::V3_1).expect_err("the source should be refused").remove(0)
 }
 
 fn strings(program: &Program) -> Vec<Text> {

@@ -1,6 +1,6 @@
 //! Ruby 1.8's syntax lowers to the same tree as its modern spelling.
 
-use tu2rs_syntax::Dialect::{Ruby18, Ruby31};
+use tu2rs_syntax::Version::{V1_8, V3_1};
 use tu2rs_syntax::{parse, parses_only_as_ruby18};
 
 use crate::{calls, lowered, strings};
@@ -26,7 +26,7 @@ const SPELLINGS: &[(&str, &str)] = &[
 ];
 
 fn tree(source: &str) -> String {
-    format!("{:?}", lowered(source, Ruby18))
+    format!("{:?}", lowered(source, V1_8))
 }
 
 #[test]
@@ -43,19 +43,19 @@ fn old_spellings_mean_the_new_ones() {
 
 #[test]
 fn a_block_parameter_can_be_any_target() {
-    let program = lowered("a { |@b, (c, $d), e.f, g[1, 2], *@@h|\ni }", Ruby18);
+    let program = lowered("a { |@b, (c, $d), e.f, g[1, 2], *@@h|\ni }", V1_8);
     assert_eq!(calls(&program), [("a", 1), ("e", 1), ("g", 1), ("i", 2)]);
 }
 
 #[test]
 fn a_default_that_names_its_parameter_is_a_call() {
-    assert_eq!(calls(&lowered("def a(size = size); end", Ruby18)), [("size", 1)]);
-    assert!(parse("", b"def a(size = size); end", Ruby31).is_err());
+    assert_eq!(calls(&lowered("def a(size = size); end", V1_8)), [("size", 1)]);
+    assert!(parse("", b"def a(size = size); end", V3_1).is_err());
 }
 
 #[test]
 fn backslash_u_is_no_escape() {
-    let texts = strings(&lowered(r#"["C:\users", '\u', "\\u"]"#, Ruby18));
+    let texts = strings(&lowered(r#"["C:\users", '\u', "\\u"]"#, V1_8));
     assert_eq!(texts.iter().map(|text| &text.bytes[..]).collect::<Vec<_>>(), [&b"C:users"[..], b"\\u", b"\\u"]);
 }
 
@@ -108,7 +108,7 @@ fn damaged_programs_are_lowered_or_refused_at_a_real_line() {
             source.splice(at..at + random.below(2), [NOISE[random.below(NOISE.len())]]);
         }
         let lines = 1..=source.split(|&byte| byte == b'\n').count() as u32;
-        for fault in parse("", &source, Ruby18).err().unwrap_or_default() {
+        for fault in parse("", &source, V1_8).err().unwrap_or_default() {
             assert!(lines.contains(&fault.line), "{fault} in {}", source.escape_ascii());
         }
     }

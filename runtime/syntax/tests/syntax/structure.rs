@@ -1,13 +1,13 @@
 //! Lines, comments and signatures.
 
-use tu2rs_syntax::Dialect::Ruby31;
+use tu2rs_syntax::Version::V3_1;
 use tu2rs_syntax::tree::{BlockArgument, Kind};
 
 use crate::{calls, lowered};
 
 #[test]
 fn a_call_has_the_line_of_its_name() {
-    let program = lowered("a\n  .b(\n    c) +\n  d", Ruby31);
+    let program = lowered("a\n  .b(\n    c) +\n  d", V3_1);
     assert_eq!(calls(&program), [("+", 3), ("b", 2), ("a", 1), ("c", 3), ("d", 4)]);
 }
 
@@ -64,7 +64,7 @@ fn no_comment_is_lost_or_repeated() {
     ];
     let source: String =
         lines.iter().enumerate().map(|(index, line)| format!("# above {index}.\n{line} # beside {index}.\n")).collect();
-    let tree = format!("{:?}", lowered(source, Ruby31));
+    let tree = format!("{:?}", lowered(source, V3_1));
     for (index, line) in lines.iter().enumerate() {
         for place in ["above", "beside"] {
             assert_eq!(tree.matches(&format!("{place} {index}.")).count(), 1, "{place} {line}");
@@ -74,7 +74,7 @@ fn no_comment_is_lost_or_repeated() {
 
 #[test]
 fn comments_stay_with_their_statement() {
-    let program = lowered("# licence\n\n# about\ndef a; end\n\nb # why\n# last", Ruby31);
+    let program = lowered("# licence\n\n# about\ndef a; end\n\nb # why\n# last", V3_1);
     let [first, second] = &program.body.statements[..] else { panic!("expected two statements") };
     let above: Vec<_> = first.comments.iter().map(|comment| (&comment.text[..], comment.before_blank_line)).collect();
     assert_eq!(above, [(" licence", true), (" about", false)]);
@@ -95,7 +95,7 @@ fn a_signature_names_each_bound_value() {
         ("m { _2 }", "_1, _2", 2),
         ("for a, *b in m; end", "(), *", 2),
     ] {
-        let program = lowered(source, Ruby31);
+        let program = lowered(source, V3_1);
         let function = match &program.body.statements[0].node.kind {
             Kind::Def(method) => &method.function,
             Kind::Call(call) if let Some(BlockArgument::Literal(block)) = &call.arguments.block => block,

@@ -1,6 +1,5 @@
 //! Assignment: plain, with an operator, and to several targets.
 
-use tu2rs_syntax::Dialect;
 use tu2rs_syntax::tree::{Arguments, AssignOperator, Constant, ConstantScope, Kind, Node, Target, Targets};
 
 use super::call::{argument_leaves, argument_list, is_self, tuple};
@@ -209,7 +208,7 @@ impl Translator<'_> {
     }
 
     fn assign_all(&mut self, target: &Target, targets: &Targets, value: &Node, line: u32, want: Want) -> Option<Expr> {
-        let early = (self.program.dialect != Dialect::Ruby18).then(|| self.place(target));
+        let early = self.program.grammar.assigns_left_to_right.then(|| self.place(target));
         let listed = match &value.kind {
             Kind::Array(values) if targets.rest.is_none() => &values[..],
             _ => &[],

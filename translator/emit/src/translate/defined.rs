@@ -1,6 +1,5 @@
 //! `defined?`.
 
-use tu2rs_syntax::Dialect;
 use tu2rs_syntax::tree::{BlockArgument, Call, Constant, ConstantScope, Kind, Node};
 
 use super::branch::guarded;
@@ -19,7 +18,7 @@ impl Translator<'_> {
     }
 
     fn description(&self, node: &Node) -> &'static str {
-        let is_old = self.program.dialect == Dialect::Ruby18;
+        let is_old = self.program.grammar.defined_tries_expressions;
         match &node.kind {
             Kind::Nil => "nil",
             Kind::Sequence(body) if body.statements.is_empty() => "nil",

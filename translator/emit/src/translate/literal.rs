@@ -1,6 +1,5 @@
 //! Literals: numbers, strings, regexps, arrays, hashes and ranges.
 
-use tu2rs_syntax::Dialect;
 use tu2rs_syntax::tree::{Entry, Kind, Node, Part, Template, Text};
 
 use super::Translator;
@@ -58,7 +57,7 @@ impl Translator<'_> {
 
     /// The text, if a Rust string literal makes the right Ruby string of it.
     pub(super) fn plain_text<'t>(&self, bytes: &'t [u8], encoding: &str) -> Option<&'t str> {
-        let is_default = encoding == "UTF-8" || self.program.dialect == Dialect::Ruby18;
+        let is_default = encoding == "UTF-8" || !self.program.grammar.has_encodings;
         str::from_utf8(bytes).ok().filter(|_| is_default)
     }
 

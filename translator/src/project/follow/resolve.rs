@@ -47,7 +47,7 @@ impl<'a> Resolver<'a> {
         let working_folder = paths::text(&selection.working_folder);
         let mut load_path: Vec<_> =
             selection.load_path.iter().map(|folder| wildcard::expand(&working_folder, folder)).collect();
-        if ruby == RubyVersion::V18 && !load_path.contains(&working_folder) {
+        if ruby == RubyVersion::V1_8 && !load_path.contains(&working_folder) {
             load_path.push(working_folder.clone());
         }
         Self {
