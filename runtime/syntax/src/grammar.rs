@@ -8,6 +8,14 @@ differences! {
         has_encodings: since(V1_9),
         /// `when 1: x`, `{1, 2}`, `foo (1, 2)` and `{ |@a| }`, which `ruby18` rewrites.
         has_early_forms: before(V1_9),
+        /// A file without an encoding comment is US-ASCII.
+        source_is_ascii: since(V1_9).before(V2_0),
+        allows_else_without_rescue: before(V2_6),
+        has_numbered_parameters: since(V2_7),
+        /// `_1` cannot name a local or a method.
+        reserves_numbered_parameters: since(V3_0),
+        /// `it` is the parameter of a block that has no other.
+        has_it: since(V3_4),
         /// `/(?<x>.)/ =~ s` assigns `x`.
         captures_assign_locals: since(V1_9),
         obeys_frozen_string_comments: since(V2_3),

@@ -1,15 +1,18 @@
 //! Reads, parses and lowers Ruby to the tree that the emitter and the evaluator share.
 //!
 //! [`parse`] is the way in, and [`tree`] describes what comes out. The stages are `source`
-//! (decoding), `limits`, `parser` (with `ruby18` rewriting what it refuses), `lower` and `analysis`.
+//! (decoding), `limits`, `parser` (with `ruby18` and `newer` rewriting what it refuses), `lower`, `eras`
+//! and `analysis`.
 
 mod analysis;
 mod captures;
 mod diagnostic;
+mod eras;
 mod grammar;
 mod limits;
 mod lower;
 mod name;
+mod newer;
 mod parser;
 mod ruby18;
 mod scan;
@@ -17,6 +20,7 @@ mod source;
 pub mod tree;
 
 pub use diagnostic::Diagnostic;
+pub use eras::SyntaxUse;
 pub use grammar::Grammar;
 pub use name::{Name, intern};
 pub use tree::Program;
@@ -57,10 +61,18 @@ pub fn parse_eval(source: &[u8], context: EvalContext) -> Result<Program, Vec<Di
 
 fn parse_source(mut source: Source, outer: Option<&[Name]>) -> Result<Program, Vec<Diagnostic>> {
     limits::check_nesting(&source).map_err(|fault| vec![*fault])?;
-    let parsed = parser::parse(&mut source, outer.unwrap_or_default())?;
-    let mut program = lower::lower(&source, parsed, outer)?;
+    let mut uses = eras::Uses::default();
+    let parsed = parser::parse(&mut source, outer.unwrap_or_default(), &mut uses)?;
+    let mut program = lower::lower(&source, parsed, outer, uses)?;
     analysis::describe_locals(&mut program);
     Ok(program)
+}
+
+/// The versions that accept the source, oldest first. They need not be a run: Ruby 1.9 alone
+/// refuses UTF-8 without an encoding comment. This parses once for each, so where a parse has
+/// succeeded, [`Program::syntax_uses`] is cheaper.
+pub fn versions_that_parse(source: &[u8]) -> Vec<Version> {
+    Version::ALL.into_iter().filter(|&ruby| parse("", source, ruby).is_ok()).collect()
 }
 
 /// Whether Ruby 3.1 refuses the source and Ruby 1.8 accepts it.

@@ -23,6 +23,7 @@ use std::ops::Range;
 use lib_ruby_parser::source::MagicCommentKind;
 use lib_ruby_parser::{Loc, Node as Ast, ParserResult};
 
+use crate::eras::Uses;
 use crate::source::Source;
 use crate::tree::*;
 use crate::{Diagnostic, Grammar, MAX_NESTING, Name, intern, limits};
@@ -40,13 +41,19 @@ struct Lowering<'a> {
     heredocs: Vec<Range<usize>>,
     /// The bodies of `BEGIN` blocks.
     prologue: Vec<Statement>,
+    uses: Uses,
     depth: usize,
     too_deep: bool,
     faults: Vec<Diagnostic>,
 }
 
 /// `outer` holds the binding's locals if the source is a string given to `eval`.
-pub(crate) fn lower(source: &Source, parsed: ParserResult, outer: Option<&[Name]>) -> Result<Program, Vec<Diagnostic>> {
+pub(crate) fn lower(
+    source: &Source,
+    parsed: ParserResult,
+    outer: Option<&[Name]>,
+    uses: Uses,
+) -> Result<Program, Vec<Diagnostic>> {
     let mut lowering = Lowering {
         source,
         frozen_strings: source.grammar.obeys_frozen_string_comments && freezes_strings(source, &parsed),
@@ -55,6 +62,7 @@ pub(crate) fn lower(source: &Source, parsed: ParserResult, outer: Option<&[Name]
         comments: body::comments(source, &parsed.comments),
         heredocs: Vec::new(),
         prologue: Vec::new(),
+        uses,
         depth: 0,
         too_deep: false,
         faults: Vec::new(),
@@ -73,11 +81,22 @@ pub(crate) fn lower(source: &Source, parsed: ParserResult, outer: Option<&[Name]
         std::mem::forget(parsed);
         return Err(lowering.faults);
     }
+    let mut uses = std::mem::take(&mut lowering.uses);
+    parsed.ast.iter().for_each(|ast| uses.find_in(source, ast));
+    let syntax_uses = uses.check(source)?;
     if !lowering.faults.is_empty() {
         return Err(lowering.faults);
     }
     let data = lowering.data_section(&parsed);
-    Ok(Program { body, scope, scopes: lowering.scopes, grammar: source.grammar, encoding: source.encoding(), data })
+    Ok(Program {
+        body,
+        scope,
+        scopes: lowering.scopes,
+        grammar: source.grammar,
+        syntax_uses,
+        encoding: source.encoding(),
+        data,
+    })
 }
 
 /// The comment counts only before the first token.
@@ -178,6 +197,7 @@ impl Lowering<'_> {
             Ast::Self_(_) => Kind::SelfValue,
             Ast::File(_) => Kind::File,
             Ast::Line(_) => Kind::Integer((line as i32).into()),
+            Ast::Encoding(_) if !self.grammar().has_encodings => self.identifier("__ENCODING__"),
             Ast::Encoding(_) => Kind::SourceEncoding,
             Ast::Int(literal) => number::integer(&literal.value),
             Ast::Float(literal) => number::float(&literal.value),

@@ -7,13 +7,14 @@ use std::sync::Once;
 use lib_ruby_parser::source::{Decoder, DecoderResult};
 use lib_ruby_parser::{DiagnosticMessage as Message, Parser, ParserOptions, ParserResult};
 
+use crate::eras::Uses;
 use crate::source::Source;
-use crate::{Diagnostic, Name, captures, ruby18};
+use crate::{Diagnostic, Name, captures, newer, ruby18};
 
 const MOST_FAULTS: usize = 10;
 
 /// Parses `source`, first rewriting its text where the parser would refuse or misread it.
-pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult, Vec<Diagnostic>> {
+pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Result<ParserResult, Vec<Diagnostic>> {
     let mut rewriting = source.grammar.captures_assign_locals && captures::may_declare(&source.text);
     loop {
         let Some(mut parsed) = run(source.bytes(), locals, rewriting) else {
@@ -29,15 +30,22 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name]) -> Result<ParserResult
         if parsed.diagnostics.is_empty() {
             return Ok(parsed);
         }
-        if source.grammar.has_early_forms {
-            // Only the rewriter needs tokens, so most files are spared recording them.
-            if !std::mem::replace(&mut rewriting, true) {
-                continue;
-            }
-            if let Some(text) = ruby18::rewrite(&source.text, &parsed) {
-                source.replace_text(text);
-                continue;
-            }
+        // Only the rewriters need tokens, so most files are spared recording them.
+        if !std::mem::replace(&mut rewriting, true) {
+            continue;
+        }
+        let first = &parsed.diagnostics[0];
+        if let Some(found) = newer::rewrite(&source.text, &parsed) {
+            source.replace_text(found.text);
+            uses.add(source, found.what, found.era, found.loc);
+            continue;
+        }
+        let is_lone_else = matches!(first.message, Message::ElseWithoutRescue {});
+        if (source.grammar.has_early_forms || (is_lone_else && source.grammar.allows_else_without_rescue))
+            && let Some(text) = ruby18::rewrite(&source.text, &parsed)
+        {
+            source.replace_text(text);
+            continue;
         }
         let mut faults: Vec<_> =
             parsed.diagnostics.iter().take(MOST_FAULTS).map(|found| describe(source, found)).collect();
@@ -87,6 +95,7 @@ fn is_allowed(message: &Message, source: &Source) -> bool {
     match message {
         Message::InvalidSymbol { .. } => !grammar.has_encodings || source.encoding() != "UTF-8",
         Message::CircularArgumentReference { .. } => !grammar.refuses_circular_defaults,
+        Message::ReservedForNumparam { .. } => !grammar.reserves_numbered_parameters,
         // Lowering refuses it in a method.
         Message::DuplicatedArgumentName {} => grammar.block_parameters_assign,
         _ => false,
@@ -101,10 +110,6 @@ fn describe(source: &Source, found: &lib_ruby_parser::Diagnostic) -> Diagnostic 
         return source.fault(range, source.readable(found.render_message().as_bytes()));
     };
     let token = &bytes[range.clone()];
-    if let Some(feature) = newer_syntax(&bytes[..start], token) {
-        let fault = source.fault(range, format!("{feature}, which is newer than the Ruby 3.1 that tu2rs reads"));
-        return fault.with_cure("write it as Ruby 3.1 would have it");
-    }
     let token = match token_name.as_str() {
         "END_OF_INPUT" => "end-of-input".to_owned(),
         "tNL" => "end of line".to_owned(),
@@ -115,20 +120,4 @@ fn describe(source: &Source, found: &lib_ruby_parser::Diagnostic) -> Diagnostic 
         ),
     };
     source.fault(range, format!("syntax error, unexpected {token}"))
-}
-
-/// Names the later Ruby feature that an unexpected `token` belongs to.
-fn newer_syntax(before: &[u8], token: &[u8]) -> Option<&'static str> {
-    let previous = before.trim_ascii_end();
-    let starts_line = before[previous.len()..].contains(&b'\n');
-    let opens_argument = |text: &[u8]| matches!(text.trim_ascii_end(), [.., b'(' | b'[' | b'{' | b',']);
-    match (previous, token) {
-        ([head @ .., b'*', b'*'] | [head @ .., b'*'], b")" | b"]" | b"}" | b",") if opens_argument(head) => {
-            Some("passing on an anonymous `*` or `**` is Ruby 3.2 syntax")
-        }
-        ([_, ..], b"&&" | b"||" | b"and" | b"or") if starts_line => {
-            Some("a logical operator at the start of a line is Ruby 4.0 syntax")
-        }
-        _ => None,
-    }
 }

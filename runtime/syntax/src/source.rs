@@ -31,11 +31,14 @@ pub(crate) struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn from_file(file: &'a str, bytes: &'a [u8], ruby: Version) -> Result<Self, Box<Diagnostic>> {
         let mut source = Source::empty(file, 1, ruby);
+        if source.grammar.source_is_ascii && without_byte_order_mark(bytes).len() == bytes.len() {
+            source.encoding = SourceEncoding::named("US-ASCII").unwrap_or(SourceEncoding::UTF_8);
+        }
         source.check_size(bytes)?;
         let decoded = encoding::decode_wide(bytes)
             .map_err(|cause| Box::new(source.fault(0..0, cause).with_cure("save the file as UTF-8")))?;
         match decoded {
-            Some(text) => source.original = Cow::Owned(text.into_bytes()),
+            Some(text) => (source.original, source.encoding) = (Cow::Owned(text.into_bytes()), SourceEncoding::UTF_8),
             None => {
                 source.original = Cow::Borrowed(bytes);
                 source.obey_encoding_comment()?;

@@ -6,7 +6,7 @@
 //! | --- | --- |
 //! | operators, `a[i]`, `!a`, `not a` | a [`Call`] |
 //! | bare `super` | [`Kind::Super`] with the method's parameters as arguments |
-//! | `...`, anonymous `*`, `**` and `&`, `_1` | ordinary parameters, hidden where they have no name |
+//! | `...`, anonymous `*`, `**` and `&`, `_1`, `it` | ordinary parameters, hidden where they have no name |
 //! | a parameter `(a, b)` | a hidden parameter, and a multiple assignment that opens the body |
 //! | `for` | a call of `each` whose block assigns the outer locals |
 //! | backticks | a [`Call`] of the method of that name |
@@ -30,7 +30,7 @@ pub use node::*;
 pub use pattern::*;
 pub use scope::*;
 
-use crate::{Grammar, Name};
+use crate::{Grammar, Name, SyntaxUse};
 
 /// One file, or one string given to `eval`.
 #[derive(Debug)]
@@ -41,6 +41,8 @@ pub struct Program {
     /// Indexed by [`ScopeId`]. A scope comes after the one that contains it.
     pub scopes: Vec<Scope>,
     pub grammar: Grammar,
+    /// The syntax in it that not every Ruby has.
+    pub syntax_uses: Vec<SyntaxUse>,
     /// Ruby's name for the source encoding, which is the value of `__ENCODING__`.
     pub encoding: Name,
     pub data: Option<DataSection>,

@@ -6,6 +6,7 @@ use super::assignment::assigned_value;
 use super::parameters::Parameters;
 use super::scopes::Region;
 use super::{Lowering, build};
+use crate::newer::{ANONYMOUS_KEYWORDS, ANONYMOUS_REST};
 use crate::tree::*;
 
 impl Lowering<'_> {
@@ -18,7 +19,9 @@ impl Lowering<'_> {
         let (receiver, name, arguments, selector) = match ast {
             _ if assigned_value(ast).is_some() => return self.assignment(ast).at(line),
             Ast::Send(call) if call.recv.is_none() && call.args.is_empty() && call.begin_l.is_none() && !has_block => {
-                return self.identifier(&call.method_name).at(line);
+                return self
+                    .implicit_parameter(call, line)
+                    .unwrap_or_else(|| self.identifier(&call.method_name).at(line));
             }
             Ast::Send(call) => {
                 (call.recv.as_deref(), &call.method_name[..], &call.args, call.selector_l.or(call.dot_l))
@@ -79,7 +82,8 @@ impl Lowering<'_> {
                 block.end_l,
             ),
             Ast::Numblock(block) => {
-                (&block.call, Parameters::Numbered(block.numargs), Some(&*block.body), block.begin_l, block.end_l)
+                let count = if self.grammar().has_numbered_parameters { block.numargs } else { 0 };
+                (&block.call, Parameters::Numbered(count), Some(&*block.body), block.begin_l, block.end_l)
             }
             _ => return self.node(ast),
         };
@@ -131,6 +135,21 @@ impl Lowering<'_> {
             }
         }
         arguments
+    }
+
+    /// The parameter that a lone name stands for, if it is `it` or a rewritten `*` or `**`.
+    fn implicit_parameter(&mut self, call: &nodes::Send, line: u32) -> Option<Node> {
+        let (kind, noun) = match call.method_name.as_str() {
+            "it" => return Some(Kind::Local(self.it(call.expression_l)?).at(line)),
+            ANONYMOUS_REST => (ParameterKind::Rest, "rest"),
+            ANONYMOUS_KEYWORDS => (ParameterKind::KeywordRest, "keyword rest"),
+            _ => return None,
+        };
+        let node = self.own_parameter(kind, line);
+        if matches!(node.kind, Kind::Local(local) if self.variable(local).hidden) {
+            return Some(node);
+        }
+        Some(self.refuse(&call.expression_l, format!("no anonymous {noun} parameter")).at(line))
     }
 
     fn own_parameter(&self, wanted: ParameterKind, line: u32) -> Node {

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use lib_ruby_parser::Node as Ast;
+use lib_ruby_parser::{Loc, Node as Ast};
+use tu2rs_version::{V3_4, since};
 
 use super::scopes::OpenScope;
 use super::{Lowering, build};
@@ -69,7 +70,7 @@ impl Lowering<'_> {
                 trailing_comma |=
                     written.is_empty() && kind == ScopeKind::Block && self.grammar().block_parameters_assign;
             }
-            Parameters::Written(_) => {}
+            Parameters::Written(_) => self.innermost().takes_it = kind == ScopeKind::Block,
             Parameters::Numbered(count) => {
                 for number in 1..=count {
                     self.simple_parameter(ParameterKind::Required, "", Some(&format!("_{number}")), &mut header);
@@ -86,6 +87,10 @@ impl Lowering<'_> {
         }
         let end_line = self.source.line_of(extent.end);
         let mut body = self.body(body, extent);
+        if let Some(local) = self.innermost().it {
+            self.variable(local).is_parameter = true;
+            header.add(ParameterKind::Required, local, None, "()".to_owned());
+        }
         if body.statements.is_empty() && !header.prologue.is_empty() {
             header.prologue.push(Kind::Nil.at(header.line));
         }
@@ -99,6 +104,18 @@ impl Lowering<'_> {
         body.statements.splice(..0, header.prologue.into_iter().map(build::statement));
         let signature = intern(&(header.signature.join(", ") + if trailing_comma { "," } else { "" }));
         (Function { scope, parameters: header.parameters, signature, body, line: header.line, end_line }, self.leave())
+    }
+
+    /// The innermost block's parameter, if that is what a lone `it` means here.
+    pub(super) fn it(&mut self, loc: Loc) -> Option<Local> {
+        if !self.innermost().takes_it || self.lookup("it").is_some() {
+            return None;
+        }
+        self.uses.add_ambiguous(self.source, "`it` as a block's parameter", since(V3_4), loc);
+        if self.grammar().has_it && self.innermost().it.is_none() {
+            self.innermost().it = Some(self.hidden("it"));
+        }
+        self.innermost().it
     }
 
     fn has_repeated_name(&mut self, header: &Header) -> bool {

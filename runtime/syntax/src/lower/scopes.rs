@@ -17,6 +17,9 @@ pub(super) struct OpenScope {
     /// The loops and clauses around the current node, innermost last.
     pub regions: Vec<Region>,
     pub parameters: Vec<(ParameterKind, Local)>,
+    /// A block with no list of parameters, in which `it` may be one.
+    pub takes_it: bool,
+    pub it: Option<Local>,
     /// Set when a Ruby 1.8 `retry` is to run the call of this block again.
     pub retry_flag: Option<Local>,
 }
@@ -54,6 +57,8 @@ impl Lowering<'_> {
             transparent: false,
             regions: Vec::new(),
             parameters: Vec::new(),
+            takes_it: false,
+            it: None,
             retry_flag: None,
         });
         id

@@ -83,13 +83,6 @@ fn a_syntax_error_has_its_place() {
 }
 
 #[test]
-fn newer_syntax_is_called_that() {
-    for source in ["def a(*) = b(*)", "def a(**) = b(1, **)", "def a(*) = [*, 1]", "a\n  && b"] {
-        assert!(refusal(source).message.contains("newer than the Ruby 3.1"), "{source}");
-    }
-}
-
-#[test]
 fn a_panic_in_the_parser_is_a_diagnostic() {
     let fault = refusal(format!("1\n{PANICS}\n"));
     assert!(fault.message.contains("the parser failed") && fault.line >= 2, "{fault}");

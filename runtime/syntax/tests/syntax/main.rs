@@ -1,5 +1,6 @@
 //! Tests of the crate through its public interface.
 
+mod eras;
 mod input;
 mod locals;
 mod ruby18;
