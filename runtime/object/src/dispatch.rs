@@ -19,6 +19,9 @@ pub(crate) fn lookup(class: Class, name: Name) -> Option<&'static Method> {
 
 #[inline(never)]
 fn search(class: Class, name: Name) -> Option<&'static Method> {
+    if crate::watcher::tracer().is_some() {
+        return crate::watcher::lookup_for_tracing(class, name);
+    }
     let found = class.search_method(name.symbol(), 0);
     // What a refined name means depends on the caller, so its calls stay on the slow path.
     if !is_refined(name) {

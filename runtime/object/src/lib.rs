@@ -96,13 +96,13 @@ pub use protocol::guard_recursion;
 pub use range::Range;
 pub use scope::{Scope, expose_locals, main_object};
 pub use signature::{Parameter, ParameterKind, Signature};
-pub use stack::{Coroutine, Resumed, catch_panic, check_stack, line, with_block};
+pub use stack::{Coroutine, Resumed, catch_panic, check_stack, foreign, line, with_block};
 pub use string::{RString, Scan};
 pub use symbol::{IntoName, Name, Symbol, sym};
 pub use tu2rs_version::{self as version, Era, Version};
 pub use value::{FALSE, NIL, TRUE, UNSET, Value};
 pub use warning::{warn, warn_verbose};
-pub use watcher::{Watcher, watch};
+pub use watcher::{TracedCall, Watcher, trace_calls, watch};
 
 /// The exit status of a run that tu2rs itself could not complete.
 pub const COULD_NOT_RUN: u8 = 2;

@@ -236,6 +236,20 @@ impl Method {
     /// Runs it on `this`, whatever its visibility. `block` is a Proc or nil.
     #[inline(never)]
     pub fn invoke(&'static self, this: Value, values: &[Value], keywords: bool, block: Value) -> Result {
+        match crate::watcher::tracer() {
+            Some(tracer) => tracer(crate::TracedCall { method: self, this, values, keywords, block }),
+            None => self.invoke_untraced(this, values, keywords, block),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn invoke_untraced(
+        &'static self,
+        this: Value,
+        values: &[Value],
+        keywords: bool,
+        block: Value,
+    ) -> Result {
         match self.implementation {
             Implementation::Builtin(builtin) => self.run_builtin(&builtin, this, values, keywords, block),
             Implementation::Ruby(definition) => {

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod coroutine;
+pub mod foreign;
 mod frame;
 mod registers;
 mod scoped;

@@ -1,8 +1,11 @@
-//! Hooks through which ports of Ruby classes take the place of methods as those are defined.
+//! Hooks through which ports of Ruby classes take the place of methods as those are defined,
+//! and see the calls that a suite makes.
 
+use crate::cache::LiteralCache;
+use crate::class::METHOD_EPOCH;
 use crate::context::{Definee, Site};
 use crate::heap::Local;
-use crate::{Class, Code, Definition, Implementation, Method, NIL, Name, Signature, Symbol, Value};
+use crate::{Class, Code, Definition, Implementation, Method, NIL, Name, Result, Signature, Symbol, Value};
 use std::cell::Cell;
 
 pub struct Watcher {
@@ -33,13 +36,70 @@ pub(crate) fn missing_ivar(object: Value, name: Name) -> Value {
     NIL
 }
 
+/// A call of a method, which a tracer has to make itself.
+#[derive(Clone, Copy)]
+pub struct TracedCall<'a> {
+    pub method: &'static Method,
+    pub this: Value,
+    pub values: &'a [Value],
+    pub keywords: bool,
+    pub block: Value,
+}
+
+impl TracedCall<'_> {
+    pub fn proceed(self) -> Result {
+        self.method.invoke_untraced(self.this, self.values, self.keywords, self.block)
+    }
+
+    /// One value for each parameter, as the method will get them, or `None` if they do not fit.
+    pub fn bound_values(self) -> Option<Vec<Value>> {
+        let rules = crate::signature::Rules { strict: true, flags_keywords: false };
+        let keep = |values: &[Value]| Ok(crate::RArray::from_slice(values).value());
+        let bound = self.method.signature().bind(self.values, self.keywords, self.block, rules, &keep);
+        Some(bound.ok()?.as_array()?.to_vec())
+    }
+}
+
+type Tracer = fn(TracedCall) -> Result;
+
+static TRACER: Local<Cell<Option<Tracer>>> = Local::new(Cell::new(None));
+static TRACED_METHODS: LiteralCache<Option<&'static Method>, 1024> = LiteralCache::new();
+
+/// Hands every call of a method to `tracer` from now on, operators included.
+pub fn trace_calls(tracer: Tracer) {
+    TRACER.set(Some(tracer));
+    METHOD_EPOCH.update(|epoch| epoch + 1);
+    crate::note_redefinition(crate::classes::basic_object());
+}
+
+#[inline(always)]
+pub(crate) fn tracer() -> Option<Tracer> {
+    TRACER.get()
+}
+
+/// Keeps dispatch's own cache empty, so that its fast path needs no test for a tracer.
+pub(crate) fn lookup_for_tracing(class: Class, name: Name) -> Option<&'static Method> {
+    TRACED_METHODS.get(class.address(), name.key(), METHOD_EPOCH.get()).unwrap_or_else(|| {
+        let found = class.search_method(name.symbol(), 0);
+        TRACED_METHODS.put(class.address(), name.key(), METHOD_EPOCH.get(), found);
+        found
+    })
+}
+
+impl Signature {
+    /// Reads a list of parameters, as [`Signature`] describes it.
+    pub fn from_text(text: &str) -> &'static Self {
+        Self::of(Symbol::new(text).name())
+    }
+}
+
 impl Method {
     /// Its parameters, which are nameless unless it was written in Ruby.
     pub fn signature(&self) -> &'static Signature {
         let nameless = |least: u8, most: Option<u8>| {
             let mut parts = vec!["()"; least.into()];
             parts.extend(most.map_or(vec!["*"], |most| vec!["_ = ?"; (most - least).into()]));
-            Signature::of(Symbol::new(&parts.join(", ")).name())
+            Signature::from_text(&parts.join(", "))
         };
         match self.implementation {
             Implementation::Ruby(definition) => definition.signature,
@@ -51,10 +111,10 @@ impl Method {
         }
     }
 
-    /// The same method with another body, as if that were written at `place`.
-    pub fn with_code(self, code: Code, place: Option<(&'static str, u32)>) -> Self {
+    /// The same method with another body and parameters, as if that were written at `place`.
+    pub fn with_code(self, code: Code, signature: &'static Signature, place: Option<(&'static str, u32)>) -> Self {
         let definition = Definition {
-            signature: self.signature(),
+            signature,
             line: place.map_or(0, |place| place.1),
             flags_keywords: Cell::new(false),
             code,

@@ -130,7 +130,7 @@ fn storing_method(class: Class, method: Method) -> Method {
         }
         replacement.binding.run(this, signature, values)
     };
-    method.with_code(Code::Dynamic(Box::leak(Box::new(code))), all.place_of(class, &method))
+    method.with_code(Code::Dynamic(Box::leak(Box::new(code))), signature, all.place_of(class, &method))
 }
 
 /// A class from `Class.new` has methods before it has a name.
@@ -148,9 +148,11 @@ fn class_named(class: Class) {
             continue;
         }
         let code = Code::Dynamic(Box::leak(Box::new(|this, _: &[Value]| test.run(this))));
-        // A reader lends its signature, which has no parameters.
-        let method = Method::new(class, name, Visibility::Public, Implementation::Reader(name))
-            .with_code(code, Some((test.place.file(), test.place.line())));
+        let method = Method::new(class, name, Visibility::Public, Implementation::Reader(name)).with_code(
+            code,
+            tu2rs_object::Signature::from_text(""),
+            Some((test.place.file(), test.place.line())),
+        );
         added.joined.set(Some((class, method.identity())));
         class.store_method(method);
     }

@@ -7,7 +7,7 @@ use super::collector::IN_USE;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::{null_mut, with_exposed_provenance_mut};
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicIsize, AtomicPtr, Ordering};
 
 struct Allocator;
 
@@ -19,7 +19,7 @@ thread_local! {
 }
 
 #[inline(always)]
-pub(super) fn is_tracking() -> bool {
+pub(crate) fn is_tracking() -> bool {
     TRACKING.get()
 }
 
@@ -96,6 +96,7 @@ fn take_small(layout: Layout) -> *mut u8 {
 
 #[cold]
 fn refill(pool: &Pool, size: usize, scanned: bool) {
+    release_returned_blocks();
     let page = arena::new_page(if scanned { Contents::Scanned } else { Contents::Leaf }, size);
     pool.fresh.set(page);
     pool.fresh_end.set(page + PAGE_SIZE);
@@ -131,11 +132,14 @@ fn with_header(layout: Layout) -> Option<(Layout, usize)> {
     Some((Layout::from_size_align(layout.size().checked_add(offset)?, layout.align()).ok()?, offset))
 }
 
-unsafe fn take_large(layout: Layout) -> *mut u8 {
+unsafe fn take_large(layout: Layout, zeroed: bool) -> *mut u8 {
+    if is_tracking() {
+        release_returned_blocks();
+    }
     let Some((whole, offset)) = with_header(layout) else { return null_mut() };
     // SAFETY: the header lies within the new allocation, and only Ruby's thread links headers.
     unsafe {
-        let start = System.alloc(whole);
+        let start = if zeroed { System.alloc_zeroed(whole) } else { System.alloc(whole) };
         if start.is_null() {
             return start;
         }
@@ -187,7 +191,7 @@ pub(super) fn large_blocks() -> Vec<(usize, usize)> {
     blocks
 }
 
-/// Blocks of Ruby's thread that another thread freed, waiting for the next collection.
+/// Blocks of Ruby's thread that another thread freed, waiting until this one needs more memory.
 static RETURNED: AtomicPtr<u8> = AtomicPtr::new(null_mut());
 
 #[cold]
@@ -204,6 +208,9 @@ unsafe fn hand_back(block: *mut u8) {
 }
 
 pub(super) fn release_returned_blocks() {
+    if RETURNED.load(Ordering::Relaxed).is_null() {
+        return;
+    }
     let mut block = RETURNED.swap(null_mut(), Ordering::Acquire);
     while !block.is_null() {
         // SAFETY: `hand_back` linked these blocks, and nothing else refers to them.
@@ -218,10 +225,23 @@ pub(super) fn release_returned_blocks() {
     }
 }
 
-/// Large strings count towards the next collection although the system holds them.
-fn count_leaf_bytes(change: isize) {
-    if is_tracking() {
+/// What other threads have added to the large strings since Ruby's thread last looked.
+static LEAF_BYTES_ELSEWHERE: AtomicIsize = AtomicIsize::new(0);
+
+pub(super) fn count_other_threads() {
+    IN_USE.set(IN_USE.get() + LEAF_BYTES_ELSEWHERE.swap(0, Ordering::Relaxed));
+}
+
+/// Large strings count towards the next collection although the system holds them. Every thread
+/// counts, because one may free what another made.
+fn count_leaf_bytes(old_size: usize, new_size: usize) {
+    let counted = |size: usize| if size > LARGEST_SMALL { size as isize } else { 0 };
+    let change = counted(new_size) - counted(old_size);
+    if change != 0 && is_tracking() {
         IN_USE.set(IN_USE.get() + change);
+        count_other_threads();
+    } else if change != 0 {
+        LEAF_BYTES_ELSEWHERE.fetch_add(change, Ordering::Relaxed);
     }
 }
 
@@ -232,10 +252,26 @@ unsafe impl GlobalAlloc for Allocator {
         if is_small(layout) && is_tracking() {
             take_small(layout)
         } else if has_header(layout) {
-            unsafe { take_large(layout) }
+            unsafe { take_large(layout, false) }
         } else {
-            count_leaf_bytes(layout.size() as isize);
+            count_leaf_bytes(0, layout.size());
             unsafe { System.alloc(layout) }
+        }
+    }
+
+    /// The system's zeroes cost no memory until they are touched.
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        unsafe {
+            if is_small(layout) && is_tracking() {
+                let block = take_small(layout);
+                block.write_bytes(0, layout.size());
+                block
+            } else if has_header(layout) {
+                take_large(layout, true)
+            } else {
+                count_leaf_bytes(0, layout.size());
+                System.alloc_zeroed(layout)
+            }
         }
     }
 
@@ -249,7 +285,7 @@ unsafe impl GlobalAlloc for Allocator {
                     hand_back(block)
                 }
             } else if !has_header(layout) {
-                count_leaf_bytes(-(layout.size() as isize));
+                count_leaf_bytes(layout.size(), 0);
                 System.dealloc(block, layout);
             } else if is_tracking() || (*block.cast::<Header>().sub(1)).previous.is_null() {
                 release_large(block);
@@ -267,7 +303,7 @@ unsafe impl GlobalAlloc for Allocator {
                     return block;
                 }
             } else if !may_hold_values(layout) {
-                count_leaf_bytes(new_size as isize - layout.size() as isize);
+                count_leaf_bytes(layout.size(), new_size);
                 return System.realloc(block, layout, new_size);
             }
             let moved = self.alloc(new_layout);

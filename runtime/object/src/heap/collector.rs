@@ -47,6 +47,13 @@ fn schedule() {
     NEXT_COLLECTION.set(if STRESS.get() { isize::MIN } else { in_use + in_use.max(SMALLEST_STEP) });
 }
 
+/// For garbage whose memory was given back only after the collection, which then expected too much to be in use.
+pub fn note_freed_memory() {
+    let planned = NEXT_COLLECTION.get();
+    schedule();
+    NEXT_COLLECTION.set(NEXT_COLLECTION.get().min(planned));
+}
+
 pub(super) fn collect_if_enabled() {
     if ENABLED.get() { collect_garbage() } else { schedule() }
 }
@@ -54,6 +61,7 @@ pub(super) fn collect_if_enabled() {
 #[inline(never)]
 pub fn collect_garbage() {
     allocator::release_returned_blocks();
+    allocator::count_other_threads();
     // The marker's own lists must not be among the blocks it walks.
     allocator::set_tracking(false);
     let mut marker = Marker::new();
@@ -104,6 +112,12 @@ impl Marker {
             pending: Vec::with_capacity(4096),
             pending_objects: Vec::with_capacity(4096),
         }
+    }
+
+    /// Marks a value and everything that it leads to.
+    pub(crate) fn mark(&mut self, value: Value) {
+        self.visit(value.bits());
+        self.scan(0, 0);
     }
 
     /// Marks everything that the words from `start` to `end` lead to.

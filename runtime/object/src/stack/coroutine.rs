@@ -7,6 +7,8 @@ use crate::{Backtrace, Error, NIL, Result, Value, classes, exception};
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{CoroutineResult, Yielder};
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
 /// Only touched pages cost memory. Unoptimised frames are large, and Ruby allows many of them.
@@ -31,7 +33,14 @@ struct State {
     frame: Cell<*const Frame>,
     running: Cell<bool>,
     finished: Cell<bool>,
+    /// Calls of the user's Rust on this stack, which may have lent its locals to other threads.
+    foreign_calls: Cell<i32>,
+    /// Nothing reaches it any more, and it waits for [`unwind_abandoned`].
+    abandoned: Cell<bool>,
 }
+
+/// What an abandoned stack is unwound with. Like any panic, it skips Ruby's `ensure` clauses.
+pub(super) struct Abandoned;
 
 /// A stack of its own for Ruby code. It is collected like any object, without running `ensure`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,11 +59,25 @@ static PAUSING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
 /// Mapping a stack takes three system calls, and one loop may make thousands of enumerators.
 static SPARE_STACKS: Local<RefCell<Vec<DefaultStack>>> = Local::new(RefCell::new(Vec::new()));
 static MAIN_BASE: Local<Cell<usize>> = Local::new(Cell::new(0));
+static MAIN_LIMIT: Local<Cell<usize>> = Local::new(Cell::new(0));
 static MAIN_TOP: Local<Cell<usize>> = Local::new(Cell::new(0));
 
 /// A stack of the wanted size, or of one `share` of a limited address space.
 fn new_stack(wanted: usize, share: usize) -> std::io::Result<DefaultStack> {
     DefaultStack::new((heap::address_space() / share).clamp(SMALLEST_STACK_SIZE, wanted))
+}
+
+fn stack_for_coroutine() -> Result<DefaultStack> {
+    let take = || SPARE_STACKS.borrow_mut().pop().map_or_else(|| new_stack(COROUTINE_STACK_SIZE, 2048), Ok);
+    let stack = take().or_else(|_| {
+        heap::collect_garbage();
+        take()
+    });
+    stack.map_err(|error| Error::of("FiberError", format!("can't allocate machine stack to fiber: {error}")))
+}
+
+pub(super) fn main_stack() -> Range<usize> {
+    MAIN_LIMIT.get()..MAIN_BASE.get()
 }
 
 fn recycle(finished: Machine) {
@@ -74,8 +97,11 @@ fn with_bottom_frame(body: &mut dyn FnMut() -> Result) -> Result {
 pub(crate) fn on_main_stack(body: &mut dyn FnMut() -> Result) -> Result {
     let stack = new_stack(MAIN_STACK_SIZE, 16).expect("no memory for a stack");
     MAIN_BASE.set(stack.base().get());
+    MAIN_LIMIT.set(stack.limit().get());
     set_floor(stack.limit().get() + HEADROOM);
-    corosensei::on_stack(stack, || with_bottom_frame(body))
+    let outcome = corosensei::on_stack(stack, || with_bottom_frame(body));
+    super::foreign::note_end_of_ruby();
+    outcome
 }
 
 /// Runs `switch`, which leaves this stack and later comes back to it.
@@ -99,17 +125,16 @@ fn leave_stack(switch: &mut dyn FnMut()) {
 impl Coroutine {
     /// `body` starts at the first `resume`, and gets its value.
     pub fn new(body: Box<dyn FnOnce(Value) -> Result>) -> Result<Self> {
-        let spare = SPARE_STACKS.borrow_mut().pop();
-        let stack = spare
-            .map_or_else(|| new_stack(COROUTINE_STACK_SIZE, 2048), Ok)
-            .map_err(|error| Error::of("FiberError", format!("can't allocate machine stack to fiber: {error}")))?;
+        let stack = stack_for_coroutine()?;
         heap::add_pressure(32 << 10);
         let (base, floor) = (stack.base().get(), stack.limit().get() + HEADROOM);
         let mut body = Some(body);
         let machine = Machine::with_stack(stack, move |yielder, first| {
             Self::current().expect("`resume` sets it").state().yielder.set(yielder);
             exception::set_current_exception(NIL);
-            with_bottom_frame(&mut || body.take().map_or(Ok(NIL), |body| body(first)))
+            let run = || with_bottom_frame(&mut || body.take().map_or(Ok(NIL), |body| body(first)));
+            // Only `Abandoned` gets this far.
+            catch_unwind(AssertUnwindSafe(run)).unwrap_or(Ok(NIL))
         });
         let state = Rc::new(State {
             machine: RefCell::new(Some(machine)),
@@ -121,6 +146,8 @@ impl Coroutine {
             frame: Cell::new(std::ptr::null()),
             running: Cell::new(false),
             finished: Cell::new(false),
+            foreign_calls: Cell::new(0),
+            abandoned: Cell::new(false),
         });
         let coroutine = Self(Value::with_shared_data(classes::hidden(), state.clone()));
         UNFINISHED.borrow_mut().push((coroutine, state));
@@ -134,6 +161,10 @@ impl Coroutine {
 
     fn state(self) -> Rc<State> {
         self.0.data().expect("a coroutine has its state")
+    }
+
+    pub(super) fn count_foreign_calls(self, change: i32) {
+        self.state().foreign_calls.update(|calls| calls + change);
     }
 
     pub fn is_finished(self) -> bool {
@@ -196,10 +227,14 @@ impl Coroutine {
 
     /// Hands `value` to whoever resumed the running coroutine, and returns the next one's value.
     pub fn suspend(value: Value) -> Value {
-        let yielder = Self::current().expect("the main stack cannot suspend").state().yielder.get();
+        let coroutine = Self::current().expect("the main stack cannot suspend");
+        let yielder = coroutine.state().yielder.get();
         let mut resumed_with = NIL;
         // SAFETY: the yielder lives at the bottom of the running stack.
         leave_stack(&mut || resumed_with = unsafe { &*yielder }.suspend(value));
+        if coroutine.state().abandoned.take() {
+            resume_unwind(Box::new(Abandoned));
+        }
         resumed_with
     }
 
@@ -225,6 +260,7 @@ pub(crate) fn mark_stacks(marker: &mut Marker) {
         // Scanning one stack can reveal that another coroutine is still reachable.
         let unfinished = UNFINISHED.borrow();
         let mut waiting: Vec<_> = unfinished.iter().collect();
+        let mut has_abandoned = false;
         loop {
             let before = waiting.len();
             waiting.retain(|(coroutine, state)| {
@@ -234,11 +270,34 @@ pub(crate) fn mark_stacks(marker: &mut Marker) {
                 }
                 !reachable
             });
-            if waiting.len() == before {
+            if waiting.len() < before {
+                continue;
+            }
+            if std::mem::replace(&mut has_abandoned, true) {
                 break;
+            }
+            for (coroutine, state) in &waiting {
+                if state.foreign_calls.get() > 0 && !state.running.get() {
+                    state.abandoned.set(true);
+                    marker.mark(coroutine.0);
+                    crate::interrupts::request();
+                }
             }
         }
     });
+}
+
+/// Runs the destructors on each abandoned stack that has the user's Rust on it, which frees the
+/// stack. They may do anything, so the collector cannot, and leaves it to an interrupt.
+pub fn unwind_abandoned() {
+    let is_abandoned = |entry: &&(Coroutine, Rc<State>)| entry.1.abandoned.get();
+    let abandoned: Vec<_> = UNFINISHED.borrow().iter().filter(is_abandoned).map(|entry| entry.0).collect();
+    for coroutine in abandoned {
+        // A destructor that calls Ruby can bring the next interrupt, and so get here first.
+        if coroutine.state().abandoned.get() && !coroutine.is_running() {
+            coroutine.resume(NIL);
+        }
+    }
 }
 
 pub(crate) fn release_abandoned_stacks() {
@@ -246,7 +305,7 @@ pub(crate) fn release_abandoned_stacks() {
         let reachable = Marker::is_marked(coroutine.0);
         if !reachable && let Some(mut machine) = state.machine.take() {
             // SAFETY: nothing refers to the stack: a block that borrows from it keeps the
-            // coroutine reachable. What its frames own is leaked, not dropped.
+            // coroutine reachable, and so does the user's Rust. What its frames own is leaked, not dropped.
             unsafe { machine.force_reset() };
             recycle(machine);
         }

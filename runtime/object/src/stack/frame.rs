@@ -164,5 +164,8 @@ pub fn catch_panic(body: &mut dyn FnMut() -> Result) -> Result {
     let frame = CURRENT.get();
     let outcome = catch_unwind(AssertUnwindSafe(body));
     CURRENT.set(frame);
-    outcome.unwrap_or_else(|_| Err(crate::gap::last_panic()))
+    outcome.unwrap_or_else(|payload| match payload.is::<super::coroutine::Abandoned>() {
+        true => std::panic::resume_unwind(payload),
+        false => Err(crate::gap::last_panic()),
+    })
 }
