@@ -3,6 +3,7 @@
 //! `ruby [-I DIR] [-r LIBRARY] [--ruby VERSION] [--test-unit VERSION] FILE [ARGUMENT...]`
 //!
 //! `--later DIR` is `-I` for a library of Ruby 3.1 under `--ruby 1.8`.
+//! With `TU2RS_HARNESS` set, the arguments are those of a converted suite's test binary.
 //! The folders in `RUBYLIB` join the load path after those given with `-I`. Scripts that run many
 //! examples can call `Tu2rs.isolate { }`, which returns the message of a gap in place of stopping.
 
@@ -18,6 +19,9 @@ const USAGE: &str = "usage: ruby [-I DIR] [-r LIBRARY] [--ruby VERSION] [--test-
 fn main() -> ExitCode {
     let mut arguments = std::env::args_os().skip(1);
     match configure(&mut arguments) {
+        Some(suite) if std::env::var_os("TU2RS_HARNESS").is_some() => {
+            suite.run_as_tests(&arguments.collect::<Vec<_>>())
+        }
         Some(suite) => suite.run_as_ruby(&arguments.collect::<Vec<_>>()),
         None => {
             eprintln!("{USAGE}");

@@ -8,6 +8,7 @@ mod additions;
 mod boot;
 #[doc(hidden)]
 pub mod prelude;
+mod root;
 mod suite;
 
 pub use suite::Suite;

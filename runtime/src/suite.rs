@@ -1,9 +1,11 @@
 //! A converted suite: its files, and how Ruby would load them.
 
+use crate::root::{find_root, warn_if_parted};
 use crate::{additions, boot};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use tu2rs_harness::{Harness, Program};
 use tu2rs_object::program::{self, Load};
 use tu2rs_object::{COULD_NOT_RUN, NIL, Result, catch_panic};
 use tu2rs_port::api::{Port, Tests};
@@ -37,20 +39,8 @@ pub struct Suite {
     unavailable: Vec<(&'static str, &'static str)>,
     missing: Vec<&'static str>,
     entry_points: Vec<&'static str>,
+    test_files: Option<Vec<&'static str>>,
     additions: Additions,
-}
-
-/// A crate that has been parted from its project still runs, though without the data files.
-fn find_root(crate_folder: PathBuf, root: &str) -> PathBuf {
-    let root = crate_folder.join(root);
-    if root.is_dir() {
-        return root;
-    }
-    eprintln!(
-        "tu2rs: the project's root {} is gone, so tests that read its files will fail (TU2RS_ROOT can name it)",
-        root.display()
-    );
-    crate_folder
 }
 
 impl Suite {
@@ -70,6 +60,7 @@ impl Suite {
             unavailable: Vec::new(),
             missing: Vec::new(),
             entry_points: Vec::new(),
+            test_files: None,
             additions: Additions::default(),
         }
     }
@@ -133,6 +124,12 @@ impl Suite {
         self
     }
 
+    /// Says that the suite has tests, and names the test files that it finds only by walking folders.
+    #[doc(hidden)]
+    pub fn has_tests(self, found_by_walking: &[&'static str]) -> Self {
+        Self { test_files: Some(found_by_walking.to_vec()), ..self }
+    }
+
     /// Replaces translated methods with Rust, unless the run is `--translated`.
     #[must_use]
     pub fn port(mut self, port: Port) -> Self {
@@ -149,8 +146,14 @@ impl Suite {
 
     /// Runs the tests as the command line asks.
     #[doc(hidden)]
-    pub fn run(mut self) -> ExitCode {
-        let harness = match tu2rs_harness::Harness::from_command_line() {
+    pub fn run(self) -> ExitCode {
+        self.run_as_tests(&std::env::args_os().skip(1).collect::<Vec<_>>())
+    }
+
+    /// Runs the tests as `arguments`, those of a test binary, ask.
+    #[doc(hidden)]
+    pub fn run_as_tests(mut self, arguments: &[OsString]) -> ExitCode {
+        let harness = match Harness::from_arguments(arguments) {
             Ok(harness) => harness,
             Err(status) => return status,
         };
@@ -158,9 +161,15 @@ impl Suite {
         self.start(|suite| {
             added.install(harness.wants_translated());
             let paths = suite.files.iter().map(|file| file.path);
-            let libraries = || paths.clone().filter(|path| !suite.entry_points.contains(path)).collect();
-            let audit = |is_partial| additions::audit(&libraries, is_partial);
-            harness.run(&|arguments| suite.load(arguments), &audit, suite.entry_points.len())
+            warn_if_parted(paths.clone());
+            let libraries: Vec<_> = paths.filter(|path| !suite.entry_points.contains(path)).collect();
+            let program = Program {
+                entry_points: suite.entry_points.len(),
+                has_tests: suite.test_files.is_some(),
+                found_by_walking: suite.test_files.clone().unwrap_or_default(),
+                audit: Box::new(move |is_partial| additions::audit(&|| libraries.clone(), is_partial)),
+            };
+            harness.run(&|arguments| suite.load(arguments), program)
         })
     }
 

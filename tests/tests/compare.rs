@@ -79,3 +79,12 @@ fn says_why_it_cannot_compare() {
     against(&sandbox, "Loaded suite mixed_test\nStarted\nEF", &[]).exits(2).says("holds no Test::Unit result");
     against(&sandbox, "5 runs, 4 assertions, 0 failures, 0 errors, 0 skips\n", &[]).exits(2).says("Minitest");
 }
+
+#[test]
+fn a_crash_after_the_report_is_a_difference() {
+    let sandbox = mixed_outcomes();
+    let (log, source) = (log(&sandbox, "plain.1.8.out"), sandbox.read("mixed_test.rb"));
+    sandbox.write("mixed_test.rb", format!("at_exit {{ raise IOError, 'late' }}; {source}"));
+    against(&sandbox, &log, &[]).exits(1).prints("crashed after its report, with IOError");
+    against(&sandbox, &format!("{log}mixed_test.rb:1: late (IOError)\n"), &[]).exits(0);
+}

@@ -88,7 +88,7 @@ fn nothing_that_went_wrong_is_a_success() {
     suite.run(&[]).exits(0).prints("ok. 2 passed");
     for (scenario, status, words) in [
         ("load error", 1, "a_test.rb:5:in `<main>': broken (RuntimeError)"),
-        ("gap while loading", 2, "tu2rs does not support"),
+        ("gap while loading", 1, "test DidNotLoad::a_test.rb ... FAILED"),
         ("startup", 1, "test TroubleTest::(startup or shutdown) ... FAILED"),
         ("exit", 1, "tests not run: 1"),
         ("exit!", 1, "1 passed; 1 failed"),
@@ -102,7 +102,17 @@ fn nothing_that_went_wrong_is_a_success() {
         assert_eq!(suite.report()["success"], false, "{scenario}");
     }
     suite.run_in("exit! after the run", &[]).exits(0).prints("ok. 2 passed");
-    suite.run_in("exit!", &["--console"]).exits(0);
+    suite.run_in("exit!", &["--console", "--json", "report.json"]).exits(0);
+    assert_eq!(suite.report()["success"], false);
+    suite.run_in("exit! at exit", &["--console", "--json", "report.json"]).exits(0);
+    assert_eq!((&suite.report()["success"], &suite.report()["totals"]["tests"]), (&true.into(), &2.into()));
+    suite.run_in("killed", &["--console", "--json", "report.json"]).exits(-1);
+    assert!(!suite.sandbox.path("report.json").exists());
+    suite.run_in("gap through ensure", &["--console"]).exits(1).prints("2 tests, 1 assertions, 0 failures, 1 errors");
+
+    let listed = suite.run_in("changing name", &["--list", "--format=terse"]).stdout;
+    let name = listed.lines().find(|line| line.contains("test: at ")).unwrap().strip_suffix(": test").unwrap();
+    suite.run_in("changing name", &["--exact", name, "--nocapture"]).exits(1).prints("no test has this name");
     suite.run_in("swallowed gap", &["--console"]).exits(1).prints("2 tests, 1 assertions, 0 failures, 1 errors");
     suite.run_in("load error", &["--console"]).exits(1).says("broken (RuntimeError)");
     assert_eq!(suite.run_in("load error", &["--list"]).exits(1).says("broken (RuntimeError)").stdout, "");

@@ -24,6 +24,9 @@ pub struct Side {
     totals: Option<BTreeMap<String, u64>>,
     /// `None` for a saved log.
     exit_status: Option<i32>,
+    /// The exception that ended the program after its report.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crash: Option<String>,
     #[serde(skip)]
     text: String,
     #[serde(skip)]
@@ -59,14 +62,27 @@ impl Side {
         Self {
             totals: log.report().map(|report| report.totals()),
             exit_status,
+            crash: log.crash().filter(|_| exit_status != Some(0)),
             faults: faults::find(&lines),
             text: lines.iter().flat_map(|line| [line, "\n"]).collect(),
         }
     }
 
-    /// A saved log shows no status, but a run that crashed or met a gap after its report is not the same.
-    fn agrees_with_status(&self, other: Option<i32>) -> bool {
-        if self.exit_status.is_some() { self.exit_status == other } else { matches!(other, None | Some(0 | 1)) }
+    /// What looks like a crash on standard error is none if a saved log has it in the middle of its report.
+    pub fn apart_from_noise_in(self, saved: &Log) -> Self {
+        Self { crash: self.crash.filter(|class| saved.crash().is_some() || !saved.mentions_crash(class)), ..self }
+    }
+
+    /// A saved log shows no status, so it is taken to be one that its report explains.
+    fn ends_like(&self, other: &Self) -> bool {
+        let total = |name| self.totals.as_ref().and_then(|totals| totals.get(name)).copied().unwrap_or(0);
+        let has_failed = total("failures") + total("errors") > 0 || self.crash.is_some();
+        self.crash == other.crash
+            && match (self.exit_status, other.exit_status) {
+                (None, None | Some(0)) => true,
+                (None, Some(status)) => status == 1 && has_failed,
+                (own, other) => own == other,
+            }
     }
 
     fn faults_of(&self, test: &str) -> Vec<&Fault> {
@@ -85,7 +101,7 @@ impl Side {
 
 impl Comparison {
     pub fn new(ruby: Side, rust: Side, project: &Project) -> Self {
-        let same_status = ruby.agrees_with_status(rust.exit_status);
+        let same_status = ruby.ends_like(&rust);
         let lines = TextDiff::configure().timeout(std::time::Duration::from_secs(5)).diff_lines(&ruby.text, &rust.text);
         let diff = lines.unified_diff().header("ruby", "rust").to_string();
         Self {
@@ -97,6 +113,10 @@ impl Comparison {
             ruby,
             rust,
         }
+    }
+
+    pub fn ends_alike(&self) -> bool {
+        self.ruby.ends_like(&self.rust)
     }
 
     /// Grows with how much differs.

@@ -3,6 +3,7 @@
 mod layout;
 pub mod rustfmt;
 mod spelling;
+mod test_files;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -46,6 +47,7 @@ struct Main<'a> {
     files: Vec<(String, &'a str)>,
     unavailable: Vec<(String, String)>,
     missing: Vec<String>,
+    found_by_walking: Option<Vec<String>>,
     entry_points: Vec<String>,
 }
 
@@ -123,6 +125,8 @@ impl Sources {
             later_libraries: literals(spelling.later_libraries()),
             requires: literals(spelling.requires()),
             files: table,
+            found_by_walking: test_files::found_by_walking(project)
+                .map(|files| files.into_iter().map(|path| string_literal(&spelling.file(path))).collect()),
             unavailable: project
                 .unavailable
                 .iter()

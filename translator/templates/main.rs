@@ -36,6 +36,9 @@ fn main() -> ExitCode {
 {%- if !missing.is_empty() %}
         .missing(&[{{ missing|join(", ") }}])
 {%- endif %}
+{%- if let Some(files) = found_by_walking %}
+        .has_tests(&[{{ files|join(", ") }}])
+{%- endif %}
         .entry_points(&[{{ entry_points|join(", ") }}]);
     custom::extend(suite).run()
 }

@@ -4,12 +4,18 @@ use crate::follower::{Follower, PROGRAM};
 use crate::session::problem;
 use crate::{Audit, COULD_NOT_RUN, FAILED, PASSED};
 use tu2rs_object::{output, take_gap};
+use tu2rs_test_unit::loading;
 use tu2rs_test_unit::observer::{self, Interest, Observer};
 
 /// `status` is the one that Ruby would exit with.
-pub fn conclude(follower: &Follower, status: u8, audit: &dyn Fn(bool) -> Audit, test_files: usize) -> u8 {
+pub fn conclude(follower: &Follower, status: u8) -> u8 {
+    if follower.is_in_child() {
+        drop(output::flush());
+        return status;
+    }
     let (interest, mut notes) = (follower.interest(), Vec::new());
     let mut status = account_for_gaps(follower, status);
+    check_exact_names(follower);
     let is_explained = follower.session.lock().any_failed();
     if status != PASSED && interest == Interest::Names {
         notes.push(format!("{}error: the suite did not load, so its tests cannot be listed", follower.take_output()));
@@ -20,9 +26,9 @@ pub fn conclude(follower: &Follower, status: u8, audit: &dyn Fn(bool) -> Audit, 
             problem(format!("the program ended with status {status}, though no test failed")),
         );
     } else if status == PASSED && !follower.load_failed.get() && !is_explained {
-        status = check_for_tests(follower, test_files, &mut notes);
+        status = check_for_tests(follower, &mut notes);
     }
-    status = check_ports(follower, status, audit, &mut notes);
+    status = check_ports(follower, status, &mut notes);
     notes.extend(follower.ruby_18_hint.take());
     output::end_capture();
     drop(output::flush());
@@ -36,10 +42,10 @@ fn account_for_gaps(follower: &Follower, status: u8) -> u8 {
     if status != PASSED {
         return status;
     }
-    let (message, status) = match take_gap() {
+    let (message, status) = match take_gap().or_else(loading::unreported_gap) {
         Some(gap) => (tu2rs_kernel::describe_error(gap), COULD_NOT_RUN),
         None if observer::any_test_was_stopped() => {
-            ("tu2rs had to stop a test that the suite ran by itself\n".to_owned(), FAILED)
+            ("tu2rs had to stop a test or a file, though the suite exits as if all were well\n".to_owned(), FAILED)
         }
         None => return PASSED,
     };
@@ -49,14 +55,29 @@ fn account_for_gaps(follower: &Follower, status: u8) -> u8 {
     status
 }
 
+/// cargo-nextest lists the tests in one process, asks for each by name in another, and takes status 0 for a pass.
+fn check_exact_names(follower: &Follower) {
+    if follower.interest() != Interest::Exclusive || follower.load_failed.get() {
+        return;
+    }
+    let names = follower.session.lock().options.libtest.as_ref().map(|libtest| libtest.exact_names().to_vec());
+    for name in names.into_iter().flatten().filter(|name| !follower.has_test(name)) {
+        let message = "no test has this name. If it was listed, the name changes from one process to the next, \
+                       as one that holds the time or a random number does. Give the test a fixed name, \
+                       or run it with plain `cargo test`";
+        let case = name.rsplit_once("::").map_or(PROGRAM, |(case, _)| case).to_owned();
+        follower.session.lock().end_with(&case, name, problem(message.to_owned()), String::new());
+    }
+}
+
 /// A port that replaced nothing would leave the translated method to pass its tests for it.
-fn check_ports(follower: &Follower, status: u8, audit: &dyn Fn(bool) -> Audit, notes: &mut Vec<String>) -> u8 {
+fn check_ports(follower: &Follower, status: u8, notes: &mut Vec<String>) -> u8 {
     let (tally, interest) = (observer::tally(), follower.interest());
     if follower.load_failed.get() || tally.usage_shown {
         return status;
     }
     let is_partial = status != PASSED || tally.tests_filtered_out + follower.session.lock().filtered_out > 0;
-    let Audit { problems, summary } = audit(is_partial);
+    let Audit { problems, summary } = (follower.program.audit)(is_partial);
     if interest == Interest::Names {
         return status;
     }
@@ -73,7 +94,7 @@ fn check_ports(follower: &Follower, status: u8, audit: &dyn Fn(bool) -> Audit, n
     status.max(FAILED)
 }
 
-fn check_for_tests(follower: &Follower, test_files: usize, notes: &mut Vec<String>) -> u8 {
+fn check_for_tests(follower: &Follower, notes: &mut Vec<String>) -> u8 {
     let (tally, mut session) = (observer::tally(), follower.session.lock());
     let is_console = session.options.libtest.is_none();
     if tally.usage_shown {
@@ -81,7 +102,7 @@ fn check_for_tests(follower: &Follower, test_files: usize, notes: &mut Vec<Strin
     }
     if tally.tests_found + tally.tests_filtered_out == 0 {
         // One file that never mentions the framework is a plain program, and ends as it does in Ruby.
-        if is_console && test_files == 1 && !tally.framework_loaded {
+        if is_console && follower.program.entry_points == 1 && !tally.framework_loaded {
             notes.push("warning: no tests were run: the program does not load Test::Unit".to_owned());
             return PASSED;
         }

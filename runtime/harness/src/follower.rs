@@ -1,12 +1,13 @@
 //! Turns the events of Ruby's runs into the session's records.
 
-use crate::hint;
 use crate::names::Names;
+use crate::options::Libtest;
 use crate::session::{Shared, problem};
-use crate::watchdog;
+use crate::{Program, hint, watchdog};
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 use tu2rs_object::{Error, Value, classes, output};
+use tu2rs_test_unit::loading::DID_NOT_LOAD;
 use tu2rs_test_unit::observer::{self, Fault, Interest, Observer, Outcome};
 
 /// The class under which problems of the whole program are recorded.
@@ -14,6 +15,9 @@ pub const PROGRAM: &str = "(program)";
 
 pub struct Follower {
     pub session: Shared,
+    pub program: Program,
+    process: u32,
+    is_running: Cell<bool>,
     names: RefCell<Names>,
     /// Why the suite may be one for Ruby 1.8.
     pub ruby_18_hint: RefCell<Option<String>>,
@@ -23,16 +27,35 @@ pub struct Follower {
 }
 
 impl Follower {
-    pub fn new(session: Shared) -> Self {
+    pub fn new(session: Shared, program: Program) -> Self {
         if session.lock().captures() {
             output::begin_capture();
         }
         Self {
             session,
+            program,
+            process: std::process::id(),
+            is_running: Cell::default(),
             names: RefCell::default(),
             ruby_18_hint: RefCell::default(),
             load_failed: Cell::default(),
             is_stopped: Cell::default(),
+        }
+    }
+
+    /// Whether this is a process that the suite forked.
+    pub fn is_in_child(&self) -> bool {
+        std::process::id() != self.process
+    }
+
+    pub fn speaks_libtest(&self) -> bool {
+        self.session.lock().options.libtest.is_some()
+    }
+
+    /// Records that `method` is ending the process before the run is over, if it is.
+    pub fn cut_short(&self, method: &str) {
+        if self.is_running.get() && self.interest() != Interest::Names {
+            self.record(PROGRAM, "running", problem(format!("`{method}` ended the run before all tests had run")));
         }
     }
 
@@ -51,6 +74,10 @@ impl Follower {
     pub fn record(&self, case: &str, what: &str, fault: Fault) {
         let (name, output) = (self.names.borrow_mut().assign(case, what), self.take_output());
         self.session.lock().end_with(case, name, fault, output);
+    }
+
+    pub fn has_test(&self, name: &str) -> bool {
+        self.names.borrow().is_taken(name)
     }
 
     fn look_for_hint(&self, exception: Option<Value>) {
@@ -87,7 +114,8 @@ impl Observer for Follower {
 
     fn enroll(&self, case: &str, test: &str) -> Option<String> {
         let (name, mut session) = (self.names.borrow_mut().assign(case, test), self.session.lock());
-        if self.is_stopped.get() || session.options.libtest.as_ref().is_some_and(|libtest| !libtest.selects(&name)) {
+        let selects = if case == DID_NOT_LOAD { Libtest::selects_lost_tests } else { Libtest::selects };
+        if self.is_stopped.get() || session.options.libtest.as_ref().is_some_and(|libtest| !selects(libtest, &name)) {
             session.filtered_out += 1;
             return None;
         }
@@ -97,6 +125,7 @@ impl Observer for Follower {
 
     fn run_started(&self, tests: usize) {
         self.take_output();
+        self.is_running.set(true);
         self.session.lock().announce(tests);
         watchdog::restart();
     }
@@ -129,7 +158,9 @@ impl Observer for Follower {
 
     fn run_finished(&self, not_run: Vec<(String, String)>, ended_by: Option<Error>) {
         watchdog::pause();
-        if matches!(self.interest(), Interest::Faults | Interest::Names) || self.is_stopped.get() {
+        self.is_running.set(false);
+        if matches!(self.interest(), Interest::Faults | Interest::Names) || self.is_stopped.get() || self.is_in_child()
+        {
             return;
         }
         let is_in_test = self.session.lock().current.is_some();

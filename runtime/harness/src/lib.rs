@@ -22,13 +22,24 @@ use session::Session;
 use std::ffi::OsString;
 use std::process::ExitCode;
 use std::rc::Rc;
-use tu2rs_object::{COULD_NOT_RUN, Result, take_gap};
-use tu2rs_test_unit::observer;
+use tu2rs_object::{COULD_NOT_RUN, Proc, Result, catch_panic, classes, take_gap};
+use tu2rs_test_unit::{loading, observer};
 
 const PASSED: u8 = 0;
 const FAILED: u8 = 1;
 
 pub struct Harness(Options);
+
+/// What the conversion knows of the suite.
+pub struct Program {
+    pub entry_points: usize,
+    /// Whether any of its files has a test class.
+    pub has_tests: bool,
+    /// The test files that no other file names.
+    pub found_by_walking: Vec<&'static str>,
+    /// Is told whether any test was left out.
+    pub audit: Box<dyn Fn(bool) -> Audit>,
+}
 
 /// What became of the user's ports and added tests.
 pub struct Audit {
@@ -39,8 +50,8 @@ pub struct Audit {
 
 impl Harness {
     /// The error is the status to exit with, after printing the help or what is wrong.
-    pub fn from_command_line() -> Result<Self, ExitCode> {
-        let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    pub fn from_arguments(arguments: &[OsString]) -> Result<Self, ExitCode> {
+        let arguments = arguments.iter().map(|word| word.to_string_lossy().into_owned());
         match Options::parse(arguments.collect()) {
             Ok(options) if options.libtest.as_ref().is_some_and(|libtest| libtest.help) => {
                 print!("{USAGE}");
@@ -60,24 +71,28 @@ impl Harness {
     }
 
     /// Runs the program on Ruby's thread, and returns the exit status. `load` gets `ARGV`, and runs
-    /// the suite's `test_files`, but not its `at_exit` blocks. `audit` is told whether any test was left out.
-    pub fn run(self, load: &dyn Fn(&[OsString]) -> Result, audit: &dyn Fn(bool) -> Audit, test_files: usize) -> u8 {
+    /// the suite's files, but not its `at_exit` blocks.
+    pub fn run(self, load: &dyn Fn(&[OsString]) -> Result, program: Program) -> u8 {
         let arguments: Vec<OsString> = self.0.runner.iter().map(OsString::from).collect();
         let timeout = self.0.timeout;
         let session = match Session::open(self.0) {
             Ok(session) => session,
             Err(error) => {
-                eprintln!("error: cannot use standard output: {error}");
+                eprintln!("error: {error}");
                 return COULD_NOT_RUN;
             }
         };
         timeout.inspect(|&limit| watchdog::start(limit, session.clone()));
-        escapes::close_off(&session);
-        let follower = Rc::new(Follower::new(session));
+        loading::watch(program.entry_points, program.has_tests, &program.found_by_walking);
+        let follower = Rc::new(Follower::new(session, program));
+        escapes::close_off(&follower);
         observer::observe(follower.clone());
-        let loaded = load(&arguments);
+        // Registered first, so it comes after whatever the suite does to start its tests.
+        let last = Proc::native(0, false, |_, _| observer::run_unreported());
+        let loaded = classes::kernel().value().send_with("at_exit", (), last).and_then(|_| load(&arguments));
+        let loaded = loaded.and_then(|_| catch_panic(&mut loading::load_vanished));
         let loaded = take_gap().map_or(loaded, Err);
         follower.loading_ended(loaded.err());
-        ending::conclude(&follower, tu2rs_kernel::finish(loaded), audit, test_files)
+        ending::conclude(&follower, tu2rs_kernel::finish(loaded))
     }
 }

@@ -10,6 +10,10 @@ pub struct Names {
 }
 
 impl Names {
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
     /// `Case::test`. A name that is taken gets ` #2`, ` #3` and so on.
     pub fn assign(&mut self, case: &str, test: &str) -> String {
         let plain = printable(format!("{case}::{test}"));

@@ -159,11 +159,24 @@ impl Libtest {
         Ok(options)
     }
 
+    fn matches(&self, filters: &[String], name: &str) -> bool {
+        filters.iter().any(|filter| if self.exact { name == filter } else { name.contains(filter.as_str()) })
+    }
+
     pub fn selects(&self, name: &str) -> bool {
-        let matches = |filter: &String| if self.exact { name == filter } else { name.contains(filter.as_str()) };
         !self.only_ignored_or_benchmarks
-            && (self.filters.is_empty() || self.filters.iter().any(matches))
-            && !self.skipped.iter().any(matches)
+            && (self.filters.is_empty() || self.matches(&self.filters, name))
+            && !self.matches(&self.skipped, name)
+    }
+
+    /// For the failure that stands for a file's lost tests, any of which a part of a name might have chosen.
+    pub fn selects_lost_tests(&self, name: &str) -> bool {
+        self.selects(name) || !(self.exact || self.only_ignored_or_benchmarks || self.matches(&self.skipped, name))
+    }
+
+    /// The tests that are asked for by their whole names.
+    pub fn exact_names(&self) -> &[String] {
+        if self.exact && !self.only_ignored_or_benchmarks { &self.filters } else { &[] }
     }
 }
 

@@ -34,14 +34,18 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn open(options: Options) -> io::Result<Shared> {
+    pub fn open(options: Options) -> Result<Shared, String> {
+        let unusable = |error: io::Error| format!("cannot use standard output: {error}");
+        if options.libtest.as_ref().is_none_or(|libtest| !libtest.list) {
+            [&options.junit, &options.json].into_iter().flatten().try_for_each(|path| discard(path))?;
+        }
         let mut display = None;
         if let Some(libtest) = &options.libtest {
-            let screen = Screen::open()?;
+            let screen = Screen::open().map_err(unusable)?;
             let color = libtest.color.unwrap_or_else(|| screen.wants_color());
             display = Some((Format { terse: libtest.terse, color, show_output: libtest.show_output }, screen));
             if libtest.list {
-                Screen::silence_others()?;
+                Screen::silence_others().map_err(unusable)?;
             }
         }
         let (selected, records, started) = (Vec::new(), Vec::new(), Instant::now());
@@ -133,6 +137,12 @@ impl Session {
             }
             _ => {}
         }
+        self.write_reports(status)
+    }
+
+    /// Returns the exit status.
+    pub fn write_reports(&mut self, status: u8) -> u8 {
+        let elapsed = self.started.elapsed();
         let success = status == PASSED && !self.any_failed();
         let junit = self.options.junit.as_ref().is_none_or(|path| write(path, &junit::render(&self.records, elapsed)));
         let json =
@@ -144,6 +154,18 @@ impl Session {
 /// An error that the harness itself reports.
 pub fn problem(message: String) -> Fault {
     Fault { outcome: Outcome::Error, message, backtrace: Vec::new(), exception: None }
+}
+
+/// A run that is killed writes no report, and the last one must not pass for it.
+fn discard(report: &Path) -> Result<(), String> {
+    let removed = match report.symlink_metadata() {
+        Ok(found) if found.is_file() => std::fs::remove_file(report),
+        Ok(found) if found.is_symlink() && report.is_file() && !report.starts_with("/dev") => {
+            std::fs::write(report, "")
+        }
+        _ => Ok(()),
+    };
+    removed.map_err(|error| format!("cannot write the report {}: {error}", report.display()))
 }
 
 fn write(path: &Path, report: &str) -> bool {

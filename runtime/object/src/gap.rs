@@ -45,6 +45,11 @@ pub fn take_gap() -> Option<Error> {
     UNREPORTED.take()
 }
 
+/// What [`take_gap`] would return, left in place.
+pub fn pending_gap() -> Option<Error> {
+    UNREPORTED.get()
+}
+
 /// Keeps the message and Ruby's backtrace of a panic on Ruby's thread, in place of printing it.
 pub(crate) fn record_panics() {
     let (ruby_thread, default_hook) = (std::thread::current().id(), std::panic::take_hook());

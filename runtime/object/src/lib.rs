@@ -49,6 +49,7 @@ mod hash;
 mod heap;
 pub mod interrupts;
 pub mod language;
+mod load_guard;
 mod method;
 mod number;
 mod operators;
@@ -81,13 +82,14 @@ pub use dispatch::{CallStyle, no_method_error, refine_names};
 pub use encoding::Encoding;
 pub use error::{Error, Result, argument_error, index_error, io_error, range_error, runtime_error, type_error};
 pub use exception::{Handling, backtrace_of, current_exception, message_of, set_current_exception};
-pub use gap::{fatal_error, lists_name, take_gap, unsupported};
+pub use gap::{fatal_error, lists_name, pending_gap, take_gap, unsupported};
 pub use globals::{
     alias_global, define_global, global, global_names, hook_global, is_global_defined, read_only, set_global,
 };
 pub use hash::{Pairs, RHash, hash_bytes, mix_hashes};
 pub use heap::{Global, Weak, collect_garbage, collection_count, live_objects, set_collection_enabled};
 pub use language::{block_break, call_super, call_super_with};
+pub use load_guard::{guard_loading, set_load_guard};
 pub use method::{Builtin, Code, Definition, Implementation, Method, Visibility};
 pub use operators::note_redefinition;
 pub use procs::{BlockArg, IntoBlock, Proc, block, required_block, yield_};

@@ -12,7 +12,8 @@ mod locations;
 mod must;
 pub mod order;
 pub mod priority;
-mod running;
+pub mod running;
+pub mod stand_in;
 
 use crate::events::{self, Event};
 use crate::outcomes::current_result;
@@ -131,6 +132,10 @@ fn initialize(this: Value, method_name: Value) -> Result {
     if !is_modern() && !gathering::is_runnable(this, method_name, false)? {
         return this.send("throw", sym("invalid_test"));
     }
+    set_up_state(this, method_name)
+}
+
+fn set_up_state(this: Value, method_name: Value) -> Result {
     this.set_ivar("@method_name", method_name)?;
     if is_modern() {
         let data = this.set_ivar("@internal_data", Value::new_object(*INTERNAL_DATA))?;

@@ -1,7 +1,7 @@
 //! What ends a test whatever the suite rescues: a gap in tu2rs, a Rust panic or a time limit.
 
 use std::cell::Cell;
-use tu2rs_object::{Error, Global, NIL, Result, Value, catch_panic, classes, sym, take_gap};
+use tu2rs_object::{Error, Global, NIL, Result, Value, catch_panic, classes, pending_gap, sym, take_gap};
 
 #[derive(Default)]
 struct State {
@@ -9,6 +9,7 @@ struct State {
     outermost_test: Cell<Value>,
     unreported_stop: Cell<Option<Value>>,
     any_reported: Cell<bool>,
+    last_stopped: Cell<Value>,
 }
 
 static STATE: Global<State> = Global::new(State::default);
@@ -24,6 +25,10 @@ pub fn stop_test(message: String) -> Error {
 /// Whether any test ended this way, even one whose result the suite kept to itself.
 pub fn any_test_was_stopped() -> bool {
     STATE.any_reported.get()
+}
+
+pub fn note_reported() {
+    STATE.any_reported.set(true);
 }
 
 fn description(error: Error) -> Option<Value> {
@@ -47,8 +52,31 @@ pub fn contain(owner: Value, step: &mut dyn FnMut() -> Result) -> Result<Option<
     let outcome = catch_panic(step);
     STATE.outermost_test.set(outer);
     let Some(exception) = check().and(outcome).err().and_then(description) else { return outcome.map(|_| None) };
-    STATE.any_reported.set(true);
+    note_reported();
     Ok(Some(exception))
+}
+
+/// A suite may run the same test object again.
+pub fn begin(test: Value) {
+    if STATE.last_stopped.get() == test {
+        STATE.last_stopped.set(NIL);
+    }
+}
+
+/// Notes that a fatal error has ended a step of `test`, and says whether it is the first to.
+pub fn is_first_of(test: Value) -> bool {
+    STATE.last_stopped.replace(test) != test
+}
+
+/// One gap is one error, though `ensure` clauses and `teardown` then trip over what it left undone.
+/// Says whether `exception` is such a one, or gives back the gap if that is yet to be reported.
+pub fn follows_from_one(test: Value, exception: Value) -> Result<bool> {
+    let ends_program = exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception());
+    match pending_gap() {
+        _ if ends_program => Ok(false),
+        Some(gap) => Err(gap),
+        None => Ok(STATE.last_stopped.get() == test),
+    }
 }
 
 /// Whether `test` is not being run by another test.

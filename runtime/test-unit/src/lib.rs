@@ -13,6 +13,7 @@
 //! | `runner` | `AutoRunner`: options, and collecting tests |
 //! | `ui` | the reporters |
 //! | [`observer`] | a listener written in Rust, which is how `cargo test` follows a run |
+//! | [`loading`] | files that did not load, as failed tests |
 //! | `text` | algorithms that need no Ruby object |
 #![forbid(unsafe_code)]
 
@@ -23,6 +24,7 @@ mod events;
 mod fatal;
 mod internals;
 mod libraries;
+pub mod loading;
 pub mod observer;
 mod outcomes;
 mod profile;

@@ -2,7 +2,7 @@
 
 use crate::profile::{is_classic, is_modern, profile};
 use crate::ruby::{callback, framework, unit};
-use crate::{assertions, case, colors, events, internals, outcomes, result, runner, suite, ui, util};
+use crate::{assertions, case, colors, events, internals, loading, outcomes, result, runner, suite, ui, util};
 use std::cell::RefCell;
 use tu2rs_object::{Global, Library, NIL, Result, Symbol, classes, current_exception, program, sym, with_origin};
 
@@ -134,6 +134,15 @@ pub fn autorun() -> Result<()> {
         Ok(NIL)
     });
     classes::kernel().value().send_with("at_exit", (), run_tests).map(drop)
+}
+
+/// Runs the tests of a program that a gap kept from starting them, so that the gap is reported among them.
+pub fn run_unreported() -> Result {
+    if !loading::has_failures() {
+        return Ok(NIL);
+    }
+    autorun()?;
+    classes::kernel().value().send("exit", framework("AutoRunner")?.send("run", ())?)
 }
 
 /// Suites use what the framework happens to load without requiring it themselves.

@@ -2,17 +2,16 @@
 //!
 //! A run that a test makes for its own purposes is not followed.
 
-use crate::events::{Event, listen};
-use crate::ruby::list;
 use crate::text::backtrace::{FRAMEWORK, is_under};
-use crate::{case, fatal, libraries, suite};
+use crate::{fatal, libraries};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::rc::Rc;
-use tu2rs_object::{Error, Global, NIL, RArray, Result, Value, sym};
+use tu2rs_object::{Error, Global, NIL, Result, Value, sym};
 
 pub use crate::fatal::{any_test_was_stopped, stop_test};
+pub use crate::libraries::run_unreported;
 pub use crate::outcomes::Outcome;
 
 #[derive(Clone)]
@@ -71,6 +70,7 @@ pub struct Tally {
 struct State {
     observer: OnceCell<Rc<dyn Observer>>,
     is_following: Cell<bool>,
+    has_started: Cell<bool>,
     tally: RefCell<Tally>,
 }
 
@@ -95,6 +95,11 @@ pub(crate) fn note_filtered_out() {
 
 pub(crate) fn note_usage_shown() {
     STATE.tally.borrow_mut().usage_shown = true;
+}
+
+/// Whether a run has been followed.
+pub fn has_started() -> bool {
+    STATE.has_started.get()
 }
 
 /// The observer of a run that would start now.
@@ -122,79 +127,67 @@ struct Enrolled {
     name: String,
 }
 
-/// Calls `run`, which runs `mediator`'s suite, with the observer listening.
-pub(crate) fn follow(mediator: Value, run: &mut dyn FnMut() -> Result) -> Result {
-    let Some(observer) = observer() else { return run() };
-    let suite = mediator.ivar("@suite");
-    STATE.tally.borrow_mut().tests_found += suite.send("size", ())?.to_i64()? as usize;
-    let plan = Rc::new(RefCell::new(VecDeque::new()));
-    if observer.interest() != Interest::Faults {
-        enroll(&*observer, suite, &mut plan.borrow_mut())?;
-        observer.run_started(plan.borrow().len());
-        listen_to_tests(mediator, observer.clone(), plan.clone())?;
-    }
-    let listener = observer.clone();
-    listen(mediator, Event::Fault, move |fault| {
-        let exception = fault.ivar("@exception").non_nil();
-        listener.fault(&fault.send("test_name", ())?.to_s()?.text(), describe(fault, exception)?, exception);
-        Ok(NIL)
-    })?;
-    STATE.is_following.set(true);
-    let outcome = run();
-    STATE.is_following.set(false);
-    observer.run_finished(plan.take().into_iter().map(|test| (test.case, test.name)).collect(), outcome.err());
-    outcome
+/// A run that the observer follows, of whichever framework.
+pub(crate) struct Run {
+    observer: Rc<dyn Observer>,
+    plan: RefCell<VecDeque<Enrolled>>,
 }
 
-/// Takes out of a suite what the observer does not want, and says whether anything is left.
-fn enroll(observer: &dyn Observer, subject: Value, plan: &mut VecDeque<Enrolled>) -> Result<bool> {
-    if subject.is_a(case::class()) {
-        let text = |value: Value| value.to_s().map(|string| string.text());
-        let case = text(subject.class().value().send("name", ())?)?;
-        let case = if case.is_empty() { "(anonymous)".to_owned() } else { case };
-        let local = subject.try_send("local_name", ())?.unwrap_or(subject.ivar("@method_name"));
-        let Some(name) = observer.enroll(&case, &text(local)?) else { return Ok(false) };
-        plan.push_back(Enrolled { ruby_name: text(subject.send("name", ())?)?, case, name });
-    } else if subject.is_a(suite::class()) {
-        let mut kept = Vec::new();
-        for test in list(subject, "@tests")?.iter() {
-            kept.extend(enroll(observer, test, plan)?.then_some(test));
+impl Run {
+    /// `None` if nobody observes, or if the run is one that a test makes.
+    pub fn new() -> Option<Rc<Self>> {
+        observer().map(|observer| Rc::new(Self { observer, plan: RefCell::default() }))
+    }
+
+    /// Otherwise the observer is told of faults alone.
+    pub fn wants_tests(&self) -> bool {
+        self.observer.interest() != Interest::Faults
+    }
+
+    pub fn count_found(&self, tests: usize) {
+        STATE.tally.borrow_mut().tests_found += tests;
+    }
+
+    /// Whether the test is to run. `ruby_name` is what [`Run::test_started`] will know it by.
+    pub fn enroll(&self, case: &str, test: &str, ruby_name: String) -> bool {
+        let case = if case.is_empty() { "(anonymous)" } else { case };
+        let Some(name) = self.observer.enroll(case, test) else { return false };
+        self.plan.borrow_mut().push_back(Enrolled { ruby_name, case: case.to_owned(), name });
+        true
+    }
+
+    /// Calls `run`, which runs the enrolled tests.
+    pub fn follow(&self, run: &mut dyn FnMut() -> Result) -> Result {
+        if self.wants_tests() {
+            self.observer.run_started(self.plan.borrow().len());
         }
-        *list(subject, "@tests")?.modify()? = kept;
-        return Ok(!list(subject, "@tests")?.is_empty());
+        STATE.has_started.set(true);
+        STATE.is_following.set(true);
+        let outcome = run();
+        STATE.is_following.set(false);
+        let not_run = self.plan.take().into_iter().map(|test| (test.case, test.name)).collect();
+        self.observer.run_finished(not_run, outcome.err());
+        outcome
     }
-    Ok(true)
-}
 
-fn listen_to_tests(mediator: Value, observer: Rc<dyn Observer>, plan: Rc<RefCell<VecDeque<Enrolled>>>) -> Result {
-    let starting = observer.clone();
-    let assertions = move || mediator.ivar("result").ivar("@assertion_count").as_small().unwrap_or(0);
-    listen(mediator, Event::RunStarted, move |result| mediator.set_ivar("result", result))?;
-    listen(mediator, Event::TestStarted, move |ruby_name| {
-        let ruby_name = ruby_name.to_s()?.text();
-        let place = plan.borrow().iter().position(|test| test.ruby_name == ruby_name);
-        match place.and_then(|index| plan.borrow_mut().remove(index)) {
-            Some(test) => starting.test_started(test.case, test.name),
+    pub fn test_started(&self, ruby_name: String) {
+        let place = self.plan.borrow().iter().position(|test| test.ruby_name == ruby_name);
+        match place.and_then(|index| self.plan.borrow_mut().remove(index)) {
+            Some(test) => self.observer.test_started(test.case, test.name),
             // A `run` of the suite's own can report tests that no suite lists.
-            None => starting.test_started(String::new(), ruby_name),
+            None => self.observer.test_started(String::new(), ruby_name),
         }
-        mediator.set_ivar("assertions before", assertions())
-    })?;
-    listen(mediator, Event::TestFinished, move |_| {
-        let made = assertions() - mediator.ivar("assertions before").as_small().unwrap_or(0);
-        match observer.test_finished(made.unsigned_abs()) {
+    }
+
+    pub fn fault(&self, subject: &str, fault: Fault, exception: Option<Value>) {
+        self.observer.fault(subject, fault, exception);
+    }
+
+    /// The error is for [`land_early_end`].
+    pub fn test_finished(&self, assertions: u64) -> Result {
+        match self.observer.test_finished(assertions) {
             ControlFlow::Continue(()) => Ok(NIL),
             ControlFlow::Break(()) => Err(Error::tagged(sym("end the run"), NIL)),
         }
-    })
-}
-
-fn describe(fault: Value, exception: Option<Value>) -> Result<Fault> {
-    let entries = fault.try_send("location", ())?.and_then(Value::as_array).into_iter().flat_map(RArray::iter);
-    Ok(Fault {
-        outcome: Outcome::of(fault).unwrap_or(Outcome::Failure),
-        message: fault.send("message", ())?.to_s()?.text(),
-        backtrace: entries.map(|entry| Ok(entry.to_s()?.text())).collect::<Result<_>>()?,
-        exception: exception.map(Value::class_name),
-    })
+    }
 }

@@ -10,7 +10,7 @@ mod switches;
 use crate::events::{self, Event};
 use crate::profile::{is_classic, is_modern, profile};
 use crate::ruby::{argument, callback, environment, framework, list, unit};
-use crate::{colors, libraries, ui};
+use crate::{colors, libraries, loading, suite, ui};
 use tu2rs_object::{Class, NIL, Proc, RArray, RHash, Result, Symbol, Value, block, classes, global, ok, sym};
 
 pub fn class() -> Class {
@@ -156,8 +156,10 @@ fn default_runner(this: Value) -> Result {
 
 fn run(this: Value) -> Result {
     set_has_run(true)?;
-    let suite = this.set_ivar("@suite", this.ivar("@collector").get(this)?)?;
-    if suite.is_nil() || (is_modern() && suite.send("empty?", ())?.is_truthy()) {
+    let mut suite = this.set_ivar("@suite", this.ivar("@collector").get(this)?)?;
+    if loading::has_failures() {
+        suite = suite.non_nil().map_or_else(|| suite::new(global("$0")?, NIL), Ok)?;
+    } else if suite.is_nil() || (is_modern() && suite.send("empty?", ())?.is_truthy()) {
         return ok(!suite.is_nil());
     }
     let Some(reporter) = this.ivar("@runner").get(this)?.non_nil() else { return ok(false) };

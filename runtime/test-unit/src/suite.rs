@@ -1,5 +1,6 @@
 //! `TestSuite`: tests and other suites, run in turn between `startup` and `shutdown`.
 
+use crate::case::running::announce;
 use crate::events::{self, Event};
 use crate::outcomes::error;
 use crate::profile::{is_classic, is_modern, profile};
@@ -76,13 +77,9 @@ fn size(this: Value) -> Result {
 
 fn run(this: Value, args: &[Value]) -> Result {
     let (result, progress) = (args[0], required_block()?);
-    let announce = |event: Event, object_event: Event| {
-        progress.call((event, this.send("name", ())?))?;
-        if profile().events_carry_objects { progress.call((object_event, this)) } else { Ok(NIL) }
-    };
     let hook = |name| if is_classic() { Ok(NIL) } else { this.send(name, result) };
     case::clock::start(this);
-    let outcome = announce(Event::SuiteStarted, Event::SuiteStartedObject)
+    let outcome = announce(this, progress, [Event::SuiteStarted, Event::SuiteStartedObject])
         .and_then(|_| hook("run_startup"))
         .and_then(|_| run_tests(this, result, progress));
     if outcome.is_err() && !profile().always_shuts_down {
@@ -92,7 +89,7 @@ fn run(this: Value, args: &[Value]) -> Result {
     let shutdown = hook("run_shutdown");
     case::clock::stop(this);
     if shutdown.is_ok() || profile().always_shuts_down {
-        announce(Event::SuiteFinished, Event::SuiteFinishedObject)?;
+        announce(this, progress, [Event::SuiteFinished, Event::SuiteFinishedObject])?;
     }
     shutdown.and(outcome)
 }
@@ -131,8 +128,7 @@ fn finish_abandoned(test: Value, exception: Value, result: Value, progress: Proc
     case::mark_failed(test)?;
     result.send("add_error", framework("Error")?.send("new", (name, exception))?)?;
     result.send("add_run", ())?;
-    progress.call((Event::TestFinished, name))?;
-    if profile().events_carry_objects { progress.call((Event::TestFinishedObject, test)) } else { Ok(NIL) }
+    announce(test, progress, [Event::TestFinished, Event::TestFinishedObject])
 }
 
 /// A `run` written for an older version yields only names, so the events with objects are added.

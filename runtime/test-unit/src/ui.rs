@@ -3,6 +3,7 @@
 mod classic;
 mod console;
 mod emacs;
+mod following;
 mod mediator;
 mod tap;
 mod xml;

@@ -57,13 +57,14 @@ fn compare_with(ruby: &Log, status: Option<i32>, project: &Project, options: &Co
     );
     let rust =
         capture(console_command(&program, &options.execution, None)?).context("cannot start the converted suite")?;
-    let rust_log = Log::new(&rust.stdout);
-    if rust_log.report().is_none() {
+    let rust_log = Log::new(&rust.stdout).with_errors(&rust.stderr);
+    let mask = Mask::new(project, options.against.is_some());
+    let rust_side = Side::new(&rust_log, Some(exit_status(&rust)), &mask).apart_from_noise_in(ruby);
+    let comparison = Comparison::new(Side::new(ruby, status, &mask), rust_side, project);
+    if rust_log.report().is_none() || !comparison.ends_alike() {
         terminal::print_to_stderr(&String::from_utf8_lossy(&rust.stderr));
     }
-
-    let mask = Mask::new(project, options.against.is_some());
-    Ok(Comparison::new(Side::new(ruby, status, &mask), Side::new(&rust_log, Some(exit_status(&rust)), &mask), project))
+    Ok(comparison)
 }
 
 fn saved_log(file: &Path, options: &mut Compare) -> Result<Log> {
@@ -101,7 +102,7 @@ fn live_log(options: &mut Compare, disk: &Disk) -> Result<(Log, i32)> {
     terminal::status("Running", &format!("the suite in Ruby {version}"));
     let command = ruby_test_command(&suite.ruby_command, &version, &selection, &options.execution.runner_options)?;
     let output = capture(command)?;
-    let log = Log::new(&output.stdout);
+    let log = Log::new(&output.stdout).with_errors(&output.stderr);
     let Some(report) = log.report() else {
         terminal::print_to_stderr(&String::from_utf8_lossy(&output.stderr));
         bail!(

@@ -11,6 +11,12 @@ use crate::arguments::{Execution, Run};
 use crate::cache::Cache;
 
 pub fn execute(options: &Run) -> Result<Infallible> {
+    // If the suite does not build, the last run's reports must not pass for this one's.
+    for report in [&options.execution.junit, &options.json].into_iter().flatten() {
+        if report.symlink_metadata().is_ok_and(|found| found.is_file()) {
+            std::fs::remove_file(report).with_context(|| format!("cannot write the report {}", report.display()))?;
+        }
+    }
     let program = Cache::find()?.program(&options.suite, &options.execution)?;
     // With no process in between, signals and the exit status are the suite's own.
     let error = console_command(&program, &options.execution, options.json.as_deref())?.exec();

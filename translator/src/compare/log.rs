@@ -8,6 +8,8 @@ use crate::project::{RubyVersion, TestUnitVersion};
 /// The text without colour codes, CRLF or a CI server's time stamps.
 pub struct Log {
     pub lines: Vec<String>,
+    /// Standard error, where that was kept apart.
+    errors: Option<Vec<String>>,
 }
 
 /// The lines from "Loaded suite" to the last statistic.
@@ -24,7 +26,27 @@ impl Log {
             let line = line.trim_end_matches('\r');
             regex!(r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{7}Z ").replace(line, "").into_owned()
         });
-        Self { lines: lines.collect() }
+        Self { lines: lines.collect(), errors: None }
+    }
+
+    pub fn with_errors(self, bytes: &[u8]) -> Self {
+        Self { errors: Some(Self::new(bytes).lines), ..self }
+    }
+
+    /// Whether a test, or its child, printed an uncaught exception of this class in the course of the run.
+    pub fn mentions_crash(&self, class: &str) -> bool {
+        let report = self.report().map_or(&[][..], |report| report.lines);
+        report.iter().any(|line| line.ends_with(&format!(" ({class})")))
+    }
+
+    /// The class of the exception that Ruby's last words are about, if they come after the report.
+    pub fn crash(&self) -> Option<String> {
+        let after_report = || Some(&self.lines[self.lines.iter().rposition(|line| is_totals(line))?..]);
+        let lines = self.errors.as_deref().or_else(after_report)?;
+        let heading =
+            regex!(r"^\S.*?:\d+(?::in [`'].*?')?: (?:.* \(([A-Z][\w:]*)\)|([A-Z][\w:]*)|(unhandled exception))$");
+        let found = lines.iter().rev().find_map(|line| heading.captures(line))?;
+        found.iter().skip(1).flatten().next().map(|class| class.as_str().to_owned())
     }
 
     /// How many runs got to their totals.

@@ -49,6 +49,12 @@ impl Comparison {
             _ if self.same => return out + &format!("\n{GOOD}Same{GOOD:#}, as {profile}.\n"),
             _ if self.rust.totals.is_none() => "the converted suite did not get to its result".to_owned(),
             0 if self.ruby.totals != self.rust.totals => "the totals differ".to_owned(),
+            0 if self.ruby.crash != self.rust.crash => match (&self.rust.crash, &self.ruby.crash) {
+                (Some(class), _) => format!("the converted suite crashed after its report, with {class}"),
+                (_, class) => {
+                    format!("only Ruby crashed after its report, with {}", class.as_deref().unwrap_or_default())
+                }
+            },
             0 if self.diff.is_empty() => "the exit status differs".to_owned(),
             0 => "every test has the same outcome, but the output differs".to_owned(),
             tests => format!("the reports of {} differ", count(tests, "test")),

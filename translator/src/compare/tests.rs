@@ -196,5 +196,6 @@ fn values_that_resemble_times_or_addresses_are_not_masked() {
 #[test]
 fn a_saved_log_does_not_excuse_a_crash_after_the_report() {
     let saved = side(recording("one_pass/plain.3.5.out"), true);
-    assert_eq!([0, 1, 2, 139].map(|status| saved.agrees_with_status(Some(status))), [true, true, false, false]);
+    let ending_with = |status| Side { exit_status: Some(status), ..side(recording("one_pass/plain.3.5.out"), true) };
+    assert_eq!([0, 1, 2, 139].map(|status| saved.ends_like(&ending_with(status))), [true, false, false, false]);
 }

@@ -34,6 +34,12 @@ pub enum Name {
     },
 }
 
+impl Name {
+    pub fn as_text(&self) -> Option<&str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+}
+
 /// Turns the expressions of one file into names.
 pub struct Reader<'a> {
     /// Everything assigned to each local. `None` is a value that cannot be followed.

@@ -204,11 +204,11 @@ fn run(found: &Found, label: &'static str, wrapper: Option<Class>) -> Result {
             Box::new(move |this| evaluate(&absolute, this))
         }
     };
-    LOADER.sources.borrow_mut().insert(file, absolute);
+    LOADER.sources.borrow_mut().insert(file, absolute.clone());
     let mut scope = Scope::top_level(file, label);
     if let Some(wrapper) = wrapper {
         scope = scope.in_class(wrapper);
         scope.this = main_object().send("clone", ())?.send("extend", wrapper)?;
     }
-    scope.run(&mut body)
+    guard_loading(&absolute, &mut || scope.run(&mut body))
 }

@@ -8,7 +8,7 @@ use crate::outcomes::error;
 use crate::profile::{by_generation, is_classic, is_modern, profile};
 use crate::ruby::{callback, option, options, text};
 use tu2rs_object::language::Var;
-use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, ok, required_block};
+use tu2rs_object::{Class, Error, NIL, Proc, Result, Symbol, Value, ok, required_block};
 
 pub fn define(class: Class) {
     class.defn("run", 1..=1 + u8::from(profile().has_parallel_option), run);
@@ -22,15 +22,12 @@ pub fn define(class: Class) {
 
 fn run(this: Value, args: &[Value]) -> Result {
     let (result, progress) = (args[0], required_block()?);
-    let announce = |event: Event, object_event: Event| {
-        progress.call((event, this.send("name", ())?))?;
-        if profile().events_carry_objects { progress.call((object_event, this)) } else { Ok(NIL) }
-    };
     this.set_ivar("@_result", result)?;
+    fatal::begin(this);
     if is_modern() {
         clock::start(state(this));
     }
-    announce(Event::TestStarted, Event::TestStartedObject)?;
+    announce(this, progress, [Event::TestStarted, Event::TestStartedObject])?;
     let outcome = contained(this, by_generation([classic_body as fn(Value) -> Result, early_body, modern_body]));
     {
         let _unwinding = outcome.err().map(|error| error.ensuring(1));
@@ -43,12 +40,21 @@ fn run(this: Value, args: &[Value]) -> Result {
         clock::stop(state(this));
     }
     result.send("add_run", ())?;
-    announce(Event::TestFinished, Event::TestFinishedObject)
+    announce(this, progress, [Event::TestFinished, Event::TestFinishedObject])
+}
+
+/// Sends an event about a test or suite, by its name and then with the object.
+pub fn announce(subject: Value, progress: Proc, [by_name, with_object]: [Event; 2]) -> Result {
+    progress.call((by_name, subject.send("name", ())?))?;
+    if profile().events_carry_objects { progress.call((with_object, subject)) } else { Ok(NIL) }
 }
 
 /// A fatal error goes straight into the result, past the suite's exception handlers.
 fn contained(this: Value, step: fn(Value) -> Result) -> Result {
     let Some(exception) = fatal::contain(this, &mut || step(this))? else { return Ok(NIL) };
+    if !fatal::is_first_of(this) {
+        return Ok(NIL);
+    }
     mark_failed(this)?;
     error::add_error(this, exception)
 }
@@ -92,6 +98,9 @@ fn interrupt(this: Value, error: Error) -> Result {
 /// Turns an exception into a fault, or passes the error on.
 pub fn handle(this: Value, error: Error) -> Result {
     let exception = error.exception().ok_or(error)?;
+    if fatal::follows_from_one(this, exception)? {
+        return Ok(NIL);
+    }
     let _handling = error.rescuing(1);
     let handled =
         if is_classic() { handle_classically(this, exception)? } else { this.send("handle_exception", exception)? };

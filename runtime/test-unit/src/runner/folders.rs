@@ -3,7 +3,7 @@
 use super::collectors::{self, add_cases, all_test_cases, append_sorted};
 use crate::profile::{is_classic, is_modern, profile};
 use crate::ruby::{callback, framework, join, list, rescue, text};
-use crate::{case, suite};
+use crate::{case, loading, suite};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -88,6 +88,7 @@ fn collect(this: Value, given: &[Value]) -> Result {
         unloadable: Vec::new(),
     };
     let suites = RArray::empty();
+    loading::note_complete_walk();
     with_load_path(&search.base.clone(), &mut || {
         paths.iter().try_for_each(|path| search.visit(Path::new(&path.to_s()?.text()), suites, true))
     })?;

@@ -28,7 +28,7 @@ pub fn define() {
         .defn("initialize", 1..=2, |this, args| this.set_ivar("@suite", args[0]))
         .def0("create_result", |_| result::class().value().send("new", ()))
         .private("create_result")
-        .def0(entry_point(), |this| observer::follow(this, &mut || run(this)));
+        .def0(entry_point(), |this| super::following::follow(this, &mut || run(this)));
     if is_modern() {
         class().defn("run_suite", 0..=1, |this, args| match argument(args, 0).non_nil() {
             Some(result) => run_tests(this, result),

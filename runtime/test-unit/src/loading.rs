@@ -1,0 +1,140 @@
+//! Files that did not load. Each becomes one failed test, `PATH(DidNotLoad)`, and the other files run.
+//!
+//! A gap ends the innermost file, and whoever required that file goes on. What then breaks for want
+//! of the rest is told in the same failure, so that one gap is one error.
+
+use crate::{fatal, observer};
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use tu2rs_object::{
+    Error, Global, NIL, Result, Value, catch_panic, classes, message_of, pending_gap, program, take_gap,
+};
+
+/// The class that reports name for these failures.
+pub const DID_NOT_LOAD: &str = "DidNotLoad";
+
+pub struct Failure {
+    /// From the project's root, if it is below that.
+    pub file: String,
+    pub exception: Value,
+}
+
+#[derive(Default)]
+struct State {
+    root: RefCell<PathBuf>,
+    /// A plain program has no report to put a failure in, so a gap ends it.
+    has_tests: Cell<bool>,
+    depth: Cell<usize>,
+    /// The depth of the files that were given as the suite.
+    outermost: Cell<usize>,
+    started: RefCell<HashSet<PathBuf>>,
+    /// Converted test files that only a walk of their folder finds.
+    to_be_found: RefCell<Vec<PathBuf>>,
+    unreported: RefCell<Vec<Failure>>,
+}
+
+static STATE: Global<State> = Global::new(State::default);
+
+/// `found_by_walking` are the test files that no other file names.
+pub fn watch(entry_points: usize, has_tests: bool, found_by_walking: &[&str]) {
+    STATE.root.replace(program::absolute(Path::new(".")));
+    STATE.has_tests.set(has_tests || entry_points > 1);
+    // A lone file may be a runner script, which requires the test files.
+    STATE.outermost.set(usize::from(entry_points == 1));
+    STATE.to_be_found.replace(found_by_walking.iter().map(|file| program::absolute(Path::new(file))).collect());
+    tu2rs_object::set_load_guard(guard);
+}
+
+fn shown(file: &Path) -> String {
+    file.strip_prefix(&*STATE.root.borrow()).unwrap_or(file).to_string_lossy().into_owned()
+}
+
+fn guard(file: &Path, top_level: &mut dyn FnMut() -> Result) -> Result {
+    STATE.started.borrow_mut().insert(file.to_owned());
+    // Once tests run, a gap belongs to the test that required the file.
+    if observer::has_started() || !fatal::is_outermost(NIL) || pending_gap().is_some() {
+        return top_level();
+    }
+    let depth = STATE.depth.replace(STATE.depth.get() + 1);
+    let outcome = catch_panic(top_level);
+    STATE.depth.set(depth);
+    if observer::has_started() || !(STATE.has_tests.get() || observer::tally().framework_loaded) {
+        return outcome;
+    }
+    if let Some(exception) = take_gap().or(outcome.err()).and_then(Error::gap) {
+        let file = shown(file);
+        explain(exception, &format!("The rest of {file} did not load, so tests that need it may fail or be missing."))?;
+        STATE.unreported.borrow_mut().push(Failure { file, exception });
+        return Ok(NIL);
+    }
+    let cause = STATE.unreported.borrow().last().map(|failure| failure.exception);
+    match (cause, outcome.err().and_then(Error::exception)) {
+        (Some(cause), Some(exception)) if is_consequence(exception, depth) => {
+            let message = exception.send("message", ())?.to_s()?.text();
+            let first_line = message.lines().next().unwrap_or_default();
+            explain(cause, &format!("{} then stopped too: {first_line} ({})", shown(file), exception.class()))
+        }
+        _ => outcome,
+    }
+}
+
+/// Deeper files keep their other exceptions, which whoever requires them may be waiting to rescue.
+fn is_consequence(exception: Value, depth: usize) -> bool {
+    let ends_program = exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception());
+    exception.is_a(classes::name_error()) || (depth <= STATE.outermost.get() && !ends_program)
+}
+
+fn explain(exception: Value, line: &str) -> Result {
+    exception.put_ivar("message", format!("{}\n{line}", message_of(exception)?.to_s()?.text()));
+    Ok(NIL)
+}
+
+/// Test::Unit's own collectors see converted files as if they were on disk.
+pub(crate) fn note_complete_walk() {
+    STATE.to_be_found.take();
+}
+
+fn take_vanished() -> Vec<PathBuf> {
+    let mut files = STATE.to_be_found.take();
+    files.retain(|file| !STATE.started.borrow().contains(file) && !file.exists());
+    files
+}
+
+/// Loads the test files that the suite would have found in their folder, had their Ruby been kept.
+pub fn load_vanished() -> Result {
+    let files = take_vanished();
+    if !files.is_empty() {
+        let names: Vec<String> = files.iter().map(|file| shown(file)).collect();
+        eprintln!(
+            "note: the suite did not find these converted test files, because their Ruby is gone, \
+             so they are loaded last: {}",
+            names.join(", ")
+        );
+    }
+    files.iter().try_for_each(|file| program::require(&file.to_string_lossy())).map(|()| NIL)
+}
+
+/// The first gap that no run has reported.
+pub fn unreported_gap() -> Option<Error> {
+    STATE.unreported.borrow().first().map(|failure| Error::resume(failure.exception))
+}
+
+pub(crate) fn has_failures() -> bool {
+    !STATE.unreported.borrow().is_empty()
+}
+
+/// For the run that is starting to report.
+pub(crate) fn take_failures() -> Vec<Failure> {
+    let vanished = take_vanished().into_iter().map(|file| {
+        let file = shown(&file);
+        let class = classes::object().define_module("Tu2rs").define_class("MissingFile", classes::exception());
+        let message = format!(
+            "{file} was converted and has tests, but the suite did not find it, because its Ruby is gone.\n\
+             The suite looks for its files on disk. An empty file of that name is enough."
+        );
+        let error = Error::new(class, message).with("backtrace", vec![Value::from(format!("{file}:1"))]);
+        Failure { exception: error.exception().into(), file }
+    });
+    STATE.unreported.take().into_iter().chain(vanished).collect()
+}

@@ -1,0 +1,44 @@
+//! Files that do not load, or that the suite no longer finds, are named, and the others run.
+
+use tu2rs_tests::Sandbox;
+
+#[test]
+fn a_gap_while_a_file_loads_is_one_failure() {
+    let sandbox = Sandbox::copy_of("harness/load_gap");
+    let by_tu2rs = &["test/test_early.rb", "test/test_late.rb", "test/test_whole.rb"][..];
+    for files in [by_tu2rs, &["require_all.rb"], &["collect.rb"]] {
+        let outcome = sandbox.tu2rs(&[&["run", "--json", "report.json", "--junit", "report.xml"], files].concat());
+        outcome
+            .exits(1)
+            .prints("Error: lib/parts.rb(DidNotLoad)")
+            .prints("test/test_late.rb then stopped too: uninitialized constant LateTest::Late (NameError)")
+            .prints("3 tests, 2 assertions, 0 failures, 1 errors");
+        let report: serde_json::Value = serde_json::from_str(&sandbox.read("report.json")).unwrap();
+        assert_eq!(report["tests"][0]["name"], "DidNotLoad::lib/parts.rb");
+        assert!(sandbox.read("report.xml").contains(r#"tests="3" failures="0" errors="1""#));
+    }
+}
+
+#[test]
+fn tests_found_by_walking_outlive_their_ruby() {
+    let sandbox = Sandbox::with(
+        "loading_walked",
+        &[
+            (
+                "all.rb",
+                "Dir['./cases/*.rb'].each { |file| require file if File.size?(file) }\nTest::Unit::AutoRunner.run if ENV['EARLY']",
+            ),
+            ("cases/one.rb", "require 'test/unit'\nclass One < Test::Unit::TestCase\n  def test_a; end\nend"),
+            ("cases/two.rb", "class Two < Test::Unit::TestCase\n  def test_b; end\nend"),
+        ],
+    );
+    sandbox.tu2rs(&["convert", "all.rb", "-o", "crate"]).exits(0);
+    std::fs::remove_file(sandbox.path("cases/two.rb")).unwrap();
+    sandbox.cargo("crate", &["test"]).exits(0).prints("ok. 2 passed").says("their Ruby is gone");
+    let early = sandbox.cargo("crate", &["test", "--config", "env.EARLY='1'"]);
+    early.exits(101).prints("DidNotLoad::cases/two.rb ... FAILED");
+
+    std::fs::remove_file(sandbox.path("all.rb")).unwrap();
+    std::fs::remove_dir_all(sandbox.path("cases")).unwrap();
+    sandbox.cargo("crate", &["test"]).exits(0).prints("ok. 2 passed").says("the project's root is gone");
+}
