@@ -6,15 +6,16 @@ use std::{env, fs};
 
 use xxhash_rust::xxh3::Xxh3;
 
-#[path = "src/runtime/inventory.rs"]
+#[path = "build/inventory.rs"]
 mod inventory;
 
 fn main() {
     let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap());
-    // A checkout has the runtime beside this package. A published package has only `carried/`,
-    // whose links `cargo package` has replaced with what they point to.
+    // A checkout has the runtime beside this package. A published package has a copy in `carried/`.
     let checkout = package.parent().filter(|top| top.join("runtime/object/Cargo.toml").is_file());
-    let inventory = inventory::take(&checkout.map_or(package.join("carried"), Path::to_owned));
+    let top = checkout.map_or(package.join("carried"), Path::to_owned);
+    assert!(top.is_dir(), "this package lacks the runtime's source: make it with .ci/package");
+    let inventory = inventory::take(&top);
 
     let mut table = String::from("&[\n");
     let mut digest = Xxh3::new();

@@ -51,7 +51,7 @@ pub use tu2rs_object::{
 macro_rules! or {
     ($first:expr $(, $other:expr)+ $(,)?) => {{
         let mut value = $first;
-        $(if value.is_falsy() { value = $other; })+
+        let _ = value.is_truthy() $(|| { value = $other; value.is_truthy() })+;
         value
     }};
 }
@@ -62,7 +62,8 @@ macro_rules! or {
 macro_rules! and {
     ($first:expr $(, $other:expr)+ $(,)?) => {{
         let mut value = $first;
-        $(if value.is_truthy() { value = $other; })+
+        // One chain, so that rustc knows that each operand runs after those before it, which may assign locals.
+        let _ = value.is_truthy() $(&& { value = $other; value.is_truthy() })+;
         value
     }};
 }

@@ -116,7 +116,8 @@ fn files_under(folder: &Path) -> Vec<String> {
 }
 
 /// Cargo goes by modification times, so a crate's copy of the runtime counts as already compiled
-/// once it has the times of the cache's copy. Their contents must then be the same.
+/// once it has the times of the cache's copy. Their contents must then be the same, but for the
+/// files that say which parts the crate carries.
 fn reuse_compiled_runtime(carried: &Path) {
     static CACHE_IS_CURRENT: Once = Once::new();
     CACHE_IS_CURRENT.call_once(|| {
@@ -126,7 +127,7 @@ fn reuse_compiled_runtime(carried: &Path) {
         return;
     }
     let cached = cache().join("runtime").join(env!("CARGO_PKG_VERSION")).join("runtime");
-    for file in files_under(carried) {
+    for file in files_under(carried).into_iter().filter(|file| !file.ends_with("Cargo.toml") && file != "src/lib.rs") {
         let (copy, original) = (carried.join(&file), cached.join(&file));
         assert!(fs::read(&copy).unwrap() == fs::read(&original).unwrap(), "{file} differs from the cache's copy");
         let modified = fs::metadata(original).unwrap().modified().unwrap();

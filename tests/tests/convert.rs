@@ -32,9 +32,11 @@ fn the_crate_stands_alone() {
     convert(&sandbox, &[]).exits(0);
     let own_files =
         sandbox.files("rust-suite").into_iter().filter(|file| !file.starts_with("runtime/")).collect::<Vec<_>>();
+    let manifest = sandbox.read("rust-suite/Cargo.toml");
+    let is_listed_package = |line: &str| line.contains("overflow-checks") && !line.starts_with("tu2rs-object ");
+    let manifest: Vec<_> = manifest.lines().filter(|line| !is_listed_package(line)).collect();
     insta::assert_snapshot!(
-        [own_files.join("\n"), sandbox.read("rust-suite/Cargo.toml"), sandbox.read("rust-suite/suite/main.rs")]
-            .join("\n\n")
+        [own_files.join("\n"), manifest.join("\n"), sandbox.read("rust-suite/suite/main.rs")].join("\n\n")
     );
 
     let first = sandbox
@@ -91,20 +93,68 @@ fn the_crate_outlives_a_project_that_lies_elsewhere() {
     sandbox.cargo("rust-suite", &["test"]).exits(0).prints("ok. 1 passed").says("is gone");
 }
 
+fn metadata(sandbox: &Sandbox, folder: &str) -> serde_json::Value {
+    sandbox.cargo(folder, &["metadata", "--no-deps", "--format-version", "1"]).exits(0).json()
+}
+
 #[test]
 fn the_crate_fits_into_a_workspace_as_a_member_or_not() {
-    let sandbox = Sandbox::with(
-        "outer",
-        &[("a_test.rb", PASSING_TEST), ("Cargo.toml", "[workspace]\nresolver = \"3\"\nmembers = [\"crates/*\"]\n")],
-    );
-    let workspace_root = |folder: &str| {
-        sandbox.cargo(folder, &["metadata", "--no-deps", "--format-version", "1"]).exits(0).json()["workspace_root"]
-            .clone()
-    };
-    convert(&sandbox, &["-o", "crates/suite"]).exits(0).says("[profile.dev]");
-    assert_eq!(workspace_root("crates/suite"), "ROOT");
-    convert(&sandbox, &["-o", "apart"]).exits(0);
-    assert_eq!(workspace_root("apart"), "ROOT/apart");
+    let workspace =
+        "[workspace]\nresolver = \"3\"\nmembers = [\"crates/*\", \"old/suite\"] # Ours.\nexclude = [\"old\"]\n";
+    let sandbox = Sandbox::with("outer", &[("one/a_test.rb", "eval '1'; TestCase"), ("two/a_test.rb", PASSING_TEST)]);
+    sandbox.write("Cargo.toml", workspace);
+    sandbox.tu2rs(&["convert", "one", "-o", "crates/suite"]).exits(0).says("opt-level = 2");
+    sandbox.tu2rs(&["convert", "two", "-o", "old/suite"]).exits(0);
+    assert_eq!(sandbox.read("Cargo.toml"), workspace.replace("\"old\"]", "\"old\", \"tu2rs-runtime\"]"));
+    let outer = metadata(&sandbox, "old/suite");
+    assert_eq!(outer["workspace_root"], "ROOT");
+    assert_eq!(outer["workspace_members"].as_array().unwrap().len(), 2);
+    sandbox.tu2rs(&["convert", "one", "-o", "crates/suite", "--check"]).exits(0);
+
+    sandbox.tu2rs(&["convert", "two", "-o", "apart"]).exits(0);
+    assert_eq!(metadata(&sandbox, "apart")["workspace_root"], "ROOT/apart");
+    assert_eq!(metadata(&sandbox, "apart/runtime")["workspace_root"], "ROOT/apart/runtime");
+}
+
+#[test]
+fn the_runtime_can_live_elsewhere_and_come_back() {
+    let sandbox = converted();
+    convert(&sandbox, &["--runtime", "shared"]).exits(0);
+    assert!(!sandbox.path("rust-suite/runtime").exists() && sandbox.path("shared/object").exists());
+    assert!(sandbox.read("rust-suite/Cargo.toml").contains("path = \"../shared\""));
+    convert(&sandbox, &["--check"]).exits(0);
+    convert(&sandbox, &["--runtime", "rust-suite/inner"]).exits(2).says("overlap");
+    convert(&sandbox, &["-o", "other", "--runtime", "rust-suite"]).exits(2).says("holds a suite");
+    convert(&sandbox, &["--runtime", "rust-suite/runtime"]).exits(0);
+    assert!(sandbox.path("rust-suite/runtime/object").exists());
+}
+
+#[test]
+fn only_the_parts_in_use_are_carried() {
+    let sandbox = converted();
+    let carries = |part: &str| sandbox.path("rust-suite/runtime").join(part).exists();
+    assert!(carries("object") && !carries("stdlib/yaml") && !carries("ruby18") && !carries("eval"));
+    let manifest = sandbox.read("rust-suite/Cargo.toml");
+    sandbox.write("rust-suite/Cargo.toml", manifest.replace("features = []", "features = [\"yaml\"]"));
+    convert(&sandbox, &[]).exits(0);
+    assert!(carries("stdlib/yaml") && !carries("ruby18"));
+    sandbox.cargo("rust-suite", &["update", "--workspace", "--locked", "--offline"]).exits(0);
+}
+
+#[test]
+fn the_users_own_code_keeps_its_checks() {
+    let library = "pub fn is_checked() -> bool {
+    let overflows = std::panic::catch_unwind(|| std::hint::black_box(u8::MAX) + 1).is_err();
+    overflows && cfg!(debug_assertions)
+}";
+    let sandbox = Sandbox::with("checked", &[("a_test.rb", PASSING_TEST), ("own/src/lib.rs", library)]);
+    sandbox.write("own/Cargo.toml", "[package]\nname = \"own\"\nedition = \"2024\"\n");
+    convert(&sandbox, &[]).exits(0);
+    append(&sandbox, "rust-suite/Cargo.toml", "\n[dependencies.own]\npath = \"../own\"\n");
+    let custom = "rust-suite/suite/custom/mod.rs";
+    let check = "{\n    println!(\"checks: {} {}\", own::is_checked(), cfg!(debug_assertions));\n";
+    sandbox.write(custom, sandbox.read(custom).replacen("{\n", check, 1));
+    sandbox.cargo("rust-suite", &["test"]).exits(0).prints("checks: true true");
 }
 
 #[test]

@@ -51,6 +51,24 @@ fn notices_a_new_test_file() {
 }
 
 #[test]
+fn notices_settings_that_were_not_there_before() {
+    let sandbox = Sandbox::with("growing", &[("a_test.rb", PASSING_TEST)]);
+    sandbox.tu2rs(&["run", "."]).exits(0).prints("1 tests");
+    sandbox.write("test-unit.yml", "runner: console\nconsole_options:\n  arguments: --verbose\n");
+    sandbox.tu2rs(&["run", "."]).exits(0).prints("test_truth:");
+}
+
+#[test]
+fn builds_in_the_cache_wherever_cargo_is_told_to_build() {
+    // The folder's name makes this a program that no earlier run has built.
+    let sandbox = Sandbox::new("build_dir");
+    sandbox.write("a_test.rb", format!("{PASSING_TEST}{:?}\n", sandbox.root));
+    let mut run = sandbox.tu2rs_command();
+    sandbox.run(run.args(["run", "."]).env("CARGO_BUILD_BUILD_DIR", sandbox.path("elsewhere"))).exits(0);
+    assert!(!sandbox.path("elsewhere").exists());
+}
+
+#[test]
 fn keeps_the_working_directory_and_the_spelling_of_paths() {
     let sandbox = Sandbox::with("spelling", &[("app/test/where.rb", "puts $0, __FILE__, Dir.pwd"), ("work/.keep", "")]);
     let outcome =

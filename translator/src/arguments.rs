@@ -139,6 +139,9 @@ pub struct Convert {
     /// The crate's folder
     #[arg(short, long, value_name = "DIR", default_value = "rust-suite", value_hint = clap::ValueHint::DirPath)]
     pub output: PathBuf,
+    /// Keep the runtime in DIR, where several suites can share it [default: in the crate, or where it was last time]
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    pub runtime: Option<PathBuf>,
     /// Overwrite edited files, and write into a folder that tu2rs did not make
     #[arg(long)]
     pub force: bool,

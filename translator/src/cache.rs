@@ -24,7 +24,7 @@ use self::stamp::Stamp;
 use crate::arguments::Execution;
 use crate::crate_files::{LOCK, MANIFEST};
 use crate::disk::Disk;
-use crate::package::{self, Purpose, Sources};
+use crate::package::{self, Purpose, Setting, Sources};
 use crate::project::{Project, Suite};
 use crate::{paths, runtime, terminal};
 
@@ -73,7 +73,7 @@ impl Cache {
         let selection = &project.selection;
         let identity = format!("{:?}", (&selection.entry_points, project.ruby, project.test_unit));
         let name = format!("{}-{}", package::name_for(paths::name(&selection.root)), &digest([&*identity])[..8]);
-        let manifest = sources.manifest(&name, true)?;
+        let manifest = sources.manifest(&name, &Setting::Cache)?;
         let settings = cargo::settings(release);
         let texts = sources.files.iter().flat_map(|(name, text)| [&**name, &**text]);
         let program = self
@@ -95,16 +95,16 @@ impl Cache {
         self.write_crate(&folder, &name, &sources, &manifest).with_context(|| self.cannot_write())?;
         let built = cargo::build(&folder, &name, &self.folder.join("target"), release)?;
         fs::create_dir_all(paths::folder_of(&program))?;
-        fs::rename(built, &program).with_context(|| self.cannot_write())?;
+        move_file(&built, &program).with_context(|| self.cannot_write())?;
         self.prune(&name);
         Ok(program)
     }
 
     fn write_crate(&self, folder: &Path, name: &str, sources: &Sources, manifest: &str) -> Result<()> {
-        let runtime = runtime::files()?;
-        let runtime_folder = self.folder.join("runtime").join(VERSION);
-        mirror::write(&runtime_folder, runtime.iter().map(|(name, content)| (&**name, &**content)))?;
-        let lock = runtime::lock(name)?;
+        let whole = runtime::Parts::all()?;
+        let runtime_folder = self.folder.join("runtime").join(VERSION).join("runtime");
+        mirror::write(&runtime_folder, whole.files().iter().map(|(name, content)| (&**name, &**content)))?;
+        let lock = whole.lock(name)?.to_string();
         let files = sources.files.iter().map(|(name, text)| (&**name, text.as_bytes()));
         mirror::write(folder, files.chain([(MANIFEST, manifest.as_bytes()), (LOCK, lock.as_bytes())]))?;
         // Through this link cargo sees the same packages, with the same times, from every suite.
@@ -171,6 +171,16 @@ impl Cache {
             }
         }
     }
+}
+
+/// A rename, or a copy that appears whole where a link leads to another file system.
+fn move_file(from: &Path, to: &Path) -> Result<()> {
+    if fs::rename(from, to).is_err() {
+        let draft = tempfile::NamedTempFile::new_in(paths::folder_of(to))?.into_temp_path();
+        fs::copy(from, &draft)?;
+        draft.persist(to)?;
+    }
+    Ok(())
 }
 
 fn oldest_last(folder: &Path) -> Vec<(PathBuf, Duration)> {

@@ -1,10 +1,12 @@
 //! Every look at the user's files goes through here and is remembered, so that a later run can
-//! tell that nothing has changed by looking again, without parsing anything.
+//! tell that nothing has changed by looking again, without parsing anything. What was looked for
+//! and not found counts too, and so does the environment.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::{fs, io};
+use std::{env, fs, io};
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
@@ -23,12 +25,15 @@ pub enum Kind {
     Missing,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 enum Look {
     Kind,
     Content,
     Listing,
     RealPath,
+    FilesEnding(String),
+    /// Its name stands in place of a path.
+    Variable,
 }
 
 /// What was seen, as digests.
@@ -96,6 +101,23 @@ impl Disk {
         Ok(listing)
     }
 
+    /// The files directly in `folder` whose names end so, sorted.
+    #[allow(dead_code, reason = "for settings that are found by listing a folder")]
+    pub fn files_ending(&self, folder: &Path, ending: &str) -> Vec<PathBuf> {
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut files: Vec<_> = entries.filter(|path| paths::name(path).ends_with(ending) && path.is_file()).collect();
+        files.sort();
+        self.remember(Look::FilesEnding(ending.to_owned()), folder, xxh3_64(format!("{files:?}").as_bytes()));
+        files
+    }
+
+    /// An environment variable.
+    pub fn variable(&self, name: &str) -> Option<OsString> {
+        let value = env::var_os(name);
+        self.remember(Look::Variable, Path::new(name), xxh3_64(format!("{value:?}").as_bytes()));
+        value
+    }
+
     /// Walks the sub-folders of `top` that `enter` accepts, following links once.
     pub fn walk(&self, top: &Path, enter: &dyn Fn(&Path) -> bool) -> Walk {
         let mut walk = Walk::default();
@@ -104,7 +126,7 @@ impl Disk {
         // Linked folders wait, so that a folder with two names is found under its real one.
         let mut links = Vec::new();
         while let Some(folder) = folders.pop().or_else(|| links.pop()) {
-            let real = folder.canonicalize().unwrap_or_else(|_| folder.clone());
+            let real = self.real_path(&folder);
             let holder = paths::folder_of(&folder).canonicalize();
             if folder != top && holder.is_ok_and(|holder| holder.starts_with(&real)) {
                 walk.loops.push(folder);
@@ -149,6 +171,8 @@ impl Observations {
                 Look::Content => _ = disk.read(path),
                 Look::Listing => _ = disk.list(path),
                 Look::RealPath => _ = disk.real_path(path),
+                Look::FilesEnding(ending) => _ = disk.files_ending(path, ending),
+                Look::Variable => _ = disk.variable(&paths::text(path)),
             }
             disk.seen.lock().unwrap().get(key) == Some(digest)
         })
@@ -188,4 +212,45 @@ fn read_listing(folder: &Path) -> io::Result<Listing> {
     }
     listing.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(listing.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_was_looked_for_counts_once_it_appears() {
+        let looks: [fn(&Disk, &Path); 3] = [
+            |disk, folder| _ = disk.has_file(&folder.join("ci.yml")),
+            |disk, folder| _ = disk.read(&folder.join("ci.yml")),
+            |disk, folder| _ = disk.files_ending(folder, ".yml"),
+        ];
+        for look in looks {
+            let (folder, disk) = (tempfile::tempdir().unwrap(), Disk::default());
+            look(&disk, folder.path());
+            fs::write(folder.path().join("test.log"), "").unwrap();
+            assert!(disk.observations().still_hold());
+            fs::write(folder.path().join("ci.yml"), "").unwrap();
+            assert!(!disk.observations().still_hold());
+        }
+    }
+
+    /// A look that the cache does not know of would leave a stale binary in use.
+    #[test]
+    fn the_analysis_looks_only_through_the_disk() {
+        let direct = regex_lite::Regex::new(
+            r"\bfs::|env::var|glob::glob|WalkDir|\.(is_file|is_dir|is_symlink|exists|canonicalize|read_dir|metadata)\(\)",
+        )
+        .unwrap();
+        let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+        let mut found = Vec::new();
+        for file in walkdir::WalkDir::new(&sources).into_iter().map(|entry| entry.unwrap().into_path()) {
+            if file.is_file() && paths::relative(&sources, &file).starts_with("project") {
+                let text = fs::read_to_string(&file).unwrap();
+                let code = text.split("#[cfg(test)]").next().unwrap();
+                found.extend(direct.find_iter(code).map(|look| format!("{}: {}", file.display(), look.as_str())));
+            }
+        }
+        assert_eq!(found, [""; 0]);
+    }
 }

@@ -75,13 +75,29 @@ impl Destination {
         self.record.as_ref().map(|record| &*record.package)
     }
 
+    /// The folder of `--runtime` when it was last converted.
+    pub fn runtime_folder(&self) -> Option<PathBuf> {
+        Some(crate::paths::expand(&self.folder, self.record.as_ref()?.runtime.as_ref()?))
+    }
+
+    /// The Cargo.toml that is there now, with the user's changes.
+    pub fn manifest(&self) -> Option<toml_edit::DocumentMut> {
+        fs::read_to_string(self.folder.join(MANIFEST)).ok()?.parse().ok()
+    }
+
+    /// The Cargo.toml as tu2rs last wrote it.
+    pub fn generated_manifest(&self) -> Option<toml_edit::DocumentMut> {
+        self.record.as_ref()?.manifest.parse().ok()
+    }
+
     pub fn is_new(&self) -> bool {
         self.record.is_none()
     }
 
     /// Weighs three versions of each file: last generated, on disk, and wanted now.
-    pub fn plan(&self, package: &str, wanted: Files) -> Result<Plan> {
-        let record = Record::new(package, &wanted);
+    pub fn plan(&self, package: &str, runtime_folder: Option<&Path>, wanted: Files) -> Result<Plan> {
+        let mut record = Record::new(package, &wanted);
+        record.runtime = runtime_folder.map(|folder| crate::paths::relative(&self.folder, folder));
         let nothing = Record::new(package, &Files::new());
         let previous = self.record.as_ref().unwrap_or(&nothing);
         let mut plan = Plan::default();
@@ -177,7 +193,7 @@ impl Plan {
 }
 
 /// Resolves the links in as much of `path` as exists.
-fn resolved(path: &Path) -> PathBuf {
+pub fn resolved(path: &Path) -> PathBuf {
     let real = path.ancestors().find_map(|start| Some((start.canonicalize().ok()?, path.strip_prefix(start).ok()?)));
     real.map_or(path.to_owned(), |(start, rest)| crate::paths::expand(&start, rest))
 }

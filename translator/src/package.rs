@@ -16,7 +16,7 @@ use self::layout::{Layout, Module};
 use self::spelling::Spelling;
 use crate::crate_files::{CUSTOM, RECORD};
 use crate::project::Project;
-use crate::{parallel, terminal};
+use crate::{parallel, runtime, terminal};
 
 /// The Rust of the test target.
 pub struct Sources {
@@ -32,6 +32,16 @@ pub enum Purpose<'a> {
     Run,
     /// In the project's root, found from a crate in this folder.
     Keep(&'a Path),
+}
+
+/// Where a crate stands, which decides what its manifest says of workspaces and profiles.
+pub enum Setting {
+    /// In the cache, where it holds no Rust of the user's.
+    Cache,
+    /// A workspace of its own. `runtime` is the way to the runtime, which is made of `packages`.
+    Alone { runtime: String, packages: BTreeSet<String> },
+    /// In the user's workspace.
+    Member { runtime: String },
 }
 
 #[derive(Template)]
@@ -73,15 +83,11 @@ struct Custom;
 #[template(path = "manifest.toml")]
 struct Manifest<'a> {
     name: &'a str,
-
+    rust_version: &'a str,
     features: &'a BTreeSet<&'static str>,
-    standalone: bool,
-}
-
-#[derive(Template)]
-#[template(path = "profiles.toml")]
-pub struct Profiles<'a> {
-    pub name: &'a str,
+    /// As a TOML string.
+    runtime: String,
+    setting: &'a Setting,
 }
 
 #[derive(Template)]
@@ -91,6 +97,7 @@ struct Readme<'a> {
     ruby: String,
     test_unit: String,
     libraries: Vec<String>,
+    runtime: &'a str,
     record: &'a str,
 }
 
@@ -145,9 +152,14 @@ impl Sources {
         Ok(sources)
     }
 
-    /// A `standalone` crate is its own workspace, and so decides how it is optimised.
-    pub fn manifest(&self, name: &str, standalone: bool) -> Result<String> {
-        Ok(Manifest { name, features: &self.features, standalone }.render()?)
+    pub fn manifest(&self, name: &str, setting: &Setting) -> Result<String> {
+        let runtime = match setting {
+            Setting::Cache => runtime::FOLDER,
+            Setting::Alone { runtime, .. } | Setting::Member { runtime } => runtime,
+        };
+        let runtime = toml_edit::Value::from(runtime).to_string();
+        Ok(Manifest { name, rust_version: runtime::RUST_VERSION, features: &self.features, runtime, setting }
+            .render()?)
     }
 }
 
@@ -180,7 +192,7 @@ fn translate(module: &Module) -> Result<tu2rs_emit::Module> {
     Ok(tu2rs_emit::Module { text, needs_evaluator: false })
 }
 
-pub fn readme(project: &Project, name: &str) -> Result<String> {
+pub fn readme(project: &Project, name: &str, runtime: &str) -> Result<String> {
     let libraries = project.libraries.iter().flat_map(|library| project.names_in(library));
     let readme = Readme {
         name,
@@ -189,6 +201,7 @@ pub fn readme(project: &Project, name: &str) -> Result<String> {
         libraries: libraries
             .map(|name| name.replace(|c: char| !c.is_alphanumeric() && !"-_.".contains(c), "_"))
             .collect(),
+        runtime,
         record: RECORD,
     };
     Ok(readme.render()?)

@@ -23,7 +23,8 @@ end
 "##;
 
 /// `E` is an expression, `C` a condition, `V` a local and `S` statements. `L`, `B` and `R` are
-/// statements in a loop, a block and a rescue clause. `~` may be a line break.
+/// statements in a loop, a block and a rescue clause. `~` may be a line break. `F` is a fresh local,
+/// the same throughout its template, so that nothing else gives it a value.
 const EXPRESSIONS: &[&str] = &[
     "note(~E)",
     "note(~E, ~E)",
@@ -62,10 +63,34 @@ const EXPRESSIONS: &[&str] = &[
     "begin\nS\nrescue\nR\nelse\nS\nensure\nS\nend",
     "begin\nS\nensure\nS\nend",
     "(S)",
+    "(E && (F = E) && note(F))",
+    "(E || (F = E) || note(F))",
+    "(E && ((F = E) || E) && F)",
+    "((E && (F = E)) || note(F))",
+    "(!(E || (F = E)) && note(F))",
+    "(C && (F = E) ? note(F) : E)",
+    "(C && (F = E) ? E : note(F))",
+    "(unless C || (F = E)\nnote(F)\nend)",
+    "(while more? && (F = E)\nnote(F)\nL\nend)",
+    "(until !more? || (F = E)\nL\nend\nnote(F))",
+    "(case\nwhen C && (F = E)\nnote(F)\nwhen (F = E), F\nS\nend)",
+    "(case E\nwhen 1, (F = E)\nS\nelse\nnote(F)\nend)",
+    "(E&.then(&(F = :itself)) && F)",
+    "begin\nC && (F = E) && note(F)\nrescue\nR\nend",
 ];
 
 const LEAVES: &[&str] = &["V", "V", "V", "1", "2", "nil", "false", "@field", "more?", "note(V)", "[1, 2]"];
-const CONDITIONS: &[&str] = &["more?", "more?", "E", "(more? && E)", "(E || more?)", "!more?"];
+const CONDITIONS: &[&str] = &[
+    "more?",
+    "more?",
+    "E",
+    "(more? && E)",
+    "(E || more?)",
+    "!more?",
+    "(V = E)",
+    "(more? && (F = E) && F)",
+    "((F = E) || F)",
+];
 
 /// The jumps that Ruby allows at some place, beyond `return` and `raise`.
 #[derive(Clone, Copy, Default)]
@@ -75,10 +100,13 @@ struct Place {
     can_retry: bool,
 }
 
-struct Generator<'r>(&'r mut Rng);
+struct Generator<'r> {
+    rng: &'r mut Rng,
+    fresh_locals: u32,
+}
 
 pub fn program(rng: &mut Rng, methods: usize) -> String {
-    let mut generator = Generator(rng);
+    let mut generator = Generator { rng, fresh_locals: 0 };
     let method = |number| {
         let place = Place { depth: 2 + number % 3, ..Place::default() };
         let body = generator.fill("S\nS\n[V, V]", place);
@@ -89,16 +117,18 @@ pub fn program(rng: &mut Rng, methods: usize) -> String {
 
 impl Generator<'_> {
     fn pick(&mut self, options: &[&'static str]) -> &'static str {
-        options[self.0.usize(..options.len())]
+        options[self.rng.usize(..options.len())]
     }
 
     fn fill(&mut self, template: &str, place: Place) -> String {
         let inner = Place { depth: place.depth.saturating_sub(1), ..place };
         // Ruby refuses a `retry` under an `ensure`, and jumps in a default value or a loop's test.
-        let is_plain = ["ensure", "->", "while"].iter().any(|word| template.contains(word));
+        let is_plain = ["ensure", "->", "while", "until"].iter().any(|word| template.contains(word));
         let inner = if is_plain { Place { depth: inner.depth, ..Place::default() } } else { inner };
         let inner = Place { can_break: place.can_break && (!is_plain || template.contains("ensure")), ..inner };
         let mut text = String::new();
+        self.fresh_locals += 1;
+        let fresh = format!("f{}", self.fresh_locals);
         for (at, symbol) in template.char_indices() {
             let is_word = template[at + 1..].starts_with(|next: char| next.is_ascii_lowercase());
             match symbol {
@@ -110,6 +140,7 @@ impl Generator<'_> {
                     text += &self.fill(condition, inner);
                 }
                 'V' => text += self.pick(&["a", "b", "c", "d"]),
+                'F' => text += &fresh,
                 'S' => text += &self.statements(inner),
                 'L' | 'B' => text += &self.statements(Place { can_break: true, can_retry: false, ..inner }),
                 'R' => text += &self.statements(Place { can_retry: !is_plain, ..inner }),
@@ -120,7 +151,7 @@ impl Generator<'_> {
     }
 
     fn expression(&mut self, place: Place) -> String {
-        let is_leaf = place.depth == 0 || self.0.u8(..3) == 0;
+        let is_leaf = place.depth == 0 || self.rng.u8(..3) == 0;
         let template = self.pick(if is_leaf { LEAVES } else { EXPRESSIONS });
         self.fill(template, place)
     }
@@ -129,7 +160,7 @@ impl Generator<'_> {
         let mut jumps = vec!["return E", "raise TypeError", "raise 'x'"];
         jumps.extend(["break", "break E", "next", "next E", "redo"].iter().filter(|_| place.can_break));
         jumps.extend(["retry", "retry"].iter().filter(|_| place.can_retry));
-        let statement = |_| match self.0.u8(..6) {
+        let statement = |_| match self.rng.u8(..6) {
             0 => {
                 let jump = self.pick(&jumps);
                 let template = self.pick(&["if more?\nJ\nend", "if more?\nV = 3\nJ\nnote(V)\nend", "(J if more?)"]);

@@ -32,6 +32,8 @@ pub fn build(folder: &Path, name: &str, target: &Path, release: bool) -> Result<
         .args(release.then_some("--release"))
         .arg("--target-dir")
         .arg(target)
+        // Cargo's `build.build-dir` would put the binary outside the cache, perhaps on another file system.
+        .env("CARGO_BUILD_BUILD_DIR", target)
         .env("CARGO_TERM_QUIET", "false")
         .current_dir(folder)
         .stdin(Stdio::null())

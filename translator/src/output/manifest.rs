@@ -44,7 +44,7 @@ fn merge_table(
                 None => edited.remove(key),
             };
         } else if let (Some(before), Some(now), Some(list)) = (
-            before.and_then(Item::as_array),
+            before.map_or(Some(&Array::new()), Item::as_array),
             now.and_then(Item::as_array),
             edited.get_mut(key).and_then(Item::as_array_mut),
         ) {

@@ -18,6 +18,9 @@ pub struct Record {
     format: u32,
     generator: String,
     pub package: String,
+    /// The way from the crate to the folder of `--runtime`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub runtime: Option<String>,
     /// In full, because the user's changes to it are merged key by key.
     pub manifest: String,
     /// The digest of each file as it was generated.
@@ -31,6 +34,7 @@ impl Record {
             format: FORMAT,
             generator: concat!("tu2rs ", env!("CARGO_PKG_VERSION")).to_owned(),
             package: package.to_owned(),
+            runtime: None,
             manifest: files.get(MANIFEST).map_or(String::new(), |text| String::from_utf8_lossy(text).into_owned()),
             files: generated.map(|(name, content)| (name.clone(), digest(content))).collect(),
         }

@@ -218,7 +218,8 @@ impl Reached<'_> {
             features.extend(features.contains("yaml").then_some("date"));
         }
         // Test::Unit reads its settings from this file.
-        if self.selection.root.join("test-unit.yml").is_file() {
+        let folders = [&self.selection.root, &self.selection.working_folder];
+        if folders.iter().any(|folder| self.disk.has_file(&folder.join("test-unit.yml"))) {
             features.insert("yaml");
         }
 

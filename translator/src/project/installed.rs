@@ -47,7 +47,7 @@ impl Installed {
     pub fn ask(command_line: &str, disk: &Disk) -> Self {
         let mut installed = Self::default();
         let Ok(mut ruby) = ruby_command(command_line) else { return installed };
-        for folder in env::split_paths(&env::var_os("PATH").unwrap_or_default()) {
+        for folder in env::split_paths(&disk.variable("PATH").unwrap_or_default()) {
             disk.kind(&folder.join(ruby.get_program()));
         }
         let answer = ruby.args(["-e", QUESTION]).output().map(|answer| answer.stdout).unwrap_or_default();

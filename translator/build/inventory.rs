@@ -1,4 +1,4 @@
-//! Lists the files that building the runtime takes. Shared by the build script and its test.
+//! Lists the files that building the runtime takes.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
