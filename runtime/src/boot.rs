@@ -19,6 +19,7 @@ pub(crate) fn define_core() {
     tu2rs_text::define();
     tu2rs_collections::define();
     tu2rs_system::define();
+    tu2rs_object::children::set_ending(|outcome| tu2rs_system::end_child(outcome, tu2rs_kernel::finish));
     tu2rs_time::define();
     tu2rs_threads::define();
     tu2rs_stdlib_rubygems::define();
@@ -33,6 +34,7 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_threads::LIBRARIES);
     add_libraries(tu2rs_stdlib_rubygems::LIBRARIES);
     add_libraries(tu2rs_stdlib_common::LIBRARIES);
+    add_libraries(tu2rs_stdlib_socket::LIBRARIES);
     #[cfg(feature = "zlib")]
     add_libraries(tu2rs_stdlib_zlib::LIBRARIES);
     #[cfg(feature = "yaml")]

@@ -1,5 +1,7 @@
 //! A converted suite: its files, and how Ruby would load them.
 
+mod child_ruby;
+
 use crate::root::{find_root, warn_if_parted};
 use crate::{additions, boot};
 use std::ffi::OsString;
@@ -153,6 +155,9 @@ impl Suite {
     /// Runs the tests as `arguments`, those of a test binary, ask.
     #[doc(hidden)]
     pub fn run_as_tests(mut self, arguments: &[OsString]) -> ExitCode {
+        if let Some(status) = child_ruby::run_if_asked(&mut self) {
+            return status;
+        }
         let harness = match Harness::from_arguments(arguments) {
             Ok(harness) => harness,
             Err(status) => return status,
@@ -160,6 +165,7 @@ impl Suite {
         let added = std::mem::take(&mut self.additions);
         self.start(|suite| {
             added.install(harness.wants_translated());
+            child_ruby::offer(arguments, harness.wants_translated());
             let paths = suite.files.iter().map(|file| file.path);
             warn_if_parted(paths.clone());
             let libraries: Vec<_> = paths.filter(|path| !suite.entry_points.contains(path)).collect();
@@ -175,8 +181,14 @@ impl Suite {
 
     /// Runs the program as `ruby` would, with `arguments` as `ARGV`.
     #[doc(hidden)]
-    pub fn run_as_ruby(self, arguments: &[OsString]) -> ExitCode {
-        self.start(|suite| tu2rs_kernel::finish(suite.load(arguments)))
+    pub fn run_as_ruby(mut self, arguments: &[OsString]) -> ExitCode {
+        if let Some(status) = child_ruby::run_if_asked(&mut self) {
+            return status;
+        }
+        self.start(|suite| {
+            child_ruby::offer(arguments, false);
+            tu2rs_kernel::finish(suite.load(arguments))
+        })
     }
 
     /// Starts Ruby in the root folder, and exits with what `program` returns.

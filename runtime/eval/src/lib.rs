@@ -12,3 +12,4 @@ mod source;
 
 pub use locals::expose;
 pub use methods::define;
+pub use source::run_source;

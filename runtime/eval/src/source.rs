@@ -110,11 +110,21 @@ pub(crate) fn load_file(path: &Path, this: Value) -> Result {
     let site = caller::site();
     let bytes =
         std::fs::read(path).map_err(|_| Error::of("LoadError", format!("cannot load such file -- {}", site.file)))?;
-    let program = keep(tu2rs_syntax::parse(site.file, &bytes, version_of(site.file)))?;
+    run(&bytes, Some(path), this)
+}
+
+/// Evaluates a program that is in no file, such as `ruby -e` is given, in the running frame.
+pub fn run_source(bytes: &[u8], this: Value) -> Result {
+    run(bytes, None, this)
+}
+
+fn run(bytes: &[u8], path: Option<&Path>, this: Value) -> Result {
+    let site = caller::site();
+    let program = keep(tu2rs_syntax::parse(site.file, bytes, version_of(site.file)))?;
     let locals = Activation::new(program, program.scope, Outer::Nothing);
     if site.label == "<main>" {
         Binding::include_at_top_level(locals.visible());
-        program.data.iter().try_for_each(|data| define_data(path, data))?;
+        program.data.iter().zip(path).try_for_each(|(data, path)| define_data(path, data))?;
     }
     Evaluator::new(this, locals).run(&program.body)
 }

@@ -8,7 +8,7 @@ use crate::follower::PROGRAM;
 use crate::session::{Shared, problem};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
-use tu2rs_object::{Result, interrupts};
+use tu2rs_object::{Result, children, interrupts};
 use tu2rs_test_unit::observer::stop_test;
 
 /// How long past its limit a test may fail to notice the interrupt.
@@ -48,11 +48,18 @@ pub fn start(limit: Duration, session: Shared) {
 
 /// Gives what runs next the whole limit.
 pub fn restart() {
-    *watch() = LIMIT.get().map(|_| Watch { since: Instant::now(), interrupts: 0 });
+    set_watch(LIMIT.get().map(|_| Watch { since: Instant::now(), interrupts: 0 }));
 }
 
 pub fn pause() {
-    *watch() = None;
+    set_watch(None);
+}
+
+/// A forked child has no watchdog, and its copy of the lock may never be let go.
+fn set_watch(new: Option<Watch>) {
+    if !children::is_child() {
+        *watch() = new;
+    }
 }
 
 fn message(limit: Duration) -> String {
@@ -60,6 +67,9 @@ fn message(limit: Duration) -> String {
 }
 
 fn stop_if_overdue() -> Result<()> {
+    if children::is_child() {
+        return Ok(());
+    }
     let Some((&limit, overdue)) = LIMIT.get().zip(*watch()).filter(|(limit, watch)| watch.since.elapsed() >= **limit)
     else {
         return Ok(());

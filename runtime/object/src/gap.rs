@@ -30,6 +30,7 @@ fn gap(class: &'static str, mut message: String, backtrace: Backtrace) -> Error 
     if let Some(location) = backtrace.0.iter().find(|location| !location.file.starts_with("/tu2rs/")) {
         message += &format!(" ({}:{})", location.file, location.line);
     }
+    crate::children::leave_gap(&message);
     let class = classes::object().define_module("Tu2rs").define_class(class, classes::exception());
     let exception = Value::new_object(class);
     exception.put_ivar("message", message);

@@ -33,6 +33,7 @@ mod arguments;
 mod array;
 mod backtrace;
 mod cache;
+pub mod children;
 mod class;
 pub mod classes;
 mod coerce;

@@ -96,7 +96,7 @@ pub fn unhurried<T>(print: impl FnOnce() -> T) -> T {
 /// Starts the flusher once there have been enough flushes for it to pay.
 fn has_flusher() -> bool {
     OUTPUT.unhurried_flushes.update(|count| count.saturating_add(1));
-    if OUTPUT.unhurried_flushes.get() < FLUSHES_WORTH_A_THREAD {
+    if OUTPUT.unhurried_flushes.get() < FLUSHES_WORTH_A_THREAD || crate::children::is_child() {
         return false;
     }
     static STARTED: OnceLock<bool> = OnceLock::new();
@@ -110,6 +110,18 @@ fn has_flusher() -> bool {
         }
     };
     *STARTED.get_or_init(|| std::thread::Builder::new().stack_size(64 << 10).spawn(flush_what_is_owed).is_ok())
+}
+
+/// Runs `fork` with nothing buffered and the flusher outside its lock. The child has no flusher,
+/// and nobody would read what it captured.
+pub(crate) fn across_fork(fork: fn() -> io::Result<i32>) -> io::Result<i32> {
+    let mut buffer = buffer();
+    drop(buffer.flush());
+    let pid = fork()?;
+    if pid == 0 {
+        OUTPUT.captured.take();
+    }
+    Ok(pid)
 }
 
 /// Flushes, and says whether all that was ever written got out.

@@ -52,8 +52,10 @@ fn report(error: Error) -> u8 {
     if let Some(exit) = error.exception().filter(|exception| exception.is_a(classes::system_exit())) {
         return exit.ivar("status").as_small().unwrap_or(0) as u8;
     }
-    drop(output::write_error(describe_error(error).as_bytes()));
     let signal = error.exception().filter(|exception| exception.is_a(classes::signal_exception()));
+    if signal.is_none_or(|signal| signal.class() != classes::signal_exception()) {
+        drop(output::write_error(describe_error(error).as_bytes()));
+    }
     match signal.and_then(|signal| signal.send("signo", ()).ok()?.as_small()) {
         Some(number) => 128 + number as u8,
         None if error.gap().is_some() => COULD_NOT_RUN,

@@ -9,9 +9,8 @@ use tu2rs_object::*;
 type Variable = (Vec<u8>, Vec<u8>);
 
 static VARIABLES: Global<RefCell<Vec<Variable>>> = Global::new(|| {
-    RefCell::new(
-        std::env::vars_os().map(|(name, value)| (name.into_encoded_bytes(), value.into_encoded_bytes())).collect(),
-    )
+    let shown = std::env::vars_os().filter(|(name, _)| name != children::GAP_FILE_VARIABLE);
+    RefCell::new(shown.map(|(name, value)| (name.into_encoded_bytes(), value.into_encoded_bytes())).collect())
 });
 
 pub fn define() {
@@ -82,9 +81,9 @@ pub fn variables() -> Vec<Variable> {
 }
 
 fn set(name: Vec<u8>, value: Option<Vec<u8>>) {
-    if name == b"TZ" {
+    if let Some(known) = ["TZ", "TZDIR"].into_iter().find(|known| known.as_bytes() == name) {
         // Time's crate cannot see this table.
-        classes::time().value().put_ivar("TZ", value.clone().map(RString::binary));
+        classes::time().value().put_ivar(known, value.clone().map(RString::binary));
     }
     let mut variables = VARIABLES.borrow_mut();
     match (variables.iter().position(|variable| variable.0 == name), value) {

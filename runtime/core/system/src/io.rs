@@ -18,7 +18,7 @@ pub use opening::{close_after_block, open_file, open_pipe};
 pub use options::OpenOptions;
 pub use printing::{define_printing, print, printf, puts, write_all};
 pub use reading::{Source, define_reading, end_of_file};
-pub use transfer::nonblocking_end;
+pub use transfer::{nonblocking_end, would_block};
 
 use crate::encodings::{default_external, transcode};
 use crate::errno::{OrRaise, errno_class};
@@ -124,6 +124,20 @@ impl Io {
         io
     }
 
+    /// An unbuffered, binary stream for both directions.
+    pub fn of_socket(descriptor: Rc<Descriptor>) -> Io {
+        let io = Io::new(descriptor, Mode { binary: true, ..Mode::READ_WRITE });
+        io.sync.set(true);
+        io.conversion.set(Conversion { external: Some(Encoding::BINARY), ..Conversion::default() });
+        io
+    }
+
+    /// Refuses one direction of a socket from now on, and says whether the other is still open.
+    pub fn shut(&self, reading: bool) -> bool {
+        self.mode.update(|mode| if reading { Mode { read: false, ..mode } } else { Mode { write: false, ..mode } });
+        self.mode.get().read || self.mode.get().write
+    }
+
     /// The state of an IO object, open or closed.
     pub fn of(this: Value) -> Result<Rc<Io>> {
         this.data().ok_or_else(|| io_error("uninitialized stream"))
@@ -162,6 +176,10 @@ impl Io {
         self.descriptor.borrow().clone().ok_or_else(|| io_error("closed stream"))
     }
 
+    pub fn is_duplex(&self) -> bool {
+        self.write_side.borrow().is_some()
+    }
+
     fn write_descriptor(&self) -> Result<Rc<Descriptor>> {
         self.write_side.borrow().clone().map_or_else(|| self.descriptor(), Ok)
     }
@@ -181,7 +199,7 @@ impl Io {
         outcome.or_else(|error| Err(error).at(if self.path.get().is_nil() { "" } else { function }, &self.name()))
     }
 
-    fn wait(&self, events: PollFlags) -> Result<Rc<Descriptor>> {
+    pub fn wait(&self, events: PollFlags) -> Result<Rc<Descriptor>> {
         self.descriptor()?;
         wait_for(|patience| {
             let descriptor = if events == PollFlags::OUT { self.write_descriptor() } else { self.descriptor() };

@@ -1,5 +1,5 @@
 //! Ruby's view of the operating system: IO, File, Dir, ENV, processes, signals, Errno and Marshal.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod argf;
 mod dir;
@@ -13,15 +13,19 @@ mod marshal;
 mod process;
 mod signal;
 mod support;
+mod sys;
 
 pub use encodings::{default_external, encoding_object, to_encoding, transcode};
-pub use errno::{OrRaise, errno_error};
+pub use errno::{OrRaise, errno_error, errno_error_of};
 pub use file::{path, to_path};
 pub use io::{
-    Mode, OpenOptions, Source, byte_order_mark, define_printing, define_reading, end_of_file, nonblocking_end,
-    window_size,
+    Descriptor, Io, Mode, OpenOptions, Source, byte_order_mark, close_after_block, define_printing, define_reading,
+    end_of_file, nonblocking_end, wait_for, window_size, would_block,
 };
-pub use support::{argument, ensure, enumerator, keywords};
+pub use process::{end_child, offer_ruby_command, ruby_command};
+pub use signal::raise_on_signals;
+pub use support::{argument, ensure, enumerator, keywords, option, to_c_string, to_i32, with_options};
+pub use sys::{file_setting, system_setting, text_setting};
 
 pub fn define() {
     errno::define();

@@ -1,61 +1,53 @@
-//! Process: identity, clocks and limits.
+//! Process: ids, clocks and signals to other processes.
 
 mod command_line;
+mod fork;
+mod identity;
+mod limits;
+mod redirections;
+mod ruby_command;
 mod spawn;
 mod status;
 
+pub use fork::end_child;
+pub use ruby_command::{offer_ruby_command, ruby_command};
 pub use status::reap;
 
 use crate::errno::{OrRaise, errno_error};
-use crate::signal;
 use crate::support::{argument, to_i32};
-use rustix::process::{self as system, Pid, Resource, Rlimit, Signal};
-use rustix::time::{ClockId, Timespec};
+use crate::{signal, sys};
+use rustix::process::{self as system, Pid};
 use tu2rs_object::*;
 
-const CLOCKS: &[(&str, ClockId)] = &[
-    ("CLOCK_REALTIME", ClockId::Realtime),
-    ("CLOCK_MONOTONIC", ClockId::Monotonic),
-    ("CLOCK_PROCESS_CPUTIME_ID", ClockId::ProcessCPUTime),
-    ("CLOCK_THREAD_CPUTIME_ID", ClockId::ThreadCPUTime),
-    #[cfg(target_os = "linux")]
-    ("CLOCK_REALTIME_COARSE", ClockId::RealtimeCoarse),
-    #[cfg(target_os = "linux")]
-    ("CLOCK_MONOTONIC_COARSE", ClockId::MonotonicCoarse),
-    #[cfg(target_os = "linux")]
-    ("CLOCK_MONOTONIC_RAW", ClockId::MonotonicRaw),
-    #[cfg(target_os = "linux")]
-    ("CLOCK_BOOTTIME", ClockId::Boottime),
-];
+macro_rules! clocks {
+    ($($name:ident)*) => { &[$((stringify!($name), libc::$name as _)),*] };
+}
 
-const RESOURCES: &[(&str, Resource)] = &[
-    ("RLIMIT_AS", Resource::As),
-    ("RLIMIT_CORE", Resource::Core),
-    ("RLIMIT_CPU", Resource::Cpu),
-    ("RLIMIT_DATA", Resource::Data),
-    ("RLIMIT_FSIZE", Resource::Fsize),
-    ("RLIMIT_MEMLOCK", Resource::Memlock),
-    ("RLIMIT_NOFILE", Resource::Nofile),
-    ("RLIMIT_NPROC", Resource::Nproc),
-    ("RLIMIT_STACK", Resource::Stack),
+const CLOCKS: &[(&str, i32)] = clocks!(CLOCK_REALTIME CLOCK_MONOTONIC CLOCK_PROCESS_CPUTIME_ID CLOCK_THREAD_CPUTIME_ID);
+#[cfg(target_os = "linux")]
+const PLATFORM_CLOCKS: &[(&str, i32)] = clocks! {
+    CLOCK_REALTIME_COARSE CLOCK_REALTIME_ALARM CLOCK_MONOTONIC_COARSE CLOCK_MONOTONIC_RAW CLOCK_BOOTTIME
+    CLOCK_BOOTTIME_ALARM CLOCK_TAI
+};
+#[cfg(not(target_os = "linux"))]
+const PLATFORM_CLOCKS: &[(&str, i32)] = &[];
+
+/// Ruby's stand-ins for missing clocks, such as `:TIMES_BASED_CLOCK_MONOTONIC`, and their steps in nanoseconds.
+const STAND_INS: &[(&str, i128)] = &[
+    ("GETTIMEOFDAY_BASED_", 1_000),
+    ("GETRUSAGE_BASED_", 1_000),
+    ("CLOCK_BASED_", 1_000),
+    ("TIMES_BASED_", 10_000_000),
+    ("TIME_BASED_", 1_000_000_000),
 ];
 
 pub fn define() {
     let process = classes::object().define_module("Process");
-    CLOCKS.iter().for_each(|&(name, clock)| _ = process.define_constant(name, clock as i32));
-    RESOURCES.iter().for_each(|&(name, resource)| _ = process.define_constant(name, resource as i32));
+    CLOCKS.iter().chain(PLATFORM_CLOCKS).for_each(|&(name, clock)| _ = process.define_constant(name, clock));
     process.define_constant("PRIO_PROCESS", 0).define_constant("PRIO_PGRP", 1).define_constant("PRIO_USER", 2);
-    for name in ["RLIM_INFINITY", "RLIM_SAVED_CUR", "RLIM_SAVED_MAX"] {
-        process.define_constant(name, u64::MAX);
-    }
     process
         .def0("pid", |_| ok(std::process::id()))
         .def0("ppid", |_| ok(std::os::unix::process::parent_id()))
-        .def0("uid", |_| ok(system::getuid().as_raw()))
-        .def0("euid", |_| ok(system::geteuid().as_raw()))
-        .def0("gid", |_| ok(system::getgid().as_raw()))
-        .def0("egid", |_| ok(system::getegid().as_raw()))
-        .def0("groups", |_| ok(system::getgroups().or_raise()?.iter().map(|group| group.as_raw()).collect::<RArray>()))
         .def0("getpgrp", |_| ok(system::getpgrp().as_raw_pid()))
         .def1("getpgid", |_, pid| ok(system::getpgid(to_pid(pid)?).or_raise()?.as_raw_pid()))
         .def2("setpgid", |_, pid, group| system::setpgid(to_pid(pid)?, to_pid(group)?).or_raise().map(|()| 0.into()))
@@ -65,17 +57,17 @@ pub fn define() {
         .def3("setpriority", |_, kind, id, nice| priority(kind, id, Some(to_i32(nice)?)))
         .def0("setsid", |_| ok(system::setsid().or_raise()?.as_raw_pid()))
         .def0("argv0", |_| Ok(global("$0")?.to_str()?.copy().value().freeze()))
-        .defn("clock_gettime", 1..=2, |_, args| read_clock(args, "clock_gettime", rustix::time::clock_gettime))
-        .defn("clock_getres", 1..=2, |_, args| read_clock(args, "clock_getres", rustix::time::clock_getres))
-        .def0("times", times)
-        .def1("getrlimit", |_, resource| {
-            let Rlimit { current, maximum } = system::getrlimit(to_resource(resource)?);
-            ok([current, maximum].into_iter().map(|limit| limit.unwrap_or(u64::MAX)).collect::<RArray>())
+        // As where Ruby cannot change what `ps` shows.
+        .def1("setproctitle", |_, title| ok(title.to_str()?))
+        .defn("clock_gettime", 1..=2, |_, args| read_clock(args, false))
+        .defn("clock_getres", 1..=2, |_, args| read_clock(args, true))
+        .def0("times", |_| {
+            let ([user, system], [child_user, child_system]) = (sys::cpu_times(false), sys::cpu_times(true));
+            constant_path("Process::Tms")?.send("new", (user, system, child_user, child_system))
         })
-        .defn("setrlimit", 2..=3, setrlimit)
         .defn("kill", 2.., kill)
-        .module_function("pid ppid uid euid gid egid groups getpgrp getpgid setpgid getsid setsid argv0")
-        .module_function("setpgrp getpriority setpriority clock_gettime clock_getres times getrlimit setrlimit kill");
+        .module_function("pid ppid getpgrp getpgid setpgid getsid setsid argv0 setproctitle")
+        .module_function("setpgrp getpriority setpriority clock_gettime clock_getres times kill");
     for name in ["exit", "exit!", "abort"] {
         let same_as_kernel = move |_, args: &[Value]| classes::kernel().value().send(name, args);
         process.metaclass().def_closure(Symbol::literal(name), 0..=1, Box::new(same_as_kernel));
@@ -84,7 +76,11 @@ pub fn define() {
     process.define_constant("Tms", tms.expect("Struct is defined before Process"));
     hook_global("$$", Some(|| ok(std::process::id())), Some(read_only));
     status::define(process);
+    status::define_waiter();
     spawn::define(process);
+    fork::define(process);
+    identity::define(process);
+    limits::define(process);
 }
 
 /// `None` stands for this process.
@@ -110,58 +106,32 @@ fn priority(kind: Value, id: Value, nice: Option<i32>) -> Result {
     ok(outcome.at("", if nice.is_some() { b"setpriority" } else { b"getpriority" })?)
 }
 
-fn read_clock(args: &[Value], function: &str, read: fn(ClockId) -> Timespec) -> Result {
-    let clock = match args[0].as_symbol() {
-        // Ruby's stand-ins for missing clocks, such as `:TIMES_BASED_CLOCK_MONOTONIC`.
-        Some(name) => CLOCKS.iter().find(|clock| name.name().ends_with(clock.0)),
-        None => to_i32(args[0]).map(|number| CLOCKS.iter().find(|clock| clock.1 as i32 == number))?,
+fn read_clock(args: &[Value], resolution: bool) -> Result {
+    let function: &[u8] = if resolution { b"clock_getres" } else { b"clock_gettime" };
+    let (clock, step) = match args[0].as_symbol() {
+        None => (to_i32(args[0])?, 1),
+        Some(name) => {
+            let found = STAND_INS.iter().find_map(|&(prefix, step)| {
+                let clock = name.name().strip_prefix(prefix)?;
+                CLOCKS.iter().find(|known| known.0 == clock).map(|clock| (clock.1, step))
+            });
+            found.ok_or_else(|| errno_error(libc::EINVAL, "", function))?
+        }
     };
-    let time = read(clock.ok_or_else(|| errno_error(libc::EINVAL, "", function.as_bytes()))?.1);
-    let nanoseconds = i128::from(time.tv_sec) * 1_000_000_000 + i128::from(time.tv_nsec);
+    let exact = sys::read_clock(clock, resolution).at("", function)?;
+    let nanoseconds = if resolution { exact.max(step) } else { exact - exact % step };
     let unit = argument(args, 1).non_nil().unwrap_or(sym("float_second"));
     match unit.as_symbol().map(Symbol::name) {
         Some("float_second") => ok(nanoseconds as f64 / 1e9),
         Some("float_millisecond") => ok(nanoseconds as f64 / 1e6),
         Some("float_microsecond") => ok(nanoseconds as f64 / 1e3),
+        Some("hertz") if resolution => ok(1e9 / nanoseconds as f64),
         Some("second") => ok(nanoseconds / 1_000_000_000),
         Some("millisecond") => ok(nanoseconds / 1_000_000),
         Some("microsecond") => ok(nanoseconds / 1_000),
         Some("nanosecond") => ok(nanoseconds),
         _ => Err(argument_error(format!("unexpected unit: {}", unit.to_s()?.text()))),
     }
-}
-
-/// Only Linux tells safe code how the time splits; elsewhere it all counts as the user's.
-fn times(_: Value) -> Result {
-    const TICKS_PER_SECOND: f64 = 100.0;
-    let total = rustix::time::clock_gettime(ClockId::ProcessCPUTime);
-    let stat = std::fs::read_to_string("/proc/self/stat").unwrap_or_default();
-    let mut fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace().skip(12);
-    let [system, child_user, child_system] =
-        [(); 3].map(|()| fields.next().and_then(|ticks| ticks.parse().ok()).unwrap_or(0.0) / TICKS_PER_SECOND);
-    let user = (total.tv_sec as f64 + total.tv_nsec as f64 / 1e9 - system).max(0.0);
-    constant_path("Process::Tms")?.send("new", (user, system, child_user, child_system))
-}
-
-fn to_resource(value: Value) -> Result<Resource> {
-    if let Some(name) = value.as_symbol().map(Symbol::to_rstring).or(value.as_string()).map(RString::text) {
-        let found = RESOURCES.iter().find(|resource| resource.0["RLIMIT_".len()..] == name);
-        return found
-            .map(|resource| resource.1)
-            .ok_or_else(|| argument_error(format!("invalid resource name: {name}")));
-    }
-    let number = to_i32(value)?;
-    let found = RESOURCES.iter().find(|resource| resource.1 as i32 == number);
-    found.map(|resource| resource.1).ok_or_else(|| errno_error(libc::EINVAL, "", b"getrlimit"))
-}
-
-fn setrlimit(_: Value, args: &[Value]) -> Result {
-    let limit = |value: Value| {
-        let is_infinite = value == sym("INFINITY") || value.as_big().is_some();
-        if is_infinite { Ok(None) } else { value.to_i64().map(|limit| Some(limit as u64)) }
-    };
-    let limits = Rlimit { current: limit(args[1])?, maximum: limit(args[args.len() - 1])? };
-    system::setrlimit(to_resource(args[0])?, limits).at("", b"setrlimit").map(|()| NIL)
 }
 
 fn kill(_: Value, args: &[Value]) -> Result {
@@ -173,16 +143,7 @@ fn kill(_: Value, args: &[Value]) -> Result {
             continue;
         }
         output::flush().or_raise()?;
-        let pid = Pid::from_raw(target.saturating_abs()).unwrap_or_else(system::getpgrp);
-        let is_group = target <= 0 || number < 0;
-        match Signal::from_named_raw(number.saturating_abs()) {
-            None if number != 0 => Err(rustix::io::Errno::INVAL),
-            None if is_group => system::test_kill_process_group(pid),
-            None => system::test_kill_process(pid),
-            Some(signal) if is_group => system::kill_process_group(pid, signal),
-            Some(signal) => system::kill_process(pid, signal),
-        }
-        .or_raise()?;
+        sys::kill(if number < 0 { -target } else { target }, number.saturating_abs()).or_raise()?;
     }
     ok(args.len() - 1)
 }

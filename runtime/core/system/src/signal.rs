@@ -25,6 +25,7 @@ const RESERVED: [i32; 5] = [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIG
 /// The signals that raise an exception unless they are trapped.
 const RAISING: [i32; 7] =
     [libc::SIGINT, libc::SIGHUP, libc::SIGTERM, libc::SIGQUIT, libc::SIGALRM, libc::SIGUSR1, libc::SIGUSR2];
+const IGNORING: [&str; 3] = ["", "SIG_IGN", "IGNORE"];
 const COUNT: i32 = 64;
 
 /// By number: a callable, nil to ignore the signal, or the name of a fixed reaction.
@@ -49,6 +50,16 @@ pub fn define() {
     });
     interrupts::add_handler(handle_pending);
     drop(interrupts::watch_signal(libc::SIGINT));
+}
+
+/// In a child, the signals that would end it raise, so that its `ensure` and `at_exit` blocks run.
+pub fn raise_on_signals() {
+    let is_untrapped = |number: &i32| TRAPS.borrow()[*number as usize].is_none();
+    RAISING.into_iter().filter(is_untrapped).for_each(|number| drop(interrupts::watch_signal(number)));
+}
+
+pub fn die_of(number: i32) {
+    drop(emulate_default_handler(number));
 }
 
 fn all() -> impl Iterator<Item = (&'static str, i32)> {
@@ -110,13 +121,15 @@ fn trap(_: Value, args: &[Value]) -> Result {
     }
     let text = command.as_symbol().map(Symbol::to_rstring).or(command.as_string()).map(RString::text);
     let reaction = match text.as_deref() {
-        Some("" | "SIG_IGN" | "IGNORE") => Some("IGNORE".into()),
+        Some(text) if IGNORING.contains(&text) => Some("IGNORE".into()),
         Some("SIG_DFL" | "DEFAULT") => None,
         Some(text) => Some(text.into()),
         None => Some(command),
     };
     if number == 0 && TRAPS.borrow()[0].is_none() {
         program::on_exit(Box::new(run_exit_trap));
+    } else if text.as_deref().is_some_and(|text| IGNORING.contains(&text)) && RAISING.contains(&number) {
+        crate::sys::ignore_signal(number);
     } else if number != 0 {
         interrupts::watch_signal(number).or_raise()?;
     }
@@ -155,7 +168,7 @@ pub fn handle(number: i32) -> Result<()> {
         }
         (Some(NIL), _) | (_, Some("IGNORE")) => Ok(()),
         (_, Some("EXIT")) => classes::kernel().value().send("exit", ()).map(drop),
-        (_, Some(_)) => Err(unsupported("a string of Ruby code as a signal handler")),
+        (_, Some(_)) => main_object().send("eval", (reaction, constant_path("TOPLEVEL_BINDING")?)).map(drop),
         (Some(callable), None) => callable.send("call", number).map(drop),
     }
 }

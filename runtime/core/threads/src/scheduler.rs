@@ -80,7 +80,7 @@ impl Thread {
 }
 
 struct Scheduler {
-    main: Rc<Thread>,
+    main: RefCell<Rc<Thread>>,
     /// The living threads but the main one.
     others: RefCell<Vec<Rc<Thread>>>,
     current: RefCell<Rc<Thread>>,
@@ -94,7 +94,7 @@ static SCHEDULER: Global<Scheduler> = Global::new(|| {
     let main = Thread::attach(Value::new_object(class));
     Scheduler {
         current: RefCell::new(main.clone()),
-        main,
+        main: RefCell::new(main),
         others: RefCell::default(),
         progress: Cell::new(false),
         turn_began: Cell::new(Instant::now()),
@@ -102,7 +102,7 @@ static SCHEDULER: Global<Scheduler> = Global::new(|| {
 });
 
 pub(crate) fn main() -> Rc<Thread> {
-    SCHEDULER.main.clone()
+    SCHEDULER.main.borrow().clone()
 }
 
 pub(crate) fn current() -> Rc<Thread> {
@@ -145,14 +145,29 @@ pub(crate) fn start_ticking() {
             wait_until(Wait::Until(Instant::now() + std::time::Duration::from_micros(200)), &mut || false)
                 .map(|_| has_company())
         });
-        std::thread::spawn(|| {
-            loop {
-                std::thread::sleep(TICK);
-                TICKED.store(true, Relaxed);
-                interrupts::request();
-            }
-        });
+        children::on_fork(go_on_alone);
+        start_ticker();
     });
+}
+
+fn start_ticker() {
+    std::thread::spawn(|| {
+        loop {
+            std::thread::sleep(TICK);
+            TICKED.store(true, Relaxed);
+            interrupts::request();
+        }
+    });
+}
+
+/// Only the thread that forked lives on in the child, where it is the main one.
+fn go_on_alone() {
+    let survivor = current();
+    living().iter().filter(|thread| !Rc::ptr_eq(thread, &survivor)).for_each(|dead| dead.outcome.set(Some(Ok(NIL))));
+    SCHEDULER.others.take();
+    survivor.coroutine.take();
+    SCHEDULER.main.replace(survivor);
+    start_ticker();
 }
 
 fn on_tick() -> Result<()> {
@@ -194,6 +209,10 @@ fn switch() {
         SCHEDULER.current.replace(thread.clone());
         SCHEDULER.turn_began.set(Instant::now());
         if let Resumed::Finished(outcome) = coroutine.resume(NIL) {
+            if Rc::ptr_eq(&thread, &main()) {
+                // It has forked, and this is the child.
+                children::end(outcome);
+            }
             thread.outcome.set(Some(outcome));
             SCHEDULER.others.borrow_mut().retain(|other| !Rc::ptr_eq(other, &thread));
             note_progress();

@@ -30,12 +30,13 @@ pub struct Time {
     observance: OnceCell<Observance>,
 }
 
-/// ENV stores `TZ` on the class whenever Ruby code changes it.
+/// ENV stores `TZ` and `TZDIR` on the class whenever Ruby code changes them.
 fn local_zone() -> Rc<LocalZone> {
-    LocalZone::named(match classes::time().value().find_ivar("TZ") {
+    let variable = |name: &'static str| match classes::time().value().find_ivar(name) {
         Some(setting) => setting.as_string().map(RString::to_vec),
-        None => std::env::var_os("TZ").map(|setting| setting.into_encoded_bytes()),
-    })
+        None => std::env::var_os(name).map(|setting| setting.into_encoded_bytes()),
+    };
+    LocalZone::named(variable("TZ"), &|| variable("TZDIR"))
 }
 
 pub fn now() -> Seconds {

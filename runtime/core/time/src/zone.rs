@@ -3,7 +3,7 @@
 use crate::civil::SECONDS_PER_DAY;
 use std::cell::RefCell;
 use std::rc::Rc;
-use tz::TimeZone;
+use tz::{TimeZone, TimeZoneSettings};
 
 /// The calendar, weekdays included, repeats after this many seconds: 400 years.
 const CYCLE: i128 = 146_097 * SECONDS_PER_DAY;
@@ -27,11 +27,12 @@ thread_local! {
 }
 
 impl LocalZone {
-    /// The zone for a value of `TZ`. Its rules are read again only when the value changes.
-    pub fn named(setting: Option<Vec<u8>>) -> Rc<Self> {
+    /// The zone for a value of `TZ`. Its rules are read again only when the value changes,
+    /// and only then is `folder` asked for `TZDIR`.
+    pub fn named(setting: Option<Vec<u8>>, folder: &dyn Fn() -> Option<Vec<u8>>) -> Rc<Self> {
         LATEST.with_borrow_mut(|latest| {
             let known = latest.take().filter(|zone| zone.setting == setting);
-            let load = || Rc::new(Self { rules: read_rules(setting.as_deref()), setting });
+            let load = || Rc::new(Self { rules: read_rules(setting.as_deref(), folder()), setting });
             latest.insert(known.unwrap_or_else(load)).clone()
         })
     }
@@ -70,9 +71,12 @@ impl LocalZone {
     }
 }
 
-fn read_rules(setting: Option<&[u8]>) -> Option<TimeZone> {
+fn read_rules(setting: Option<&[u8]>, folder: Option<Vec<u8>>) -> Option<TimeZone> {
     let Some(setting) = setting else { return TimeZone::local().ok() };
     let setting = str::from_utf8(setting).ok().filter(|&setting| setting != "UTC")?;
+    let chosen = [folder.as_deref().and_then(|folder| str::from_utf8(folder).ok()).unwrap_or_default()];
+    let folders = if chosen == [""] { TimeZoneSettings::DEFAULT_DIRECTORIES } else { &chosen };
+    let zones = TimeZoneSettings::new(folders, TimeZoneSettings::DEFAULT_READ_FILE_FN);
     // A summer time without dates follows the rules of the United States.
-    TimeZone::from_posix_tz(setting).or_else(|_| TimeZone::from_posix_tz(&format!("{setting},M3.2.0,M11.1.0"))).ok()
+    zones.parse_posix_tz(setting).or_else(|_| zones.parse_posix_tz(&format!("{setting},M3.2.0,M11.1.0"))).ok()
 }

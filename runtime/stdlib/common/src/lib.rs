@@ -4,10 +4,10 @@
 mod base64;
 mod benchmark;
 mod cgi;
-mod constants;
 mod delegate;
 mod english;
 mod etc;
+mod fcntl;
 mod fileutils;
 mod find;
 mod forwardable;
@@ -38,7 +38,7 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("delegate", || with_origin("/tu2rs/delegate.rb", delegate::load)),
     Library::new("English", english::load),
     Library::new("etc", etc::load),
-    Library::new("fcntl", constants::load_fcntl),
+    Library::new("fcntl", fcntl::load),
     Library::new("fileutils", fileutils::load),
     Library::new("find", find::load),
     Library::new("forwardable", forwardable::load),
@@ -57,7 +57,6 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("set", set::load),
     Library::new("set/sorted_set", set::load_sorted_set),
     Library::new("singleton", || with_origin("/tu2rs/singleton.rb", singleton::load)),
-    Library::new("socket", constants::load_socket),
     Library::new("stringio", stringio::load),
     Library::new("tempfile", tempfile::load),
     Library::new("tmpdir", tmpdir::load),

@@ -13,6 +13,7 @@ pub fn load() -> Result<()> {
     let parts: Vec<_> = version.split('.').collect();
     let series = format!("{}.{}{}", parts[0], parts[1], if dialect().has(SERIES_HAS_THREE_PARTS) { ".0" } else { "" });
     let (library, site) = (format!("/usr/lib/ruby/{series}"), format!("/usr/local/lib/site_ruby/{series}"));
+    let ruby = tu2rs_system::ruby_command().unwrap_or(std::path::Path::new("/usr/bin/ruby"));
     let config = RHash::new();
     for (keys, value) in [
         ("MAJOR", parts[0]),
@@ -35,7 +36,7 @@ pub fn load() -> Result<()> {
         ("host_vendor build_vendor target_vendor", "pc"),
         ("host_os build_os target_os", system),
         ("prefix exec_prefix", "/usr"),
-        ("bindir", "/usr/bin"),
+        ("bindir", &ruby.parent().unwrap_or(ruby).to_string_lossy()),
         ("libdir", "/usr/lib"),
         ("datadir", "/usr/share"),
         ("sysconfdir", "/etc"),
@@ -56,7 +57,10 @@ pub fn load() -> Result<()> {
     if dialect().has(ALSO_NAMED_CONFIG) {
         classes::object().define_constant("Config", module);
     } else {
-        module.metaclass().def0("ruby", |_| ok("/usr/bin/ruby"));
+        module.metaclass().def0("ruby", |this| {
+            let setting = |name| this.constant("CONFIG")?.send("[]", name);
+            crate::file().send("join", (setting("bindir")?, setting("ruby_install_name")?))
+        });
     }
     Ok(())
 }

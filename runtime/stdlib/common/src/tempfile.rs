@@ -34,6 +34,8 @@ pub fn load() -> Result<()> {
             ok(format!("#<{}:{}{note}>", this.class(), this.send("path", ())?.to_s()?.text()))
         });
     class.metaclass().defn("open", .., open).defn("create", 0..=3, create);
+    // They are the parent's to remove.
+    children::on_fork(|| drop(LEFT_OVER.take()));
     program::on_exit(Box::new(|| {
         for path in LEFT_OVER.take() {
             // The suite may have moved or removed it.

@@ -5,6 +5,7 @@ use super::{Io, Mode, Source};
 use crate::encodings::{default_external, encoding_object};
 use crate::errno::{OrRaise, errno_error};
 use crate::support::{argument, to_i32, with_options};
+use crate::sys;
 use rustix::fs::{OFlags, SeekFrom};
 use rustix::io::FdFlags;
 use tu2rs_object::*;
@@ -48,6 +49,7 @@ pub fn define(class: Class) {
             fcntl(this, &[libc::F_SETFD.into(), i32::from(closes.is_truthy()).into()]).map(|_| NIL)
         })
         .defn("fcntl", 1..=2, fcntl)
+        .defn("ioctl", 1..=2, |this, args| control_with_bytes(this, true, args))
         .defn("advise", 1..=3, advise);
 }
 
@@ -160,9 +162,28 @@ fn fcntl(this: Value, args: &[Value]) -> Result {
             copy.keep(true);
             copy.number as u32
         }),
-        _ => return Err(unsupported(format!("IO#fcntl with command {command}"))),
+        _ if argument(args, 1).as_string().is_some() => return control_with_bytes(this, false, args),
+        _ => {
+            return ok(descriptor
+                .call(|fd| Ok(sys::control_with_number(fd, command, number as i32)))
+                .or_raise()?
+                .or_raise()?);
+        }
     };
     ok(answer.or_raise()?)
+}
+
+/// The argument is a String that holds a struct, and receives what the system makes of it.
+fn control_with_bytes(this: Value, is_ioctl: bool, args: &[Value]) -> Result {
+    const LEAST_LENGTH: usize = 256;
+    let (command, io) = (args[0].to_i64()?, Io::open(this)?);
+    let Some(string) = argument(args, 1).try_to_str()? else { return Err(unsupported("IO#ioctl without a String")) };
+    let mut bytes = string.to_vec();
+    bytes.resize(bytes.len().max(LEAST_LENGTH), 0);
+    let status =
+        io.descriptor()?.call(|fd| Ok(sys::control_with_bytes(fd, is_ioctl, command, &mut bytes))).or_raise()?;
+    *string.modify()? = bytes;
+    ok(status.at("", &io.name())?)
 }
 
 /// Advice has no effect that a program can see, so checking it is all there is to do.

@@ -52,7 +52,11 @@ impl Descriptor {
             (None, 0) => rustix::stdio::stdin(),
             (None, 1) => rustix::stdio::stdout(),
             (None, 2) => rustix::stdio::stderr(),
-            _ => return Err(Errno::BADF),
+            _ => {
+                let inherited = Descriptor::new(crate::sys::adopt_inherited(number).ok_or(Errno::BADF)?);
+                inherited.keep(true);
+                return Ok(inherited);
+            }
         };
         Ok(Descriptor::register(number, Handle::Standard(standard)))
     }

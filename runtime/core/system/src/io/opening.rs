@@ -146,12 +146,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     let (args, keywords) = with_options(args, 1..=2)?;
     let number = to_i32(args[0])?;
     let mut options = OpenOptions::parse(argument(args, 1), NIL, keywords, Mode::READ)?;
-    let descriptor = Descriptor::find(number).or_else(|error| {
-        if std::fs::exists(format!("/dev/fd/{number}")).unwrap_or(false) {
-            return Err(unsupported("an IO for a descriptor that the program inherited"));
-        }
-        Err(error).or_raise()
-    })?;
+    let descriptor = Descriptor::find(number).or_raise()?;
     let actual = Mode::from_flags(descriptor.call(|fd| rustix::fs::fcntl_getfl(fd)).or_raise()?.bits() as i32);
     if !options.has_mode {
         options.mode = Mode { binary: options.mode.binary, text: options.mode.text, ..actual };

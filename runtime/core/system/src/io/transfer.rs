@@ -59,8 +59,16 @@ pub fn nonblocking_end(options: Option<RHash>) -> Result {
     if raises(options)? { Err(end_of_file()) } else { Ok(NIL) }
 }
 
-fn would_block(class: &'static str, message: &str) -> Result {
-    Err(errno_error_of(constant_path(class)?.to_class()?, libc::EAGAIN, "", message.as_bytes()))
+/// How a `_nonblock` method says that `action` must wait: by an error, or with `exception: false` a Symbol.
+pub fn would_block(action: &str, writing: bool, options: Option<RHash>) -> Result {
+    if !raises(options)? {
+        return Ok(sym(if writing { "wait_writable" } else { "wait_readable" }));
+    }
+    if crate::support::is_ruby18() {
+        return Err(errno_error(libc::EAGAIN, "", b""));
+    }
+    let class = constant_path(if writing { "IO::EAGAINWaitWritable" } else { "IO::EAGAINWaitReadable" })?;
+    Err(errno_error_of(class.to_class()?, libc::EAGAIN, "", format!("{action} would block").as_bytes()))
 }
 
 fn write_nonblock(this: Value, args: &[Value]) -> Result {
@@ -68,8 +76,7 @@ fn write_nonblock(this: Value, args: &[Value]) -> Result {
     let (string, io) = (args[0].to_s()?, Io::writable(this)?);
     io.flush()?;
     match io.write_descriptor()?.write_some(&string.to_vec()) {
-        Err(Errno::AGAIN) if raises(options)? => would_block("IO::EAGAINWaitWritable", "write would block"),
-        Err(Errno::AGAIN) => Ok(sym("wait_writable")),
+        Err(Errno::AGAIN) => would_block("write", true, options),
         written => ok(io.check("io_write_nonblock", written)?),
     }
 }
@@ -127,5 +134,5 @@ fn read_nonblock(this: Value, args: &[Value]) -> Result {
     if length == 0 || !io.unread().is_empty() || io.descriptor()?.ready(PollFlags::IN, Duration::ZERO).or_raise()? {
         return read_some(this, args)?.non_nil().map_or_else(|| nonblocking_end(options), Ok);
     }
-    if raises(options)? { would_block("IO::EAGAINWaitReadable", "read would block") } else { Ok(sym("wait_readable")) }
+    would_block("read", false, options)
 }

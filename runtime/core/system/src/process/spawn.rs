@@ -1,13 +1,15 @@
 //! Starting other programs: `spawn`, `system`, backticks, `exec` and `IO.popen`.
 
-use super::command_line;
+use super::redirections::{Redirections, Target};
 use super::status::{Status, reap};
+use super::{command_line, fork, identity, limits, ruby_command};
 use crate::errno::OrRaise;
 use crate::io::{Descriptor, Io, Mode, OpenOptions, close_after_block, open_pipe};
-use crate::support::{argument, ensure, os, to_bool, to_c_string, to_i32};
+use crate::support::{argument, ensure, os, path_bytes, to_bool, to_c_string, to_i32};
+use crate::sys::{ChildSetup, Limit};
+use rustix::fd::OwnedFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
-use std::rc::Rc;
 use tu2rs_object::*;
 
 const STREAM_OPTIONS: &str = "mode flags encoding external_encoding internal_encoding binmode textmode autoclose \
@@ -25,14 +27,6 @@ pub fn define(process: Class) {
     classes::io().metaclass().defn("popen", 1.., popen);
 }
 
-/// Where one of the child's three standard streams goes.
-#[derive(Clone)]
-enum Target {
-    Parent(Rc<Descriptor>),
-    /// Wherever another of the child's streams goes.
-    Child(usize),
-}
-
 #[derive(Clone, Default)]
 struct Launch {
     /// The program, then its arguments.
@@ -43,9 +37,12 @@ struct Launch {
     variables: Vec<(Vec<u8>, Option<Vec<u8>>)>,
     clears_variables: bool,
     directory: Option<Vec<u8>>,
-    umask: Option<Value>,
+    umask: Option<u32>,
     group: Option<i32>,
-    streams: [Option<Target>; 3],
+    user_id: Option<u32>,
+    group_id: Option<u32>,
+    limits: Vec<(i32, Limit)>,
+    redirections: Redirections,
     raises: bool,
 }
 
@@ -112,95 +109,102 @@ impl Launch {
     fn take_option(&mut self, key: Value, value: Value) -> Result<()> {
         match key.as_symbol().map(Symbol::name) {
             Some("chdir") => self.directory = Some(crate::file::to_path_bytes(value)?),
-            Some("unsetenv_others") => self.clears_variables = value.is_truthy(),
-            Some("umask") => self.umask = Some(value),
+            Some("unsetenv_others") => self.clears_variables = to_flag(value, "unsetenv_others")?,
+            Some("close_others") => self.redirections.closes_others = to_flag(value, "close_others")?,
+            Some("umask") => self.umask = Some(to_i32(value)? as u32),
             Some("exception") => self.raises = to_bool(value, "exception")?,
             Some("pgroup") if value.is_falsy() => self.group = None,
-            Some("pgroup") => self.group = Some(if value == TRUE { 0 } else { to_i32(value)? }),
-            // Every other descriptor is close-on-exec already.
-            Some("close_others") => {}
-            Some(name) if name.starts_with("rlimit_") || name == "uid" || name == "gid" => {
-                return Err(unsupported(format!("the option {name} for a child process")));
-            }
-            Some("in" | "out" | "err") | None if key.as_string().is_none() => return self.redirect(key, value),
+            Some("pgroup") => match if value == TRUE { 0 } else { to_i32(value)? } {
+                group @ ..0 => return Err(argument_error(format!("negative process group ID : {group}"))),
+                group => self.group = Some(group),
+            },
+            Some("uid") => self.user_id = Some(identity::to_id::<false>(value)?),
+            Some("gid") => self.group_id = Some(identity::to_id::<true>(value)?),
+            Some(name) if name.starts_with("rlimit_") => self.take_limit(&name["rlimit_".len()..], value)?,
+            Some("in" | "out" | "err") => self.redirections.add(key, value)?,
             Some(name) => return Err(argument_error(format!("wrong exec option symbol: {name}"))),
+            None if key.is_integer() || key.as_array().is_some() || Io::try_convert(key)?.is_some() => {
+                self.redirections.add(key, value)?;
+            }
             None => return Err(argument_error("wrong exec option")),
         }
         Ok(())
     }
 
-    fn redirect(&mut self, keys: Value, target: Value) -> Result<()> {
-        let keys = keys.as_array().map_or(vec![keys], RArray::to_vec);
-        let mut numbers = keys.into_iter().map(descriptor_number).collect::<Result<Vec<_>>>()?;
-        if target == sym("close") {
-            numbers.retain(|&number| number <= 2);
-            return if numbers.is_empty() {
-                Ok(())
-            } else {
-                Err(unsupported("closing a child process's standard stream"))
-            };
-        }
-        let open =
-            |args: &[Value]| Io::of(classes::file().value().send("new", args)?)?.descriptor().map(Target::Parent);
-        let target = match target.as_array().map(RArray::to_vec).as_deref() {
-            Some(&[child, other]) if child == sym("child") => Target::Child(child_stream(descriptor_number(other)?)?),
-            Some(args) => open(args)?,
-            None if target.as_string().is_some() => {
-                open(&[target, if numbers.contains(&0) { "r" } else { "w" }.into(), 0o644.into()])?
-            }
-            None => Target::Parent(Descriptor::find(descriptor_number(target)?).or_raise()?),
+    fn take_limit(&mut self, name: &str, value: Value) -> Result<()> {
+        let resource = limits::find_resource(&name.to_uppercase()).filter(|_| name == name.to_lowercase());
+        let resource = resource.ok_or_else(|| argument_error(format!("wrong exec rlimit option: rlimit_{name}")))?;
+        let limit = match value.try_to_ary()?.map_or(vec![value], RArray::to_vec)[..] {
+            [both] => limits::to_limit(both.to_integer()?, None)?,
+            [soft, hard] => limits::to_limit(soft.to_integer()?, Some(hard.to_integer()?))?,
+            _ => return Err(argument_error("wrong exec rlimit option")),
         };
-        for number in numbers {
-            self.streams[child_stream(number)?] = Some(target.clone());
-        }
+        self.limits.push((resource, limit));
         Ok(())
     }
 
-    fn command(&self) -> Result<Command> {
-        let Some((program, arguments)) = self.words.split_first() else {
-            return Err(crate::errno_error(libc::ENOENT, "", b""));
-        };
-        let mut command = Command::new(os(program));
-        command.args(arguments.iter().map(|word| os(word))).env_clear();
+    fn set_environment(&self, command: &mut Command) {
         let inherited = if self.clears_variables { Vec::new() } else { crate::env::variables() };
-        command.envs(inherited.iter().map(|(name, value)| (os(name), os(value))));
+        command.env_clear().envs(inherited.iter().map(|(name, value)| (os(name), os(value))));
         for (name, value) in &self.variables {
             match value {
                 Some(value) => command.env(os(name), os(value)),
                 None => command.env_remove(os(name)),
             };
         }
-        self.name.as_ref().map(|name| command.arg0(os(name)));
+        let names_ruby = self.words.iter().any(|word| memchr::memmem::find(word, b"ruby").is_some());
+        let path = command.get_envs().find(|variable| variable.0 == "PATH").and_then(|variable| variable.1);
+        let mut folders: Vec<_> = path.iter().flat_map(std::env::split_paths).collect();
+        // Where no Ruby is installed, a bare `ruby` is this runtime too.
+        if names_ruby
+            && path.is_some()
+            && !folders.iter().any(|folder| folder.join("ruby").is_file())
+            && let Some(ruby) = ruby_command::ruby_command()
+        {
+            folders.extend(ruby.parent().map(Into::into));
+            command.envs(std::env::join_paths(folders).map(|path| ("PATH", path)));
+        }
+        if ruby_command::is_handed_out() && (names_ruby || !self.clears_variables) {
+            command.env(children::GAP_FILE_VARIABLE, children::gap_file());
+        }
+    }
+
+    /// The descriptors must stay open until it has started.
+    fn command(&self) -> Result<(Command, Vec<OwnedFd>)> {
+        let Some((program, arguments)) = self.words.split_first() else {
+            return Err(crate::errno_error(libc::ENOENT, "", b""));
+        };
+        let start = ruby_command::expand(program).unwrap_or_else(|| vec![self.locate(program)]);
+        let mut command = Command::new(os(&start[0]));
+        command.arg0(os(self.name.as_ref().unwrap_or(program)));
+        command.args(start[1..].iter().chain(arguments).map(|word| os(word)));
+        self.set_environment(&mut command);
         self.group.map(|group| command.process_group(group));
+        self.user_id.map(|id| command.uid(id));
+        self.group_id.map(|id| command.gid(id));
         if let Some(directory) = &self.directory {
             std::fs::metadata(os(directory)).at("", directory)?;
             command.current_dir(os(directory));
         }
-        for (number, target) in self.streams.iter().enumerate() {
-            let descriptor = match target {
-                None => continue,
-                Some(Target::Parent(descriptor)) => descriptor.clone(),
-                Some(Target::Child(other)) => match &self.streams[*other] {
-                    Some(Target::Parent(descriptor)) => descriptor.clone(),
-                    _ => Descriptor::find(*other as i32).or_raise()?,
-                },
-            };
-            descriptor.write_pending().or_raise()?;
-            [Command::stdin, Command::stdout, Command::stderr][number](
-                &mut command,
-                descriptor.duplicate().or_raise()?,
-            );
-        }
+        let mut setup = ChildSetup { limits: self.limits.clone(), umask: self.umask, ..ChildSetup::default() };
+        let held = self.redirections.arrange(&mut command, &mut setup)?;
+        setup.apply_to(&mut command);
         output::flush().or_raise()?;
-        Ok(command)
+        Ok((command, held))
+    }
+
+    /// A child that gets no `PATH` is still looked for in this process's.
+    fn locate(&self, program: &[u8]) -> Vec<u8> {
+        let has_path = self.variables.iter().any(|(name, value)| name == b"PATH" && value.is_some());
+        let path = crate::env::get(b"PATH").filter(|_| self.clears_variables && !has_path && !program.contains(&b'/'));
+        let mut candidates =
+            path.iter().flat_map(|path| std::env::split_paths(os(path))).map(|it| it.join(os(program)));
+        candidates.find(|file| file.is_file()).map_or_else(|| program.to_vec(), path_bytes)
     }
 
     fn start(&self) -> Result<i32> {
-        let mut command = self.command()?;
-        let set_umask = |mask: Option<Value>| mask.map(|mask| classes::file().value().send("umask", mask)).transpose();
-        let own_umask = set_umask(self.umask)?;
+        let (mut command, _held) = self.command()?;
         let child = command.spawn();
-        set_umask(own_umask)?;
         let program = crate::path::basename(&self.words[0]);
         match child.as_ref().map_err(std::io::Error::raw_os_error) {
             // A script with no `#!` line is the shell's.
@@ -221,33 +225,20 @@ impl Launch {
     }
 }
 
-fn descriptor_number(value: Value) -> Result<i32> {
-    match value.as_symbol().map(Symbol::name) {
-        Some("in") => Ok(0),
-        Some("out") => Ok(1),
-        Some("err") => Ok(2),
-        _ if value.is_integer() => to_i32(value),
-        _ => {
-            Ok(Io::of(Io::try_convert(value)?.ok_or_else(|| argument_error("wrong exec redirect"))?)?.flushed()?.number)
-        }
-    }
-}
-
-fn child_stream(number: i32) -> Result<usize> {
-    match number {
-        ..0 => Err(argument_error("negative file descriptor")),
-        0..=2 => Ok(number as usize),
-        _ => Err(unsupported("giving a child process a descriptor beyond the standard three")),
-    }
+/// An option that may also be nil.
+fn to_flag(value: Value, name: &str) -> Result<bool> {
+    value.non_nil().map_or(Ok(false), |value| to_bool(value, name))
 }
 
 fn exec(_: Value, args: &[Value]) -> Result {
     let launch = Launch::new(args)?;
-    Err(launch.command()?.exec()).at("", &launch.words[0])
+    let (mut command, _held) = launch.command()?;
+    Err(command.exec()).at("", &launch.words[0])
 }
 
 fn system(_: Value, args: &[Value]) -> Result {
     let launch = Launch::new(args)?;
+    Status::forget_last();
     let status = match launch.start() {
         Err(error) if error.is_a(classes::system_call_error()) && !launch.raises => {
             return Ok(if crate::support::is_ruby18() { FALSE } else { NIL });
@@ -277,7 +268,9 @@ fn popen(this: Value, args: &[Value]) -> Result {
     launch.take_variables(variables)?;
     match args[0].try_to_ary()? {
         Some(words) => launch.take_command(&words.to_vec(), false)?,
-        None if args[0].to_str()?.text() == "-" => return Err(unsupported("fork")),
+        None if args[0].to_str()?.text() == "-" => {
+            return popen_fork(this.to_class()?, &OpenOptions::parse(argument(args, 1), NIL, options, Mode::READ)?);
+        }
         None => launch.take_command(&args[..1], true)?,
     }
     for (key, value) in options.map(RHash::to_vec).unwrap_or_default() {
@@ -296,10 +289,32 @@ fn popen(this: Value, args: &[Value]) -> Result {
 fn connect(class: Class, mut launch: Launch, options: &OpenOptions) -> Result {
     let (from_child, childs_output) = options.mode.read.then(open_pipe).transpose()?.unzip();
     let (childs_input, to_child) = options.mode.write.then(open_pipe).transpose()?.unzip();
-    for (stream, pipe) in launch.streams.iter_mut().zip([childs_input, childs_output]) {
-        *stream = stream.take().or(pipe.map(Target::Parent));
+    for (number, pipe) in [(0, childs_input), (1, childs_output)] {
+        pipe.map(|pipe| launch.redirections.set(number, Target::Parent(pipe))).transpose()?;
     }
     let io = Io::of_command(from_child, to_child, options);
     io.pid.set(Some(launch.start()?));
     Ok(Value::with_data(class, io))
+}
+
+/// `IO.popen("-")`: the other end of the pipes is a fork of this process.
+fn popen_fork(class: Class, options: &OpenOptions) -> Result {
+    let (from_child, childs_output) = options.mode.read.then(open_pipe).transpose()?.unzip();
+    let (childs_input, to_child) = options.mode.write.then(open_pipe).transpose()?.unzip();
+    let pid = fork::split_with_hooks()?;
+    if pid != 0 {
+        drop((childs_input, childs_output));
+        let io = Io::of_command(from_child, to_child, options);
+        io.pid.set(Some(pid));
+        return close_after_block(Value::with_data(class, io));
+    }
+    drop((from_child, to_child));
+    for (number, pipe) in [(0, childs_input), (1, childs_output)] {
+        pipe.map(|pipe| Descriptor::find(number)?.redirect(&pipe)).transpose().or_raise()?;
+    }
+    constant_path("STDOUT")?.send("sync=", true)?;
+    let Some(block) = block() else { return Ok(NIL) };
+    block.call(NIL)?;
+    drop(output::flush());
+    std::process::exit(0)
 }

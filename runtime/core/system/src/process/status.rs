@@ -30,8 +30,7 @@ pub fn define(process: Class) {
         .module_function("wait waitpid wait2 waitpid2 waitall detach")
         .metaclass()
         .def0("last_status", |_| global("$?"));
-    define_global("$?", NIL);
-    hook_global("$?", None, Some(read_only));
+    hook_global("$?", Some(|| Ok(holder()?.ivar("last_status"))), Some(read_only));
     STATUS
         .def0("pid", |this| ok(this.expect_data::<Status>()?.pid))
         .def0("to_i", |this| ok(exit(this)?.into_raw()))
@@ -50,7 +49,15 @@ pub fn define(process: Class) {
         .def0("inspect", |this| ok(format!("#<{}: {}>", this.class(), this.to_s()?.text())))
         .metaclass()
         .undef("new")
-        .defn("wait", 0..=2, |_, args| ok(wait_as_asked(args)?.map(Status::value)));
+        .defn("wait", 0..=2, |_, args| match wait_as_asked(args) {
+            Err(error) if is_childless(error) => Ok(Status { pid: -1, exit: ExitStatus::default() }.value()),
+            status => ok(status?.map(Status::value)),
+        });
+}
+
+/// Each thread has its own `$?`.
+fn holder() -> Result {
+    constant_path("Thread")?.send("current", ())
 }
 
 fn exit(this: Value) -> Result<ExitStatus> {
@@ -65,8 +72,18 @@ impl Status {
     /// Makes it `$?`.
     pub fn record(self) -> Value {
         let status = self.value();
-        define_global("$?", status);
+        Status::set_last(status);
         status
+    }
+
+    pub fn forget_last() {
+        Status::set_last(NIL);
+    }
+
+    fn set_last(status: Value) {
+        if let Ok(thread) = holder() {
+            thread.put_ivar("last_status", status);
+        }
     }
 
     /// Such as `exit 1` or `SIGKILL (signal 9)`.
@@ -98,6 +115,7 @@ fn wait(target: i32, flags: i32) -> Result<Option<Status>> {
         let status = waited.or_else(|error| if error == Errno::INTR { Ok(None) } else { Err(error) }).or_raise()?;
         let status =
             status.map(|(pid, status)| Status { pid: pid.as_raw_pid(), exit: ExitStatus::from_raw(status.as_raw()) });
+        status.map(|_| children::collect_gap()).transpose()?;
         Ok((status.is_some() || flags & libc::WNOHANG != 0).then_some(status))
     })
 }
@@ -113,7 +131,7 @@ fn wait_as_asked(args: &[Value]) -> Result<Option<Status>> {
 
 fn wait_and_record(args: &[Value]) -> Result<Option<(Value, Value)>> {
     let status = wait_as_asked(args)?;
-    define_global("$?", NIL);
+    Status::forget_last();
     Ok(status.map(|status| (status.pid.into(), status.record())))
 }
 
@@ -131,15 +149,19 @@ fn wait_for_all(_: Value) -> Result {
     }
 }
 
+/// The class of the threads that `detach` starts.
+pub fn define_waiter() {
+    let thread = classes::object().define_class("Thread", classes::object());
+    let waiter = classes::object().define_module("Process").define_class("Waiter", thread);
+    waiter.def0("pid", |this| this.send("[]", sym("pid"))).metaclass().undef("new");
+}
+
 fn detach(_: Value, pid: Value) -> Result {
     let pid = to_i32(pid)?;
-    let waiter =
-        classes::object().define_module("Process").define_class("Waiter", constant_path("Thread")?.to_class()?);
-    waiter.def0("pid", |this| this.send("[]", sym("pid")));
     let body = Proc::native(0, false, move |_, _| match wait(pid, 0) {
         Err(error) if is_childless(error) => Ok(Status { pid, exit: ExitStatus::default() }.value()),
         status => ok(status?.map(Status::value)),
     });
-    let thread = waiter.value().send_with("start", (), body)?;
+    let thread = constant_path("Process::Waiter")?.send_with("start", (), body)?;
     thread.send("[]=", (sym("pid"), pid)).map(|_| thread)
 }
