@@ -13,7 +13,7 @@ mod throws;
 mod truth;
 mod types;
 
-use crate::profile::{is_classic, is_modern};
+use crate::profile::profile;
 use crate::ruby::{argument, option, options, rescue, unit};
 use tu2rs_object::{
     Class, Error, FALSE, Method, NIL, Result, Symbol, TRUE, Value, call_super, classes, ok, with_block, yield_,
@@ -32,7 +32,7 @@ pub fn failed_error() -> Class {
 
 pub fn define() {
     let (module, failed) = (module(), failed_error());
-    if !is_classic() {
+    if profile().shows_diffs {
         DETAILS.iter().for_each(|ivar| _ = failed.attr_accessor(&ivar[1..]));
         failed.defn("initialize", 0..=2, |this, args| {
             for ivar in DETAILS {
@@ -48,7 +48,7 @@ pub fn define() {
         })
         .def0("_wrap_assertion", |this| count_once(this, &mut || yield_(())))
         .def0("add_assertion", |_| Ok(NIL))
-        .private(if is_modern() { "_wrap_assertion" } else { "_wrap_assertion add_assertion" });
+        .private(if profile().publishes_bookkeeping { "_wrap_assertion" } else { "_wrap_assertion add_assertion" });
     let parts = [message::define, inspection::define, difference::define, truth::define, equality::define];
     let more = [types::define, objects::define, numbers::define, exceptions::define, throws::define];
     parts.into_iter().chain(more).for_each(|define| define(module));
@@ -78,7 +78,7 @@ fn verify(test: Value, message: &dyn Fn() -> Result, holds: &mut dyn FnMut() -> 
 
 fn failure(message: Value) -> Result<Error> {
     let mut arguments = vec![message.to_s()?.value()];
-    if is_modern() && message.responds_to("user_message")? {
+    if profile().keeps_user_message && message.responds_to("user_message")? {
         arguments.push(options(&[("user_message", message.send("user_message", ())?)])?);
     }
     Ok(Error::raise(failed_error().value().send("new", arguments.as_slice())?))
@@ -115,16 +115,15 @@ impl Assertion {
         self.check(&|| ok(complaint), &mut || ok(is_right))
     }
 
-    /// `template` is in test-unit 3's words.
     fn message(self, template: &str, values: &[Value]) -> Result {
-        let start = [self.note, message::reworded(template).into()];
+        let start = [self.note, template.into()];
         self.test.send("build_message", [&start, values].concat().as_slice())
     }
 
     /// Tells a failure its two values, so that the console can show their differences.
     fn compared(self, outcome: Result, expected: Value, actual: Value) -> Result {
         let error = match outcome {
-            Err(error) if !is_classic() => error,
+            Err(error) if profile().shows_diffs => error,
             _ => return outcome,
         };
         let failure = rescue(error, failed_error())?;
@@ -132,7 +131,7 @@ impl Assertion {
         for (ivar, value) in DETAILS.into_iter().zip(values) {
             failure.set_ivar(ivar, value)?;
         }
-        if !is_modern() {
+        if !profile().keeps_user_message {
             failure.set_ivar("@user_message", self.note)?;
         }
         outcome
@@ -144,9 +143,14 @@ fn expecting(wanted: bool, answer: Result) -> Result {
     ok(answer?.is_truthy() == wanted)
 }
 
-/// Adds the `(alias, original)` pairs, which only test-unit 3 has.
-fn modern_aliases(module: Class, aliases: &[(&'static str, &'static str)]) {
-    for &(name, original) in aliases.iter().filter(|_| is_modern()) {
+/// The template for an assertion, or for the negated one.
+fn either(wanted: bool, [assertion, negation]: [&'static str; 2]) -> &'static str {
+    if wanted { assertion } else { negation }
+}
+
+/// Adds the `(alias, original)` pairs, in the versions that have `refute`.
+fn refutations(module: Class, aliases: &[(&'static str, &'static str)]) {
+    for &(name, original) in aliases.iter().filter(|_| profile().has_refutations) {
         let original = module.own_method(Symbol::literal(original)).expect("an alias follows its original");
         module.store_method(Method { name: Symbol::literal(name), ..*original });
     }

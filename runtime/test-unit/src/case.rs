@@ -17,7 +17,7 @@ pub mod stand_in;
 
 use crate::events::{self, Event};
 use crate::outcomes::current_result;
-use crate::profile::{is_classic, is_modern};
+use crate::profile::{profile, wording};
 use crate::ruby::{is_ruby_18, text, unit};
 use crate::{assertions, util};
 use tu2rs_object::{Class, Global, NIL, Result, Value, call_super, classes, ok, sym};
@@ -37,19 +37,23 @@ pub fn define(define_outcomes: fn(Class)) {
     if is_ruby_18() {
         last_line::define(class);
     }
-    if !is_classic() {
+    if profile().has_attributes {
         attributes::define(class);
         fixtures::define(class);
+    }
+    if profile().has_exception_handlers {
         handlers::define(class);
     }
     define_outcomes(class);
-    if !is_classic() {
+    if profile().has_attributes {
         priority::define(class);
         declarations::define(class);
         order::define(class);
     }
-    if is_modern() {
+    if profile().has_data {
         data::define(class);
+    }
+    if profile().records_locations {
         locations::define(class);
     }
     class.include(assertions::module()).include(util::module("BacktraceFilter"));
@@ -69,10 +73,10 @@ fn define_instance_methods(class: Class) {
         .def0("name", name)
         .def0("to_s", |this| this.send("name", ()))
         .def1("==", equals)
-        .def0("passed?", |this| Ok(state(this).ivar(passed_ivar())))
+        .def0("passed?", |this| Ok(state(this).ivar(wording().passed_variable)))
         .def0("add_assertion", |this| current_result(this)?.send("add_assertion", ()))
-        .private(if is_modern() { "add_assertion" } else { "add_assertion passed?" });
-    if is_classic() {
+        .private(if profile().publishes_bookkeeping { "add_assertion" } else { "add_assertion passed?" });
+    if !profile().has_exception_handlers {
         return;
     }
     class
@@ -84,8 +88,12 @@ fn define_instance_methods(class: Class) {
         .def0("problem_occurred", mark_failed)
         .def0("add_pass", |this| current_result(this)?.send("add_pass", ()))
         .def0("current_result", |this| Ok(this.ivar("@_result")))
-        .private(if is_modern() { "current_result" } else { "current_result problem_occurred add_pass" });
-    if !is_modern() {
+        .private(if profile().publishes_bookkeeping {
+            "current_result"
+        } else {
+            "current_result problem_occurred add_pass"
+        });
+    if !profile().has_internal_data {
         return;
     }
     INTERNAL_DATA
@@ -117,19 +125,15 @@ fn define_instance_methods(class: Class) {
 
 /// The object that holds how the test went.
 fn state(test: Value) -> Value {
-    if is_modern() { test.ivar("@internal_data") } else { test }
-}
-
-fn passed_ivar() -> &'static str {
-    if is_modern() { "@passed" } else { "@test_passed" }
+    if profile().has_internal_data { test.ivar("@internal_data") } else { test }
 }
 
 pub fn mark_failed(test: Value) -> Result {
-    state(test).set_ivar(passed_ivar(), false)
+    state(test).set_ivar(wording().passed_variable, false)
 }
 
 fn initialize(this: Value, method_name: Value) -> Result {
-    if !is_modern() && !gathering::is_runnable(this, method_name, false)? {
+    if !profile().validates_after_creation && !gathering::is_runnable(this, method_name, false)? {
         return this.send("throw", sym("invalid_test"));
     }
     set_up_state(this, method_name)
@@ -137,15 +141,15 @@ fn initialize(this: Value, method_name: Value) -> Result {
 
 fn set_up_state(this: Value, method_name: Value) -> Result {
     this.set_ivar("@method_name", method_name)?;
-    if is_modern() {
+    if profile().has_internal_data {
         let data = this.set_ivar("@internal_data", Value::new_object(*INTERNAL_DATA))?;
         // All are set, and in this order, because a `NoMethodError` in a test shows them.
         for ivar in ["@start_time", "@elapsed_time", "@passed", "@interrupted", "@test_data_label", "@test_data"] {
             data.put_ivar(ivar, NIL);
         }
     }
-    state(this).set_ivar(passed_ivar(), true)?;
-    if is_classic() { Ok(NIL) } else { state(this).set_ivar("@interrupted", false) }
+    state(this).set_ivar(wording().passed_variable, true)?;
+    if !profile().has_exception_handlers { Ok(NIL) } else { state(this).set_ivar("@interrupted", false) }
 }
 
 fn data_label(test: Value) -> Value {
@@ -160,7 +164,7 @@ fn local_name(this: Value) -> Result {
 }
 
 fn name(this: Value) -> Result {
-    let local = if is_modern() { this.send("local_name", ())? } else { this.ivar("@method_name") };
+    let local = if profile().has_data { this.send("local_name", ())? } else { this.ivar("@method_name") };
     text![local, "(", this.class().value().send("name", ())?, ")"]
 }
 

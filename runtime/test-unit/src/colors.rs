@@ -1,6 +1,6 @@
 //! `Color`, `MixColor` and `ColorScheme`.
 
-use crate::profile::is_modern;
+use crate::profile::profile;
 use crate::ruby::{argument, environment, join, list, option, text, unit};
 use crate::text::color::{self, Palette, Style};
 use tu2rs_object::{Class, Error, NIL, RArray, RHash, Result, Value, block, classes, ok};
@@ -109,7 +109,7 @@ fn define_scheme() {
         .def0("default_for_8_colors", |_| built_in("basic", Palette::Basic))
         .def0("default_for_256_colors", |_| built_in("cube", Palette::Cube))
         .def0("default", |this| match this.send("available_colors", ())?.to_i64()? {
-            _ if !is_modern() => built_in("early", Palette::Early),
+            _ if !profile().has_marker_colors => built_in("early", Palette::WithoutMarkers),
             256.. => this.send("default_for_256_colors", ()),
             _ => this.send("default_for_8_colors", ()),
         })

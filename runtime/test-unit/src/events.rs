@@ -1,6 +1,6 @@
 //! The events of a run, and `Util::Observable`, which hands them to listeners.
 
-use crate::profile::{is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::argument;
 use crate::util;
 use std::cell::{Cell, RefCell};
@@ -48,7 +48,8 @@ const CHANNELS: [&str; 15] = [
 /// Each channel as Ruby code sees it, and as listeners are keyed.
 static NAMES: Global<[(Value, Symbol); 15]> = Global::new(|| {
     CHANNELS.map(|name| {
-        let name = name.strip_prefix("Test::Unit::TestResult::").filter(|_| !is_modern()).unwrap_or(name);
+        let name =
+            name.strip_prefix("Test::Unit::TestResult::").filter(|_| !profile().has_result_channels).unwrap_or(name);
         (name.into(), Symbol::new(name))
     })
 });

@@ -1,8 +1,8 @@
 //! Test::Unit, as ordinary classes of the object model.
 //!
 //! The framework calls its own steps through dispatch, and keeps the instance variables that
-//! Ruby's does, so a suite can reopen, subclass or override any of it. [`Profile`] holds what
-//! differs between versions.
+//! Ruby's does, so a suite can reopen, subclass or override any of it. [`Profile`] names each
+//! difference between versions.
 //!
 //! | Module | Holds |
 //! | --- | --- |

@@ -1,6 +1,6 @@
 //! The names that `require` takes, and the part of the framework that each one defines.
 
-use crate::profile::{is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{callback, framework, unit};
 use crate::{assertions, case, colors, events, internals, loading, outcomes, result, runner, suite, ui, util};
 use std::cell::RefCell;
@@ -20,14 +20,14 @@ const COMMON: &[Library] = libraries! {
         "test/unit/ui/console/testrunner";
 };
 
-const BEFORE_3: &[Library] = libraries! { assertions: "test/unit/assertionfailederror"; };
+const UNDASHED: &[Library] = libraries! { assertions: "test/unit/assertionfailederror"; };
 
-const ONLY_2: &[Library] = libraries! {
+const UNDASHED_EXTENSIONS: &[Library] = libraries! {
     cases: "test/unit/exceptionhandler" "test/unit/runner/tap";
     reporters: "test/unit/ui/tap/testrunner";
 };
 
-const SINCE_2: &[Library] = libraries! {
+const EXTENSIONS: &[Library] = libraries! {
     version: "test/unit/version";
     assertions: "test/unit/diff" "test/unit/util/method-owner-finder" "test/unit/util/output";
     cases: "test/unit/attribute" "test/unit/fixture" "test/unit/pending" "test/unit/omission"
@@ -37,7 +37,7 @@ const SINCE_2: &[Library] = libraries! {
     reporters: "test/unit/ui/testrunner" "test/unit/ui/console/outputlevel" "test/unit/ui/emacs/testrunner";
 };
 
-const SINCE_3: &[Library] = libraries! {
+const DASHED: &[Library] = libraries! {
     assertions: "test/unit/assertion-failed-error" "test/unit/util/memory-usage" "test/unit/warning";
     cases: "test-unit" "test/unit/exception-handler" "test/unit/data" "test/unit/data-sets"
         "test/unit/attribute-matcher" "test/unit/auto-runner-loader" "test/unit/test-suite-creator"
@@ -46,9 +46,14 @@ const SINCE_3: &[Library] = libraries! {
 };
 
 pub fn register() {
-    let early = !is_classic() && !is_modern();
-    let groups =
-        [(COMMON, true), (BEFORE_3, !is_modern()), (ONLY_2, early), (SINCE_2, !is_classic()), (SINCE_3, is_modern())];
+    let (is_dashed, is_extensible) = (profile().has_dashed_file_names, profile().is_extensible);
+    let groups = [
+        (COMMON, true),
+        (UNDASHED, !is_dashed),
+        (UNDASHED_EXTENSIONS, is_extensible && !is_dashed),
+        (EXTENSIONS, is_extensible),
+        (DASHED, is_dashed),
+    ];
     program::add_libraries(internals::LIBRARY);
     groups.into_iter().filter(|(_, applies)| *applies).for_each(|(group, _)| program::add_libraries(group));
 }
@@ -99,7 +104,7 @@ fn cases() -> Result<()> {
         result::define();
         suite::define();
         case::define(outcomes::define);
-        if !is_classic() {
+        if profile().has_colors {
             colors::define();
         }
         runner::define()?;
@@ -115,8 +120,8 @@ pub fn reporters() -> Result<()> {
         internals::mark(belongs_to_reporters);
         Ok(())
     })?;
-    // Before test-unit 3, the mediator's file requires the whole framework.
-    if is_modern() { Ok(()) } else { autorun() }
+    // Otherwise the mediator's file requires the whole framework.
+    if profile().runs_on_demand { Ok(()) } else { autorun() }
 }
 
 /// Arranges for the tests to run when the program ends.
@@ -151,7 +156,7 @@ fn side_effects() -> Result<()> {
     for &(constant, library) in profile().side_effects.iter().filter(|(constant, _)| own(constant).is_none()) {
         classes::object().autoload(constant, library);
     }
-    if is_modern() {
+    if profile().turns_on_deprecations {
         program::library("English").map_or(Ok(()), |library| program::require(library.name))?;
         let warning = own("Warning").and_then(|constant| constant.loaded());
         if let Some(warning) = warning.filter(|warning| warning.has_builtin("[]=")) {

@@ -7,7 +7,7 @@ mod omission;
 mod pending;
 
 use crate::case::handlers;
-use crate::profile::is_classic;
+use crate::profile::profile;
 use crate::ruby::{argument, bytes, framework, join, list, option, options, text, unit};
 use crate::{result, util};
 use tu2rs_object::{Class, Result, Symbol, Value, classes, ok};
@@ -39,7 +39,7 @@ impl Outcome {
     /// Those of this version, in the order of its summary.
     pub(crate) fn available() -> impl Iterator<Item = Self> {
         let all = [Self::Failure, Self::Error, Self::Pending, Self::Omission, Self::Notification];
-        all.into_iter().take(if is_classic() { 2 } else { 5 })
+        all.into_iter().take(if !profile().has_omissions { 2 } else { 5 })
     }
 
     pub(crate) fn class(self) -> Class {
@@ -109,7 +109,7 @@ impl Outcome {
 pub fn define(test_case: Class) {
     error::define(test_case);
     failure::define(test_case);
-    if !is_classic() {
+    if profile().has_omissions {
         pending::define(test_case);
         omission::define(test_case);
         notification::define(test_case);
@@ -141,5 +141,5 @@ fn long_display(this: Value) -> Result {
 
 /// The result that `test` reports to.
 pub fn current_result(test: Value) -> Result {
-    if is_classic() { Ok(test.ivar("@_result")) } else { test.send("current_result", ()) }
+    if !profile().has_exception_handlers { Ok(test.ivar("@_result")) } else { test.send("current_result", ()) }
 }

@@ -2,7 +2,7 @@
 
 use crate::events::{Event, notify};
 use crate::outcomes::Outcome;
-use crate::profile::{is_classic, is_modern};
+use crate::profile::profile;
 use crate::ruby::{increase, list, text, unit};
 use crate::util;
 use tu2rs_object::{Class, NIL, RArray, Result, Symbol, Value, classes, ok, sym};
@@ -29,7 +29,7 @@ pub fn define() {
             notify(this, Event::Fault, fault)
         })
         .private("notify_changed notify_fault");
-    if is_classic() {
+    if !profile().counts_passes {
         class.def0("to_s", summary);
         return;
     }
@@ -40,12 +40,11 @@ pub fn define() {
         .def0("to_s", |this| this.send("summary", ()))
         .def0("status", status)
         .def0("pass_percentage", pass_percentage);
-    if is_modern() {
-        class
-            .define_constant("FINISHED", Event::TestCounted)
-            .define_constant("PASS_ASSERTION", Event::Assertion)
-            .attr_accessor("stop_tag")
-            .def0("stop", |this| this.send("throw", this.ivar("@stop_tag")));
+    if profile().has_result_channels {
+        class.define_constant("FINISHED", Event::TestCounted).define_constant("PASS_ASSERTION", Event::Assertion);
+    }
+    if profile().can_stop {
+        class.attr_accessor("stop_tag").def0("stop", |this| this.send("throw", this.ivar("@stop_tag")));
     }
 }
 
@@ -56,7 +55,7 @@ fn initialize(this: Value) -> Result {
     for list in ["@summary_generators", "@problem_checkers", "@faults"] {
         this.set_ivar(list, RArray::empty())?;
     }
-    if is_modern() {
+    if profile().can_stop {
         this.set_ivar("@stop_tag", NIL)?;
     }
     this.send("initialize_containers", ())
@@ -74,7 +73,7 @@ fn initialize_containers(this: Value) -> Result {
 
 fn add_run(this: Value, _: &[Value]) -> Result {
     increase(this, "@run_count", 1)?;
-    if is_modern() {
+    if profile().has_result_channels {
         notify(this, Event::TestCounted, this)?;
     }
     this.send("notify_changed", ())
@@ -82,7 +81,7 @@ fn add_run(this: Value, _: &[Value]) -> Result {
 
 fn add_assertion(this: Value) -> Result {
     increase(this, "@assertion_count", 1)?;
-    if is_modern() {
+    if profile().has_result_channels {
         notify(this, Event::Assertion, this)?;
     }
     this.send("notify_changed", ())

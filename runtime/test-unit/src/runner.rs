@@ -8,7 +8,7 @@ mod folders;
 mod switches;
 
 use crate::events::{self, Event};
-use crate::profile::{is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{argument, callback, environment, framework, list, unit};
 use crate::{colors, libraries, loading, suite, ui};
 use tu2rs_object::{Class, NIL, Proc, RArray, RHash, Result, Symbol, Value, block, classes, global, ok, sym};
@@ -33,20 +33,20 @@ pub fn define() -> Result<()> {
         .attr_accessor("filters to_run pattern exclude base workdir runner collector")
         .def1("initialize", initialize)
         .def0("run", run);
-    if is_classic() {
+    if !profile().is_extensible {
         let level = |name| vec![sym(name), ui::level(name).into()];
         let levels: RArray = profile().output_levels.iter().copied().map(level).collect();
         class.attr_accessor("output_level").define_constant("OUTPUT_LEVELS", levels);
     } else {
         define_extension_points(class);
     }
-    if is_modern() {
+    if profile().can_stop {
         define_hooks(class);
     }
     ui::define_levels();
     command_line::define(class);
     collectors::define()?;
-    for &(id, path) in ui::runners() {
+    for &(id, path) in profile().runners {
         register("RUNNERS", sym(id), callback(move |_| libraries::reporters().and_then(|()| framework(path))).value())?;
     }
     Ok(())
@@ -103,7 +103,7 @@ fn given_or_block(args: &[Value], index: usize) -> Value {
 
 fn register(table: &'static str, id: Value, builder: Value) -> Result {
     registry(table)?.set(id, builder)?;
-    if is_classic() { Ok(builder) } else { registry(table)?.set(id.to_s()?, builder) }
+    if !profile().is_extensible { Ok(builder) } else { registry(table)?.set(id.to_s()?, builder) }
 }
 
 /// Whether the tests have been run, so that they are not run again at exit.
@@ -119,7 +119,7 @@ fn start(this: Value, args: &[Value]) -> Result {
     let standalone = argument(args, 0).is_truthy() || this.send("standalone?", ())?.is_truthy();
     let runner = this.send_with("new", standalone, block())?;
     runner.send("base=", argument(args, 1))?;
-    if !is_classic() {
+    if profile().is_extensible {
         runner.send("prepare", ())?;
     }
     runner.send("process_args", args.get(2..).unwrap_or_default())?;
@@ -127,7 +127,7 @@ fn start(this: Value, args: &[Value]) -> Result {
 }
 
 fn initialize(this: Value, standalone: Value) -> Result {
-    if !is_modern() {
+    if !profile().runs_on_demand {
         set_has_run(true)?;
     }
     this.set_ivar("@standalone", standalone)?;
@@ -139,7 +139,7 @@ fn initialize(this: Value, standalone: Value) -> Result {
     this.set_ivar("@runner_options", RHash::new())?;
     this.set_ivar("@collector", registry("COLLECTORS")?.get(collectors::default(standalone.is_truthy()))?)?;
     this.set_ivar("@runner", default_runner(this)?)?;
-    if is_classic() {
+    if !profile().is_extensible {
         this.set_ivar("@output_level", ui::level("normal"))?;
     } else {
         this.set_ivar("@color_scheme", colors::scheme_class().send("default", ())?)?;
@@ -149,8 +149,8 @@ fn initialize(this: Value, standalone: Value) -> Result {
 }
 
 fn default_runner(this: Value) -> Result {
-    let chosen = if is_classic() { NIL } else { this.class().value().send("default_runner", ())? };
-    let is_emacs = !is_classic() && environment("EMACS").is_some_and(|value| value == "t");
+    let chosen = if !profile().is_extensible { NIL } else { this.class().value().send("default_runner", ())? };
+    let is_emacs = profile().is_extensible && environment("EMACS").is_some_and(|value| value == "t");
     chosen.non_nil().map_or_else(|| registry("RUNNERS")?.get(sym(if is_emacs { "emacs" } else { "console" })), Ok)
 }
 
@@ -159,11 +159,11 @@ fn run(this: Value) -> Result {
     let mut suite = this.set_ivar("@suite", this.ivar("@collector").get(this)?)?;
     if loading::has_failures() {
         suite = suite.non_nil().map_or_else(|| suite::new(global("$0")?, NIL), Ok)?;
-    } else if suite.is_nil() || (is_modern() && suite.send("empty?", ())?.is_truthy()) {
+    } else if suite.is_nil() || (profile().skips_empty_runs && suite.send("empty?", ())?.is_truthy()) {
         return ok(!suite.is_nil());
     }
     let Some(reporter) = this.ivar("@runner").get(this)?.non_nil() else { return ok(false) };
-    let settings = if is_classic() { this.ivar("@output_level") } else { reporter_options(this)? };
+    let settings = if !profile().is_extensible { this.ivar("@output_level") } else { reporter_options(this)? };
     let mut run = |_: &[Value]| reporter.send("run", (suite, settings))?.send("passed?", ());
     match this.ivar("@workdir").non_nil() {
         Some(folder) => classes::object().get_constant("Dir")?.iterate("chdir", folder, &mut run),

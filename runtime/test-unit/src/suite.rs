@@ -3,7 +3,7 @@
 use crate::case::running::announce;
 use crate::events::{self, Event};
 use crate::outcomes::error;
-use crate::profile::{is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{argument, callback, framework, increase, list, unit};
 use crate::{case, fatal};
 use std::cell::Cell;
@@ -26,20 +26,22 @@ pub fn define() {
         .def1("<<", |this, test| this.ivar("@tests").append(test).map(|_| this))
         .def1("delete", |this, test| this.ivar("@tests").send("delete", test))
         .def0("size", size)
-        .def0("empty?", |this| if is_modern() { size(this)?.equals(0) } else { ok(list(this, "@tests")?.is_empty()) })
+        .def0("empty?", |this| {
+            if profile().nests_suites { size(this)?.equals(0) } else { ok(list(this, "@tests")?.is_empty()) }
+        })
         .def0("to_s", |this| Ok(this.ivar("@name")))
         .def1("==", |this, other| {
             let same = |ivar, reader| this.ivar(ivar).is_equal(other.send(reader, ())?);
             ok(other.is_a(this.class()) && same("@name", "name")? && same("@tests", "tests")?)
         });
-    if !is_classic() {
+    if profile().has_startup {
         class()
             .attr_accessor("priority")
             .def1("run_startup", |this, result| run_hook(this, "startup", result))
             .def1("run_shutdown", |this, result| run_hook(this, "shutdown", result))
             .private("run_startup run_shutdown");
     }
-    if is_modern() {
+    if profile().nests_suites {
         class()
             .attr_reader("test_case elapsed_time")
             .def0("start_time", case::clock::start_time)
@@ -58,7 +60,7 @@ pub fn define() {
 
 /// A suite for `test_case`, which may be nil.
 pub fn new(name: Value, test_case: Value) -> Result {
-    class().value().send("new", &[name, test_case][..if is_classic() || test_case.is_nil() { 1 } else { 2 }])
+    class().value().send("new", &[name, test_case][..if !profile().has_startup || test_case.is_nil() { 1 } else { 2 }])
 }
 
 fn initialize(this: Value, args: &[Value]) -> Result {
@@ -77,7 +79,7 @@ fn size(this: Value) -> Result {
 
 fn run(this: Value, args: &[Value]) -> Result {
     let (result, progress) = (args[0], required_block()?);
-    let hook = |name| if is_classic() { Ok(NIL) } else { this.send(name, result) };
+    let hook = |name| if !profile().has_startup { Ok(NIL) } else { this.send(name, result) };
     case::clock::start(this);
     let outcome = announce(this, progress, [Event::SuiteStarted, Event::SuiteStartedObject])
         .and_then(|_| hook("run_startup"))
@@ -102,7 +104,7 @@ fn run_tests(this: Value, result: Value, progress: Proc) -> Result {
             increase(this, "@n_tests", test.send("size", ())?)?;
         }
         let mut run = || {
-            if is_modern() {
+            if profile().events_carry_objects {
                 this.send_with("run_test", (test, result), progress)
             } else {
                 test.send_with("run", result, progress)
@@ -115,7 +117,7 @@ fn run_tests(this: Value, result: Value, progress: Proc) -> Result {
         }
         // In Ruby, printing a test's progress gives a turn to any thread that the test left behind.
         interrupts::let_others_run()?;
-        if is_modern() && test.send("passed?", ())?.is_falsy() {
+        if profile().nests_suites && test.send("passed?", ())?.is_falsy() {
             this.set_ivar("@passed", false)?;
         }
     }

@@ -10,23 +10,12 @@ mod xml;
 
 use crate::events::{self, Event};
 use crate::observer;
-use crate::profile::{by_generation, is_classic, is_modern, profile};
+use crate::profile::{profile, wording};
 use crate::ruby::{argument, option, unit};
 use tu2rs_object::{Class, NIL, RArray, RHash, Result, Value, classes};
 
 fn module() -> Class {
     unit().define_module("UI")
-}
-
-/// The names that `--runner` takes, with their classes.
-pub fn runners() -> &'static [(&'static str, &'static str)] {
-    const CONSOLE: (&str, &str) = ("console", "UI::Console::TestRunner");
-    const EMACS: (&str, &str) = ("emacs", "UI::Emacs::TestRunner");
-    by_generation([
-        &[CONSOLE][..],
-        &[CONSOLE, EMACS, ("tap", "UI::Tap::TestRunner")],
-        &[CONSOLE, EMACS, ("xml", "UI::XML::TestRunner")],
-    ])
 }
 
 /// The number of an output level. Where there is no `important-only`, that is `normal`.
@@ -36,13 +25,17 @@ pub fn level(name: &str) -> usize {
 
 /// Defines `SILENT` and the other output levels.
 pub fn define_levels() {
-    let scope = if is_classic() { module() } else { module().define_module("Console").define_module("OutputLevel") };
+    let scope = if !profile().is_extensible {
+        module()
+    } else {
+        module().define_module("Console").define_module("OutputLevel")
+    };
     for (constant, name) in
         [("SILENT", "silent"), ("PROGRESS_ONLY", "progress"), ("NORMAL", "normal"), ("VERBOSE", "verbose")]
     {
         scope.define_constant(constant, level(name));
     }
-    if is_modern() {
+    if profile().output_levels.contains(&"important-only") {
         scope.define_constant("IMPORTANT_FAULTS_ONLY", level("important-only"));
     }
 }
@@ -50,15 +43,19 @@ pub fn define_levels() {
 pub fn define() {
     mediator::define();
     let utilities = module().define_module("TestRunnerUtilities").defn("run", 1..=2, |this, args| {
-        let default = || if is_classic() { level("normal").into() } else { RHash::new().value() };
+        let default = || if !profile().is_extensible { level("normal").into() } else { RHash::new().value() };
         this.send("new", (args[0], args.get(1).copied().unwrap_or_else(default)))?.send("start", ())
     });
-    let base = if is_classic() { classic::class() } else { module().define_class("TestRunner", classes::object()) };
+    let base = if !profile().is_extensible {
+        classic::class()
+    } else {
+        module().define_class("TestRunner", classes::object())
+    };
     base.metaclass().include(utilities);
     base.def0("start", start)
-        .def0("start_mediator", |this| this.ivar("@mediator").send(mediator::entry_point(), ()))
+        .def0("start_mediator", |this| this.ivar("@mediator").send(wording().run_method, ()))
         .private("start_mediator");
-    if is_classic() {
+    if !profile().is_extensible {
         return classic::define();
     }
     base.attr_reader("listeners")
@@ -70,7 +67,13 @@ pub fn define() {
         })
         .private("setup_mediator attach_listeners");
     emacs::define(console::define(base));
-    if is_modern() { xml::define(base) } else { tap::define(base) }
+    for &(name, _) in profile().runners {
+        match name {
+            "xml" => xml::define(base),
+            "tap" => tap::define(base),
+            _ => {}
+        }
+    }
 }
 
 /// A reporter takes a suite, or anything that has one, such as a test case.
@@ -91,7 +94,7 @@ fn start(this: Value) -> Result {
         this.send("setup_mediator", ())?;
         this.send("attach_to_mediator", ())?;
     }
-    if !is_classic() {
+    if profile().is_extensible {
         this.send("attach_listeners", ())?;
     }
     this.send("start_mediator", ())

@@ -1,7 +1,7 @@
 //! `Test::Unit::Util`: filtering backtraces and capturing output.
 
 use crate::case::last_line;
-use crate::profile::is_classic;
+use crate::profile::profile;
 use crate::ruby::{argument, environment, unit};
 use crate::text::backtrace::{FRAMEWORK, is_under, relevant};
 use tu2rs_object::{Backtrace, Class, RArray, Result, Value, constant_path, global, ok, program, set_global, yield_};
@@ -16,7 +16,7 @@ pub fn define() {
             Some(prefix) => filter_under(args[0], &prefix.to_str()?.text()),
             None => filter_backtrace(args[0]),
         });
-    if !is_classic() {
+    if profile().has_utilities {
         filter.module_function("filter_backtrace");
         module("Output").def0("capture_output", capture_output);
         let find_owner = |_, object: Value, name| object.send("method", name)?.send("owner", ());
@@ -32,7 +32,7 @@ fn filter_under(backtrace: Value, prefix: &str) -> Result {
     if backtrace.is_falsy() {
         return ok(vec![Value::from("No backtrace")]);
     }
-    if !is_classic() && environment("TEST_UNIT_ALL_BACKTRACE").is_some() {
+    if profile().has_utilities && environment("TEST_UNIT_ALL_BACKTRACE").is_some() {
         return Ok(backtrace);
     }
     let entries = backtrace.to_ary()?.to_vec();

@@ -2,13 +2,13 @@
 
 use super::inspection::{convert, split_backtrace};
 use super::message::{self, delayed};
-use crate::profile::{is_classic, is_modern};
+use crate::profile::profile;
 use crate::ruby::{argument, bytes, environment, is_ruby_18, option, string, unit};
 use crate::text::diff::{self, Units};
 use tu2rs_object::{Class, FALSE, NIL, Result, Value, classes, global, ok};
 
 pub fn define(_: Class) {
-    if is_classic() {
+    if !profile().shows_diffs {
         return;
     }
     message::class()
@@ -56,7 +56,9 @@ fn size_limit() -> usize {
 /// Two Strings as they are, or any other values as they are shown. `None` if either is too long.
 pub fn texts(from: Value, to: Value) -> Result<Option<[Vec<u8>; 2]>> {
     // In Ruby, the framework's own frames take a raised exception past the limit.
-    for exception in [from, to].into_iter().filter(|value| is_modern() && value.is_a(classes::exception())) {
+    for exception in
+        [from, to].into_iter().filter(|value| profile().diffs_exceptions && value.is_a(classes::exception()))
+    {
         if !split_backtrace(exception)?.1.is_empty() && convert(exception)?.to_s()?.bytes().ends_with(b"\n") {
             return Ok(None);
         }

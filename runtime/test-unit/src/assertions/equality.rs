@@ -2,16 +2,15 @@
 
 use super::difference::{delayed_diff, differing_encodings};
 use super::message::literal;
-use super::{Assertion, counted, expecting, modern_aliases};
-use crate::profile::{is_classic, is_modern};
+use super::{Assertion, counted, either, expecting, refutations};
+use crate::profile::{profile, wording};
 use tu2rs_object::{Class, RArray, Result, Value, classes, ok, sym};
 
 pub fn define(module: Class) {
     module
         .defn("assert_equal", 2..=3, assert_equal)
         .defn("assert_not_equal", 2..=3, |this, args| {
-            let template = "<?> was expected to be != to\n<?>.";
-            Assertion::new(this, args, 2).expect(template, &args[..2], &mut || args[0].differs_from(args[1]))
+            Assertion::new(this, args, 2).expect(wording().not_equal, &args[..2], &mut || args[0].differs_from(args[1]))
         })
         .defn("assert_same", 2..=3, |this, args| identity(true, this, args))
         .defn("assert_not_same", 2..=3, |this, args| identity(false, this, args))
@@ -20,13 +19,17 @@ pub fn define(module: Class) {
         .defn("assert_no_match", 2..=3, |this, args| {
             counted(this, &mut || {
                 require_regexp(this, args[0], "The first argument to assert_no_match should be a Regexp.")?;
-                if is_classic() { mismatch(this, args[0], args) } else { this.send("assert_not_match", args) }
+                if !profile().has_added_assertions {
+                    mismatch(this, args[0], args)
+                } else {
+                    this.send("assert_not_match", args)
+                }
             })
         });
-    if !is_classic() {
+    if profile().has_added_assertions {
         module.defn("assert_not_match", 2..=3, assert_not_match).defn("assert_compare", 3..=4, assert_compare);
     }
-    if is_modern() {
+    if profile().has_refutations {
         module.defn("assert_not_operator", 3..=4, |this, args| operator(false, this, args));
     }
     let aliases = [
@@ -35,13 +38,13 @@ pub fn define(module: Class) {
         ("refute_operator", "assert_not_operator"),
         ("refute_match", "assert_not_match"),
     ];
-    modern_aliases(module, &aliases);
+    refutations(module, &aliases);
 }
 
 fn assert_equal(this: Value, args: &[Value]) -> Result {
     let (assertion, expected, actual) = (Assertion::new(this, args, 2), args[0], args[1]);
     let message = || {
-        if is_classic() {
+        if !profile().shows_diffs {
             return assertion.message("<?> expected but was\n<?>.", &[expected, actual]);
         }
         let diff = delayed_diff(expected, actual);
@@ -58,11 +61,8 @@ fn assert_equal(this: Value, args: &[Value]) -> Result {
 fn identity(wanted: bool, this: Value, args: &[Value]) -> Result {
     let (assertion, expected, actual) = (Assertion::new(this, args, 2), args[0], args[1]);
     let message = || {
-        let template = format!(
-            "<?>\nwith id <?> was expected to {}be equal\\? to\n<?>\nwith id <?>.",
-            if wanted { "" } else { "not " }
-        );
-        assertion.message(&template, &[expected, expected.send("__id__", ())?, actual, actual.send("__id__", ())?])
+        let template = either(wanted, wording().same);
+        assertion.message(template, &[expected, expected.send("__id__", ())?, actual, actual.send("__id__", ())?])
     };
     assertion.check(&message, &mut || expecting(wanted, actual.send("equal?", expected)))
 }
@@ -74,7 +74,7 @@ pub fn is_name(value: Value) -> Result {
 
 fn operator(wanted: bool, this: Value, args: &[Value]) -> Result {
     let (assertion, [left, operator, right]) = (Assertion::new(this, args, 3), [args[0], args[1], args[2]]);
-    let (name, verb) = if wanted { ("assert_operator", "be") } else { ("assert_not_operator", "not be") };
+    let name = if wanted { "assert_operator" } else { "assert_not_operator" };
     counted(this, &mut || {
         let misuse = || {
             let template =
@@ -82,8 +82,7 @@ fn operator(wanted: bool, this: Value, args: &[Value]) -> Result {
             Assertion::new(this, &[], 0).message(&template, &[operator])
         };
         assertion.check(&misuse, &mut || is_name(operator))?;
-        let message =
-            || assertion.message(&format!("<?> was expected to {verb}\n?\n<?>."), &[left, literal(operator), right]);
+        let message = || assertion.message(either(wanted, wording().operator), &[left, literal(operator), right]);
         assertion.check(&message, &mut || expecting(wanted, left.send(operator.to_name()?, right)))
     })
 }
@@ -103,7 +102,7 @@ fn assert_compare(this: Value, args: &[Value]) -> Result {
             return this.send("assert_send", vec![operators.value(), sym("include?"), given.value()]);
         };
         let message = || {
-            let expected = if is_modern() { "was expected to be" } else { "expected" };
+            let expected = wording().comparison;
             assertion.message(
                 &format!("<?> {operator} <?> should be true\n<?> {expected} {relation}\n<?>."),
                 &[left, right, left, right],
@@ -126,15 +125,14 @@ fn require_regexp(this: Value, pattern: Value, complaint: &str) -> Result {
 fn assert_match(this: Value, args: &[Value]) -> Result {
     counted(this, &mut || {
         let pattern = to_pattern(args[0])?;
-        let [left, right] = if is_modern() { [pattern, args[1]] } else { [args[1], pattern] };
-        Assertion::new(this, args, 2)
-            .expect("<?> was expected to be =~\n<?>.", &[left, right], &mut || left.call("=~", right))
+        let [left, right] = if profile().pattern_matches_text { [pattern, args[1]] } else { [args[1], pattern] };
+        Assertion::new(this, args, 2).expect(wording().matches[0], &[left, right], &mut || left.call("=~", right))
     })
 }
 
 fn assert_not_match(this: Value, args: &[Value]) -> Result {
     counted(this, &mut || {
-        if !is_modern() {
+        if !profile().pattern_matches_text {
             require_regexp(this, args[0], "<REGEXP> in assert_not_match(<REGEXP>, ...) should be a Regexp.")?;
         }
         mismatch(this, to_pattern(args[0])?, args)
@@ -142,7 +140,12 @@ fn assert_not_match(this: Value, args: &[Value]) -> Result {
 }
 
 fn mismatch(this: Value, pattern: Value, args: &[Value]) -> Result {
-    let mut differs =
-        || if is_modern() { pattern.call("!~", args[1]) } else { expecting(false, pattern.call("=~", args[1])) };
-    Assertion::new(this, args, 2).expect("<?> was expected to not match\n<?>.", &[pattern, args[1]], &mut differs)
+    let mut differs = || {
+        if profile().pattern_matches_text {
+            pattern.call("!~", args[1])
+        } else {
+            expecting(false, pattern.call("=~", args[1]))
+        }
+    };
+    Assertion::new(this, args, 2).expect(wording().matches[1], &[pattern, args[1]], &mut differs)
 }

@@ -3,26 +3,27 @@
 use super::difference::delayed_diff;
 use super::inspection::describe_exception;
 use super::message::delayed;
-use super::{Assertion, counted, failed_error, modern_aliases};
-use crate::profile::{by_generation, is_classic, is_modern};
+use super::{Assertion, counted, failed_error, refutations};
+use crate::profile::{profile, wording};
 use crate::ruby::{argument, rescue, text};
 use tu2rs_object::{Class, FALSE, NIL, RArray, Result, Value, block, classes, ok, yield_};
 
 pub fn define(module: Class) {
     module.defn("assert_raise", .., assert_raise).defn("assert_nothing_raised", .., assert_nothing_raised);
-    if !is_classic() {
+    if profile().has_added_assertions {
         module.defn("assert_raise_kind_of", .., assert_raise_kind_of).defn(
             "assert_raise_message",
             1..=2,
             assert_raise_message,
         );
     }
-    if is_modern() {
+    if profile().has_later_assertions {
         module.defn("assert_raise_with_message", 2..=3, assert_raise_with_message);
-    } else {
+    }
+    if !profile().has_refutations {
         module.defn("assert_raises", .., |this, args| this.send_with("assert_raise", args, block()));
     }
-    modern_aliases(module, &[("assert_raises", "assert_raise")]);
+    refutations(module, &[("assert_raises", "assert_raise")]);
 }
 
 /// The classes, modules and exception objects that an assertion was given.
@@ -34,7 +35,9 @@ struct Expected<'a> {
 impl<'a> Expected<'a> {
     /// The last argument may be the user's message.
     fn read(test: Value, args: &'a [Value]) -> Result<Self> {
-        let is_note = |last: &Value| if is_classic() { last.as_class().is_none() } else { last.as_string().is_some() };
+        let is_note = |last: &Value| {
+            if !profile().expects_exception_objects { last.as_class().is_none() } else { last.as_string().is_some() }
+        };
         let (note, patterns) = match args.split_last() {
             Some((last, patterns)) if is_note(last) => (*last, patterns),
             _ => ("".into(), args),
@@ -42,7 +45,7 @@ impl<'a> Expected<'a> {
         for &pattern in patterns {
             let is_fit = match pattern.as_class() {
                 Some(class) => class.is_module() || class.inherits(classes::exception()),
-                None => !is_classic() && pattern.is_a(classes::exception()),
+                None => profile().expects_exception_objects && pattern.is_a(classes::exception()),
             };
             if !is_fit {
                 Self::refuse(test, pattern)?;
@@ -54,7 +57,7 @@ impl<'a> Expected<'a> {
     /// Comparing what is not a class raises, as it does in Ruby.
     fn refuse(test: Value, pattern: Value) -> Result {
         let exception = classes::exception().value();
-        if !is_modern() {
+        if !profile().flunks_on_wrong_exception_class {
             return test.send(
                 "assert",
                 (exception.at_least(pattern)?, text!["Should expect a class of exception, ", pattern]?),
@@ -87,7 +90,7 @@ impl<'a> Expected<'a> {
 
     /// The exception that the block raises. It is a failure if there is none.
     fn run_block(&self) -> Result {
-        let message = || self.assertion.message("<?> exception was expected but none was thrown.", &[self.shown()]);
+        let message = || self.assertion.message(wording().nothing_raised, &[self.shown()]);
         raised_by_block(self.assertion, &message)
     }
 }
@@ -112,15 +115,15 @@ fn assert_raise(this: Value, args: &[Value]) -> Result {
         let expected = Expected::read(this, args)?;
         let (assertion, raised) = (expected.assertion, expected.run_block()?);
         let message = || {
-            if !is_modern() {
+            if !profile().diffs_exceptions {
                 return assertion.message("<?> exception expected but was\n?", &[expected.shown(), raised]);
             }
             let values = [expected.shown(), raised, delayed_diff(expected.shown(), raised)];
             assertion.message("<?> exception expected but was\n<?>.?", &values)
         };
-        let takes_any = expected.patterns.is_empty() && !is_classic();
+        let takes_any = expected.patterns.is_empty() && profile().expects_exception_objects;
         match assertion.check(&message, &mut || ok(takes_any || expected.covers(raised, "instance_of?")?)) {
-            failed @ Err(_) if is_modern() => assertion.compared(failed, expected.shown(), raised),
+            failed @ Err(_) if profile().diffs_exceptions => assertion.compared(failed, expected.shown(), raised),
             outcome => outcome.and(Ok(raised)),
         }
     })
@@ -130,10 +133,7 @@ fn assert_raise_kind_of(this: Value, args: &[Value]) -> Result {
     counted(this, &mut || {
         let expected = Expected::read(this, args)?;
         let raised = expected.run_block()?;
-        let message = || {
-            let template = format!("<?> family exception expected but was\n{}", by_generation(["?", "?", "<?>."]));
-            expected.assertion.message(&template, &[expected.shown(), raised])
-        };
+        let message = || expected.assertion.message(wording().other_family_raised, &[expected.shown(), raised]);
         expected.assertion.check(&message, &mut || ok(expected.covers(raised, "kind_of?")?)).and(Ok(raised))
     })
 }
@@ -161,7 +161,7 @@ fn assert_raise_with_message(this: Value, args: &[Value]) -> Result {
 fn assert_raise_message(this: Value, args: &[Value]) -> Result {
     let (assertion, expected) = (Assertion::new(this, args, 1), args[0]);
     counted(this, &mut || {
-        let nothing = || assertion.message("<?> exception message was expected but none was thrown.", &[expected]);
+        let nothing = || assertion.message(wording().no_message_raised, &[expected]);
         let actual = raised_by_block(assertion, &nothing)?.send("message", ())?;
         let message = || {
             assertion.message(
@@ -178,7 +178,7 @@ fn assert_nothing_raised(this: Value, args: &[Value]) -> Result {
     counted(this, &mut || {
         let expected = Expected::read(this, args)?;
         let error = match yield_(()) {
-            Ok(value) => return Ok(if is_modern() { value } else { NIL }),
+            Ok(value) => return Ok(if profile().nothing_raised_returns_value { value } else { NIL }),
             Err(error) => error,
         };
         let raised = rescue(error, classes::exception())?;

@@ -1,7 +1,7 @@
 //! How a value is shown in a failure's message: as `pp` shows it, with each version's changes.
 
 use super::message;
-use crate::profile::{by_generation, is_classic, is_modern};
+use crate::profile::profile;
 use crate::ruby::{join, list, rescue, text};
 use crate::text::backtrace::{FRAMEWORK, is_under};
 use crate::util::filter_backtrace;
@@ -13,7 +13,7 @@ fn inspector_class() -> Class {
 
 pub fn define(_: Class) {
     message::class().metaclass().def1("convert", |_, value| convert(value));
-    if is_classic() {
+    if !profile().sorts_hash_keys {
         return;
     }
     let inspector = inspector_class()
@@ -33,7 +33,11 @@ pub fn define(_: Class) {
 
 pub fn convert(value: Value) -> Result {
     if value.is_a(classes::exception()) {
-        return if is_modern() { describe_exception(value) } else { describe_exception_at_length(value) };
+        return if profile().diffs_exceptions {
+            describe_exception(value)
+        } else {
+            describe_exception_at_length(value)
+        };
     }
     if is_one_piece(value) || message::class().value().send("use_pp", ())?.is_falsy() {
         return ok(value.inspected()?);
@@ -41,7 +45,7 @@ pub fn convert(value: Value) -> Result {
     program::require("pp")?;
     let subject = inspector_for(value, RHash::new().value())?;
     match constant_path("PP")?.send("pp", (subject, "")) {
-        Err(error) if !is_classic() && error.is_a(classes::name_error()) => ok(value.inspected()?),
+        Err(error) if profile().sorts_hash_keys && error.is_a(classes::name_error()) => ok(value.inspected()?),
         printed => printed?.send("chomp", ()),
     }
 }
@@ -53,7 +57,9 @@ fn is_one_piece(value: Value) -> bool {
     let has_inspectors =
         || list(inspector_class().value(), "@inspector_classes").is_ok_and(|classes| !classes.is_empty());
     message::is_literal(value)
-        || ((value.is_immediate() || is_one_line) && !is_customised && !(is_modern() && has_inspectors()))
+        || ((value.is_immediate() || is_one_line)
+            && !is_customised
+            && !(profile().inspects_every_value && has_inspectors()))
 }
 
 fn is_table(value: Value) -> bool {
@@ -62,7 +68,7 @@ fn is_table(value: Value) -> bool {
 
 /// One inspector stands for an object throughout, which is how `pp` notices a cycle.
 fn inspector_for(object: Value, seen: Value) -> Result {
-    if !by_generation([false, is_table(object), true]) {
+    if !(profile().inspects_every_value || (profile().sorts_hash_keys && is_table(object))) {
         return Ok(object);
     }
     match seen.get(object.object_id())?.non_nil() {
@@ -134,7 +140,7 @@ fn sorted_keys(table: RHash) -> Result<Vec<Value>> {
         return Ok(keys);
     }
     match RArray::new(keys).value().send("sort", ()) {
-        Err(error) if is_modern() => rescue(error, classes::argument_error()).map(|_| table.keys()),
+        Err(error) if profile().inspects_every_value => rescue(error, classes::argument_error()).map(|_| table.keys()),
         sorted => Ok(sorted?.to_ary()?.to_vec()),
     }
 }
@@ -147,7 +153,7 @@ pub fn describe_exception(exception: Value) -> Result {
         return ok(inspected);
     }
     let (class, message) = (exception.class().value().inspect()?, exception.send("message", ())?);
-    if !is_modern() {
+    if !profile().diffs_exceptions {
         return text![class, "(", message.inspect()?, ")"];
     }
     let (own, internal) = split_backtrace(exception)?;

@@ -1,7 +1,7 @@
 //! `AssertionMessage`: a template that is filled only when someone reads it.
 
 use super::inspection::convert;
-use crate::profile::is_modern;
+use crate::profile::{profile, wording};
 use crate::ruby::{argument, bytes, callback, list, string, text};
 use crate::text::template;
 use crate::util;
@@ -25,13 +25,13 @@ pub fn define(assertions: Class) {
     class()
         .include(util::module("BacktraceFilter"))
         .def3("initialize", |this, note, template, values| {
-            this.set_ivar(note_ivar(), note)?;
+            this.set_ivar(wording().user_message_variable, note)?;
             this.set_ivar("@template_string", template)?;
             this.set_ivar("@parameters", values)
         })
         .def1("convert", |_, value| convert(value))
         .def0("to_s", to_s);
-    if is_modern() {
+    if profile().keeps_user_message {
         class().def0("user_message", user_message);
     }
     class().value().put_ivar("@use_pp", true);
@@ -50,14 +50,10 @@ pub fn define(assertions: Class) {
     nested("DelayedLiteral").def1("initialize", initialize).def0("inspect", inspect);
 }
 
-fn note_ivar() -> &'static str {
-    if is_modern() { "@user_message" } else { "@head" }
-}
-
 fn user_message(this: Value) -> Result {
-    match this.ivar(note_ivar()) {
+    match this.ivar(wording().user_message_variable) {
         note if note.is_falsy() => Ok(NIL),
-        note if is_modern() && note.responds_to("call")? => ok(note.send("call", ())?.to_s()?),
+        note if profile().keeps_user_message && note.responds_to("call")? => ok(note.send("call", ())?.to_s()?),
         note => ok(note.to_s()?),
     }
 }
@@ -69,14 +65,6 @@ fn to_s(this: Value) -> Result {
     let body = template::fill(&bytes(this.ivar("@template_string"))?, &values?)
         .ok_or_else(|| runtime_error("The number of parameters does not match the number of substitutions."))?;
     Ok(string(template::with_heading(&heading, &body)))
-}
-
-/// A template of test-unit 3 in the words of the chosen version. Earlier ones leave out "was".
-pub fn reworded(template: &str) -> String {
-    if is_modern() {
-        return template.to_owned();
-    }
-    template.replace("was expected to", "expected to").replace("was expected but", "expected but")
 }
 
 fn wrap(class: &'static str, value: Value) -> Value {

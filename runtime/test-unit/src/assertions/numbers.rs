@@ -1,24 +1,21 @@
 //! Assertions that two numbers are close: within a delta, or within a share of the expected one.
 
-use super::{Assertion, counted, failed_error, modern_aliases};
-use crate::profile::{is_classic, is_modern};
+use super::{Assertion, counted, either, failed_error, refutations};
+use crate::profile::{profile, wording};
 use crate::ruby::rescue;
 use tu2rs_object::{Class, NIL, Result, Value, classes, sym};
 
 pub fn define(module: Class) {
-    module.defn("assert_in_delta", 2 + u8::from(is_classic())..=4, |this, args| {
+    module.defn("assert_in_delta", 2 + u8::from(!profile().explains_tolerance)..=4, |this, args| {
         closeness(Tolerance::Delta, true, this, args)
     });
-    if !is_classic() {
+    if profile().has_added_assertions {
         module
             .defn("assert_not_in_delta", 2..=4, |this, args| closeness(Tolerance::Delta, false, this, args))
             .defn("assert_in_epsilon", 2..=4, |this, args| closeness(Tolerance::Epsilon, true, this, args))
             .defn("assert_not_in_epsilon", 2..=4, |this, args| closeness(Tolerance::Epsilon, false, this, args));
     }
-    modern_aliases(
-        module,
-        &[("refute_in_delta", "assert_not_in_delta"), ("refute_in_epsilon", "assert_not_in_epsilon")],
-    );
+    refutations(module, &[("refute_in_delta", "assert_not_in_delta"), ("refute_in_epsilon", "assert_not_in_epsilon")]);
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,7 +67,7 @@ impl Closeness {
 
     /// test-unit 3 tries the operands as they are, which keeps Rationals and Times exact.
     fn measure_exactly(&self) -> Result<Option<Measured>> {
-        if !is_modern() {
+        if !profile().measures_exactly {
             return Ok(None);
         }
         let validates_first = self.tolerance == Tolerance::Delta && !self.wanted;
@@ -96,7 +93,7 @@ impl Closeness {
     fn measure(&self, operands @ [expected, actual, tolerance]: Operands) -> Result<Measured> {
         let delta = match self.tolerance {
             Tolerance::Delta => tolerance,
-            Tolerance::Epsilon if !is_modern() || !self.wanted => expected.times(tolerance)?,
+            Tolerance::Epsilon if !profile().measures_exactly || !self.wanted => expected.times(tolerance)?,
             Tolerance::Epsilon if expected.equals(0)?.is_truthy() => tolerance.call("**", 2)?.call("abs", ())?,
             Tolerance::Epsilon => expected.times(tolerance)?.call("abs", ())?,
         };
@@ -116,7 +113,11 @@ impl Closeness {
                 self.assertion.test.send("assert_respond_to", (operand, sym("to_f"), complaint))?;
             }
         }
-        self.refuse_negative(if is_classic() { self.given[2] } else { self.given[2].call("to_f", ())? })
+        self.refuse_negative(if !profile().explains_tolerance {
+            self.given[2]
+        } else {
+            self.given[2].call("to_f", ())?
+        })
     }
 
     fn refuse_negative(&self, tolerance: Value) -> Result {
@@ -130,7 +131,7 @@ impl Closeness {
 
     fn message(&self, measured: &Measured) -> Result {
         let ([expected, actual, tolerance], delta) = (self.given, measured.delta);
-        if is_classic() {
+        if !profile().explains_tolerance {
             return self.assertion.message("<?> and\n<?> expected to be within\n<?> of each other.", &self.given);
         }
         let (mut template, mut values, margin, margin_values) = match self.tolerance {
@@ -140,7 +141,7 @@ impl Closeness {
                 ("<?> -/+ (<?> * <?>)[?]".to_owned(), values, "(<?>*<?>)", vec![expected, tolerance])
             }
         };
-        template += &format!(" was expected to {}include\n<?>.\n\nRelation:\n<", if self.wanted { "" } else { "not " });
+        template += &format!("{}\n<?>.\n\nRelation:\n<", either(self.wanted, wording().within_bounds));
         values.push(actual);
 
         // The two bounds and the actual value, from least to greatest.

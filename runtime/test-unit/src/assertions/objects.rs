@@ -1,15 +1,15 @@
 //! Assertions that ask an object a question: any predicate, or one about contents, constants or paths.
 
 use super::message::{delayed, literal};
-use super::{Assertion, counted, expecting, modern_aliases};
-use crate::profile::{is_classic, is_modern};
+use super::{Assertion, counted, either, expecting, refutations};
+use crate::profile::{profile, wording};
 use crate::ruby::argument;
 use tu2rs_object::language::Var;
 use tu2rs_object::{Class, NIL, RArray, Result, Value, classes, collect_garbage, ok, sym, yield_};
 
 pub fn define(module: Class) {
     module.defn("assert_send", 1..=2, |this, args| send(true, this, args));
-    if is_classic() {
+    if !profile().has_added_assertions {
         return;
     }
     module
@@ -24,7 +24,7 @@ pub fn define(module: Class) {
         .defn("assert_not_const_defined", 2..=3, |this, args| constant(false, this, args))
         .defn("assert_path_exist", 1..=2, |this, args| path(true, this, args))
         .defn("assert_path_not_exist", 1..=2, |this, args| path(false, this, args));
-    if is_modern() {
+    if profile().has_later_assertions {
         module.defn("assert_nothing_leaked_memory", 1..=3, assert_nothing_leaked_memory);
     }
     let aliases = [
@@ -34,7 +34,7 @@ pub fn define(module: Class) {
         ("refute_includes", "assert_not_include"),
         ("refute_empty", "assert_not_empty"),
     ];
-    modern_aliases(module, &aliases);
+    refutations(module, &aliases);
 }
 
 fn send(wanted: bool, this: Value, args: &[Value]) -> Result {
@@ -47,7 +47,7 @@ fn send(wanted: bool, this: Value, args: &[Value]) -> Result {
         let call = args[0].to_ary()?.to_vec();
         let [receiver, method, ref arguments @ ..] = call[..] else {
             let complaint = format!("{name} requires at least a receiver and a message name");
-            return if is_classic() {
+            return if !profile().send_shows_answer {
                 this.send("assert", (false, complaint))
             } else {
                 this.send("assert_operator", (call.len(), sym(">="), 2, complaint))
@@ -57,14 +57,7 @@ fn send(wanted: bool, this: Value, args: &[Value]) -> Result {
         let message = || {
             let values =
                 [receiver, literal(method), RArray::from_slice(arguments).value(), delayed(move || Ok(answer.get()))];
-            if is_classic() {
-                return assertion.message("<?> expected to respond to\n<?(?)> with a true value.", &values[..3]);
-            }
-            let not = if wanted { "" } else { "not " };
-            assertion.message(
-                &format!("<?> was expected to respond to\n<?(*?)> with {not}a true value but was\n<?>."),
-                &values,
-            )
+            assertion.message(either(wanted, wording().send), &values[..3 + usize::from(profile().send_shows_answer)])
         };
         assertion.check(&message, &mut || {
             expecting(wanted, receiver.send(method.to_name()?, arguments).map(|value| answer.set(value)))
@@ -86,7 +79,7 @@ fn predicate(wanted: bool, this: Value, args: &[Value]) -> Result {
 }
 
 fn include(wanted: bool, this: Value, args: &[Value]) -> Result {
-    let template = if wanted { "<?> was expected to include\n<?>." } else { "<?> was expected to not include\n<?>." };
+    let template = either(wanted, wording().includes);
     counted(this, &mut || {
         this.send("assert_respond_to", (args[0], sym("include?"), "The collection must respond to :include?."))?;
         Assertion::new(this, args, 2)
@@ -95,7 +88,7 @@ fn include(wanted: bool, this: Value, args: &[Value]) -> Result {
 }
 
 fn empty(wanted: bool, this: Value, args: &[Value]) -> Result {
-    let template = if wanted { "<?> was expected to be empty." } else { "<?> was expected to not be empty." };
+    let template = either(wanted, wording().empty);
     counted(this, &mut || {
         this.send("assert_respond_to", (args[0], sym("empty?"), "The object must respond to :empty?."))?;
         Assertion::new(this, args, 1)
@@ -110,7 +103,7 @@ fn constant(wanted: bool, this: Value, args: &[Value]) -> Result {
 }
 
 fn path(wanted: bool, this: Value, args: &[Value]) -> Result {
-    let template = if wanted { "<?> was expected to exist" } else { "<?> was expected to not exist" };
+    let template = either(wanted, wording().path);
     let mut holds = || expecting(wanted, classes::file().value().call("exist?", args[0]));
     Assertion::new(this, args, 1).expect(template, &args[..1], &mut holds)
 }

@@ -1,33 +1,30 @@
 //! Assertions about what a block throws.
 
 use super::{Assertion, counted};
-use crate::profile::{is_classic, is_modern};
+use crate::profile::{profile, wording};
 use crate::ruby::{is_ruby_18, rescue};
 use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, block, classes, ok, yield_};
 
 pub fn define(module: Class) {
-    let names = if is_classic() { "assert_throws" } else { "assert_throw assert_throws" };
+    let names = if !profile().has_added_assertions { "assert_throws" } else { "assert_throw assert_throws" };
     module.defn(names, 1..=2, assert_throw).defn("assert_nothing_thrown", 0..=1, assert_nothing_thrown);
 }
 
 fn assert_throw(this: Value, args: &[Value]) -> Result {
     let (assertion, tag) = (Assertion::new(this, args, 1), args[0]);
     counted(this, &mut || {
-        if is_classic() || is_ruby_18() {
+        if profile().throws_only_symbols || is_ruby_18() {
             let complaint = "assert_throws expects the symbol that should be thrown for its first argument";
             this.send("assert_instance_of", (classes::symbol(), tag, complaint))?;
         }
         if block().is_none() {
-            assertion.require(
-                false,
-                &format!("Should have passed a block to assert_throw{}.", if is_classic() { "s" } else { "" }),
-            )?;
+            assertion.require(false, wording().throw_needs_block)?;
         }
         let mut thrown = true;
         match classes::kernel().value().iterate("catch", tag, &mut |_| yield_(()).inspect(|_| thrown = false)) {
             Ok(_) => assertion.expect("<?> should have been thrown.", &[tag], &mut || ok(thrown)),
             Err(error) => {
-                let template = "<?> was expected to be thrown but\n<?> was thrown.";
+                let template = wording().other_thrown;
                 this.send("flunk", assertion.message(template, &[tag, uncaught_tag(error)?])?)
             }
         }
@@ -55,5 +52,5 @@ fn uncaught_tag(error: Error) -> Result {
     let is_candidate = is_ruby_18() && [classes::name_error(), classes::thread_error()].contains(&exception.class());
     let quoted = message.strip_prefix("uncaught throw `").and_then(|rest| rest.rsplit_once('\''));
     let (name, _) = quoted.filter(|_| is_candidate).ok_or(error)?;
-    if is_classic() || is_modern() { ok(Symbol::new(name)) } else { ok(name) }
+    if profile().names_stray_throw_as_text { ok(name) } else { ok(Symbol::new(name)) }
 }

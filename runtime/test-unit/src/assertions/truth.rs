@@ -1,28 +1,28 @@
 //! Assertions that a value is true, false or nil.
 
-use super::{Assertion, counted, expecting, failed_error, message, modern_aliases};
-use crate::profile::{by_generation, is_classic, is_modern};
+use super::{Assertion, counted, expecting, failed_error, message, refutations};
+use crate::profile::{profile, wording};
 use crate::ruby::{argument, rescue};
 use crate::util;
 use tu2rs_object::{Class, FALSE, NIL, RHash, Result, TRUE, Value, argument_error, block, ok, yield_};
 
 pub fn define(module: Class) {
     module
-        .defn("assert", u8::from(!is_modern())..=2, assert)
+        .defn("assert", u8::from(!profile().assert_takes_block)..=2, assert)
         .defn("flunk", 0..=1, |this, args| {
             let note = args.first().copied().unwrap_or_else(|| "Flunked".into());
             Assertion { test: this, note }.check(&|| this.send("build_message", note), &mut || Ok(FALSE))
         })
         .defn("assert_nil", 1..=2, |this, args| {
-            if is_classic() {
+            if profile().nil_is_asserted_by_equality {
                 return this.send("assert_equal", (NIL, args[0], argument(args, 1)));
             }
-            about(this, args, "<?> was expected to be nil.", |value| value.send("nil?", ()))
+            about(this, args, wording().nil[0], |value| value.send("nil?", ()))
         })
         .defn("assert_not_nil", 1..=2, |this, args| {
-            about(this, args, "<?> was expected to not be nil.", |value| expecting(false, value.send("nil?", ())))
+            about(this, args, wording().nil[1], |value| expecting(false, value.send("nil?", ())))
         });
-    if is_classic() {
+    if !profile().has_added_assertions {
         return;
     }
     module
@@ -39,14 +39,13 @@ pub fn define(module: Class) {
             let mut fails = || yield_(()).map_or_else(|error| rescue(error, failed_error()), |_| Ok(FALSE));
             Assertion::new(this, args, 0).expect("Failed assertion was expected.", &[], &mut fails)
         });
-    if is_modern() {
-        module.defn("refute", 1..=2, |this, args| truth(false, this, args)).defn(
-            "assert_all assert_all?",
-            1..=2,
-            assert_all,
-        );
+    if profile().has_refutations {
+        module.defn("refute", 1..=2, |this, args| truth(false, this, args));
     }
-    modern_aliases(module, &[("refute_nil", "assert_not_nil")]);
+    if profile().has_later_assertions {
+        module.defn("assert_all assert_all?", 1..=2, assert_all);
+    }
+    refutations(module, &[("refute_nil", "assert_not_nil")]);
 }
 
 /// An assertion about its first argument alone.
@@ -56,7 +55,9 @@ fn about(this: Value, args: &[Value], template: &str, holds: fn(Value) -> Result
 
 fn assert(this: Value, args: &[Value]) -> Result {
     match block() {
-        Some(block) if is_modern() => counted(this, &mut || this.send("assert", (block.call(())?, argument(args, 0)))),
+        Some(block) if profile().assert_takes_block => {
+            counted(this, &mut || this.send("assert", (block.call(())?, argument(args, 0))))
+        }
         _ if args.is_empty() => counted(this, &mut || Err(argument_error("wrong number of arguments (0 for 1..2)"))),
         _ => truth(true, this, args),
     }
@@ -67,10 +68,9 @@ fn truth(wanted: bool, this: Value, args: &[Value]) -> Result {
     let (note, has_block) = (assertion.note, block().is_some());
     counted(this, &mut || {
         let is_text = note.is_nil() || note.as_string().is_some() || note.as_proc().is_some();
-        let is_built = !is_text && is_modern() && note.is_a(message::class());
-        if !is_text && !is_built && !is_classic() {
-            let allowed =
-                by_generation(["", "String or Proc", "String, Proc or Test::Unit::Assertions::AssertionMessage"]);
+        let is_built = !is_text && profile().keeps_user_message && note.is_a(message::class());
+        if !is_text && !is_built && profile().checks_message_class {
+            let allowed = wording().message_classes;
             let problem = format!("assertion message must be {allowed}: <{}>(<{}>)", note.inspect()?, note.class());
             return Err(argument_error(problem).with("backtrace", util::filter_backtrace(util::callers())?));
         }

@@ -2,8 +2,8 @@
 
 use super::equality::is_name;
 use super::message::{each_converted, literal};
-use super::{Assertion, counted, expecting, modern_aliases};
-use crate::profile::{by_generation, is_classic, is_modern};
+use super::{Assertion, counted, either, expecting, refutations};
+use crate::profile::{profile, wording};
 use crate::ruby::{rescue, text};
 use tu2rs_object::{Class, FALSE, NIL, RArray, Result, Value, classes, ok};
 
@@ -12,14 +12,14 @@ pub fn define(module: Class) {
         .defn("assert_instance_of", 2..=3, |this, args| membership(&INSTANCE_OF, true, this, args))
         .defn("assert_kind_of", 2..=3, |this, args| membership(&KIND_OF, true, this, args))
         .defn("assert_respond_to", 2..=3, |this, args| responds(true, this, args));
-    if !is_classic() {
+    if profile().has_added_assertions {
         module.defn("assert_not_respond_to", 2..=3, |this, args| responds(false, this, args)).defn(
             "assert_alias_method",
             3..=4,
             assert_alias_method,
         );
     }
-    if is_modern() {
+    if profile().has_refutations {
         module.defn("assert_not_instance_of", 2..=3, |this, args| membership(&INSTANCE_OF, false, this, args)).defn(
             "assert_not_kind_of",
             2..=3,
@@ -31,49 +31,41 @@ pub fn define(module: Class) {
         ("refute_kind_of", "assert_not_kind_of"),
         ("refute_respond_to", "assert_not_respond_to"),
     ];
-    modern_aliases(module, &aliases);
+    refutations(module, &aliases);
 }
 
 struct Membership {
     question: &'static str,
     takes: fn() -> Class,
     takes_description: &'static str,
-    /// By generation.
-    wording: [&'static str; 3],
+    templates: fn() -> [&'static str; 2],
 }
 
 const INSTANCE_OF: Membership = Membership {
     question: "instance_of?",
     takes: classes::class,
     takes_description: "a Class or an Array of Class",
-    wording: [" expected to be an instance of", " expected to be an instance of", " was expected to be instance_of\\?"],
+    templates: || wording().instance_of,
 };
 
 const KIND_OF: Membership = Membership {
     question: "kind_of?",
     takes: classes::module,
     takes_description: "a kind_of Module or an Array of a kind_of Module",
-    wording: ["\nexpected to be kind_of\\?", " expected to be kind_of\\?", " was expected to be kind_of\\?"],
+    templates: || wording().kind_of,
 };
 
 fn membership(kind: &Membership, wanted: bool, this: Value, args: &[Value]) -> Result {
     let (assertion, given, object) = (Assertion::new(this, args, 2), args[0], args[1]);
-    let several = given.as_array().filter(|_| !is_classic()).map(RArray::to_vec);
+    let several = given.as_array().filter(|_| profile().takes_several_classes).map(RArray::to_vec);
     let candidates = several.as_deref().unwrap_or(&args[..1]);
     counted(this, &mut || {
         if !candidates.iter().all(|candidate| candidate.is_a((kind.takes)())) {
             refuse_class(kind, wanted, assertion, given)?;
         }
         let message = || {
-            let (wording, classes) =
-                (by_generation(kind.wording), each_converted(given, |class| text!["<", class, ">"]));
-            if wanted {
-                assertion
-                    .message(&format!("<?>{wording}\n? but was\n<?>."), &[object, classes, object.send("class", ())?])
-            } else {
-                assertion
-                    .message(&format!("<?>{}\n? but was.", wording.replace("to be", "to not be")), &[object, classes])
-            }
+            let values = [object, each_converted(given, |class| text!["<", class, ">"]), object.send("class", ())?];
+            assertion.message(either(wanted, (kind.templates)()), &values[..2 + usize::from(wanted)])
         };
         assertion.check(&message, &mut || {
             let any = candidates
@@ -86,7 +78,7 @@ fn membership(kind: &Membership, wanted: bool, this: Value, args: &[Value]) -> R
 
 fn refuse_class(kind: &Membership, wanted: bool, assertion: Assertion, given: Value) -> Result {
     let name = format!("assert_{}{}", if wanted { "" } else { "not_" }, kind.question.trim_end_matches('?'));
-    if !is_classic() {
+    if profile().takes_several_classes {
         assertion.require(false, &format!("The first parameter to {name} should be {}.", kind.takes_description))
     } else if (kind.takes)() == classes::class() {
         assertion.test.send(
@@ -101,7 +93,7 @@ fn refuse_class(kind: &Membership, wanted: bool, assertion: Assertion, given: Va
 fn responds(wanted: bool, this: Value, args: &[Value]) -> Result {
     let (assertion, object, name) = (Assertion::new(this, args, 2), args[0], args[1]);
     let misuse = || {
-        if is_classic() {
+        if !profile().has_added_assertions {
             let template = "<?>\ngiven as the method name argument to #assert_respond_to \
                 must be a Symbol or #respond_to\\?(:to_str).";
             return Assertion { note: NIL, ..assertion }.message(template, &[name]);
@@ -110,7 +102,7 @@ fn responds(wanted: bool, this: Value, args: &[Value]) -> Result {
     };
     let message = || {
         let class = object.send("class", ())?;
-        if is_classic() {
+        if !profile().has_added_assertions {
             return assertion.message("<?>\nof type <?>\nexpected to respond_to\\?<?>.", &[object, class, name]);
         }
         let template = format!("{}<?>.respond_to\\?(?) expected\n(Class: <?>)", if wanted { "" } else { "!" });

@@ -1,7 +1,7 @@
 //! Attributes: named values attached to a method, either by its name or by standing above its `def`.
 
 use super::{fixtures, handlers};
-use crate::profile::is_modern;
+use crate::profile::profile;
 use crate::ruby::{argument, extend, option, options, unit};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -40,10 +40,14 @@ pub fn define(class: Class) {
                 .into_iter()
                 .try_fold(NIL, |_, (name, value)| set(class, method, key(name)?, value))
         })
-        .defn(if is_modern() { "find_attribute" } else { "get_attribute" }, 2..=3, |this, args| {
-            let search = if option(argument(args, 2), "recursive")? == FALSE { own } else { inherited };
-            ok(search(this.to_class()?, key(args[0])?, key(args[1])?))
-        })
+        .defn(
+            if profile().has_string_keyed_attributes { "find_attribute" } else { "get_attribute" },
+            2..=3,
+            |this, args| {
+                let search = if option(argument(args, 2), "recursive")? == FALSE { own } else { inherited };
+                ok(search(this.to_class()?, key(args[0])?, key(args[1])?))
+            },
+        )
         .def0("current_attributes", |this| ok(waiting(this)?))
         .def1("current_attribute", |this, name| {
             ok(waiting(this)?.get(name.to_s()?)?.unwrap_or_else(|| RHash::new().value()))
@@ -137,7 +141,10 @@ fn method_added(this: Value, method: Value) -> Result {
 }
 
 fn attributes(this: Value, method: Value) -> Result {
-    let (method, table) = (key(method)?, RHash::with_class(if is_modern() { table_class() } else { classes::hash() }));
+    let (method, table) = (
+        key(method)?,
+        RHash::with_class(if profile().has_string_keyed_attributes { table_class() } else { classes::hash() }),
+    );
     for class in this.to_class()?.lineage().collect::<Vec<_>>().into_iter().rev() {
         let attributes = BY_METHOD.borrow().get(&(class, method)).cloned().unwrap_or_default();
         attributes.into_iter().try_for_each(|(name, value)| table.set(name.to_rstring(), value))?;

@@ -2,7 +2,7 @@
 
 use super::{attributes, gathering, locations};
 use crate::libraries;
-use crate::profile::{is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{argument, bytes, options, string, text};
 use crate::util;
 use rustc_hash::FxHashMap;
@@ -21,12 +21,12 @@ pub fn define(class: Class) {
     declarations
         .def1("inherited", |_, subclass| {
             super::class().get_constant("DESCENDANTS")?.append(subclass)?;
-            if is_modern() { call_super(subclass) } else { Ok(NIL) }
+            if profile().nests_suites { call_super(subclass) } else { Ok(NIL) }
         })
         .def1("method_added", method_added)
         .def0("startup shutdown", |_| Ok(NIL))
         .defn("description", 1..=2, description);
-    if !is_modern() {
+    if !profile().has_test_marks {
         declarations.def1("test", test_with_plain_name);
         return;
     }
@@ -60,11 +60,13 @@ fn method_added(this: Value, name: Value) -> Result {
     let (class, name) = (this.to_class()?, name.to_name()?);
     let count = POSITIONS.borrow().len();
     if *POSITIONS.borrow_mut().entry((class, name)).or_insert(count) != count {
-        let details = if is_modern() { options(&[("backtrace", util::callers())])? } else { TRUE };
+        let details = if profile().records_locations { options(&[("backtrace", util::callers())])? } else { TRUE };
         attributes::set(class, name.value(), Symbol::literal("redefined"), details)?;
     }
-    if is_modern() {
+    if profile().records_locations {
         locations::record(class, name);
+    }
+    if profile().runs_on_demand {
         notice(class, name)?;
     }
     Ok(NIL)
@@ -83,7 +85,7 @@ fn include(this: Value, modules: &[Value]) -> Result {
 
 fn description(this: Value, args: &[Value]) -> Result {
     // test-unit 2.2 attaches a description with no target to nothing at all.
-    let target = argument(args, 1).non_nil().or_else(|| (!is_modern()).then(|| "".into()));
+    let target = argument(args, 1).non_nil().or_else(|| (!profile().has_test_marks).then(|| "".into()));
     let arguments: Vec<Value> = [sym("description"), args[0], RHash::new().value()].into_iter().chain(target).collect();
     this.send("attribute", arguments.as_slice())
 }

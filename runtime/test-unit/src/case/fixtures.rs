@@ -1,7 +1,7 @@
 //! Fixtures: the methods and blocks that run around `setup`, `cleanup` and `teardown` themselves.
 
 use super::{declarations, running};
-use crate::profile::is_modern;
+use crate::profile::profile;
 use crate::ruby::{callback, extend, text, unit};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -50,7 +50,7 @@ pub fn define(class: Class) {
         .defn("teardown", .., |this, args| Stage::Teardown.declare(this, args))
         .defn("unregister_setup", .., |this, args| Stage::Setup.set_attribute(this, NIL, args))
         .defn("unregister_teardown", .., |this, args| Stage::Teardown.set_attribute(this, NIL, args));
-    if is_modern() {
+    if profile().has_cleanup {
         module.def0("run_cleanup", |this| Stage::Cleanup.run(this, |_, error| Err(error))).private("run_cleanup");
         class_methods.defn("cleanup", .., |this, args| Stage::Cleanup.declare(this, args)).defn(
             "unregister_cleanup",
@@ -73,7 +73,7 @@ impl Stage {
     fn declare(self, this: Value, args: &[Value]) -> Result {
         let mut targets = args.to_vec();
         let place = targets.pop_if(|last| last.as_hash().is_some()).unwrap_or_else(|| RHash::new().value());
-        targets.extend(block().filter(|_| is_modern()).map(Proc::reify));
+        targets.extend(block().filter(|_| profile().takes_blocks_as_hooks).map(Proc::reify));
         self.set_attribute(this, place, &targets)
     }
 
@@ -157,7 +157,7 @@ fn side(lineage: &[&Requests], before: bool) -> Vec<Symbol> {
             }
         }
         // In test-unit 3 a class can get ahead of its superclass, but removes only its own fixtures.
-        if is_modern() {
+        if profile().fixtures_wrap_inherited {
             [&mut front, &mut back].into_iter().for_each(|names| names.retain(|name| !requests.removed.contains(name)));
             all = [front, all, back].concat();
         } else {

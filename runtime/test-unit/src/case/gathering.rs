@@ -1,15 +1,15 @@
 //! `TestCase.suite`: which methods of a class are its tests.
 
 use super::{attributes, data, data_label, order};
-use crate::profile::{is_classic, is_modern, profile};
-use crate::ruby::string;
+use crate::profile::profile;
+use crate::ruby::{is_ruby_18, string};
 use crate::suite;
 use rustc_hash::FxHashSet;
 use tu2rs_object::{Class, Implementation, NIL, Result, Symbol, Value, Visibility, classes, ok, sym};
 
 pub fn define(class: Class) {
     class.metaclass().def0("suite", suite_of);
-    if is_modern() {
+    if profile().validates_after_creation {
         class.def0("valid?", |this| ok(is_runnable(this, this.ivar("@method_name"), !data_label(this).is_nil())?));
     }
 }
@@ -17,14 +17,14 @@ pub fn define(class: Class) {
 pub fn is_test(class: Class, name: Symbol) -> bool {
     let is_named_so =
         name.bytes().strip_prefix(b"test").is_some_and(|rest| rest.first().is_some_and(|&next| next != b'\n'));
-    is_named_so || (is_modern() && attributes::find(class, name, Symbol::literal("test")).is_truthy())
+    is_named_so || (profile().has_test_marks && attributes::find(class, name, Symbol::literal("test")).is_truthy())
 }
 
 pub fn arity(test: Value, name: Symbol) -> Result<i64> {
     let signature = match test.find_method(name).map(|method| method.implementation) {
         Some(Implementation::Ruby(definition)) => Some(definition.signature),
         // Ruby 1.8 has rules of its own for the arity of a block.
-        Some(Implementation::Proc(block)) if is_modern() => block.signature(),
+        Some(Implementation::Proc(block)) if !is_ruby_18() => block.signature(),
         Some(Implementation::Builtin(builtin)) if builtin.arity().least == 0 => return Ok(0),
         _ => None,
     };
@@ -40,7 +40,7 @@ pub fn is_runnable(test: Value, name: Value, has_data: bool) -> Result<bool> {
     }
     let owner = test.find_method(name).map_or(test.class(), |method| method.owner);
     let is_inherited = !owner.is_module() && owner != test.class();
-    let lowest_arity = if is_classic() { -1 } else { i64::MIN };
+    let lowest_arity = if !profile().runs_tests_with_arguments { -1 } else { i64::MIN };
     Ok((profile().reruns_inherited_tests || !is_inherited)
         && (has_data || (lowest_arity..=0).contains(&arity(test, name)?)))
 }
@@ -60,19 +60,21 @@ fn test_names(class: Class) -> Result<Vec<Symbol>> {
     // test-unit 3 leaves to a superclass even the tests that it got from a module.
     let is_superclass_test =
         |name| class.own_method(name).is_none() && class.superclass().is_some_and(|parent| is_public(parent, name));
-    let names = public_methods(class, &|name| is_test(class, name) && !(is_modern() && is_superclass_test(name)));
+    let names = public_methods(class, &|name| {
+        is_test(class, name) && !(profile().leaves_mixed_in_tests_to_superclass && is_superclass_test(name))
+    });
     order::arrange(class, names.into_iter().collect())
 }
 
 fn suite_of(this: Value) -> Result {
     let class = this.to_class()?;
     let suite = suite::new(this.send("name", ())?, this)?;
-    let data_methods = public_methods(class, &|name| is_modern() && name.bytes().starts_with(b"data_"));
+    let data_methods = public_methods(class, &|name| profile().has_data && name.bytes().starts_with(b"data_"));
     for name in test_names(class)? {
         let method_name = name.to_rstring().value();
         let data_method =
             (!data_methods.is_empty()).then(|| string([b"data_", name.bytes()].concat()).to_name()).transpose()?;
-        let rows = if is_modern() {
+        let rows = if profile().has_data {
             data::rows(class, name, data_method.filter(|name| data_methods.contains(name)))?
         } else {
             None
@@ -91,7 +93,7 @@ fn suite_of(this: Value) -> Result {
 }
 
 fn add_test(suite: Value, test_case: Value, method_name: Value, row: Option<(Value, Value)>) -> Result {
-    if !is_modern() {
+    if !profile().validates_after_creation {
         let mut add = |_: &[Value]| suite.send("<<", test_case.send("new", method_name)?);
         return classes::kernel().value().iterate("catch", sym("invalid_test"), &mut add);
     }

@@ -1,6 +1,6 @@
 //! Exception handlers: methods and blocks that get to turn a test's exception into a fault.
 
-use crate::profile::is_modern;
+use crate::profile::profile;
 use crate::ruby::{extend, unit};
 use tu2rs_object::{Class, Global, NIL, RArray, Result, Value, block, ok, sym};
 
@@ -18,8 +18,10 @@ pub fn define(class: Class) {
         .define_module("ClassMethods")
         .def0("exception_handlers", |_| ok(all()))
         .defn("exception_handler", .., |this, handlers| match block() {
-            Some(block) if is_modern() => set_registered(block.reify(), true),
-            None if handlers.is_empty() && !is_modern() => this.send("attribute", (sym("exception_handler"), true)),
+            Some(block) if profile().takes_blocks_as_hooks => set_registered(block.reify(), true),
+            None if handlers.is_empty() && !profile().takes_blocks_as_hooks => {
+                this.send("attribute", (sym("exception_handler"), true))
+            }
             _ => handlers.iter().try_fold(NIL, |_, &handler| set_registered(handler, true)),
         })
         .defn("unregister_exception_handler", .., |_, handlers| {

@@ -1,7 +1,7 @@
 //! The order of a class's tests: alphabetic, as defined, or random from a seed that can be replayed.
 
 use super::declarations;
-use crate::profile::{is_classic, profile};
+use crate::profile::profile;
 use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use tu2rs_object::{Class, Global, RArray, Result, Symbol, Value, argument_error, sym};
@@ -44,7 +44,7 @@ fn random_rank(seed: u64, name: Symbol) -> u64 {
 
 pub fn arrange(class: Class, mut names: Vec<Symbol>) -> Result<Vec<Symbol>> {
     names.sort_unstable_by_key(|name| name.bytes());
-    if is_classic() || names.len() < 2 {
+    if !profile().has_attributes || names.len() < 2 {
         return Ok(names);
     }
     let order: Value = class.value().send("test_order", ())?;

@@ -5,14 +5,14 @@ use crate::assertions::failed_error;
 use crate::events::Event;
 use crate::fatal;
 use crate::outcomes::error;
-use crate::profile::{by_generation, is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{callback, option, options, text};
 use tu2rs_object::language::Var;
 use tu2rs_object::{Class, Error, NIL, Proc, Result, Symbol, Value, ok, required_block};
 
 pub fn define(class: Class) {
     class.defn("run", 1..=1 + u8::from(profile().has_parallel_option), run);
-    if !is_classic() {
+    if profile().has_exception_handlers {
         class
             .def0("run_test", run_test)
             .def1("handle_exception", handlers::handle)
@@ -24,19 +24,20 @@ fn run(this: Value, args: &[Value]) -> Result {
     let (result, progress) = (args[0], required_block()?);
     this.set_ivar("@_result", result)?;
     fatal::begin(this);
-    if is_modern() {
+    if profile().has_internal_data {
         clock::start(state(this));
     }
     announce(this, progress, [Event::TestStarted, Event::TestStartedObject])?;
-    let outcome = contained(this, by_generation([classic_body as fn(Value) -> Result, early_body, modern_body]));
+    let outcome = contained(this, body);
     {
         let _unwinding = outcome.err().map(|error| error.ensuring(1));
         contained(this, |this| {
-            this.send(if is_classic() { "teardown" } else { "run_teardown" }, ()).or_else(|error| handle(this, error))
+            this.send(if !profile().has_attributes { "teardown" } else { "run_teardown" }, ())
+                .or_else(|error| handle(this, error))
         })?;
     }
     outcome?;
-    if is_modern() {
+    if profile().has_internal_data {
         clock::stop(state(this));
     }
     result.send("add_run", ())?;
@@ -59,16 +60,18 @@ fn contained(this: Value, step: fn(Value) -> Result) -> Result {
     error::add_error(this, exception)
 }
 
-fn classic_body(this: Value) -> Result {
-    this.send("setup", ()).and_then(|_| this.send(method_name(this)?, ())).or_else(|error| handle(this, error))
-}
-
-fn early_body(this: Value) -> Result {
-    this.send("run_setup", ()).and_then(|_| this.send("run_test", ())).or_else(|error| interrupt(this, error))
+fn body(this: Value) -> Result {
+    if profile().has_cleanup {
+        body_inside_setup(this)
+    } else if profile().has_exception_handlers {
+        this.send("run_setup", ()).and_then(|_| this.send("run_test", ())).or_else(|error| interrupt(this, error))
+    } else {
+        this.send("setup", ()).and_then(|_| this.send(method_name(this)?, ())).or_else(|error| handle(this, error))
+    }
 }
 
 /// The test runs inside `setup`, which may yield to it. A fault skips the rest of such a `setup`.
-fn modern_body(this: Value) -> Result {
+fn body_inside_setup(this: Value) -> Result {
     let is_handled = Var::new(false);
     let test = callback(move |_| {
         let passed = this.send("run_test", ()).and_then(|_| this.send("run_cleanup", ())).and_then(|_| add_pass(this));
@@ -102,12 +105,15 @@ pub fn handle(this: Value, error: Error) -> Result {
         return Ok(NIL);
     }
     let _handling = error.rescuing(1);
-    let handled =
-        if is_classic() { handle_classically(this, exception)? } else { this.send("handle_exception", exception)? };
+    let handled = if !profile().has_exception_handlers {
+        handle_without_handlers(this, exception)?
+    } else {
+        this.send("handle_exception", exception)?
+    };
     if handled.is_truthy() { Ok(NIL) } else { Err(error) }
 }
 
-fn handle_classically(this: Value, exception: Value) -> Result {
+fn handle_without_handlers(this: Value, exception: Value) -> Result {
     if exception.is_a(failed_error()) {
         this.send("add_failure", (exception.send("message", ())?, exception.send("backtrace", ())?))?;
     } else if super::class().get_constant("PASSTHROUGH_EXCEPTIONS")?.send("include?", exception.class())?.is_falsy() {
@@ -126,7 +132,7 @@ fn run_test(this: Value) -> Result {
     let name = method_name(this)?;
     let signature = || text![this.class().value(), "#", name.value()];
     let redefinition = attributes::find(this.class(), name, Symbol::literal("redefined"));
-    if !is_modern() {
+    if !profile().has_cleanup {
         if redefinition.is_truthy() {
             this.send("notify", text![signature()?, " was redefined"]?)?;
         }

@@ -2,7 +2,7 @@
 
 use super::{Outcome, add_handler, current_result};
 use crate::case;
-use crate::profile::{is_classic, is_modern};
+use crate::profile::profile;
 use crate::ruby::{argument, join, option, options, text, unit};
 use tu2rs_object::{Class, RArray, Result, Value, classes, ok};
 
@@ -31,14 +31,14 @@ pub fn define(test_case: Class) {
 
     let fatal = [classes::no_memory_error(), classes::signal_exception(), classes::interrupt(), classes::system_exit()];
     let pass_through = RArray::from_iter(fatal);
-    if is_classic() {
+    if !profile().has_exception_handlers {
         test_case
             .define_constant("PASSTHROUGH_EXCEPTIONS", pass_through)
             .def1("add_error", add_error)
             .private("add_error");
         return;
     }
-    let timeouts = is_modern().then_some("Timeout::Error");
+    let timeouts = profile().timeouts_are_errors.then_some("Timeout::Error");
     let handler = handler()
         .define_constant("PASS_THROUGH_EXCEPTIONS", pass_through)
         .define_constant("PASS_THROUGH_EXCEPTION_NAMES", RArray::empty())
@@ -75,8 +75,11 @@ fn passes_through(_: Value, exception: Value) -> Result {
 
 pub fn add_error(test: Value, exception: Value) -> Result {
     let arguments = [test.send("name", ())?, exception, options(&[("method_name", test.ivar("@method_name"))])?];
-    let error = Outcome::Error.class().value().send("new", &arguments[..2 + usize::from(is_modern())])?;
-    if is_classic() {
+    let error = Outcome::Error
+        .class()
+        .value()
+        .send("new", &arguments[..2 + usize::from(profile().faults_know_their_method)])?;
+    if !profile().has_exception_handlers {
         case::mark_failed(test)?;
     }
     current_result(test)?.send("add_error", error)

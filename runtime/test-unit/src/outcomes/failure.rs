@@ -2,7 +2,7 @@
 
 use super::{Outcome, add_handler, current_result};
 use crate::assertions::{DETAILS, difference, failed_error};
-use crate::profile::{is_classic, is_modern};
+use crate::profile::profile;
 use crate::ruby::{argument, join, option, options, string, text, unit};
 use crate::text::backtrace::file_and_line;
 use crate::{case, util};
@@ -14,7 +14,7 @@ pub fn define(test_case: Class) {
         let place = place(this.send("location", ())?, ["\n    [", "\n     ", "]"])?;
         text![this.send("label", ())?, ":\n", this.ivar("@test_name"), place, ":\n", this.ivar("@message")]
     });
-    if is_classic() {
+    if !profile().has_exception_handlers {
         test_case.defn("add_failure", 1..=2, add_failure).private("add_failure");
         return;
     }
@@ -23,7 +23,7 @@ pub fn define(test_case: Class) {
         .def0("diff", |this| difference::message_suffix(this.ivar("@expected"), this.ivar("@actual")).map(string));
     DETAILS.iter().for_each(|ivar| _ = class.attr_reader(&ivar[1..]));
     let handler = unit().define_module("FailureHandler").defn("add_failure", 2..=3, add_failure);
-    if !is_modern() {
+    if !profile().publishes_bookkeeping {
         handler.private("add_failure");
     }
     add_handler(test_case, handler, "handle_assertion_failed_error", handle);
@@ -56,7 +56,7 @@ fn handle(test: Value, exception: Value) -> Result {
 fn add_failure(test: Value, args: &[Value]) -> Result {
     let backtrace = args.get(1).copied().unwrap_or_else(util::callers);
     let mut arguments = vec![test.send("name", ())?, test.send("filter_backtrace", backtrace)?, args[0]];
-    if is_classic() {
+    if !profile().has_exception_handlers {
         case::mark_failed(test)?;
     } else {
         let source_location = case::attributes::of_test(test, "source_location")?;

@@ -1,7 +1,7 @@
 //! Collectors, which gather the test cases that are loaded into one suite and filter it.
 
 use super::folders;
-use crate::profile::{by_generation, is_classic, is_modern, profile};
+use crate::profile::{profile, wording};
 use crate::ruby::{callback, framework, list, unit};
 use crate::{case, observer, suite};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,11 +14,7 @@ pub fn class(name: &'static str) -> Class {
 
 /// The name that `AutoRunner::COLLECTORS` has for the usual collector.
 pub fn default(standalone: bool) -> Value {
-    sym(if standalone {
-        by_generation(["dir", "load", "load"])
-    } else {
-        by_generation(["objectspace", "descendant", "descendant"])
-    })
+    sym(profile().collectors[usize::from(standalone)])
 }
 
 pub fn define() -> Result<()> {
@@ -35,8 +31,8 @@ pub fn define() -> Result<()> {
         .define_constant("NAME", "collected from the ObjectSpace")
         .defn("initialize", .., |_, sources| refuse_sources(sources).and_then(|()| call_super(())))
         .defn("collect", 0..=1, |this, args| collect(this, args, &all_test_cases(), false));
-    register(if is_classic() { "objectspace" } else { "object_space" }, "Collector::ObjectSpace")?;
-    if !is_classic() {
+    register(wording().object_space_collector, "Collector::ObjectSpace")?;
+    if profile().is_extensible {
         class("Descendant").define_constant("NAME", "collected from the subclasses of TestCase").defn(
             "collect",
             0..=1,
@@ -89,7 +85,7 @@ fn add_suite(this: Value, destination: Value, suite: Value) -> Result {
     let tests = suite.send("tests", ())?.to_ary()?;
     let mut kept = Vec::new();
     for test in tests.iter() {
-        if (is_modern() && !test.is_a(case::class())) || this.send("include?", test)?.is_truthy() {
+        if (profile().nests_suites && !test.is_a(case::class())) || this.send("include?", test)?.is_truthy() {
             kept.push(test);
         } else {
             observer::note_filtered_out();
@@ -102,7 +98,7 @@ fn add_suite(this: Value, destination: Value, suite: Value) -> Result {
 fn sort(suites: Value) -> Result {
     let mut keyed = Vec::new();
     for suite in suites.to_ary()?.iter() {
-        let priority = if is_classic() { 0.0 } else { suite.send("priority", ())?.to_f64()? };
+        let priority = if !profile().has_startup { 0.0 } else { suite.send("priority", ())?.to_f64()? };
         keyed.push((priority, suite.send("name", ())?.to_s()?.to_vec(), suite));
     }
     keyed.sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
@@ -151,7 +147,7 @@ pub fn append_sorted(collector: Value, destination: Value, suites: Value) -> Res
 
 pub fn put_ractor_tests_last(whole: Value) -> Result {
     let mut extracted = Vec::new();
-    if is_modern() && whole.is_a(suite::class()) {
+    if profile().has_test_marks && whole.is_a(suite::class()) {
         extract_ractor_tests(whole, &mut extracted)?;
     }
     extracted.into_iter().try_fold(whole, |whole, suite| whole.append(suite))

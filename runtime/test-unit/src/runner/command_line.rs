@@ -1,7 +1,7 @@
 //! `AutoRunner#process_args`, and the part of OptionParser that `setup_option` blocks use.
 
 use super::{filters, switches};
-use crate::profile::{is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{callback, list, rescue};
 use crate::text::options::{Item, Switch, parse};
 use std::cell::RefCell;
@@ -36,7 +36,7 @@ pub fn define(runner: Class) {
         .defn("method_missing", 1.., |_, args| {
             Err(unsupported(format!("OptionParser#{} on the test runner's options", args[0].to_name()?)))
         });
-    if is_modern() {
+    if profile().records_locations {
         filters::define();
     }
 }
@@ -82,7 +82,7 @@ fn options(runner: Value) -> Result {
 }
 
 fn additional_options() -> Result<RArray> {
-    if is_classic() { Ok(RArray::empty()) } else { super::registry("ADDITIONAL_OPTIONS")?.to_ary() }
+    if !profile().is_extensible { Ok(RArray::empty()) } else { super::registry("ADDITIONAL_OPTIONS")?.to_ary() }
 }
 
 fn help(options: Value) -> Result<String> {
@@ -135,7 +135,7 @@ fn process_args(this: Value, args: &[Value]) -> Result {
 
 fn add_path(runner: Value, path: &str) -> Result {
     match filters::split_location(path) {
-        (Some(file), Some(_)) if is_modern() => {
+        (Some(file), Some(_)) if profile().records_locations => {
             filters::by_location(runner, path.into()).and_then(|_| runner.ivar("@to_run").append(file))
         }
         _ => runner.ivar("@to_run").append(path),

@@ -1,7 +1,7 @@
 //! The filters that choose tests by name, class, location and attribute.
 
 use crate::case;
-use crate::profile::{is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{callback, framework, options, text, unit};
 use tu2rs_object::{NIL, Result, Value, call_super, classes, ok};
 
@@ -27,7 +27,7 @@ pub fn add(runner: Value, accepts: impl Fn(Value) -> Result<bool> + 'static) -> 
 fn pattern(given: Value) -> Result {
     let text = given.to_s()?.text();
     let parts = text.strip_prefix('/').and_then(|rest| rest.rsplit_once('/'));
-    let flag = |letter| "ixm".find(letter).filter(|_| is_modern()).map(|bit| 1 << bit);
+    let flag = |letter| "ixm".find(letter).filter(|_| profile().filters_by_ancestry).map(|bit| 1 << bit);
     match parts.and_then(|(source, letters)| {
         Some((source, letters.chars().try_fold(0, |all, letter| Some(all | flag(letter)?))?))
     }) {
@@ -44,10 +44,10 @@ pub fn by_name(runner: Value, given: Value, wanted: bool) -> Result {
     let pattern = pattern(given)?;
     add(runner, move |test| {
         let mut names = vec![test.send("method_name", ())?];
-        if is_modern() {
+        if profile().filters_by_ancestry {
             names.push(test.send("local_name", ())?);
         }
-        if is_modern() && pattern.as_string().is_some() {
+        if profile().filters_by_ancestry && pattern.as_string().is_some() {
             names.extend([text![test.class().value(), "#", names[0]]?, text![test.class().value(), "#", names[1]]?]);
         }
         Ok(matches_any(pattern, &names)? == wanted)
@@ -57,8 +57,8 @@ pub fn by_name(runner: Value, given: Value, wanted: bool) -> Result {
 pub fn by_class(runner: Value, given: Value, wanted: bool) -> Result {
     let pattern = pattern(given)?;
     add(runner, move |test| {
-        let ancestors = if is_modern() { test.class().ancestors() } else { vec![test.class()] };
-        let own = ancestors.into_iter().take_while(|&class| is_classic() || class != case::class());
+        let ancestors = if profile().filters_by_ancestry { test.class().ancestors() } else { vec![test.class()] };
+        let own = ancestors.into_iter().take_while(|&class| !profile().filters_by_ancestry || class != case::class());
         let names: Result<Vec<Value>> = own.map(|class| class.value().send("name", ())).collect();
         Ok(matches_any(pattern, &names?)? == wanted)
     })

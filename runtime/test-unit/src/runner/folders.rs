@@ -1,7 +1,7 @@
 //! The collectors that load test files from folders, as `AutoRunner.run(true, folder)` does.
 
 use super::collectors::{self, add_cases, all_test_cases, append_sorted};
-use crate::profile::{is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{callback, framework, join, list, rescue, text};
 use crate::{case, loading, suite};
 use rustc_hash::FxHashSet;
@@ -27,7 +27,7 @@ const LOAD: Kind = Kind {
 };
 
 pub fn define() -> Result<()> {
-    for kind in [&DIR, &LOAD].into_iter().take(if is_classic() { 1 } else { 2 }) {
+    for kind in [&DIR, &LOAD].into_iter().take(if !profile().is_extensible { 1 } else { 2 }) {
         collectors::class(kind.class)
             .attr_accessor("base default_test_paths")
             .attr_reader(&kind.lists[0][1..])
@@ -58,7 +58,9 @@ fn build(kind: &Kind, runner: Value) -> Result {
     let collector = framework("Collector")?.constant(kind.class)?.send("new", ())?;
     for (given, own) in ["@pattern", "@exclude"].into_iter().zip(kind.lists) {
         if !list(runner, given)?.is_empty() {
-            collector.ivar(own).send(if is_modern() { "replace" } else { "concat" }, runner.ivar(given))?;
+            collector
+                .ivar(own)
+                .send(if profile().patterns_replace_defaults { "replace" } else { "concat" }, runner.ivar(given))?;
         }
     }
     for ivar in ["@base", "@filters", "@default_test_paths"] {

@@ -2,7 +2,7 @@
 
 use super::filters;
 use crate::case::{self, order, priority};
-use crate::profile::{Generation, is_classic, is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::framework;
 use crate::{colors, ui};
 use tu2rs_object::{FALSE, NIL, RArray, RHash, Result, TRUE, Value, classes, global, sym};
@@ -35,17 +35,21 @@ pub fn each(runner: Value, declare: Declare) -> Result<()> {
     let levels = RHash::from_pairs(profile().output_levels.iter().map(|&name| (name.into(), ui::level(name).into())))?;
     declare(&["-v", "--verbose=[LEVEL]", "Say more, or as much as LEVEL."], levels.value(), |runner, level| {
         let level = level.non_nil().unwrap_or(ui::level("verbose").into());
-        if is_classic() { runner.set_ivar("@output_level", level) } else { set(runner, "output_level", level) }
+        if !profile().is_extensible {
+            runner.set_ivar("@output_level", level)
+        } else {
+            set(runner, "output_level", level)
+        }
     })?;
     declare(&["--seed=SEED", "Repeat the random order that SEED gave."], integer, |_, seed| {
         order::set_seed(seed.to_i64()?.cast_unsigned());
         Ok(NIL)
     })?;
-    if profile().generation >= Generation::Early {
-        since_2(declare)?;
+    if profile().is_extensible {
+        for_extensions(declare)?;
     }
-    if is_modern() {
-        since_3(declare)?;
+    if profile().has_default_test_paths {
+        for_locations_and_details(declare)?;
     }
     if profile().has_progress_styles {
         let styles = choices(&[("inplace", sym("inplace")), ("mark", sym("mark")), ("fault-only", sym("fault_only"))])?;
@@ -98,7 +102,7 @@ fn for_folders(declare: Declare) -> Result<()> {
     declare(&["-x", "--exclude=PATTERN", "Skip the files that match."], regexp, |runner, pattern| {
         runner.ivar("@exclude").append(pattern)
     })?;
-    if is_modern() {
+    if profile().has_default_test_paths {
         declare(&["--default-test-path=PATH", "Run PATH when no other is given."], NIL, |runner, path| {
             runner.ivar("@default_test_paths").append(path)
         })?;
@@ -106,7 +110,7 @@ fn for_folders(declare: Declare) -> Result<()> {
     Ok(())
 }
 
-fn since_2(declare: Declare) -> Result<()> {
+fn for_extensions(declare: Declare) -> Result<()> {
     declare(&["--ignore-name=NAME", "The opposite of --name."], NIL, |runner, name| {
         filters::by_name(runner, name, false)
     })?;
@@ -148,7 +152,7 @@ fn since_2(declare: Declare) -> Result<()> {
     )
 }
 
-fn since_3(declare: Declare) -> Result<()> {
+fn for_locations_and_details(declare: Declare) -> Result<()> {
     let integer = classes::integer().value();
     declare(
         &["--collector=COLLECTOR", "Find tests with COLLECTOR."],

@@ -36,7 +36,7 @@ pub enum Palette {
     Basic,
     Cube,
     /// test-unit 2.2's only scheme.
-    Early,
+    WithoutMarkers,
 }
 
 /// Each colour in each palette, as words to mix: `_` marks a background and `*` bold.

@@ -11,7 +11,7 @@ mod terminal;
 use super::{attach, level, module, stream};
 use crate::colors::{new_color, scheme_class};
 use crate::events::Event;
-use crate::profile::{is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{argument, framework, option, text};
 use crate::text::color::Style;
 use tu2rs_object::{Class, NIL, RArray, Result, Value, call_super, ok, yield_};
@@ -40,7 +40,7 @@ pub fn define(base: Class) -> Class {
     for define in [progress::define, faults::define, comparison::define, summary::define, terminal::define] {
         define(class);
     }
-    if is_modern() {
+    if profile().describes_faults_at_once {
         source::define();
     }
     for method in class.own_methods() {
@@ -63,7 +63,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     setting("@color_scheme", &|| scheme_class().send("default", ()))?;
     setting("@progress_row_max", &|| this.send("guess_progress_row_max", ()))?;
     setting("@progress_style", &|| this.send("guess_progress_style", ()))?;
-    setting("@show_detail_immediately", &|| ok(is_modern()))?;
+    setting("@show_detail_immediately", &|| ok(profile().describes_faults_at_once))?;
     this.set_ivar("@reset_color", new_color("reset", Style::default()))?;
     this.set_ivar("@current_output_level", level("normal"))?;
     this.set_ivar("@already_outputted", false)?;
@@ -74,7 +74,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     for list in ["@faults", "@test_suites", "@test_statistics"] {
         this.set_ivar(list, RArray::empty())?;
     }
-    if is_modern() {
+    if profile().describes_faults_at_once {
         this.set_ivar("@code_snippet_fetcher", framework("CodeSnippetFetcher")?.send("new", ())?)
     } else {
         Ok(NIL)
@@ -125,7 +125,7 @@ fn print(this: Value, something: tu2rs_object::RString, color: Value) -> Result 
             something.to_vec(),
         );
         // test-unit 3 colours each line by itself.
-        for piece in bytes.split_inclusive(|&byte| byte == b'\n' && is_modern()) {
+        for piece in bytes.split_inclusive(|&byte| byte == b'\n' && profile().has_marker_colors) {
             stream.send("write", text![on, piece, off]?)?;
         }
     } else {
@@ -149,7 +149,7 @@ fn color_name(fault_class: Class) -> String {
 
 /// The colour for progress marks and rules, which test-unit 3 keeps apart from that for text.
 fn marker_color(this: Value, name: &str) -> Result {
-    this.send("color", [name, if is_modern() { "-marker" } else { "" }].concat())
+    this.send("color", [name, if profile().has_marker_colors { "-marker" } else { "" }].concat())
 }
 
 /// A line of `character` across the terminal.

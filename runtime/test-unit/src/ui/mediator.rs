@@ -2,7 +2,7 @@
 
 use crate::case::clock;
 use crate::events::{self, Event, notify};
-use crate::profile::{is_classic, is_modern};
+use crate::profile::{profile, wording};
 use crate::ruby::{argument, callback, unit};
 use crate::{observer, result, runner, util};
 use tu2rs_object::{Class, NIL, Result, Value, classes};
@@ -15,10 +15,6 @@ pub fn new(suite: Value) -> Result {
     class().value().send("new", suite)
 }
 
-pub fn entry_point() -> &'static str {
-    if is_modern() { "run" } else { "run_suite" }
-}
-
 pub fn define() {
     class()
         .include(util::module("Observable"))
@@ -28,8 +24,8 @@ pub fn define() {
         .defn("initialize", 1..=2, |this, args| this.set_ivar("@suite", args[0]))
         .def0("create_result", |_| result::class().value().send("new", ()))
         .private("create_result")
-        .def0(entry_point(), |this| super::following::follow(this, &mut || run(this)));
-    if is_modern() {
+        .def0(wording().run_method, |this| super::following::follow(this, &mut || run(this)));
+    if profile().can_stop {
         class().defn("run_suite", 0..=1, |this, args| match argument(args, 0).non_nil() {
             Some(result) => run_tests(this, result),
             None => this.send("run", ()),
@@ -43,7 +39,7 @@ fn run(this: Value) -> Result {
     if observer::skips_run() {
         return Ok(result);
     }
-    let hooks = |name| if is_modern() { unit().value().send(name, ()) } else { Ok(NIL) };
+    let hooks = |name| if profile().can_stop { unit().value().send(name, ()) } else { Ok(NIL) };
     hooks("run_at_start_hooks")?;
     clock::start(this);
     events::relay(result, Some(this));
@@ -53,12 +49,13 @@ fn run(this: Value) -> Result {
         }
         notify(this, Event::Reset, this.ivar("@suite").send("size", ())?)?;
         notify(this, Event::RunStarted, result)?;
-        if is_modern() { this.send("run_suite", result) } else { run_tests(this, result) }
+        if profile().can_stop { this.send("run_suite", result) } else { run_tests(this, result) }
     };
-    let outcome = if is_modern() { classes::kernel().value().iterate("catch", (), &mut body) } else { body(&[]) };
+    let outcome =
+        if profile().can_stop { classes::kernel().value().iterate("catch", (), &mut body) } else { body(&[]) };
     let outcome = outcome.or_else(observer::land_early_end);
     events::relay(result, None);
-    if outcome.is_ok() || !is_classic() {
+    if outcome.is_ok() || profile().reports_after_interruption {
         let _unwinding = outcome.err().map(|error| error.ensuring(1));
         notify(this, Event::RunFinished, clock::elapsed(this).into())?;
     }

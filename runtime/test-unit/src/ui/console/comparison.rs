@@ -1,13 +1,13 @@
 //! A failure's expected and actual values, and their diff.
 
 use crate::assertions::difference::{differing_encodings, texts, units};
-use crate::profile::is_modern;
+use crate::profile::{profile, wording};
 use crate::ruby::{bytes, string, text};
 use crate::text::diff::{self, Line, Units};
 use tu2rs_object::{Class, Encoding, NIL, Result, Value};
 
 pub fn define(class: Class) {
-    class.def1(if is_modern() { "output_failure_message" } else { "output_fault_message" }, output);
+    class.def1(wording().comparison_method, output);
 }
 
 fn output(this: Value, failure: Value) -> Result {
@@ -32,13 +32,14 @@ fn output(this: Value, failure: Value) -> Result {
     let Some(texts) = texts(values[0], values[1])? else { return Ok(NIL) };
     let lines = |side: usize| {
         let is_binary = values[side].as_string().is_some_and(|string| string.encoding() == Encoding::BINARY);
-        let mut lines = diff::split(&texts[side], if is_binary && is_modern() { Units::Bytes } else { units() });
+        let mut lines =
+            diff::split(&texts[side], if is_binary && profile().diffs_by_width { Units::Bytes } else { units() });
         if let Some(names) = encodings {
             lines.extend([Line::default(), Line::new(&bytes(text!["Encoding: ", names[side]]?)?, Units::Bytes)]);
         }
         Ok(lines)
     };
-    let diff = diff::aligned(&lines(0)?, &lines(1)?, is_modern());
+    let diff = diff::aligned(&lines(0)?, &lines(1)?, profile().diffs_by_width);
     if !diff.is_empty() {
         this.send("output", "")?;
         this.send("output", "diff:")?;

@@ -2,13 +2,13 @@
 
 use super::{annotations, at_level, color_name, level, rule, source};
 use crate::outcomes::{Outcome, failure};
-use crate::profile::{is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{bytes, framework, list, options, string, text};
 use tu2rs_object::{Class, NIL, Result, Value, sym};
 
 pub fn define(class: Class) {
     class.def1("format_fault", |_, fault| fault.send("long_display", ())).def0("output_faults", output_faults);
-    if !is_modern() {
+    if !profile().describes_faults_at_once {
         class.def1("output_fault", output_plainly);
         return;
     }
@@ -106,7 +106,7 @@ fn output_faults(this: Value) -> Result {
         })
     };
     let all = list(this, "@faults")?.to_vec();
-    if !is_modern() {
+    if !profile().describes_faults_at_once {
         return output_spaced(&all, 3, "output_fault");
     }
     let categories: Vec<Value> =

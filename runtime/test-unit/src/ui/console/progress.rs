@@ -2,7 +2,7 @@
 
 use super::{level, marker_color, shows};
 use crate::case::clock;
-use crate::profile::{is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::{argument, increase, join, list, option, options, text};
 use tu2rs_object::{Class, NIL, Result, Value, ok, sym};
 
@@ -27,7 +27,7 @@ fn add_fault(this: Value, fault: Value) -> Result {
         "output_progress",
         (
             fault.send("single_character_display", ())?,
-            this.send(if is_modern() { "fault_marker_color" } else { "fault_color" }, fault)?,
+            this.send(if profile().has_marker_colors { "fault_marker_color" } else { "fault_color" }, fault)?,
         ),
     )?;
     if this.ivar("@show_detail_immediately").is_truthy() {
@@ -61,10 +61,14 @@ fn test_started(this: Value, test: Value) -> Result {
     if !shows(this, "verbose")? {
         return Ok(NIL);
     }
-    let name = if is_modern() { test.send("local_name", ())? } else { without_class(&test.to_s()?.text()).into() };
+    let name = if profile().events_carry_objects {
+        test.send("local_name", ())?
+    } else {
+        without_class(&test.to_s()?.text()).into()
+    };
     let label = text![this.send("indent", ())?, name, ":"]?;
     let (used, room) = (label.send("size", ())?.to_i64()?, this.ivar("@progress_row_max").to_i64()? - 2 * TAB);
-    let to_next_stop = if is_modern() { (TAB - used % TAB) % TAB } else { 0 };
+    let to_next_stop = if profile().aligns_names { (TAB - used % TAB) % TAB } else { 0 };
     let tabs = i64::from(to_next_stop > 0) + (room - used - to_next_stop).max(0) / TAB;
     this.send("output_single", (text![label, "\t".repeat(tabs as usize)]?, NIL, level("verbose")))?;
     clock::start(this);
@@ -120,7 +124,7 @@ fn suite_started(this: Value, suite: Value) -> Result {
 
 /// The suite's name within its parent, and whether it is a test case's suite.
 fn heading(suite: Value, parent: Value) -> Result<(String, bool)> {
-    if !is_modern() {
+    if !profile().events_carry_objects {
         let name = suite.to_s()?.text();
         return Ok((name.clone(), name.starts_with(|first: char| first.is_ascii_uppercase())));
     }

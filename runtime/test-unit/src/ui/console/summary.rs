@@ -1,7 +1,7 @@
 //! The end of the console's report: time, totals and rates.
 
 use super::{at_level, level, marker_color, rule, shows};
-use crate::profile::{is_modern, profile};
+use crate::profile::{profile, wording};
 use crate::ruby::{list, option, text};
 use crate::text::number::percentage;
 use tu2rs_object::{Class, NIL, Result, Value, sym};
@@ -9,11 +9,15 @@ use tu2rs_object::{Class, NIL, Result, Value, sym};
 const SLOW_TESTS_SHOWN: usize = 5;
 
 pub fn define(class: Class) {
-    class.def0(if is_modern() { "summary_marker_color" } else { "result_color" }, status_color);
+    class.def0(wording().status_color_method, status_color);
     class.def1("finished", finished).def1("output_statistics", output_statistics).def0(
         "output_summary_marker",
         |this| {
-            if is_modern() { rule(this, "-", this.send("summary_marker_color", ())?) } else { this.send("nl", ()) }
+            if profile().has_marker_colors {
+                rule(this, "-", this.send("summary_marker_color", ())?)
+            } else {
+                this.send("nl", ())
+            }
         },
     );
 }
@@ -33,7 +37,7 @@ fn finished(this: Value, seconds: Value) -> Result {
     if style == sym("inplace") {
         this.send("output_single", ("\r", NIL, level("progress")))?;
     } else if style == sym("mark") {
-        this.send("nl", level(if is_modern() { "progress" } else { "normal" }))?;
+        this.send("nl", level(if profile().describes_faults_at_once { "progress" } else { "normal" }))?;
     }
     // With styles, only the time and the totals are important.
     let least = level(if profile().has_progress_styles { "normal" } else { "important-only" });
@@ -42,7 +46,7 @@ fn finished(this: Value, seconds: Value) -> Result {
 
 fn output_statistics(this: Value, seconds: Value) -> Result {
     let (result, important) = (this.ivar("@result"), level("important-only"));
-    let color = if is_modern() { NIL } else { this.send("result_color", ())? };
+    let color = if profile().has_marker_colors { NIL } else { this.send("result_color", ())? };
     this.send("output", (text!["Finished in ", seconds, " seconds."]?, NIL, important))?;
     if profile().has_progress_styles && option(this.ivar("@options"), "report_slow_tests")?.is_truthy() {
         output_slow_tests(this)?;

@@ -1,7 +1,7 @@
 //! What the console guesses about where it writes: colour, width and a style of progress.
 
 use super::level;
-use crate::profile::{is_modern, profile};
+use crate::profile::profile;
 use crate::ruby::environment;
 use crate::text::color::is_color_terminal;
 use tu2rs_object::{Class, Result, Value, ok, program, sym};
@@ -33,16 +33,16 @@ fn is_terminal(this: Value) -> Result<bool> {
 
 fn has_color(this: Value) -> Result {
     let term = environment("TERM").unwrap_or_default();
-    let is_known = if is_modern() {
+    let is_known = if profile().knows_terminals {
         is_color_terminal(&term)
     } else {
         term == "screen" || term.trim_end_matches("-color").ends_with("term")
     };
-    ok((is_modern() && is_github_actions()) || (is_terminal(this)? && (is_known || is_emacs())))
+    ok((profile().knows_terminals && is_github_actions()) || (is_terminal(this)? && (is_known || is_emacs())))
 }
 
 fn width(this: Value) -> Result {
-    if is_modern() && is_terminal(this)? && program::library("io/console").is_some() {
+    if profile().knows_terminals && is_terminal(this)? && program::library("io/console").is_some() {
         program::require("io/console")?;
         return this.ivar("@output").send("winsize", ())?.get(1);
     }
