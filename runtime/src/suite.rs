@@ -73,7 +73,7 @@ impl Suite {
         Self { ruby: version, ..self }
     }
 
-    /// `"1.8"`, `"2.2"`, `"3.5"` or `"3.6"`.
+    /// As `--test-unit` takes it.
     #[doc(hidden)]
     pub fn test_unit(self, version: &'static str) -> Self {
         Self { test_unit: version, ..self }
@@ -208,7 +208,8 @@ impl Suite {
             return COULD_NOT_RUN.into();
         }
         let Some(profile) = Profile::named(self.test_unit) else {
-            eprintln!("tu2rs: there is no test-unit {}: the versions are 1.8, 2.2, 3.5 and 3.6", self.test_unit);
+            let known = Profile::ALL.map(|profile| profile.name).join(", ");
+            eprintln!("tu2rs: there is no test-unit {}: the versions are {known}", self.test_unit);
             return COULD_NOT_RUN.into();
         };
         tu2rs_object::start(ruby, || self.define(profile), || program(self)).into()

@@ -5,9 +5,11 @@ use std::process::Command;
 use regex_lite::Regex;
 
 /// What differs between any two runs, with the text that stands for it in a recording.
-const MASKS: [(&str, &str); 5] = [
+const MASKS: [(&str, &str); 7] = [
     (r"Finished in [\d.e-]+ seconds", "Finished in TIME seconds"),
     (r"[\d.]+ tests/s, [\d.]+ assertions/s", "RATE tests/s, RATE assertions/s"),
+    (r"Finished (tests )?in [\d.e-]+s, ", "Finished ${1}in TIMEs, "),
+    (r" = [\d.]+ s = ", " = TIME s = "),
     (r"(?m): \([\d.]+\)$", ": (TIME)"),
     (r"0x[0-9a-f]{8,}", "0xADDRESS"),
     (r"(?m)^ *(?:/\S*/test/unit[/.]|<internal:)\S*:\d+:in .*\n", ""),

@@ -17,7 +17,11 @@ pub fn matches_recordings(collection: &str, folder: &str) -> String {
     let mut transcripts = Vec::new();
     for [_, run, profiles, arguments] in cases(collection).iter().filter(|[name, ..]| name == folder) {
         for profile in profiles.split(' ').rev() {
-            let ruby = if profile.starts_with('3') { "3.1" } else { "1.8" };
+            let ruby = match profile {
+                "1.8" | "2.2" => "1.8",
+                "1.9" => "1.9",
+                _ => "3.1",
+            };
             let flags = ["run", "--ruby", ruby, "--test-unit", profile];
             let outcome = sandbox.tu2rs(&flags.into_iter().chain(arguments.split(' ')).collect::<Vec<_>>());
             let (actual, recording) = (outcome.transcript(), format!("{run}.{profile}.out"));

@@ -18,4 +18,4 @@ macro_rules! folders {
     };
 }
 
-folders! { assertions data diffs extensions folders hand_built inheritance interruptions lifecycle options }
+folders! { assertions data diffs extensions folders hand_built inheritance interruptions layer lifecycle options workers }

@@ -9,11 +9,12 @@ mod gathering;
 pub mod handlers;
 pub mod last_line;
 mod locations;
-mod must;
+pub mod must;
 pub mod order;
 pub mod priority;
 pub mod running;
 pub mod stand_in;
+pub mod workers;
 
 use crate::events::{self, Event};
 use crate::outcomes::current_result;
@@ -58,6 +59,9 @@ pub fn define(define_outcomes: fn(Class)) {
     }
     class.include(assertions::module()).include(util::module("BacktraceFilter"));
     events::define_channels(class, [TestStarted, TestFinished, TestStartedObject, TestFinishedObject]);
+    if profile().has_worker_contexts {
+        workers::define(class);
+    }
     gathering::define(class);
     running::define(class);
     define_instance_methods(class);
@@ -146,6 +150,9 @@ fn set_up_state(this: Value, method_name: Value) -> Result {
         // All are set, and in this order, because a `NoMethodError` in a test shows them.
         for ivar in ["@start_time", "@elapsed_time", "@passed", "@interrupted", "@test_data_label", "@test_data"] {
             data.put_ivar(ivar, NIL);
+        }
+        if profile().has_worker_contexts {
+            ["@run_context", "@worker_id"].into_iter().for_each(|ivar| data.put_ivar(ivar, NIL));
         }
     }
     state(this).set_ivar(wording().passed_variable, true)?;

@@ -2,7 +2,9 @@
 
 use crate::profile::profile;
 use crate::ruby::{callback, framework, unit};
-use crate::{assertions, case, colors, events, internals, loading, outcomes, result, runner, suite, ui, util};
+use crate::{
+    assertions, case, colors, events, internals, layer, loading, minitest, outcomes, result, runner, suite, ui, util,
+};
 use std::cell::RefCell;
 use tu2rs_object::{Global, Library, NIL, Result, Symbol, classes, current_exception, program, sym, with_origin};
 
@@ -61,13 +63,18 @@ pub fn register() {
 static LOADED: Global<RefCell<Vec<&'static str>>> = Global::new(RefCell::default);
 
 const CASES: &str = "/tu2rs/test/unit/testcase.rb";
+const OTHER_FRAMEWORK: &str = "minitest";
 
 pub fn has_cases() -> bool {
-    LOADED.borrow().contains(&CASES)
+    LOADED.borrow().iter().any(|loaded| [CASES, OTHER_FRAMEWORK].contains(loaded))
+}
+
+pub fn note_other_framework() {
+    LOADED.borrow_mut().push(OTHER_FRAMEWORK);
 }
 
 /// `file` is what backtraces show for the methods that `define` registers.
-fn once(file: &'static str, define: fn() -> Result<()>) -> Result<()> {
+pub fn once(file: &'static str, define: fn() -> Result<()>) -> Result<()> {
     if LOADED.borrow().contains(&file) {
         return Ok(());
     }
@@ -146,8 +153,15 @@ pub fn run_unreported() -> Result {
     if !loading::has_failures() {
         return Ok(NIL);
     }
-    autorun()?;
-    classes::kernel().value().send("exit", framework("AutoRunner")?.send("run", ())?)
+    let has_test_unit = LOADED.borrow().contains(&CASES);
+    let status = if profile().is_layer_over_minitest {
+        layer::run()
+    } else if let Some(status) = (!has_test_unit).then(minitest::run).flatten() {
+        status
+    } else {
+        autorun().and_then(|()| framework("AutoRunner")?.send("run", ()))
+    };
+    classes::kernel().value().send("exit", status?)
 }
 
 /// Suites use what the framework happens to load without requiring it themselves.

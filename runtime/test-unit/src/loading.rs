@@ -22,6 +22,7 @@ pub struct Failure {
 
 #[derive(Default)]
 struct State {
+    is_watching: Cell<bool>,
     root: RefCell<PathBuf>,
     /// A plain program has no report to put a failure in, so a gap ends it.
     has_tests: Cell<bool>,
@@ -43,17 +44,17 @@ pub fn watch(entry_points: usize, has_tests: bool, found_by_walking: &[&str]) {
     // A lone file may be a runner script, which requires the test files.
     STATE.outermost.set(usize::from(entry_points == 1));
     STATE.to_be_found.replace(found_by_walking.iter().map(|file| program::absolute(Path::new(file))).collect());
-    tu2rs_object::set_load_guard(guard);
+    STATE.is_watching.set(true);
 }
 
 fn shown(file: &Path) -> String {
     file.strip_prefix(&*STATE.root.borrow()).unwrap_or(file).to_string_lossy().into_owned()
 }
 
-fn guard(file: &Path, top_level: &mut dyn FnMut() -> Result) -> Result {
+pub(crate) fn guard(file: &Path, top_level: &mut dyn FnMut() -> Result) -> Result {
     STATE.started.borrow_mut().insert(file.to_owned());
     // Once tests run, a gap belongs to the test that required the file.
-    if observer::has_started() || !fatal::is_outermost(NIL) || pending_gap().is_some() {
+    if !STATE.is_watching.get() || observer::has_started() || !fatal::is_outermost(NIL) || pending_gap().is_some() {
         return top_level();
     }
     let depth = STATE.depth.replace(STATE.depth.get() + 1);

@@ -5,7 +5,7 @@
 use crate::text::backtrace::{FRAMEWORK, is_under};
 use crate::{fatal, libraries};
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::ops::ControlFlow;
 use std::rc::Rc;
 use tu2rs_object::{Error, Global, NIL, Result, Value, sym};
@@ -122,7 +122,7 @@ pub(crate) fn land_early_end(error: Error) -> Result {
 
 /// A test that is to run.
 struct Enrolled {
-    ruby_name: String,
+    position: usize,
     case: String,
     name: String,
 }
@@ -130,13 +130,15 @@ struct Enrolled {
 /// A run that the observer follows, of whichever framework.
 pub(crate) struct Run {
     observer: Rc<dyn Observer>,
-    plan: RefCell<VecDeque<Enrolled>>,
+    /// By the names that Ruby's events give them.
+    plan: RefCell<HashMap<String, VecDeque<Enrolled>>>,
+    enrolled: Cell<usize>,
 }
 
 impl Run {
     /// `None` if nobody observes, or if the run is one that a test makes.
     pub fn new() -> Option<Rc<Self>> {
-        observer().map(|observer| Rc::new(Self { observer, plan: RefCell::default() }))
+        observer().map(|observer| Rc::new(Self { observer, plan: RefCell::default(), enrolled: Cell::default() }))
     }
 
     /// Otherwise the observer is told of faults alone.
@@ -152,27 +154,33 @@ impl Run {
     pub fn enroll(&self, case: &str, test: &str, ruby_name: String) -> bool {
         let case = if case.is_empty() { "(anonymous)" } else { case };
         let Some(name) = self.observer.enroll(case, test) else { return false };
-        self.plan.borrow_mut().push_back(Enrolled { ruby_name, case: case.to_owned(), name });
+        let position = self.enrolled.replace(self.enrolled.get() + 1);
+        self.plan.borrow_mut().entry(ruby_name).or_default().push_back(Enrolled {
+            position,
+            case: case.to_owned(),
+            name,
+        });
         true
     }
 
     /// Calls `run`, which runs the enrolled tests.
     pub fn follow(&self, run: &mut dyn FnMut() -> Result) -> Result {
         if self.wants_tests() {
-            self.observer.run_started(self.plan.borrow().len());
+            self.observer.run_started(self.enrolled.get());
         }
         STATE.has_started.set(true);
         STATE.is_following.set(true);
         let outcome = run();
         STATE.is_following.set(false);
-        let not_run = self.plan.take().into_iter().map(|test| (test.case, test.name)).collect();
-        self.observer.run_finished(not_run, outcome.err());
+        let mut not_run: Vec<Enrolled> = self.plan.take().into_values().flatten().collect();
+        not_run.sort_by_key(|test| test.position);
+        self.observer.run_finished(not_run.into_iter().map(|test| (test.case, test.name)).collect(), outcome.err());
         outcome
     }
 
     pub fn test_started(&self, ruby_name: String) {
-        let place = self.plan.borrow().iter().position(|test| test.ruby_name == ruby_name);
-        match place.and_then(|index| self.plan.borrow_mut().remove(index)) {
+        let test = self.plan.borrow_mut().get_mut(&ruby_name).and_then(VecDeque::pop_front);
+        match test {
             Some(test) => self.observer.test_started(test.case, test.name),
             // A `run` of the suite's own can report tests that no suite lists.
             None => self.observer.test_started(String::new(), ruby_name),

@@ -4,7 +4,7 @@ mod collectors;
 mod command_line;
 mod config;
 mod filters;
-mod folders;
+pub mod folders;
 mod switches;
 
 use crate::events::{self, Event};

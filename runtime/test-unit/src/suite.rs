@@ -1,6 +1,7 @@
 //! `TestSuite`: tests and other suites, run in turn between `startup` and `shutdown`.
 
 use crate::case::running::announce;
+use crate::case::workers;
 use crate::events::{self, Event};
 use crate::outcomes::error;
 use crate::profile::profile;
@@ -56,6 +57,20 @@ pub fn define() {
             None => ok(true),
         });
     }
+    if profile().has_worker_contexts {
+        class().def1("find", find).def0("have_fixture?", |this| {
+            let test_case = this.ivar("@test_case");
+            ok(!test_case.is_nil() && !["startup", "shutdown"].into_iter().all(|hook| test_case.has_builtin(hook)))
+        });
+    }
+}
+
+fn find(this: Value, name: Value) -> Result {
+    if this.send("name", ())?.is_equal(name)? {
+        return Ok(this);
+    }
+    let inner = if this.is_a(class()) { list(this, "@tests")?.to_vec() } else { Vec::new() };
+    inner.into_iter().try_fold(NIL, |found, test| found.non_nil().map_or_else(|| find(test, name), Ok))
 }
 
 /// A suite for `test_case`, which may be nil.
@@ -78,12 +93,17 @@ fn size(this: Value) -> Result {
 }
 
 fn run(this: Value, args: &[Value]) -> Result {
-    let (result, progress) = (args[0], required_block()?);
+    let (context, progress) = (args[0], required_block()?);
+    if profile().has_worker_contexts {
+        // A bare result is no longer taken.
+        context.call("run_context", ())?;
+    }
+    let result = workers::result_in(context);
     let hook = |name| if !profile().has_startup { Ok(NIL) } else { this.send(name, result) };
     case::clock::start(this);
     let outcome = announce(this, progress, [Event::SuiteStarted, Event::SuiteStartedObject])
         .and_then(|_| hook("run_startup"))
-        .and_then(|_| run_tests(this, result, progress));
+        .and_then(|_| run_tests(this, context, progress));
     if outcome.is_err() && !profile().always_shuts_down {
         return outcome;
     }
@@ -96,7 +116,7 @@ fn run(this: Value, args: &[Value]) -> Result {
     shutdown.and(outcome)
 }
 
-fn run_tests(this: Value, result: Value, progress: Proc) -> Result {
+fn run_tests(this: Value, context: Value, progress: Proc) -> Result {
     for index in 0.. {
         let tests = list(this, "@tests")?;
         let Some(test) = (if profile().suites_drop_tests { tests.shift() } else { tests.get(index) }) else { break };
@@ -105,15 +125,15 @@ fn run_tests(this: Value, result: Value, progress: Proc) -> Result {
         }
         let mut run = || {
             if profile().events_carry_objects {
-                this.send_with("run_test", (test, result), progress)
+                this.send_with("run_test", (test, context), progress)
             } else {
-                test.send_with("run", result, progress)
+                test.send_with("run", context, progress)
             }
         };
         if !test.is_a(case::class()) {
             run()?;
         } else if let Some(exception) = fatal::contain(test, &mut run)? {
-            finish_abandoned(test, exception, result, progress)?;
+            finish_abandoned(test, exception, workers::result_in(context), progress)?;
         }
         // In Ruby, printing a test's progress gives a turn to any thread that the test left behind.
         interrupts::let_others_run()?;
@@ -134,10 +154,10 @@ fn finish_abandoned(test: Value, exception: Value, result: Value, progress: Proc
 }
 
 /// A `run` written for an older version yields only names, so the events with objects are added.
-fn run_test(_: Value, test: Value, result: Value) -> Result {
+fn run_test(_: Value, test: Value, context: Value) -> Result {
     let progress = required_block()?;
     if test.has_builtin("run") {
-        return test.send_with("run", result, progress);
+        return test.send_with("run", context, progress);
     }
     let owed = Rc::new(Cell::new(None));
     let debt = owed.clone();
@@ -150,7 +170,7 @@ fn run_test(_: Value, test: Value, result: Value) -> Result {
         debt.set(pairs.into_iter().find(|(named, _)| named.is(channel)).map(|(_, with_object)| with_object));
         progress.call(args)
     });
-    test.send_with("run", result, completing)?;
+    test.send_with("run", workers::argument_for(test, context)?, completing)?;
     owed.take().map_or(Ok(NIL), |event| progress.call((event, test)))
 }
 

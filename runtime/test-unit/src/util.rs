@@ -55,7 +55,7 @@ pub fn caller_in_suite() -> Option<(&'static str, u32)> {
     search(2).or_else(|| search(usize::MAX)).map(|place| (place.file, place.line))
 }
 
-fn capture_output(_: Value) -> Result {
+pub fn capture_output(_: Value) -> Result {
     const STREAMS: [&str; 2] = ["$stdout", "$stderr"];
     program::require("stringio")?;
     let new_buffer = || constant_path("StringIO")?.send("new", ());

@@ -16,8 +16,12 @@ pub fn all(ruby: RubyVersion) -> Vec<(&'static str, Vec<&'static str>)> {
             columns.next()?.split([',', ' ']).filter(|feature| !matches!(*feature, "-" | "")).collect();
         (ruby == RubyVersion::V1_8 || !features.contains(&"ruby18")).then_some((name, features))
     });
-    libraries.collect()
+    let minitest = BUNDLED_MINITEST.into_iter().filter(|_| ruby.usual_test_unit() == "1.9");
+    libraries.chain(minitest.map(|name| (name, Vec::new()))).collect()
 }
+
+/// What came with the Rubies whose Test::Unit is a layer over it. Any other Minitest is a gem to convert.
+const BUNDLED_MINITEST: [&str; 4] = ["minitest/autorun", "minitest/mock", "minitest/spec", "minitest/unit"];
 
 /// The name as the runtime knows it.
 pub fn bare(name: &str) -> &str {

@@ -17,6 +17,9 @@ pub enum TestUnitVersion {
     #[value(name = "1.8")]
     #[serde(rename = "1.8")]
     V18,
+    #[value(name = "1.9")]
+    #[serde(rename = "1.9")]
+    V19,
     #[value(name = "2.2")]
     #[serde(rename = "2.2")]
     V22,
@@ -26,6 +29,9 @@ pub enum TestUnitVersion {
     #[value(name = "3.6")]
     #[serde(rename = "3.6")]
     V36,
+    #[value(name = "3.7")]
+    #[serde(rename = "3.7")]
+    V37,
 }
 
 impl TestUnitVersion {

@@ -133,5 +133,9 @@ fn sub_test_case(this: Value, name: Value) -> Result {
         parts.value().send("join", "::")
     };
     subclass.singleton_class()?.def_closure(Symbol::literal("name"), 0, Box::new(full_name));
+    if profile().names_sub_test_cases {
+        let encoded = Value::from(vec![subclass.send("name", ())?]).send("pack", "m")?.send("delete", "\n=+/")?;
+        this.send("const_set", (text!["TEST_", encoded]?, subclass))?;
+    }
     subclass.send_with("class_eval", (), block()).and(Ok(subclass))
 }

@@ -25,10 +25,14 @@ pub fn set_seed(seed: u64) {
     SEED.set(Some(seed));
 }
 
+pub fn mention_seed(seed: &str) {
+    eprintln!("tu2rs: tests run in random order; repeat it with --seed {seed}");
+}
+
 fn seed() -> u64 {
     SEED.get().unwrap_or_else(|| {
         let seed = RandomState::new().hash_one(0) % 100_000;
-        eprintln!("tu2rs: tests run in random order; repeat it with --seed {seed}");
+        mention_seed(&seed.to_string());
         set_seed(seed);
         seed
     })

@@ -1,6 +1,6 @@
 //! Running one test: setup, the test, cleanup and teardown, and what becomes of an exception.
 
-use super::{attributes, clock, data_label, gathering, handlers, mark_failed, state};
+use super::{attributes, clock, data_label, gathering, handlers, mark_failed, state, workers};
 use crate::assertions::failed_error;
 use crate::events::Event;
 use crate::fatal;
@@ -21,8 +21,17 @@ pub fn define(class: Class) {
 }
 
 fn run(this: Value, args: &[Value]) -> Result {
-    let (result, progress) = (args[0], required_block()?);
-    this.set_ivar("@_result", result)?;
+    let result = this.set_ivar("@_result", workers::result_in(args[0]))?;
+    let before = profile().forgets_instance_variables.then(|| this.ivars());
+    let outcome = run_steps(this, result, required_block()?);
+    if let Some(before) = before {
+        let added = this.ivars().into_iter().filter(|(name, _)| before.iter().all(|(earlier, _)| earlier != name));
+        added.for_each(|(name, _)| _ = this.remove_ivar(name));
+    }
+    outcome
+}
+
+fn run_steps(this: Value, result: Value, progress: Proc) -> Result {
     fatal::begin(this);
     if profile().has_internal_data {
         clock::start(state(this));

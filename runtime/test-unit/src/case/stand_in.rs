@@ -23,7 +23,7 @@ pub fn is_one(test: Value) -> bool {
 }
 
 fn run(this: Value, args: &[Value]) -> Result {
-    let (result, progress) = (args[0], required_block()?);
+    let (result, progress) = (super::workers::result_in(args[0]), required_block()?);
     running::announce(this, progress, [Event::TestStarted, Event::TestStartedObject])?;
     mark_failed(this)?;
     crate::fatal::note_reported();

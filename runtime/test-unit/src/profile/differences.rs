@@ -157,8 +157,10 @@ differences! {
     has_default_test_paths: since(V3_5),
     /// `--parallel` and `parallel_safe?`.
     has_parallel_option: since(V3_6),
-    /// `-I` puts its folders first, `--version` is known, and `.test-unit` holds more options.
+    /// `-I` puts its folders first.
     prepends_load_path: since(V3_7),
+    /// `.test-unit` holds more options, and `--version` is one.
+    has_plain_config: since(V3_7),
     /// Loading the framework requires English and turns on deprecation warnings.
     turns_on_deprecations: since(V3_5),
     /// `capture_output`, `MethodOwnerFinder` and `TEST_UNIT_ALL_BACKTRACE`.

@@ -92,7 +92,7 @@ fn help(options: Value) -> Result<String> {
     Ok(format!("Test::Unit automatic runner.\nUsage: {program} [options] [-- untouched arguments]\n{switches}"))
 }
 
-fn print_and_exit(text: String, success: bool) -> Result {
+pub fn print_and_exit(text: String, success: bool) -> Result {
     crate::observer::note_usage_shown();
     classes::kernel().value().send("puts", text)?;
     classes::kernel().value().send("exit", success)

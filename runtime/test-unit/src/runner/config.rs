@@ -1,6 +1,7 @@
 //! `test-unit.yml`, which sets the runner, its options and colour schemes.
 
 use crate::colors::scheme_class;
+use crate::profile::profile;
 use crate::ruby::{environment, text};
 use std::path::Path;
 use tu2rs_object::{NIL, RHash, Result, Value, classes, constant_path, program};
@@ -10,7 +11,12 @@ pub fn load_default(runner: Value) -> Result {
     let personal =
         environment("HOME").filter(|_| program::library("yaml").is_some()).map(|home| home + "/.test-unit.yml");
     let mut files = ["test-unit.yml".to_owned()].into_iter().chain(personal);
-    files.find(|file| Path::new(file).exists()).map_or(Ok(NIL), |file| runner.send("load_config", file))
+    files.find(|file| Path::new(file).exists()).map_or(Ok(NIL), |file| runner.send("load_config", file))?;
+    let Some(plain) = profile().has_plain_config.then(|| std::fs::read_to_string(".test-unit").ok()).flatten() else {
+        return Ok(NIL);
+    };
+    program::require("shellwords")?;
+    runner.ivar("@default_arguments").send("concat", constant_path("Shellwords")?.send("split", plain)?)
 }
 
 pub fn load(runner: Value, file: Value) -> Result {

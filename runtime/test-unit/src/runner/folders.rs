@@ -115,7 +115,7 @@ fn with_load_path(folder: &Path, body: &mut dyn FnMut() -> Result<()>) -> Result
 }
 
 /// The names in a folder, including those of converted files whose Ruby is gone. Empty for a file.
-fn entries(folder: &Path) -> BTreeSet<String> {
+pub fn entries(folder: &Path) -> BTreeSet<String> {
     let on_disk = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
     let converted = program::converted_files_under(folder);
     let converted = converted.iter().filter_map(|file| Some(file.strip_prefix(folder).ok()?.iter().next()?.to_owned()));

@@ -29,9 +29,20 @@ pub fn each(runner: Value, declare: Declare) -> Result<()> {
         NIL,
         |runner, name| filters::by_class(runner, name, true),
     )?;
-    declare(&["-I", "--load-path=DIR[:DIR...]", "Add to the end of the load path."], NIL, |_, folders| {
-        global("$:")?.send("concat", folders.send("split", ":")?)
+    declare(&["-I", "--load-path=DIR[:DIR...]", "Add to the load path."], NIL, |runner, folders| {
+        let (load_path, folders) = (global("$:")?.to_ary()?, folders.send("split", ":")?.to_ary()?.to_vec());
+        let added = runner.ivar("folders added").as_small().unwrap_or(0) as usize;
+        let place = if profile().prepends_load_path { added.min(load_path.len()) } else { load_path.len() };
+        runner.set_ivar("folders added", added + folders.len())?;
+        load_path.modify()?.splice(place..place, folders);
+        Ok(NIL)
     })?;
+    if profile().has_plain_config {
+        declare(&["--version", "Print the version."], NIL, |_, _| {
+            let program = classes::file().value().send("basename", (global("$0")?, ".*"))?;
+            super::command_line::print_and_exit(format!("{} {}", program.to_s()?.text(), profile().version), true)
+        })?;
+    }
     let levels = RHash::from_pairs(profile().output_levels.iter().map(|&name| (name.into(), ui::level(name).into())))?;
     declare(&["-v", "--verbose=[LEVEL]", "Say more, or as much as LEVEL."], levels.value(), |runner, level| {
         let level = level.non_nil().unwrap_or(ui::level("verbose").into());
@@ -63,8 +74,8 @@ pub fn each(runner: Value, declare: Declare) -> Result<()> {
     if profile().has_parallel_option {
         // Ruby's threads take turns here, so running the tests in turn is one of the orders they could give.
         declare(
-            &["--[no-]parallel=[thread]", "Accepted; tests still run one at a time."],
-            symbols(&["thread"]),
+            &["--[no-]parallel=[KIND]", "Accepted; tests still run one at a time."],
+            symbols(if profile().has_worker_contexts { &["thread", "process"] } else { &["thread"] }),
             |_, _| Ok(NIL),
         )?;
         declare(&["--n-workers=N", "Accepted with --parallel."], integer, |_, _| Ok(NIL))?;

@@ -64,5 +64,5 @@ fn run(this: Value) -> Result {
 
 fn run_tests(this: Value, result: Value) -> Result {
     let pass_on = callback(move |args| events::notify_on(this, argument(args, 0), argument(args, 1)));
-    this.ivar("@suite").send_with("run", result, pass_on)
+    this.ivar("@suite").send_with("run", crate::case::workers::context_for(result)?, pass_on)
 }
