@@ -49,11 +49,15 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_stdlib_bigdecimal::LIBRARIES);
 }
 
-/// Makes the classes and libraries those of an older Ruby, if the dialect is one.
+/// Makes the classes and libraries those of the chosen Ruby, if that is not 3.1.
 pub(crate) fn lay_overlay() {
     #[cfg(feature = "ruby18")]
     if tu2rs_object::dialect().ruby == Version::V1_8 {
         tu2rs_ruby18::define();
+    }
+    #[cfg(feature = "overlay")]
+    if tu2rs_object::dialect().ruby.runtime_feature() == Some("overlay") {
+        tu2rs_overlay::define();
     }
 }
 

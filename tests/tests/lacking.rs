@@ -15,7 +15,7 @@ fn the_table_is_what_the_runtime_lacks() {
     let rows = fs::read_to_string(fixture("../runtime/libraries.tsv")).unwrap();
     let rows = rows.lines().filter(|row| !row.contains("ruby18") && !LEFT_OUT.iter().any(|it| row.starts_with(it)));
     let mut command = Runner::evaluator().command(&fixture("names/lacking.rb"));
-    command.arg(fixture("../runtime/object/data/ruby-3.1-names.txt"));
+    command.arg(fixture("../runtime/object/data/names.txt"));
     let lacking = succeed(command.args(rows.filter_map(|row| row.split('\t').next())));
 
     let path = fixture("../translator/src/project/lacking.txt");

@@ -81,7 +81,7 @@ impl Follower {
     }
 
     fn look_for_hint(&self, exception: Option<Value>) {
-        let hint = self.ruby_18_hint.take().or_else(|| hint::for_ruby_18(exception?));
+        let hint = self.ruby_18_hint.take().or_else(|| hint::for_other_ruby(exception?));
         self.ruby_18_hint.replace(hint);
     }
 

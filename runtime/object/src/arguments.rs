@@ -149,9 +149,16 @@ pub fn forward(values: &[Value]) -> Arguments<'_> {
 /// Separates the keywords of the running built-in method from its other arguments.
 pub fn split_keywords(values: &[Value]) -> (&[Value], Option<RHash>) {
     match values.split_last() {
-        Some((last, others)) if keywords_given() && last.as_hash().is_some() => (others, last.as_hash()),
+        Some((last, others)) if (keywords_given() || passes_for_keywords(*last)) && last.as_hash().is_some() => {
+            (others, last.as_hash())
+        }
         _ => (values, None),
     }
+}
+
+fn passes_for_keywords(value: Value) -> bool {
+    let has_only_symbols = |hash: RHash| hash.keys().iter().all(|key| key.as_symbol().is_some());
+    crate::dialect().builtins_take_hashes_as_keywords && value.as_hash().is_some_and(has_only_symbols)
 }
 
 /// The values of the named keywords, or Ruby's `ArgumentError` if there is any other.
@@ -172,6 +179,7 @@ pub struct ArgList {
     keywords: bool,
     /// Set while the last value came from a splat, where `ruby2_keywords` applies.
     ends_with_splat: bool,
+    lacks_empty_keywords: bool,
 }
 
 impl ArgList {
@@ -204,7 +212,8 @@ impl ArgList {
 
     /// Ends the list with keywords, held in a Hash made for this call. An empty one adds nothing.
     pub fn keywords(mut self, hash: Value) -> Self {
-        if hash.as_hash().is_some_and(|hash| !hash.is_empty()) {
+        self.lacks_empty_keywords = hash.as_hash().is_none_or(RHash::is_empty);
+        if !self.lacks_empty_keywords {
             self.extend(&[hash], true);
         }
         self.ends_with_splat = false;
@@ -229,6 +238,9 @@ impl Args for ArgList {
         if let Some(hash) = flagged.filter(|_| self.ends_with_splat) {
             self.values.pop();
             self = self.keywords(hash.copy().value());
+        }
+        if crate::dialect().hashes_pass_for_keywords {
+            crate::signature::loose::note_empty_splat(&mut self.values, self.lacks_empty_keywords);
         }
         (self.values, self.keywords)
     }

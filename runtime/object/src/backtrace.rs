@@ -1,7 +1,7 @@
 //! Backtraces, kept as data until someone reads them.
 
 use crate::stack::{self, Role};
-use crate::{RArray, dialect};
+use crate::{Class, Method, RArray, dialect};
 
 #[derive(Clone, Copy)]
 pub struct Location {
@@ -9,6 +9,8 @@ pub struct Location {
     pub line: u32,
     /// The method's name, or a label such as `<class:Parcel>`.
     pub base_label: &'static str,
+    /// Where the method is defined, in a Ruby whose labels name that.
+    owner: Option<Class>,
     block_depth: u8,
     handler_depth: u8,
     is_ensure: bool,
@@ -20,21 +22,41 @@ impl Location {
             return self.base_label.to_owned();
         }
         let handlers = if self.is_ensure { "ensure in " } else { "rescue in " }.repeat(self.handler_depth.into());
+        let name = self.owner_prefix().unwrap_or_default() + self.base_label;
         match self.block_depth {
-            0 => format!("{handlers}{}", self.base_label),
-            1 => format!("{handlers}block in {}", self.base_label),
-            depth => format!("{handlers}block ({depth} levels) in {}", self.base_label),
+            0 => format!("{handlers}{name}"),
+            1 => format!("{handlers}block in {name}"),
+            depth => format!("{handlers}block ({depth} levels) in {name}"),
         }
+    }
+
+    /// `Array#` or `File.`, unless the class has no lasting name.
+    fn owner_prefix(&self) -> Option<String> {
+        let (class, mark) = match self.owner?.attached() {
+            Some(object) => (object.as_class()?, '.'),
+            None => (self.owner?, '#'),
+        };
+        class.name().filter(|name| !name.starts_with('#')).map(|name| format!("{name}{mark}"))
     }
 }
 
 impl std::fmt::Display for Location {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(formatter, "{}:{}", self.file, self.line as i32)?;
+        let quote = if dialect().quotes_plainly { '\'' } else { '`' };
         let is_body =
             self.base_label == "singleton class" || (self.base_label.starts_with('<') && self.base_label.len() > 3);
-        if is_body && !dialect().labels_every_frame { Ok(()) } else { write!(formatter, ":in `{}'", self.label()) }
+        if is_body && !dialect().labels_every_frame {
+            Ok(())
+        } else {
+            write!(formatter, ":in {quote}{}'", self.label())
+        }
     }
+}
+
+/// Whether the label is to name the method's class. The block of `define_method` is labelled by where it was written.
+fn is_labelled(method: &Method, site: Option<&crate::Site>) -> bool {
+    dialect().labels_name_classes && site.is_none_or(|site| site.label == method.original_name.name())
 }
 
 /// Innermost first.
@@ -62,6 +84,10 @@ impl Backtrace {
                 file: "",
                 line: 0,
                 base_label: "",
+                owner: frame
+                    .enclosing_method()
+                    .filter(|method| is_labelled(method, frame.site))
+                    .map(|it| it.defined_in),
                 block_depth: frame.block_depth,
                 handler_depth: 0,
                 is_ensure: false,
@@ -89,7 +115,7 @@ impl Backtrace {
                 (waiting.file, waiting.line) = (location.file, location.line);
             }
             let handler = frame.handler.get();
-            if dialect().labels_every_frame && !is_builtin {
+            if dialect().labels_every_frame && !dialect().labels_name_classes && !is_builtin {
                 for handler_depth in (1..=handler.depth).rev() {
                     locations.push(Location { handler_depth, is_ensure: handler.is_ensure, ..location });
                     location.line = handler.outer_line;

@@ -1,5 +1,7 @@
 //! The table of what differs between Ruby versions below the level of single methods.
 
+mod names;
+
 use crate::Encoding;
 use crate::heap::Local;
 use std::cell::Cell;
@@ -10,15 +12,17 @@ differences! {
     pub struct Dialect {
         /// Strings know their encoding. Before that they are bytes.
         has_encodings: since(V1_9),
+        /// A file without an encoding comment is US-ASCII.
+        source_is_ascii: since(V1_9).before(V2_0),
         /// `require` makes paths absolute, and so loads a file once however it is spelled.
         expands_required_paths: since(V1_9),
         /// Backtraces have `block in`, `<class:A>`, `<main>` and `rescue in` labels. Without them, a
         /// frame is labelled with the name that its method was called by.
         labels_every_frame: since(V1_9),
+        /// A label names the method's class, as in `Array#each`, and is in plain quotes. There is no `rescue in`.
+        labels_name_classes: since(V3_4),
         /// `instance_methods`, `constants` and the like return Strings.
         reflects_with_strings: before(V1_9),
-        /// `#<Object:0x…>` shows sixteen digits.
-        pads_addresses: since(V1_9),
         /// A module mixed into another reaches the classes that already include that one.
         mixins_reach_includers: since(V3_0),
         /// `Klass::String` finds the top-level constant.
@@ -27,6 +31,10 @@ differences! {
         class_variables_are_strict: since(V3_0),
         /// `NoMethodError` shows an address in place of an `inspect` of more than 65 bytes.
         abbreviates_long_receivers: before(V3_0),
+        /// It says "an instance of Integer" in place of any `inspect`.
+        describes_receivers_by_class: since(V3_3),
+        /// A message quotes a name as 'name' rather than `name'.
+        quotes_plainly: since(V3_4),
         /// A lone block parameter takes all the values, a block with no parameter list takes any, and a
         /// lambda counts its arguments only in `call`.
         yields_like_assignment: before(V1_9),
@@ -40,14 +48,30 @@ differences! {
         responds_to_protected: before(V2_0),
         /// `!` can be redefined.
         negation_is_a_method: since(V1_9),
-        /// A wrong number of arguments reads `(1 for 2)`, and is reported at the line of the call.
+        /// A wrong number of arguments reads `(given 1, expected 2)` rather than `(1 for 2)`.
+        says_given_and_expected: since(V2_3),
+        /// It shows `1..2` or `1+` for a method written in Ruby, rather than the nearest count.
+        shows_ranges_of_counts: since(V2_0),
+        /// It is reported at the line of the call.
         blames_the_caller: before(V1_9),
         /// A Hash that ends the arguments may be taken as keywords.
         hashes_pass_for_keywords: before(V3_0),
+        builtins_take_hashes_as_keywords: since(V1_9).before(V3_0),
+        /// `**` takes keys that are not Symbols, and errors inspect the keys that they name.
+        keywords_may_be_any_key: since(V2_7),
+        /// A call that Ruby 3.0 would read differently is warned about.
+        warns_of_loose_keywords: since(V2_7).before(V3_0),
+        /// A block written `|a, **k|` spreads a lone Array.
+        keywords_make_blocks_spread: before(V3_2),
+        /// So does one written `|*a, **k|`.
+        keywords_make_splats_spread: before(V3_0),
+        nil_splats_to_no_pairs: since(V3_4),
         /// `def` gives the method's name rather than nil.
         def_gives_name: since(V2_1),
         /// A bare `super` works in the block of `define_method`.
         passes_block_arguments_to_super: before(V1_9),
+        /// Before that there are Fixnum and Bignum.
+        integers_are_one_class: since(V2_4),
         ranges_are_frozen: since(V3_0),
         ranges_may_lack_an_end: since(V2_6),
         /// A key may be added to a Hash inside its `each`, which does not visit that key.
@@ -68,6 +92,15 @@ impl Dialect {
         if self.has_encodings { Encoding::UTF_8 } else { Encoding::BINARY }
     }
 
+    /// The least width of the address in `#<Object:0x…>`.
+    pub const fn address_digits(&self) -> usize {
+        match self.ruby {
+            V1_8 => 0,
+            ruby if ruby.has(before(V2_5)) => 14,
+            _ => 16,
+        }
+    }
+
     /// How the message of a `LoadError` starts.
     pub const fn cannot_load(&self) -> &'static str {
         if self.has(since(V1_9)) { "cannot load such file" } else { "no such file to load" }
@@ -76,14 +109,6 @@ impl Dialect {
     /// How the message of a failed implicit conversion starts.
     pub const fn no_conversion(&self) -> &'static str {
         if self.has(since(V2_0)) { "no implicit conversion of" } else { "can't convert" }
-    }
-
-    /// The sorted names of this Ruby's own methods and constants, in the format of `data/`.
-    pub const fn known_names(&self) -> &'static str {
-        match self.ruby {
-            V1_8 => include_str!("../data/ruby-1.8-names.txt"),
-            _ => include_str!("../data/ruby-3.1-names.txt"),
-        }
     }
 }
 

@@ -113,8 +113,8 @@ impl Error {
 
     #[cold]
     pub fn frozen(value: Value) -> Self {
-        if let Some(wording) = crate::overlay::wording() {
-            return (wording.frozen)(value);
+        if let Some(frozen) = crate::overlay::wording().and_then(|wording| wording.frozen) {
+            return frozen(value);
         }
         let inspected = crate::guard_recursion("frozen", value, value, &mut |again| {
             if again { Ok(" ...".into()) } else { value.send("inspect", ()) }
@@ -130,11 +130,11 @@ impl Error {
 
     #[cold]
     pub fn arity(given: usize, least: usize, most: Option<usize>) -> Self {
-        argument_error(Self::arity_message(given, least, most))
+        argument_error(Self::arity_message(given, least, most, !crate::dialect().blames_the_caller))
     }
 
-    pub(crate) fn arity_message(given: usize, least: usize, most: Option<usize>) -> String {
-        if crate::dialect().blames_the_caller {
+    pub(crate) fn arity_message(given: usize, least: usize, most: Option<usize>, shows_range: bool) -> String {
+        if !shows_range {
             let nearest = most.filter(|_| given > least).unwrap_or(least);
             return format!("wrong number of arguments ({given} for {nearest})");
         }
@@ -143,7 +143,10 @@ impl Error {
             Some(most) => format!("{least}..{most}"),
             None => format!("{least}+"),
         };
-        format!("wrong number of arguments (given {given}, expected {expected})")
+        match crate::dialect().says_given_and_expected {
+            true => format!("wrong number of arguments (given {given}, expected {expected})"),
+            false => format!("wrong number of arguments ({given} for {expected})"),
+        }
     }
 
     #[cold]

@@ -72,19 +72,34 @@ pub(crate) fn message_about(start: String, object: Value) -> Value {
     Value::with_data(classes::hidden(), MessageAbout { start, object })
 }
 
+fn describe_receiver(object: Value) -> Result<String> {
+    if crate::dialect().describes_receivers_by_class {
+        let name_of = |class: crate::Class| {
+            let name = class.value().try_send("name", ())?.and_then(Value::as_string);
+            Ok(name.map_or_else(|| class.to_string(), RString::text))
+        };
+        return match object.as_class() {
+            Some(class) => Ok(format!("{} {}", if class.is_module() { "module" } else { "class" }, name_of(class)?)),
+            None if [NIL, crate::TRUE, crate::FALSE].contains(&object) => object.inspect(),
+            None if object == crate::main_object() => Ok("main".to_owned()),
+            None if object.existing_singleton().is_some() => Ok(object.default_to_s()),
+            None => Ok(format!("an instance of {}", name_of(object.class())?)),
+        };
+    }
+    let inspected = match object.inspect() {
+        Err(error) if error.exception().is_none() => return Err(error),
+        inspected => inspected.ok().filter(|text| text.len() <= 65 || !crate::dialect().abbreviates_long_receivers),
+    };
+    let text = inspected.unwrap_or_else(|| object.default_to_s());
+    Ok(if text.starts_with('#') { text } else { format!("{text}:{}", object.class()) })
+}
+
 /// The message that the exception was made with: any object, or nil.
 pub fn message_of(exception: Value) -> Result {
     let stored = exception.ivar("message");
     let Some(about) = stored.data::<MessageAbout>() else { return Ok(stored) };
-    let inspected = match about.object.inspect() {
-        Err(error) if error.exception().is_none() => return Err(error),
-        inspected => inspected.ok().filter(|text| text.len() <= 65 || !crate::dialect().abbreviates_long_receivers),
-    };
-    let mut text = inspected.unwrap_or_else(|| about.object.default_to_s());
-    if !text.starts_with('#') {
-        text += &format!(":{}", about.object.class());
-    }
-    let text = format!("{}{text}", about.start);
+    let start = if crate::dialect().quotes_plainly { about.start.replacen('`', "'", 1) } else { about.start.clone() };
+    let text = start + &describe_receiver(about.object)?;
     let message = if text.is_ascii() { RString::ascii(text) } else { RString::new(text) }.value();
     exception.put_ivar("message", message);
     Ok(message)

@@ -74,28 +74,9 @@ pub(crate) fn last_panic() -> Error {
     gap("Panic", message, backtrace)
 }
 
-/// Whether a sorted table has this line.
-pub fn lists_name(table: &str, name: &str) -> bool {
-    let (table, name) = (table.as_bytes(), name.as_bytes());
-    let (mut low, mut high) = (0, table.len());
-    while low < high {
-        let middle = low.midpoint(high);
-        let start = table[..middle].iter().rposition(|&byte| byte == b'\n').map_or(0, |newline| newline + 1);
-        let end =
-            table[middle..].iter().position(|&byte| byte == b'\n').map_or(table.len(), |newline| middle + newline);
-        match table[start..end].cmp(name) {
-            std::cmp::Ordering::Equal => return true,
-            std::cmp::Ordering::Less => low = end + 1,
-            std::cmp::Ordering::Greater => high = start,
-        }
-    }
-    false
-}
-
-/// Lines are `Class#public`, `Class-private`, `Class.singleton` and `Class::CONSTANT`.
 fn ruby_has(class: Class, separator: &str, name: Symbol) -> bool {
     let Some(class_name) = class.name().filter(|_| class.is_builtin()) else { return false };
-    let search = || lists_name(dialect().known_names(), &[class_name, separator, name.name()].concat());
+    let search = || dialect().knows(&[class_name, separator, name.name()].concat());
     *ANSWERS.borrow_mut().entry((class, separator.as_bytes()[0], name)).or_insert_with(search)
 }
 
@@ -130,17 +111,4 @@ pub(crate) fn method_gap(method: &Method) -> Error {
         Some(class) => format!("the method {class}.{}", method.original_name),
         None => format!("the method {}#{}", method.defined_in, method.original_name),
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::lists_name;
-
-    #[test]
-    fn every_known_name_is_found_and_no_other() {
-        for table in crate::Version::CHECKED.map(|ruby| crate::Dialect::of(ruby).known_names()) {
-            assert!(table.lines().all(|name| lists_name(table, name)));
-            assert!(table.lines().all(|name| !lists_name(table, &format!("{name} "))));
-        }
-    }
 }

@@ -83,7 +83,7 @@ pub use dispatch::{CallStyle, no_method_error, refine_names};
 pub use encoding::Encoding;
 pub use error::{Error, Result, argument_error, index_error, io_error, range_error, runtime_error, type_error};
 pub use exception::{Handling, backtrace_of, current_exception, message_of, set_current_exception};
-pub use gap::{fatal_error, lists_name, pending_gap, take_gap, unsupported};
+pub use gap::{fatal_error, pending_gap, take_gap, unsupported};
 pub use globals::{
     alias_global, define_global, global, global_names, hook_global, is_global_defined, read_only, set_global,
 };

@@ -4,12 +4,14 @@
 //! own code, and libraries borrowed from a later Ruby, still call the later ones. So those are
 //! *retired*: out of every table, and reached only by such code, by a name that it spells out.
 
+pub mod replace;
+
 use crate::cache::LiteralCache;
 use crate::class::METHOD_EPOCH;
 use crate::heap::Global;
 use crate::stack::{self, Role};
 use crate::{Class, Constant, Error, Method, Name, Symbol, Value, classes};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 
 /// How the older Ruby words what the runtime raises.
@@ -17,7 +19,7 @@ use std::cell::{Cell, RefCell};
 pub struct Wording {
     /// Gets the class and the message of each exception made from Rust text.
     pub error: fn(Class, String) -> (Class, String),
-    pub frozen: fn(Value) -> Error,
+    pub frozen: Option<fn(Value) -> Error>,
 }
 
 #[derive(Default)]
@@ -26,6 +28,7 @@ struct State {
     methods: RefCell<FxHashMap<(Class, Symbol), &'static Method>>,
     constants: RefCell<FxHashMap<(Class, Symbol), Constant>>,
     later_folders: RefCell<Vec<&'static str>>,
+    utf8_files: RefCell<FxHashSet<&'static str>>,
     variable_holders: RefCell<FxHashMap<Value, Value>>,
 }
 
@@ -34,6 +37,20 @@ static FOUND: LiteralCache<Option<&'static Method>, 64> = LiteralCache::new();
 
 pub fn set_wording(wording: Wording) {
     STATE.wording.set(Some(wording));
+}
+
+/// `message` in the words of `other`, if all of it matches `own`. There `{}` is any text, and in
+/// `other`, `{0}` is the first such.
+pub fn reword(message: &str, own: &str, other: &str) -> Option<String> {
+    let mut pieces = own.split("{}").enumerate().peekable();
+    let (mut rest, mut text) = (message.strip_prefix(pieces.next()?.1)?, other.to_owned());
+    while let Some((count, piece)) = pieces.next() {
+        let captured;
+        (captured, rest) =
+            if pieces.peek().is_some() { rest.split_once(piece)? } else { (rest.strip_suffix(piece)?, "") };
+        text = text.replace(&format!("{{{}}}", count - 1), captured);
+    }
+    rest.is_empty().then_some(text)
 }
 
 pub(crate) fn wording() -> Option<Wording> {
@@ -53,6 +70,17 @@ pub fn is_later_file(file: &str) -> bool {
         .any(|folder| file.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/')))
 }
 
+/// Says that the running file names UTF-8 as its encoding, in a Ruby whose default is US-ASCII.
+pub(crate) fn add_utf8_file() {
+    STATE.utf8_files.borrow_mut().insert(stack::current().site().file);
+}
+
+/// Whether the running code is from a file whose literals are US-ASCII by default.
+pub(crate) fn runs_ascii_source() -> bool {
+    let is_ascii = |site: &crate::Site| !STATE.utf8_files.borrow().contains(site.file);
+    stack::current().site.is_some_and(is_ascii) && !runs_later_code()
+}
+
 /// Whether the running code is the runtime's own, or from a later Ruby's library.
 pub(crate) fn runs_later_code() -> bool {
     let frame = stack::current();
@@ -61,11 +89,11 @@ pub(crate) fn runs_later_code() -> bool {
         || runs_later_file()
 }
 
-pub(crate) fn runs_later_file() -> bool {
+pub fn runs_later_file() -> bool {
     stack::current().site.is_some_and(|site| is_later_file(site.file))
 }
 
-pub(crate) fn is_called_by_later_file() -> bool {
+pub fn is_called_by_later_file() -> bool {
     !STATE.later_folders.borrow().is_empty() && is_later_file(crate::caller::site().file)
 }
 
@@ -108,6 +136,13 @@ impl Class {
             }
             stays
         });
+    }
+
+    pub fn retire_method(self, name: Symbol) {
+        if let Some(method) = self.own_method(name) {
+            STATE.methods.borrow_mut().insert((self, name), method);
+            self.forget_method(name);
+        }
     }
 
     /// Brings back retired methods, as a library of the older Ruby would define them.

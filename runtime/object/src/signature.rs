@@ -1,5 +1,7 @@
 //! The parameters of a method or block, and the binding of arguments to them.
 
+pub(crate) mod loose;
+
 use crate::cache::LiteralCache;
 use crate::{Error, Global, NIL, RArray, RHash, Result, Symbol, UNSET, Value, argument_error};
 use rustc_hash::FxHashMap;
@@ -52,7 +54,11 @@ static BY_ADDRESS: LiteralCache<&'static Signature, 512> = LiteralCache::new();
 static BY_TEXT: Global<RefCell<FxHashMap<&'static str, &'static Signature>>> = Global::new(RefCell::default);
 
 pub(crate) fn keyword_error(problem: &str, keys: &[Value]) -> Result<Error> {
-    let names = keys.iter().map(|key| key.inspect()).collect::<Result<Vec<_>>>()?;
+    let shown = |key: &Value| match crate::dialect().keywords_may_be_any_key {
+        true => key.inspect(),
+        false => key.to_s().map(crate::RString::text),
+    };
+    let names = keys.iter().map(shown).collect::<Result<Vec<_>>>()?;
     Ok(argument_error(format!("{problem} keyword{}: {}", if keys.len() > 1 { "s" } else { "" }, names.join(", "))))
 }
 
@@ -96,8 +102,10 @@ impl Signature {
             (signature.count(Required), signature.count(Optional), signature.count(Rest) > 0);
         let has_keywords =
             [RequiredKeyword, OptionalKeyword, KeywordRest].into_iter().any(|kind| signature.count(kind) > 0);
-        let spreads =
-            required + optional > 1 || (required == 1 && (has_rest || has_keywords || text.trim_end().ends_with(',')));
+        let (dialect, has_comma) = (crate::dialect(), text.trim_end().ends_with(','));
+        let spreads = required + optional > 1
+            || (required == 1 && (has_rest || has_comma || (has_keywords && dialect.keywords_make_blocks_spread)))
+            || (has_keywords && (has_rest || optional == 1) && dialect.keywords_make_splats_spread);
         let exact = if required + optional == signature.parameters.len() && !signature.refuses_keywords {
             required + optional
         } else {
@@ -177,6 +185,9 @@ impl Signature {
         block: Value,
         rules: Rules,
     ) -> Result<()> {
+        if crate::dialect().hashes_pass_for_keywords && (self.has_keywords || values.len() < self.required) {
+            return self.fill_loosely(bound, values, keywords, block, rules);
+        }
         let mut options = None;
         if let Some((hash, others)) =
             values.split_last().filter(|_| keywords).and_then(|(last, others)| Some((last.as_hash()?, others)))
@@ -197,14 +208,16 @@ impl Signature {
         {
             self.fill_positional(bound, &array.items(), block);
         } else {
-            if rules.strict
-                && (values.len() < self.required || (!self.has_rest && values.len() > self.required + self.optional))
-            {
+            if rules.strict && !self.admits(values.len()) {
                 return Err(self.wrong_count(values.len(), options));
             }
             self.fill_positional(bound, values, block);
         }
         if self.has_keywords { self.fill_keywords(bound, options) } else { Ok(()) }
+    }
+
+    fn admits(&self, count: usize) -> bool {
+        count >= self.required && (self.has_rest || count <= self.required + self.optional)
     }
 
     fn fill_positional(&self, bound: &mut [Value], mut values: &[Value], block: Value) {
@@ -259,11 +272,11 @@ impl Signature {
 
     #[cold]
     fn wrong_count(&self, given: usize, options: Option<RHash>) -> Error {
-        let mut message =
-            Error::arity_message(given, self.required, (!self.has_rest).then_some(self.required + self.optional));
+        let most = (!self.has_rest).then_some(self.required + self.optional);
+        let mut message = Error::arity_message(given, self.required, most, crate::dialect().shows_ranges_of_counts);
         let needed = self.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::RequiredKeyword);
         let needed: Vec<_> = needed.filter_map(|parameter| Some(parameter.name?.name())).collect();
-        if !needed.is_empty() && options.is_none() {
+        if !needed.is_empty() && options.is_none() && crate::dialect().says_given_and_expected {
             message.pop();
             message +=
                 &format!("; required keyword{}: {})", if needed.len() > 1 { "s" } else { "" }, needed.join(", "));

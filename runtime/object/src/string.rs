@@ -31,7 +31,12 @@ impl RString {
     /// In the encoding of literals.
     #[inline]
     pub fn new(text: impl Into<Vec<u8>>) -> Self {
-        Self::with_class(classes::string(), text.into(), dialect().literal_encoding())
+        Self::from_text(text.into())
+    }
+
+    fn from_text(text: Vec<u8>) -> Self {
+        let is_ascii = dialect().source_is_ascii && text.is_ascii() && crate::overlay::runs_ascii_source();
+        Self::with_class(classes::string(), text, if is_ascii { Encoding::US_ASCII } else { Encoding::UTF_8 })
     }
 
     #[inline]

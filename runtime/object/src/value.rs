@@ -207,6 +207,6 @@ impl Value {
     }
 
     pub fn address_text(self) -> String {
-        if crate::dialect().pads_addresses { format!("{:#018x}", self.0) } else { format!("{:#x}", self.0) }
+        format!("0x{:01$x}", self.0, crate::dialect().address_digits())
     }
 }

@@ -30,27 +30,11 @@ const MESSAGES: &[(&str, &str)] = &[
 ];
 
 pub fn define() {
-    set_wording(Wording { error: reword, frozen });
-}
-
-/// The texts that stand where the pattern has `{}`.
-fn captures<'a>(pattern: &str, message: &'a str) -> Option<Vec<&'a str>> {
-    let mut pieces = pattern.split("{}").peekable();
-    let mut rest = message.strip_prefix(pieces.next()?)?;
-    let mut found = Vec::new();
-    while let Some(piece) = pieces.next() {
-        let captured;
-        (captured, rest) =
-            if pieces.peek().is_some() { rest.split_once(piece)? } else { (rest.strip_suffix(piece)?, "") };
-        found.push(captured);
-    }
-    rest.is_empty().then_some(found)
+    set_wording(Wording { error: reword, frozen: Some(frozen) });
 }
 
 fn translate(message: &str) -> Option<String> {
-    let (found, old) = MESSAGES.iter().find_map(|(later, old)| Some((captures(later, message)?, old)))?;
-    let fill = |text: String, (index, part): (usize, &&str)| text.replace(&format!("{{{index}}}"), part);
-    Some(found.iter().enumerate().fold((*old).to_owned(), fill))
+    MESSAGES.iter().find_map(|(later, old)| overlay::reword(message, later, old))
 }
 
 fn reword(class: Class, message: String) -> (Class, String) {

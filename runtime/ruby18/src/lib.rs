@@ -24,7 +24,6 @@ mod module;
 mod procs;
 mod range;
 mod regexp;
-mod replace;
 mod roster;
 mod string;
 mod structure;
@@ -33,6 +32,8 @@ mod thread;
 mod time;
 mod tracing;
 mod variables;
+
+use tu2rs_object::overlay::replace;
 
 /// Lays Ruby 1.8 over the core classes, and over the libraries offered so far.
 pub fn define() {

@@ -52,13 +52,13 @@ fn retire_unlisted(class: Class, listed: &[(&str, Visibility)]) {
 
 impl Roster {
     pub fn core() -> Self {
-        Self::read(dialect().known_names().lines())
+        Self::read(dialect().known_names())
     }
 
     /// The entry of one class, which a library has just defined.
     pub fn of(path: &str) -> Self {
         let is_about = |line: &&str| line.strip_prefix(path).is_some_and(|rest| rest.starts_with(['#', '.']));
-        Self::read(dialect().known_names().lines().filter(is_about))
+        Self::read(dialect().known_names().filter(is_about))
     }
 
     /// The entries for those classes of the sorted lines that exist.

@@ -23,7 +23,7 @@ pub(crate) fn define() {
 
 /// The error that `raise` raises for these arguments.
 fn to_error(args: &[Value]) -> Result<Error> {
-    let (positional, keywords) = split_keywords(args);
+    let (positional, keywords) = if keywords_given() { split_keywords(args) } else { (args, None) };
     let cause = keywords.map(|keywords| keywords.delete(sym("cause"))).transpose()?.flatten();
     let args = if keywords.is_some_and(RHash::is_empty) { positional } else { args };
     if args.is_empty() && cause.is_some() {

@@ -43,8 +43,7 @@ pub fn define() {
         Some(number) => ok(number),
         None => ok(value.try_convert("Integer", "to_int", Value::is_integer)?),
     });
-    // Ruby 1.8 has real classes of these names.
-    if tu2rs_object::dialect().ruby != tu2rs_object::Version::V1_8 {
+    if tu2rs_object::dialect().integers_are_one_class {
         define_deprecated(classes::object(), "Fixnum", class);
         define_deprecated(classes::object(), "Bignum", class);
     }

@@ -26,6 +26,9 @@ pub fn add_pairs(hash: Value, keys_and_values: &[Value]) -> Result {
 /// Adds `**other` to a hash literal under construction, and returns it.
 pub fn add_double_splat(hash: Value, other: Value) -> Result {
     let target = hash.to_hash()?;
+    if other.is_nil() && crate::dialect().nil_splats_to_no_pairs {
+        return Ok(hash);
+    }
     other.to_hash()?.to_vec().into_iter().try_for_each(|(key, value)| target.set(key, value)).map(|()| hash)
 }
 
@@ -54,6 +57,11 @@ pub fn interpolate(parts: &[Value]) -> Result {
         first.map_or(crate::dialect().literal_encoding(), RString::encoding),
     );
     parts.iter().try_for_each(|part| joined.append(part.to_s()?)).map(|()| joined.value())
+}
+
+/// `# encoding: utf-8`, in a Ruby whose source is otherwise US-ASCII.
+pub fn utf8_source() {
+    crate::overlay::add_utf8_file();
 }
 
 /// `__FILE__`

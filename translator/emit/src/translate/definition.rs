@@ -21,6 +21,9 @@ impl Translator<'_> {
     pub(super) fn top_level(&mut self) {
         let program = self.program;
         self.function("load", true, program.scope, &mut |translator, _| {
+            if program.grammar.source_is_ascii && program.encoding == "UTF-8" {
+                translator.discard(call("utf8_source", []));
+            }
             if let Some(data) = &program.data {
                 let text = match str::from_utf8(&data.bytes) {
                     Ok(text) => quoted(text),

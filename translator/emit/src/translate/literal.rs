@@ -57,13 +57,14 @@ impl Translator<'_> {
 
     /// The text, if a Rust string literal makes the right Ruby string of it.
     pub(super) fn plain_text<'t>(&self, bytes: &'t [u8], encoding: &str) -> Option<&'t str> {
-        let is_default = encoding == "UTF-8" || !self.program.grammar.has_encodings;
+        let is_ascii = self.program.grammar.source_is_ascii && self.program.encoding != "UTF-8" && bytes.is_ascii();
+        let is_default = encoding == if is_ascii { "US-ASCII" } else { "UTF-8" } || !self.program.grammar.has_encodings;
         str::from_utf8(bytes).ok().filter(|_| is_default)
     }
 
     /// Like `plain_text`, for symbols and regexps, whose ASCII is the same in every encoding.
     pub(super) fn neutral_text<'t>(&self, bytes: &'t [u8], encoding: &str) -> Option<&'t str> {
-        self.plain_text(bytes, if bytes.is_ascii() { "UTF-8" } else { encoding })
+        if bytes.is_ascii() { str::from_utf8(bytes).ok() } else { self.plain_text(bytes, encoding) }
     }
 
     fn string(&self, bytes: &[u8], encoding: &str) -> Expr {

@@ -1,6 +1,6 @@
 //! Replacing a built-in method with one that may call the version it replaces.
 
-use tu2rs_object::*;
+use crate::*;
 
 /// Gets self, the arguments and Ruby 3.1's version, which runs in the same frame.
 pub type Wrapper = fn(Value, &[Value], Builtin) -> Result;
@@ -9,11 +9,14 @@ pub type Wrapper = fn(Value, &[Value], Builtin) -> Result;
 pub trait Replace: Sized {
     /// Replaces the methods for every caller.
     fn wrap(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self;
-    /// Replaces them for Ruby 1.8 code. The runtime's own calls, which count on the shape of 3.1's
+    /// Replaces them for the suite's code. The runtime's own calls, which count on the shape of 3.1's
     /// arguments or results, still get that version.
     fn diverge(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self;
 
-    /// Refuses the arguments that came after 1.8.
+    /// Like `wrap`, for a change that leaves each method its number of arguments.
+    fn adapt(self, names: &'static str, wrapper: Wrapper) -> Self;
+
+    /// Refuses the arguments that came later.
     fn narrow(self, names: &'static str, arity: impl Into<Arity>) -> Self {
         self.diverge(names, arity, |this, args, later| later.run(this, args))
     }
@@ -33,16 +36,20 @@ pub trait Replace: Sized {
 
 impl Replace for Class {
     fn wrap(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self {
-        replace(self, names, arity.into(), wrapper, false)
+        replace(self, names, Some(arity.into()), wrapper, false)
     }
 
     fn diverge(self, names: &'static str, arity: impl Into<Arity>, wrapper: Wrapper) -> Self {
-        replace(self, names, arity.into(), wrapper, true)
+        replace(self, names, Some(arity.into()), wrapper, true)
+    }
+
+    fn adapt(self, names: &'static str, wrapper: Wrapper) -> Self {
+        replace(self, names, None, wrapper, false)
     }
 }
 
-fn replace(class: Class, names: &'static str, arity: Arity, wrapper: Wrapper, keeps_later: bool) -> Class {
-    for name in names.split(' ') {
+fn replace(class: Class, names: &'static str, arity: Option<Arity>, wrapper: Wrapper, keeps_later: bool) -> Class {
+    for name in names.split_whitespace() {
         let name = Symbol::literal(name);
         let found = class.own_method(name).or_else(|| class.find_method(name));
         let Some((old, Implementation::Builtin(later))) = found.map(|old| (old, old.implementation)) else {
@@ -53,7 +60,7 @@ fn replace(class: Class, names: &'static str, arity: Arity, wrapper: Wrapper, ke
         let closure = Box::leak(Box::new(move |this, args: &[Value]| wrapper(this, args, later)));
         class.store_method(Method {
             owner: class,
-            implementation: Implementation::Builtin(Builtin::Closure(arity, closure)),
+            implementation: Implementation::Builtin(Builtin::Closure(arity.unwrap_or(later.arity()), closure)),
             later: old.later.or(keeps_later.then_some(old)),
             ..*old
         });
@@ -62,9 +69,9 @@ fn replace(class: Class, names: &'static str, arity: Arity, wrapper: Wrapper, ke
 }
 
 /// Applies `change` to a module's private methods and to their public copies on the module.
-pub fn functions(module: Class, change: impl Fn(Class) -> Class) {
-    change(module);
+pub fn functions(module: Class, change: impl Fn(Class) -> Class) -> Class {
     change(module.metaclass());
+    change(module)
 }
 
 /// The built-in class or module at a path such as `"File::Stat"`, retired or not.
@@ -97,7 +104,7 @@ pub fn keep_class(this: Value, args: &[Value], later: Builtin) -> Result {
     Ok(in_class_of(this, later.run(this, args)?))
 }
 
-/// `None` in place of a StandardError, which 1.8 swallows in several places.
+/// `None` in place of a StandardError, which older Rubies swallow in several places.
 pub fn rescued(result: Result) -> Result<Option<Value>> {
     match result {
         Err(error) if error.is_a(classes::standard_error()) => Ok(None),
@@ -109,6 +116,11 @@ pub fn errno(class: &'static str, detail: &str) -> Error {
     constant_path(class).and_then(|class| class.send("new", detail)).map_or_else(|error| error, Error::raise)
 }
 
+/// Warns, if warnings of deprecation are on.
+pub fn deprecation(message: &str) -> Result<()> {
+    if constant_path("Warning")?.send("[]", sym("deprecated"))?.is_truthy() { warn(message) } else { Ok(()) }
+}
+
 /// The argument at `index`, or nil.
 pub fn argument(args: &[Value], index: usize) -> Value {
     args.get(index).copied().unwrap_or(NIL)
@@ -116,9 +128,15 @@ pub fn argument(args: &[Value], index: usize) -> Value {
 
 /// Runs a built-in as the running method, but with another block or none.
 pub fn run_with(later: Builtin, this: Value, args: &[Value], block: Option<Proc>) -> Result {
+    run_on(later, this, forward(args), block)
+}
+
+/// Like [`run_with`], with other keywords too.
+pub fn run_on(later: Builtin, this: Value, arguments: impl Args, block: Option<Proc>) -> Result {
+    let (args, keywords) = arguments.into_list();
     let running = running_method().expect("a built-in method is running");
     let method = Method { implementation: Implementation::Builtin(later), frameless: true, ..*running };
-    Box::leak(Box::new(method)).invoke(this, args, keywords_given(), block.into())
+    Box::leak(Box::new(method)).invoke(this, args.as_ref(), keywords, block.into())
 }
 
 /// A [`Wrapper`] for the methods that take no notice of a block.

@@ -1,0 +1,112 @@
+//! Binding arguments before Ruby 3.0, when a Hash could be keywords and keywords could be a Hash.
+
+use super::{ParameterKind, Rules, Signature};
+use crate::heap::Local;
+use crate::warning::warn_at;
+use crate::{Backtrace, Global, RHash, Result, Value, argument_error, constant_path, dialect, overlay, stack, sym};
+use rustc_hash::FxHashSet;
+use std::cell::{Cell, RefCell};
+
+const HASH_AS_KEYWORDS: &str =
+    "Using the last argument as keyword parameters is deprecated; maybe ** should be added to the call";
+const KEYWORDS_AS_HASH: &str = "Passing the keyword argument as the last hash parameter is deprecated";
+const SPLIT: &str = "Splitting the last argument into positional and keyword parameters is deprecated";
+
+/// Where the latest list of arguments ends, if an empty `**` was left out of it. `send` and `new`
+/// pass on the end of their own list, so it is still found there.
+static EMPTY_SPLAT: Local<Cell<usize>> = Local::new(Cell::new(0));
+
+/// Each pair of a call and a definition is warned about once.
+static WARNED: Global<RefCell<FxHashSet<[(&'static str, u32); 2]>>> = Global::new(RefCell::default);
+
+pub(crate) fn note_empty_splat(values: &mut Vec<Value>, is_left_out: bool) {
+    if is_left_out {
+        values.reserve(1);
+    }
+    EMPTY_SPLAT.set(if is_left_out { values.as_ptr_range().end.addr() } else { 0 });
+}
+
+impl Signature {
+    pub(super) fn fill_loosely(
+        &self,
+        bound: &mut [Value],
+        values: &[Value],
+        keywords: bool,
+        block: Value,
+        rules: Rules,
+    ) -> Result<()> {
+        let has_empty_splat = EMPTY_SPLAT.replace(0) == values.as_ptr_range().end.addr();
+        let written = values.last().filter(|_| keywords).and_then(|last| last.as_hash());
+        let spread = match values {
+            [only] if !rules.strict && self.spreads && !keywords => only.try_to_ary()?,
+            _ => None,
+        };
+        let mut values = spread.map_or_else(|| values.to_vec(), |array| array.to_vec());
+        let mut options = None;
+        if written.is_some() && self.refuses_keywords {
+            return Err(argument_error("no keywords accepted"));
+        } else if has_empty_splat {
+            if values.len() < self.required {
+                warn(KEYWORDS_AS_HASH)?;
+                values.push(RHash::new().value());
+            }
+        } else if self.has_keywords && values.len() > self.required {
+            options = self.take_keywords(&mut values, written)?;
+        } else if self.has_keywords && written.is_some() && values.len() == self.required {
+            warn(KEYWORDS_AS_HASH)?;
+        } else if let Some(hash) = written.filter(|_| rules.flags_keywords) {
+            hash.set_holds_keywords();
+        }
+        if rules.strict && !self.admits(values.len()) {
+            return Err(self.wrong_count(values.len(), options));
+        }
+        self.fill_positional(bound, &values, block);
+        if self.has_keywords { self.fill_keywords(bound, options) } else { Ok(()) }
+    }
+
+    /// Takes the pairs with Symbols for keys out of the last value, and leaves any others.
+    fn take_keywords(&self, values: &mut Vec<Value>, written: Option<RHash>) -> Result<Option<RHash>> {
+        let Some(hash) = values[values.len() - 1].try_to_hash()? else { return Ok(None) };
+        let takes_any_key =
+            written.is_some() && dialect().keywords_may_be_any_key && self.count(ParameterKind::KeywordRest) > 0;
+        let (named, others): (Vec<_>, Vec<_>) =
+            hash.to_vec().into_iter().partition(|(key, _)| takes_any_key || key.as_symbol().is_some());
+        if others.is_empty() {
+            if written.is_none() {
+                warn(HASH_AS_KEYWORDS)?;
+            }
+            values.pop();
+            return Ok(Some(hash));
+        }
+        if named.is_empty() {
+            return if written.is_some() { warn(KEYWORDS_AS_HASH).map(|()| None) } else { Ok(None) };
+        }
+        warn(SPLIT)?;
+        values.pop();
+        values.push(RHash::from_pairs(others)?.value());
+        RHash::from_pairs(named).map(Some)
+    }
+}
+
+/// The frame of the method or block that is being called is already on the stack.
+fn warn(message: &str) -> Result<()> {
+    if !dialect().warns_of_loose_keywords
+        || overlay::runs_later_file()
+        || constant_path("Warning")?.send("[]", sym("deprecated"))?.is_falsy()
+    {
+        return Ok(());
+    }
+    let [definition, call, ..] = Backtrace::innermost(2).0[..] else { return Ok(()) };
+    if !WARNED.borrow_mut().insert([(call.file, call.line), (definition.file, definition.line)]) {
+        return Ok(());
+    }
+    let frame = stack::current();
+    let is_called = || stack::frames().nth(1).is_some_and(|caller| caller.this == frame.proc);
+    let name = match frame.method {
+        Some(method) if frame.proc.as_proc().is_none() => format!(" `{}'", method.original_name),
+        None if is_called() => " `call'".to_owned(),
+        _ => String::new(),
+    };
+    warn_at(call.file, call.line, message)?;
+    warn_at(definition.file, definition.line, &format!("The called method{name} is defined here"))
+}

@@ -1,0 +1,91 @@
+//! How the runtime's libraries differ, applied as each is loaded.
+
+mod borrowed;
+mod numbers;
+mod set;
+mod yaml;
+
+use crate::kit::*;
+use crate::older::system::define_enumerators;
+use crate::roster;
+use std::cell::RefCell;
+use tu2rs_object::program::{add_libraries, library};
+
+/// A library's name, the class whose methods the roster settles, and its changes.
+macro_rules! revised {
+    ($($name:literal $class:literal $changes:expr,)*) => {
+        &[$(Library::new($name, || revise($name, $class, $changes))),*]
+    };
+}
+
+const REVISED: &[Library] = revised![
+    "bigdecimal" "BigDecimal" numbers::BIG_DECIMAL,
+    "cgi" "" CGI,
+    "date" "Date" &[],
+    "ostruct" "" OPEN_STRUCT,
+    "pathname" "Pathname" &[],
+    "psych" "" yaml::CHANGES,
+    "rbconfig" "" CONFIGURATION,
+    "set" "Set" set::CHANGES,
+    "stringio" "StringIO" STRING_IO,
+    "strscan" "StringScanner" &[],
+    "timeout" "" TIMEOUT,
+];
+
+const CGI: &[Change] = &[
+    during(before(V2_5), || {
+        escaping(|class| class.adapt("escape", |this, args, later| later.run(this, args)?.send("gsub", ("~", "%7E"))))
+    }),
+    during(before(V2_0), || {
+        escaping(|class| {
+            class
+                .adapt("escapeHTML", |this, args, later| later.run(this, args)?.send("gsub", ("&#39;", "'")))
+                .adapt("escape", |this, args, later| later.run(this, args)?.send("gsub", ("*", "%2A")))
+        })
+    }),
+];
+
+fn escaping(change: fn(Class) -> Class) -> Class {
+    change(class_at("CGI").metaclass())
+}
+
+const CONFIGURATION: &[Change] =
+    &[during(before(V2_2), || classes::object().define_constant("Config", class_at("RbConfig")))];
+
+const OPEN_STRUCT: &[Change] = &[during(before(V2_0), || {
+    let class = class_at("OpenStruct");
+    ["[]", "[]=", "each_pair", "to_h", "dig", "eql?", "hash"]
+        .map(Symbol::literal)
+        .into_iter()
+        .for_each(|name| class.retire_method(name));
+    class
+})];
+
+const STRING_IO: &[Change] = &[during(before(V3_0), || define_enumerators(class_at("StringIO")))];
+
+const TIMEOUT: &[Change] = &[during(before(V3_1), || {
+    classes::object()
+        .define_constant("TimeoutError", class_at("Timeout::Error"))
+        .defn("timeout", 1..=3, |_, args| constant_path("Timeout")?.send_with("timeout", args, block()))
+        .private("timeout")
+})];
+
+static OWN: Global<RefCell<Vec<Library>>> = Global::new(RefCell::default);
+
+pub fn offer() {
+    // One that a cargo feature left out of this build stays out.
+    let (own, revised): (Vec<_>, Vec<_>) = REVISED.iter().filter_map(|it| Some((library(it.name)?, *it))).unzip();
+    OWN.replace(own);
+    add_libraries(revised.leak());
+    crate::apply(borrowed::CHANGES);
+}
+
+fn revise(name: &str, class: &str, changes: &[Change]) -> Result<()> {
+    let own = OWN.borrow().iter().find(|library| library.name == name).copied();
+    own.map_or(Ok(()), |library| (library.load)())?;
+    crate::apply(changes);
+    if !class.is_empty() {
+        ["#", "."].into_iter().for_each(|mark| roster::retire_the_rest(&format!("{class}{mark}")));
+    }
+    Ok(())
+}

@@ -1,0 +1,22 @@
+//! Set and SortedSet.
+
+use crate::kit::*;
+
+pub const CHANGES: &[Change] = &[during(before(V3_0), define_sorted_set)];
+
+fn define_sorted_set() -> Class {
+    classes::object().remove_constant(Symbol::literal("SortedSet"));
+    classes::object()
+        .define_class("SortedSet", class_at("Set"))
+        .def0("to_a", |_| call_super(())?.send("sort", ()))
+        .def0("each", |this| match block() {
+            Some(block) => this.send("to_a", ())?.send_with("each", (), block).and(Ok(this)),
+            None => enumerator(this, &[]),
+        })
+        .def1("add <<", |this, element| {
+            if !element.responds_to("<=>")? {
+                return Err(argument_error("value must respond to <=>"));
+            }
+            class_at("Set").find_method("add").map_or(Ok(this), |add| add.invoke(this, &[element], false, NIL))
+        })
+}

@@ -1,0 +1,59 @@
+//! Psych.
+
+use crate::kit::*;
+
+pub const CHANGES: &[Change] = &[
+    // `load` makes any object, and options may be given by position.
+    during(before(V3_1), || {
+        class_at("Psych")
+            .metaclass()
+            .defn("load", 1.., |this, args| this.send("unsafe_load", by_name(args, &["filename"])?))
+            .wrap("safe_load", 1.., |this, args, later| {
+                run_by_name(later, this, args, &["permitted_classes", "permitted_symbols", "aliases", "filename"])
+            })
+            .wrap("parse parse_stream load_stream", 1.., |this, args, later| {
+                run_by_name(later, this, args, &["filename"])
+            })
+    }),
+    during(before(V3_0), || retire(&["unsafe_load", "unsafe_load_file", "safe_load_file", "safe_dump"])),
+    during(before(V2_5), || {
+        class_at("Psych")
+            .metaclass()
+            .defn("load_documents", 1.., |this, args| this.send_with("load_stream", args, block()))
+    }),
+    during(before(V2_2), define_engine),
+    during(before(V2_0), || retire(&["safe_load"])),
+];
+
+fn retire(names: &[&'static str]) -> Class {
+    let functions = class_at("Psych").metaclass();
+    names.iter().for_each(|name| functions.retire_method(Symbol::literal(name)));
+    functions
+}
+
+/// The source, with the arguments after it as the keywords of these names.
+fn by_name(args: &[Value], names: &[&'static str]) -> Result<ArgList> {
+    let (others, keywords) = split_keywords(&args[1..]);
+    Arity::from(1..=names.len() as u8 + 1).check(others.len() + 1)?;
+    let named = names.iter().map(|name| sym(name)).zip(others.iter().copied());
+    Ok(ArgList::new(args[0]).keywords(RHash::from_pairs(named.chain(keywords.unwrap_or_default().to_vec()))?.value()))
+}
+
+fn run_by_name(later: Builtin, this: Value, args: &[Value], names: &[&'static str]) -> Result {
+    run_on(later, this, by_name(args, names)?, block())
+}
+
+/// `YAML::ENGINE`, which chose between Psych and Syck.
+fn define_engine() -> Class {
+    let manager = class_at("Psych")
+        .define_class("EngineManager", classes::object())
+        .def0("yamler", |_| ok("psych"))
+        .def0("syck?", |_| Ok(FALSE))
+        .def1("yamler=", |_, name| match name.as_string().map(RString::text).as_deref() {
+            Some("psych") => Ok(name),
+            Some("syck") if dialect().has(before(V2_0)) => Err(unsupported("switching YAML to Syck in Ruby 1.9")),
+            Some("syck") => warn("syck has been removed, psych is used instead").and(Ok(name)),
+            _ => Err(argument_error("bad engine")),
+        });
+    class_at("Psych").define_constant("ENGINE", Value::new_object(manager))
+}

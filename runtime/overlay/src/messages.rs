@@ -1,0 +1,75 @@
+//! The classes and messages of the errors that the runtime raises.
+
+use crate::kit::*;
+use tu2rs_object::overlay::{Wording, reword, set_wording};
+
+/// Ruby 3.1's message and another's. `{}` is any text, and `{0}` the first such. The first match counts.
+const MESSAGES: &[(Era, &str, &str)] = &[
+    (before(V2_0), "no implicit conversion of {} into {}", "can't convert {0} into {1}"),
+    (before(V2_2), "{} is not a symbol nor a string", "{0} is not a symbol"),
+    (before(V2_0), "wrong element type {} (expected array)", "can't convert {0} into Array"),
+    (
+        before(V2_6),
+        "wrong argument type {} (expected Proc/Method/UnboundMethod)",
+        "wrong argument type {0} (expected Proc/Method)",
+    ),
+    (
+        before(V3_0),
+        "superclass must be an instance of Class (given an instance of {})",
+        "superclass must be a Class ({0} given)",
+    ),
+    (
+        before(V3_0),
+        "superclass must be an instance of Class (given nil)",
+        "superclass must be a Class (NilClass given)",
+    ),
+    (before(V2_7), "{} is not a class\n{}", "{0} is not a class"),
+    (before(V2_7), "{} is not a module\n{}", "{0} is not a module"),
+    (before(V2_5), "mon out of range", "argument out of range"),
+    (before(V2_5), "mday out of range", "argument out of range"),
+    (before(V2_5), "min out of range", "argument out of range"),
+    (before(V2_5), "sec out of range", "argument out of range"),
+    (before(V2_0), "No live threads left. Deadlock?{}", "deadlock detected"),
+];
+
+type Accessor = fn() -> Class;
+
+/// Each class that came later, and what was raised in its place.
+const CLASSES: &[(Era, &str, Accessor)] = &[
+    (before(V2_2), "UncaughtThrowError", classes::argument_error),
+    (before(V2_5), "FrozenError", classes::runtime_error),
+];
+
+const FROZEN_ERRORS_INSPECT: Era = since(V2_7);
+
+pub fn define() {
+    set_wording(Wording { error, frozen: (!dialect().has(FROZEN_ERRORS_INSPECT)).then_some(frozen) });
+}
+
+fn error(class: Class, message: String) -> (Class, String) {
+    let earlier = CLASSES.iter().find(|(era, name, _)| dialect().has(*era) && class.name() == Some(name));
+    let mut rows = MESSAGES.iter().filter(|(era, ..)| dialect().has(*era));
+    let message = rows.find_map(|(_, own, other)| reword(&message, own, other)).unwrap_or(message);
+    (earlier.map_or(class, |(.., class)| class()), if dialect().quotes_plainly { requote(message) } else { message })
+}
+
+/// Turns `name' into 'name', and leaves any other backquote.
+fn requote(message: String) -> String {
+    let opens_name = |rest: &str| rest.find('\'').is_some_and(|end| !rest[..end].contains([' ', '"']));
+    let mut pieces = message.split('`');
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| text + if opens_name(piece) { "'" } else { "`" } + piece)
+}
+
+fn frozen(value: Value) -> Error {
+    let message = format!("can't modify frozen {}", value.dispatch_class());
+    Error::new(classes::frozen_error(), message)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_the_quotes_of_names_change() {
+        assert_eq!(super::requote("`a' for `b=' in \"`ls` it's\"".into()), "'a' for 'b=' in \"`ls` it's\"");
+    }
+}

@@ -1,0 +1,111 @@
+//! Kernel, Comparable, nil, true, false and exceptions.
+
+use crate::kit::*;
+
+pub const CHANGES: &[Change] = &[
+    during(before(V3_0), || {
+        define_global("$SAFE", 0);
+        hook_global("$SAFE", None, Some(set_safe_level));
+        classes::object().define_constant("TRUE", TRUE).define_constant("FALSE", FALSE).define_constant("NIL", NIL)
+    }),
+    during(since(V2_7).before(V3_0), || {
+        let warning = class_at("Warning");
+        warning.value().send("[]=", (sym("deprecated"), true)).expect("it only sets a flag");
+        warning
+    }),
+    during(before(V2_7), || {
+        classes::kernel()
+            .def0("taint", |this| set_mark(this, "tainted", true))
+            .def0("untaint", |this| set_mark(this, "tainted", false))
+            .def0("tainted?", |this| has_mark(this, "tainted"))
+            .def0("untrust", |this| set_mark(this, distrust(), true))
+            .def0("trust", |this| set_mark(this, distrust(), false))
+            .def0("untrusted?", |this| has_mark(this, distrust()))
+    }),
+    // Their texts are new Strings.
+    during(before(V2_7), || {
+        classes::nil_class().adapt("to_s", unfrozen);
+        classes::true_class().adapt("to_s inspect", unfrozen);
+        classes::false_class().adapt("to_s inspect", unfrozen)
+    }),
+    during(before(V2_6), || {
+        functions(classes::kernel(), |class| class.narrow("Float", 1).narrow("Integer Rational Complex", 1..=2))
+    }),
+    during(before(V2_4), || classes::kernel().diverge("dup clone", 0, copy)),
+    // `loop` gives nil rather than the result of the iteration that stopped it.
+    during(before(V2_3), || functions(classes::kernel(), |class| class.adapt("loop", loop_to_nil))),
+    during(before(V2_3), || classes::comparable().adapt("==", equal_unless_raising)),
+    during(before(V2_2), || classes::kernel().adapt("frozen?", |this, _, _| ok(this.is_frozen() && !thaws(this)))),
+    during(before(V2_0), || {
+        functions(classes::kernel(), |class| class.narrow("caller", 0..=1).narrow("warn", 1));
+        classes::kernel().wrap("inspect", 0, inspect).wrap("object_id", 0, object_id)
+    }),
+];
+
+fn set_safe_level(_: Symbol, level: Value) -> Result {
+    if level.to_i64()? == 0 { Ok(level) } else { Err(unsupported("a $SAFE level above 0")) }
+}
+
+pub(super) fn unfrozen(this: Value, args: &[Value], later: Builtin) -> Result {
+    let result = later.run(this, args)?;
+    Ok(result.as_string().map_or(result, |text| text.copy().value()))
+}
+
+/// The mark of an untrusted object, which came to mean the same as taint.
+fn distrust() -> &'static str {
+    if dialect().has(since(V2_1)) { "tainted" } else { "untrusted" }
+}
+
+fn has_mark(this: Value, mark: &'static str) -> Result {
+    ok(!this.is_immediate() && this.ivar(mark).is_truthy())
+}
+
+fn set_mark(this: Value, mark: &'static str, is_set: bool) -> Result {
+    if !this.is_immediate() && !this.is_float() && !this.is_integer() && this.ivar(mark).is_truthy() != is_set {
+        this.set_ivar(mark, is_set)?;
+    }
+    Ok(this)
+}
+
+/// Frozen in the runtime, though not yet in this Ruby.
+fn thaws(value: Value) -> bool {
+    let frozen_since = match value {
+        NIL | TRUE | FALSE => V2_2,
+        _ if value.as_symbol().is_some() => V2_1,
+        _ if value.is_integer() || value.is_float() => V2_0,
+        _ => return false,
+    };
+    dialect().has(before(frozen_since))
+}
+
+fn copy(this: Value, args: &[Value], later: Builtin) -> Result {
+    if this.is_float() || this.as_big().is_some() {
+        return Err(type_error(format!("allocator undefined for {}", this.class())));
+    }
+    match running_method().filter(|_| this.is_immediate()) {
+        Some(method) => Err(type_error(format!("can't {} {}", method.original_name, this.class()))),
+        None => later.run(this, args),
+    }
+}
+
+fn loop_to_nil(this: Value, args: &[Value], later: Builtin) -> Result {
+    later.run(this, args).map(|result| if block().is_some() { NIL } else { result })
+}
+
+fn equal_unless_raising(this: Value, args: &[Value], later: Builtin) -> Result {
+    Ok(rescued(later.run(this, args))?.unwrap_or(FALSE))
+}
+
+/// An object with a `to_s` of its own is shown by that.
+fn inspect(this: Value, args: &[Value], later: Builtin) -> Result {
+    let has_own_text = this.find_method("to_s").is_some_and(|method| !method.is_core());
+    if has_own_text { this.send("to_s", ()) } else { later.run(this, args) }
+}
+
+fn object_id(this: Value, args: &[Value], later: Builtin) -> Result {
+    match this {
+        NIL => ok(4),
+        TRUE => ok(2),
+        _ => later.run(this, args),
+    }
+}

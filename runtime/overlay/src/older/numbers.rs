@@ -1,0 +1,43 @@
+//! Integer, Fixnum, Bignum, Float, Rational and Math.
+
+use crate::kit::*;
+
+pub const CHANGES: &[Change] = &[
+    during(before(V3_0), || classes::float().define_constant("ROUNDS", 1)),
+    during(before(V2_7), || integers(|class| class.narrow("[]", 1))),
+    // Without a block, `step` is a plain Enumerator.
+    during(before(V2_6), || classes::numeric().adapt("step", plain_enumerator)),
+    // A precision above zero makes a Float.
+    during(before(V2_5), || {
+        classes::integer().adapt("round floor ceil truncate", |this, args, later| {
+            let rounded = later.run(this, args)?;
+            if args.first().and_then(|digits| digits.as_small()) > Some(0) {
+                rounded.send("to_f", ())
+            } else {
+                Ok(rounded)
+            }
+        })
+    }),
+    during(before(V2_4), || {
+        for class in [classes::integer(), classes::float(), classes::numeric()] {
+            class.narrow("floor ceil truncate", 0).narrow("round", 0..=1);
+        }
+        classes::big_integer().wrap("coerce", 1, |this, args, later| match args[0].is_integer() {
+            true => later.run(this, args),
+            false => Err(type_error(format!("can't coerce {} to Bignum", args[0].class()))),
+        })
+    }),
+    during(before(V2_1), || classes::numeric().narrow("step", 1..=2)),
+];
+
+/// Changes Integer, or Fixnum and Bignum where those have the methods.
+fn integers(change: fn(Class) -> Class) -> Class {
+    if classes::small_integer() != classes::big_integer() {
+        change(classes::big_integer());
+    }
+    change(classes::small_integer())
+}
+
+pub(super) fn plain_enumerator(this: Value, args: &[Value], later: Builtin) -> Result {
+    if block().is_some() { later.run(this, args) } else { enumerator(this, args) }
+}
