@@ -31,6 +31,7 @@ pub const fn file(path: &'static str, load: Load) -> File {
 
 /// A converted suite, as `extend` in `suite/custom/mod.rs` gets it before any of it is loaded.
 pub struct Suite {
+    crate_folder: PathBuf,
     root: PathBuf,
     ruby: &'static str,
     test_unit: &'static str,
@@ -52,6 +53,7 @@ impl Suite {
         // Cargo says where the crate is now, which is not where it was built if it has moved.
         let crate_folder = std::env::var_os("CARGO_MANIFEST_DIR").map_or_else(|| crate_folder.into(), PathBuf::from);
         Self {
+            crate_folder: std::path::absolute(&crate_folder).unwrap_or_default(),
             root: std::env::var_os("TU2RS_ROOT").map_or_else(|| find_root(crate_folder, root), PathBuf::from),
             ruby: "3.1",
             test_unit: "3.5",
@@ -170,6 +172,7 @@ impl Suite {
             warn_if_parted(paths.clone());
             let libraries: Vec<_> = paths.filter(|path| !suite.entry_points.contains(path)).collect();
             let program = Program {
+                crate_folder: suite.crate_folder.clone(),
                 entry_points: suite.entry_points.len(),
                 has_tests: suite.test_files.is_some(),
                 found_by_walking: suite.test_files.clone().unwrap_or_default(),

@@ -15,8 +15,12 @@ struct Binary {
 impl Binary {
     /// `fixtures/harness/NAME_test.rb`
     fn build(name: &str) -> Self {
+        Self::build_as(name, name)
+    }
+
+    fn build_as(name: &str, crate_name: &str) -> Self {
         let source = std::fs::read_to_string(tu2rs_tests::fixture(&format!("harness/{name}_test.rb"))).unwrap();
-        let sandbox = Sandbox::with(&format!("harness_{name}"), &[("a_test.rb", &source)]);
+        let sandbox = Sandbox::with(&format!("harness_{crate_name}"), &[("a_test.rb", &source)]);
         sandbox.tu2rs(&["convert", "a_test.rb", "-o", "crate"]).exits(0);
         let build = sandbox.cargo("crate", &["test", "--no-run", "--message-format=json"]).exits(0);
         let messages = build.stdout.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
@@ -28,7 +32,7 @@ impl Binary {
     fn command(&self, scenario: &str, arguments: &[&str]) -> Command {
         let mut command = self.sandbox.command(&self.program);
         command.env("TU2RS_ROOT", &self.sandbox.root).env("SCENARIO", scenario).env_remove("RUST_TEST_NOCAPTURE");
-        command.args(arguments);
+        command.env("CARGO_MANIFEST_DIR", self.sandbox.path("crate")).args(arguments);
         command
     }
 
@@ -80,6 +84,30 @@ fn speaks_libtest() {
         assert!(suite.sandbox.read("out/report.xml").contains(r#"tests="9" failures="1" errors="1""#));
     }
     suite.run(&["passes", "--json", "a_test.rb/report.json"]).exits(2).says("cannot write the report");
+}
+
+#[test]
+fn serves_editors_and_remembers_failures() {
+    let suite = Binary::build_as("outcomes", "known");
+    let events = suite.run(&["-Z", "unstable-options", "--format=json", "--shuffle", "--logfile", "log"]).exits(1);
+    let events = events.says("--shuffle has no effect").stdout;
+    let events: Vec<serde_json::Value> = events.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!((events.len(), &events[0]["test_count"], &events[19]["failed"]), (20, &9.into(), &2.into()));
+    assert!(suite.sandbox.read("log").contains("failed OutcomesTest::test_fails\n"));
+
+    suite.run(&["--record-failures"]).exits(0).says("known-failures.txt: 2");
+    suite.run(&[]).exits(0).prints("test OutcomesTest::test_fails ... ignored, known failure: ");
+    suite.run(&["--console"]).exits(1).prints("1 failures, 1 errors");
+    let known = suite.sandbox.read("crate/known-failures.txt");
+    suite.sandbox.write("crate/known-failures.txt", known.replace("test_fails", "test_passes"));
+    suite.run(&["passes"]).exits(1).prints("this test now passes");
+    suite.sandbox.write("crate/known-failures.txt", known.replace("error: ", "error: Other"));
+    suite.run(&[]).exits(1).prints("this test fails in another way").prints("1 failed");
+
+    suite.sandbox.write("crate/known-failures.txt", known);
+    suite.sandbox.write("crate/suite/custom/more.rs", "\n#[test]\nfn plain() {}\n");
+    suite.run(&["--list"]).prints("(program)::suite/custom/more.rs:2: test");
+    suite.run(&[]).exits(1).prints("Move it to a file under the crate's tests/ folder");
 }
 
 #[test]

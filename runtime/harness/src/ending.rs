@@ -2,8 +2,8 @@
 
 use crate::follower::{Follower, PROGRAM};
 use crate::session::problem;
-use crate::{Audit, COULD_NOT_RUN, FAILED, PASSED};
-use tu2rs_object::{output, take_gap};
+use crate::{Audit, COULD_NOT_RUN, FAILED, PASSED, stray_tests};
+use tu2rs_object::{classes, current_exception, output, take_gap};
 use tu2rs_test_unit::loading;
 use tu2rs_test_unit::observer::{self, Interest, Observer};
 
@@ -15,7 +15,9 @@ pub fn conclude(follower: &Follower, status: u8) -> u8 {
     }
     let (interest, mut notes) = (follower.interest(), Vec::new());
     let mut status = account_for_gaps(follower, status);
+    check_for_stray_tests(follower);
     check_exact_names(follower);
+    status = settle_known_failures(follower, status, &mut notes);
     let is_explained = follower.session.lock().any_failed();
     if status != PASSED && interest == Interest::Names {
         notes.push(format!("{}error: the suite did not load, so its tests cannot be listed", follower.take_output()));
@@ -53,6 +55,38 @@ fn account_for_gaps(follower: &Follower, status: u8) -> u8 {
         drop(output::write_error(message.as_bytes()));
     }
     status
+}
+
+fn check_for_stray_tests(follower: &Follower) {
+    if !follower.speaks_libtest() {
+        return;
+    }
+    for place in stray_tests::find(&follower.program.crate_folder) {
+        if let Some(name) = follower.enroll(PROGRAM, &place) {
+            follower.session.lock().end_with(PROGRAM, name, problem(stray_tests::ADVICE.to_owned()), String::new());
+        }
+    }
+}
+
+/// The suite exits with 1 for its failures, which is no trouble if they are all known.
+fn settle_known_failures(follower: &Follower, status: u8, notes: &mut Vec<String>) -> u8 {
+    if follower.interest() != Interest::Exclusive || follower.load_failed.get() {
+        return status;
+    }
+    let session = &mut *follower.session.lock();
+    // The tests of a file that did not load are not gone.
+    let is_complete = !observer::any_test_was_stopped() && observer::has_started() && session.filtered_out == 0;
+    match session.known.conclude(&session.records, &|name| !is_complete || follower.has_test(name)) {
+        Ok(more) => notes.extend(more),
+        Err(cause) => {
+            notes.push(format!("error: {cause}"));
+            return COULD_NOT_RUN;
+        }
+    }
+    let last_error = current_exception();
+    let has_crashed = !last_error.is_nil() && !last_error.is_a(classes::system_exit());
+    let is_excused = status == FAILED && session.known.has_excused && !has_crashed && !observer::any_test_was_stopped();
+    if is_excused { PASSED } else { status }
 }
 
 /// cargo-nextest lists the tests in one process, asks for each by name in another, and takes status 0 for a pass.

@@ -114,7 +114,8 @@ impl Observer for Follower {
 
     fn enroll(&self, case: &str, test: &str) -> Option<String> {
         let (name, mut session) = (self.names.borrow_mut().assign(case, test), self.session.lock());
-        let selects = if case == DID_NOT_LOAD { Libtest::selects_lost_tests } else { Libtest::selects };
+        let selects =
+            if [DID_NOT_LOAD, PROGRAM].contains(&case) { Libtest::selects_lost_tests } else { Libtest::selects };
         if self.is_stopped.get() || session.options.libtest.as_ref().is_some_and(|libtest| !selects(libtest, &name)) {
             session.filtered_out += 1;
             return None;

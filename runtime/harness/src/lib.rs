@@ -9,17 +9,20 @@ mod ending;
 mod escapes;
 mod follower;
 mod hint;
+mod known;
 mod names;
 mod options;
 mod report;
 mod screen;
 mod session;
+mod stray_tests;
 mod watchdog;
 
 use follower::Follower;
 use options::{Options, USAGE};
 use session::Session;
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::rc::Rc;
 use tu2rs_object::{COULD_NOT_RUN, Proc, Result, catch_panic, classes, take_gap};
@@ -32,6 +35,8 @@ pub struct Harness(Options);
 
 /// What the conversion knows of the suite.
 pub struct Program {
+    /// Absolute.
+    pub crate_folder: PathBuf,
     pub entry_points: usize,
     /// Whether any of its files has a test class.
     pub has_tests: bool,
@@ -75,7 +80,7 @@ impl Harness {
     pub fn run(self, load: &dyn Fn(&[OsString]) -> Result, program: Program) -> u8 {
         let arguments: Vec<OsString> = self.0.runner.iter().map(OsString::from).collect();
         let timeout = self.0.timeout;
-        let session = match Session::open(self.0) {
+        let session = match Session::open(self.0, &program.crate_folder) {
             Ok(session) => session,
             Err(error) => {
                 eprintln!("error: {error}");

@@ -1,5 +1,6 @@
 //! The test binary's command line: libtest's flags, or `--console` and the Ruby runner's.
 
+use crate::report::libtest::{Format, Style};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -16,7 +17,10 @@ Runs the tests whose names contain a FILTER, or all of them.
     --show-output       Show the prints of passing tests too
     --fail-fast         Stop after the first failing test
     -q, --quiet         One character for each test (--format terse)
-    --format FORMAT     pretty or terse
+    --format FORMAT     pretty, terse, json or junit
+    --report-time       Show how long each test took
+    --logfile FILE      Write each test's outcome there too
+    --record-failures   Write the tests that fail to known-failures.txt, so that they show as ignored
     --color WHEN        auto, always or never
     --seed SEED         Repeat a random order
     --console           Print Ruby's console format; add --help for the runner's options
@@ -28,6 +32,8 @@ With or without --console:
     --timeout SECONDS   Stop any test that runs for longer
     --translated        Run the translated methods in place of their ports (or TU2RS_TRANSLATED=1)
 ";
+
+const IN_RUBYS_ORDER: &str = "the tests run in Ruby's order, and --seed repeats one that is random";
 
 #[derive(Default)]
 pub struct Options {
@@ -51,9 +57,12 @@ pub struct Libtest {
     pub help: bool,
     pub list: bool,
     pub no_capture: bool,
-    pub show_output: bool,
     pub fail_fast: bool,
-    pub terse: bool,
+    pub records_failures: bool,
+    pub format: Format,
+    pub logfile: Option<PathBuf>,
+    /// About the options that were given and have no effect.
+    pub notes: Vec<String>,
     pub color: Option<bool>,
     /// The options that are passed on to Ruby's runner.
     for_runner: Vec<String>,
@@ -126,15 +135,21 @@ impl Libtest {
                 "--skip" => options.skipped.push(words.value(&word)?),
                 "--ignored" | "--bench" => options.only_ignored_or_benchmarks = true,
                 "--nocapture" | "--no-capture" => options.no_capture = true,
-                "--show-output" => options.show_output = true,
+                "--show-output" => options.format.show_output = true,
+                "--report-time" => options.format.report_time = true,
+                "--logfile" => options.logfile = Some(report_path(&words.value(&word)?)?),
+                "--record-failures" => options.records_failures = true,
                 "--fail-fast" => options.fail_fast = true,
-                "-q" | "--quiet" => options.terse = true,
-                "--format" => match words.value(&word)?.as_str() {
-                    format @ ("pretty" | "terse") => options.terse = format == "terse",
-                    other => {
-                        return Err(format!("--format takes pretty or terse, not `{other}`; see --json and --junit"));
+                "-q" | "--quiet" if options.format.style == Style::Pretty => options.format.style = Style::Terse,
+                "--format" => {
+                    options.format.style = match words.value(&word)?.as_str() {
+                        "pretty" => Style::Pretty,
+                        "terse" => Style::Terse,
+                        "json" => Style::Json,
+                        "junit" => Style::Junit,
+                        other => return Err(format!("--format takes pretty, terse, json or junit, not `{other}`")),
                     }
-                },
+                }
                 "--color" => match words.value(&word)?.as_str() {
                     "auto" => options.color = None,
                     when @ ("always" | "never") => options.color = Some(when == "always"),
@@ -144,9 +159,15 @@ impl Libtest {
                     seed if seed.parse::<u32>().is_ok() => options.for_runner.push(format!("--seed={seed}")),
                     other => return Err(format!("--seed takes a whole number, not `{other}`")),
                 },
-                // Tools pass these to every test binary. Tests here always run in turn, omitted or not.
-                "--test" | "--include-ignored" | "-Zunstable-options" => {}
-                "--test-threads" | "-Z" => drop(words.value(&word)?),
+                "--shuffle" => options.ignore(&word, IN_RUBYS_ORDER),
+                "--shuffle-seed" => words.value(&word).map(|_| options.ignore(&word, IN_RUBYS_ORDER))?,
+                "--ensure-time" => options.ignore(&word, "--timeout limits a test's time"),
+                "--exclude-should-panic" => options.ignore(&word, "no test here is marked should_panic"),
+                "--test-threads" if words.value(&word)? != "1" => options.ignore(&word, "the tests run one at a time"),
+                // These ask for what happens anyway: every test runs, in this process.
+                "--test" | "--test-threads" | "--include-ignored" | "--force-run-in-process" => {}
+                "-q" | "--quiet" | "-Zunstable-options" => {}
+                "-Z" => drop(words.value(&word)?),
                 "--" => options.filters.extend(words.rest.by_ref()),
                 _ if word.starts_with('-') => {
                     return Err(format!(
@@ -159,6 +180,10 @@ impl Libtest {
         Ok(options)
     }
 
+    fn ignore(&mut self, word: &str, reason: &str) {
+        self.notes.push(format!("note: {} has no effect: {reason}", flag(word)));
+    }
+
     fn matches(&self, filters: &[String], name: &str) -> bool {
         filters.iter().any(|filter| if self.exact { name == filter } else { name.contains(filter.as_str()) })
     }
@@ -169,7 +194,7 @@ impl Libtest {
             && !self.matches(&self.skipped, name)
     }
 
-    /// For the failure that stands for a file's lost tests, any of which a part of a name might have chosen.
+    /// For a failure that stands for tests that cannot run, any of which a part of a name might have chosen.
     pub fn selects_lost_tests(&self, name: &str) -> bool {
         self.selects(name) || !(self.exact || self.only_ignored_or_benchmarks || self.matches(&self.skipped, name))
     }
@@ -205,6 +230,14 @@ mod tests {
         assert_eq!(selected("test_a --skip B::"), [true, true, false]);
         assert_eq!(selected("--exact A::test_a --test-threads 2"), [true, false, false]);
         assert_eq!(selected("--ignored"), [false; 3]);
+    }
+
+    #[test]
+    fn libtests_other_flags_are_taken() {
+        let line = "-Z unstable-options --format=json -q --logfile l --report-time --shuffle-seed 3 --test-threads=1 a";
+        let libtest = parse(line).unwrap().libtest.unwrap();
+        assert!(libtest.format.style == Style::Json && libtest.format.report_time && libtest.logfile.is_some());
+        assert_eq!((libtest.filters, libtest.notes.len()), (vec!["a".to_owned()], 1));
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! The results of a run, as every output format reads them.
 
+pub mod events;
 pub mod json;
 pub mod junit;
 pub mod libtest;
@@ -35,9 +36,27 @@ impl Record {
         self.verdict().is_none()
     }
 
+    /// For a test that neither passed nor failed. It is one line, which may be empty.
+    pub fn reason_to_ignore(&self) -> Option<&str> {
+        self.verdict().filter(|_| !self.failed()).map(|fault| fault.message.lines().next().unwrap_or_default())
+    }
+
     pub fn name_within_case(&self) -> &str {
         let rest = self.name.strip_prefix(&self.case).and_then(|rest| rest.strip_prefix("::"));
         rest.unwrap_or(&self.name)
+    }
+}
+
+pub struct Counts {
+    pub passed: usize,
+    pub failed: usize,
+    pub ignored: usize,
+}
+
+impl Counts {
+    pub fn of(records: &[Record]) -> Self {
+        let [passed, failed] = [Record::passed, Record::failed].map(|is| records.iter().filter(|it| is(it)).count());
+        Self { passed, failed, ignored: records.len() - passed - failed }
     }
 }
 

@@ -1,8 +1,9 @@
 //! What is known of a run so far, and showing it. No Ruby object is here, so the watchdog's
 //! thread can close a session whose Ruby is stuck.
 
+use crate::known::KnownFailures;
 use crate::options::Options;
-use crate::report::libtest::Format;
+use crate::report::libtest::{self, Format, Style};
 use crate::report::{Record, json, junit};
 use crate::screen::Screen;
 use crate::{COULD_NOT_RUN, FAILED, PASSED};
@@ -30,20 +31,25 @@ pub struct Session {
     pub records: Vec<Record>,
     /// The test that is running, and since when.
     pub current: Option<(Record, Instant)>,
+    /// Empty with `--console`.
+    pub known: KnownFailures,
+    is_announced: bool,
     started: Instant,
 }
 
 impl Session {
-    pub fn open(options: Options) -> Result<Shared, String> {
+    pub fn open(options: Options, crate_folder: &Path) -> Result<Shared, String> {
         let unusable = |error: io::Error| format!("cannot use standard output: {error}");
         if options.libtest.as_ref().is_none_or(|libtest| !libtest.list) {
             [&options.junit, &options.json].into_iter().flatten().try_for_each(|path| discard(path))?;
         }
-        let mut display = None;
+        let (mut display, mut known) = (None, KnownFailures::default());
         if let Some(libtest) = &options.libtest {
             let screen = Screen::open().map_err(unusable)?;
             let color = libtest.color.unwrap_or_else(|| screen.wants_color());
-            display = Some((Format { terse: libtest.terse, color, show_output: libtest.show_output }, screen));
+            display = Some((Format { color, ..libtest.format }, screen));
+            libtest.notes.iter().for_each(|note| eprintln!("{note}"));
+            known = KnownFailures::read(crate_folder, libtest.records_failures && !libtest.list)?;
             if libtest.list {
                 Screen::silence_others().map_err(unusable)?;
             }
@@ -56,6 +62,8 @@ impl Session {
             filtered_out: 0,
             records,
             current: None,
+            known,
+            is_announced: false,
             started,
         }))))
     }
@@ -84,12 +92,17 @@ impl Session {
     }
 
     pub fn announce(&mut self, tests: usize) {
-        if let Some((format, screen)) = self.running_display() {
+        // A second run in the same program is more of the same to whoever reads events.
+        let is_repeated = std::mem::replace(&mut self.is_announced, true);
+        if let Some((format, screen)) = self.running_display().filter(|it| !is_repeated || it.0.style != Style::Json) {
             screen.show(&format.heading(tests));
         }
     }
 
     pub fn begin(&mut self, case: String, name: String) {
+        if !self.is_announced {
+            self.announce(1);
+        }
         if let Some((format, screen)) = self.running_display() {
             screen.show(&format.started(&name));
         }
@@ -98,7 +111,8 @@ impl Session {
 
     pub fn end(&mut self, assertions: u64, output: String) {
         let Some((record, since)) = self.current.take() else { return };
-        let record = Record { assertions, output, elapsed: since.elapsed(), ..record };
+        let mut record = Record { assertions, output, elapsed: since.elapsed(), ..record };
+        self.known.judge(&mut record);
         let (done, total, captures) = (self.records.len() + 1, self.selected.len(), self.captures());
         if let Some((format, screen)) = self.running_display() {
             let verdict = format.finished(&record, done, total);
@@ -147,7 +161,9 @@ impl Session {
         let junit = self.options.junit.as_ref().is_none_or(|path| write(path, &junit::render(&self.records, elapsed)));
         let json =
             self.options.json.as_ref().is_none_or(|path| write(path, &json::render(&self.records, elapsed, success)));
-        if junit && json { status } else { COULD_NOT_RUN }
+        let logfile = self.options.libtest.as_ref().and_then(|libtest| libtest.logfile.as_ref());
+        let log = logfile.is_none_or(|path| write(path, &libtest::log(&self.records)));
+        if junit && json && log { status } else { COULD_NOT_RUN }
     }
 }
 

@@ -50,7 +50,7 @@ fn fault(fault: &Fault) -> String {
     ])
 }
 
-fn object(members: &[(&str, String)]) -> String {
+pub fn object(members: &[(&str, String)]) -> String {
     let members: Vec<String> = members.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
     format!("{{{}}}", members.join(", "))
 }
@@ -60,7 +60,7 @@ fn array(items: impl Iterator<Item = String>) -> String {
 }
 
 /// By hand, because serde would add seconds to every suite's first build.
-fn string(text: &str) -> String {
+pub fn string(text: &str) -> String {
     let mut quoted = String::from('"');
     for character in text.chars() {
         match character {
