@@ -137,7 +137,8 @@ fn follow(plan: &Plan, report_failure: &mut dyn FnMut(&Failure) -> Result, body:
 }
 
 fn test_names(plan: &Plan, class: Value) -> Result<Vec<String>> {
-    let mut names = class.send(plan.lister, ())?.to_ary()?.iter().map(text).collect::<Result<Vec<_>>>()?;
+    let mut names =
+        class.send(plan.lister, ())?.send("to_a", ())?.to_ary()?.iter().map(text).collect::<Result<Vec<_>>>()?;
     names.sort();
     Ok(names)
 }

@@ -13,14 +13,14 @@ static TEST_HOOKS: Global<Class> = Global::new(|| {
     let hooks = Class::new_module(classes::module()).def0("run", run).def0("capture_exceptions", capture_exceptions);
     hooks.frameless("run capture_exceptions")
 });
+static RUN_HOOKS: Global<Class> = Global::new(|| {
+    Class::new_module(classes::module()).def2("__run run_all_suites", run_all).frameless("__run run_all_suites")
+});
 
 pub fn listen(minitest: Class) -> Result<bool> {
-    let functions = minitest.metaclass();
-    if !["__run", "run_all_suites"].into_iter().any(|name| wrap(functions, name, run_all)) {
-        return Ok(false);
-    }
-    wrap(functions, "init_plugins", |minitest, _, init| {
+    let has_reporter = wrap(minitest.metaclass(), "init_plugins", |minitest, _, init| {
         init()?;
+        minitest.singleton_class()?.try_mix_in(*RUN_HOOKS, true)?;
         let reporters = minitest.send("reporter", ())?.send("reporters", ())?;
         if observer::replaces_reporter() {
             reporters.send("clear", ())?;
@@ -28,7 +28,7 @@ pub fn listen(minitest: Class) -> Result<bool> {
         if fatal::is_outermost(NIL) { reporters.append(listener()?) } else { Ok(NIL) }
     });
     minitest.value().try_send("parallel_executor=", executor_in_turn()?)?;
-    Ok(true)
+    Ok(has_reporter)
 }
 
 fn listener() -> Result {
@@ -52,11 +52,14 @@ fn executor_in_turn() -> Result {
     Ok(executor)
 }
 
-fn run_all(minitest: Value, args: &[Value], run: &mut dyn FnMut() -> Result) -> Result {
-    let ([reporter, options], true) = (args, fatal::is_outermost(NIL)) else { return run() };
+fn run_all(minitest: Value, reporter: Value, options: Value) -> Result {
+    let mut run = || call_super((reporter, options));
+    if !fatal::is_outermost(NIL) {
+        return run();
+    }
     let classes = minitest.constant("Runnable")?.send("runnables", ())?.to_ary()?;
-    let plan = Plan { classes, lister: "runnable_methods", options: *options, hooks: *TEST_HOOKS };
-    follow(&plan, &mut |failure| reporter.send("record", stand_in(failure)?), run)
+    let plan = Plan { classes, lister: "runnable_methods", options, hooks: *TEST_HOOKS };
+    follow(&plan, &mut |failure| reporter.send("record", stand_in(failure)?), &mut run)
 }
 
 /// Before 5.11 a test is its own result.

@@ -1,6 +1,6 @@
 //! MiniTest 2 to 4 have no reporter. Their runner is told of each fault, and each test is asked to run.
 
-use super::{Plan, finish, follow, is_left_out, key, report_fault, start, text, wrap};
+use super::{Plan, finish, follow, is_left_out, key, loaded, report_fault, start, text, wrap};
 use crate::loading::{self, DID_NOT_LOAD};
 use crate::{fatal, observer};
 use tu2rs_object::{
@@ -21,6 +21,8 @@ static TEST_HOOKS: Global<Class> =
 pub fn listen(unit: Class) -> bool {
     wrap(unit, "_run_anything", |runner, _, run| {
         runner.singleton_class()?.try_mix_in(*RUNNER_HOOKS, true)?;
+        // One thread runs parallel tests in turn.
+        loaded(classes::object(), "ParallelEach").map(|pool| pool.define_constant("N", 1));
         let class = runner.class().value();
         if loading::has_failures() {
             // With no test class, there would be no report.
@@ -42,7 +44,7 @@ fn run_suites(this: Value, suites: Value, kind: Value) -> Result {
         return call_super((suites, kind));
     }
     this.put_ivar("is followed", true);
-    let options = this.send("options", ())?;
+    let (options, suites) = (this.send("options", ())?, suites.send("to_a", ())?);
     let (plan, counts) =
         (Plan { classes: suites.to_ary()?, lister: "test_methods", options, hooks: *TEST_HOOKS }, RArray::empty());
     follow(
