@@ -9,7 +9,12 @@ fn mixed_outcomes() -> Sandbox {
 
 /// The recording as Ruby printed it, before it was masked.
 fn log(sandbox: &Sandbox, name: &str) -> String {
-    sandbox.read(name).replace("TIME", "0.002100").replace("RATE", "2380.95").replace("[exit 1]\n", "")
+    sandbox
+        .read(name)
+        .replace("= TIME s", "= 0.00 s")
+        .replace("TIME", "0.002100")
+        .replace("RATE", "2380.95")
+        .replace("[exit 1]\n", "")
 }
 
 fn against(sandbox: &Sandbox, log: &str, flags: &[&str]) -> Outcome {
@@ -20,7 +25,13 @@ fn against(sandbox: &Sandbox, log: &str, flags: &[&str]) -> Outcome {
 #[test]
 fn a_saved_log_decides_the_profile() {
     let sandbox = mixed_outcomes();
-    for (name, ruby) in [("plain.1.8", "1.8"), ("verbose.2.2", "1.8"), ("color.3.5", "3.1"), ("plain.3.6", "3.1")] {
+    for (name, ruby) in [
+        ("plain.1.8", "1.8"),
+        ("verbose.1.9", "1.9"),
+        ("verbose.2.2", "1.8"),
+        ("color.3.5", "3.1"),
+        ("plain.3.6", "3.1"),
+    ] {
         let windows = log(&sandbox, &format!("{name}.out"))
             .replace("mixed_test.rb:", "C:/My Work/mixed_test.rb:")
             .replace('\n', "\r\n");
@@ -77,7 +88,7 @@ fn says_why_it_cannot_compare() {
     sandbox.tu2rs(&["compare", ".", "--ruby-command", "./no-ruby"]).exits(2).says("no Ruby to compare with");
     sandbox.tu2rs(&["compare", ".", "--against", "gone.log"]).exits(2).says("cannot read gone.log");
     against(&sandbox, "Loaded suite mixed_test\nStarted\nEF", &[]).exits(2).says("holds no Test::Unit result");
-    against(&sandbox, "5 runs, 4 assertions, 0 failures, 0 errors, 0 skips\n", &[]).exits(2).says("Minitest");
+    against(&sandbox, "5 examples, 0 failures\n", &[]).exits(2).says("RSpec");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod faults;
 mod log;
 mod mask;
+mod origin;
 mod render;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use similar::TextDiff;
 use self::faults::Fault;
 pub use self::log::Log;
 pub use self::mask::Mask;
+pub use self::origin::other_ruby;
 use crate::project::{Project, RubyVersion, TestUnitVersion};
 
 /// What one of the two runs reported, masked.
@@ -39,6 +41,8 @@ pub struct Comparison {
     #[serde(serialize_with = "crate::project::serialize_version")]
     ruby_version: RubyVersion,
     test_unit_version: TestUnitVersion,
+    #[serde(skip)]
+    is_minitest: bool,
     ruby: Side,
     rust: Side,
     /// The tests whose reports differ.
@@ -108,6 +112,11 @@ impl Comparison {
             same: ruby.text == rust.text && ruby.totals == rust.totals && same_status,
             ruby_version: project.ruby,
             test_unit_version: project.test_unit,
+            is_minitest: project.test_unit != TestUnitVersion::V19
+                && ruby
+                    .totals
+                    .as_ref()
+                    .is_some_and(|totals| totals.contains_key("skips") && !totals.contains_key("pendings")),
             tests: verdicts(&ruby, &rust),
             diff,
             ruby,

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use super::run::console_command;
 use crate::arguments::Compare;
 use crate::cache::Cache;
-use crate::compare::{Comparison, Log, Mask, Side};
+use crate::compare::{Comparison, Log, Mask, Side, other_ruby};
 use crate::diagnostic::Diagnostic;
 use crate::disk::Disk;
 use crate::project::{Project, RubyVersion, Selection, ruby_command};
@@ -23,7 +23,7 @@ pub fn execute(mut options: Compare) -> Result<bool> {
     let disk = Disk::default();
     let is_chosen = options.suite.test_unit.is_some();
     let (ruby, status) = match options.against.clone() {
-        Some(file) => (saved_log(&file, &mut options)?, None),
+        Some(file) => (saved_log(&file, &mut options, &disk)?, None),
         None => {
             let (log, status) = live_log(&mut options, &disk)?;
             (log, Some(status))
@@ -55,8 +55,9 @@ fn compare_with(ruby: &Log, status: Option<i32>, project: &Project, options: &Co
         "Running",
         &format!("the converted suite, as Ruby {} with Test::Unit {}", project.ruby, project.test_unit),
     );
-    let rust =
-        capture(console_command(&program, &options.execution, None)?).context("cannot start the converted suite")?;
+    let mut command = console_command(&program, &options.execution, None)?;
+    repeat_seed(ruby, &mut command);
+    let rust = capture(command).context("cannot start the converted suite")?;
     let rust_log = Log::new(&rust.stdout).with_errors(&rust.stderr);
     let mask = Mask::new(project, options.against.is_some());
     let rust_side = Side::new(&rust_log, Some(exit_status(&rust)), &mask).apart_from_noise_in(ruby);
@@ -67,7 +68,20 @@ fn compare_with(ruby: &Log, status: Option<i32>, project: &Project, options: &Co
     Ok(comparison)
 }
 
-fn saved_log(file: &Path, options: &mut Compare) -> Result<Log> {
+/// Minitest's order is random, so the converted suite gets the seed that Ruby drew.
+fn repeat_seed(ruby: &Log, command: &mut Command) {
+    let Some(report) = ruby.report() else { return };
+    let words = report.run_options().unwrap_or_default();
+    let Some([_, seed]) = words.last_chunk().filter(|[flag, _]| flag == "--seed") else { return };
+    if report.is_mixed() {
+        // Test::Unit would take the option for itself.
+        command.env("SEED", seed);
+    } else if !command.get_args().any(|word| word == "--seed") {
+        command.args(["--seed", seed]);
+    }
+}
+
+fn saved_log(file: &Path, options: &mut Compare, disk: &Disk) -> Result<Log> {
     let shown = file.display();
     let log = Log::new(&std::fs::read(file).with_context(|| format!("cannot read {shown}"))?);
     let Some(report) = log.report() else {
@@ -76,15 +90,20 @@ fn saved_log(file: &Path, options: &mut Compare) -> Result<Log> {
                 .help("a log has to reach the line that reads \"N tests, N assertions, N failures, N errors\"")
         );
     };
-    if log.results() > 1 {
+    if log.results() > 1 + usize::from(report.is_mixed()) {
         Diagnostic::note(format!("{shown} holds the results of {} runs; the last one is compared", log.results()))
             .report();
     }
-    let (suite, runner_options) = (&mut options.suite, &mut options.execution.runner_options);
-    let test_unit = *suite.test_unit.get_or_insert(report.test_unit());
-    suite.ruby = suite.ruby.or(report.ruby(test_unit));
-    if report.is_verbose() && runner_options.is_empty() {
-        runner_options.push("-v".into());
+    let suite = &mut options.suite;
+    suite.test_unit = suite.test_unit.or(report.test_units().first().copied());
+    if suite.ruby.is_none() {
+        suite.ruby = other_ruby(Project::read(suite, disk)?.ruby, log.rubies());
+    }
+    let runner_options = &mut options.execution.runner_options;
+    if runner_options.is_empty() {
+        let usual = || report.is_verbose().then(|| "-v".to_owned()).into_iter().collect();
+        runner_options
+            .extend(report.run_options().filter(|_| !report.is_mixed()).unwrap_or_else(usual).iter().map(Into::into));
     }
     Ok(log)
 }
@@ -110,8 +129,12 @@ fn live_log(options: &mut Compare, disk: &Disk) -> Result<(Log, i32)> {
                 .help("the suite has to run to its end in Ruby, or use --against with a log of a run that did")
         );
     };
-    suite.test_unit.get_or_insert(report.test_unit());
-    Ok((log, exit_status(&output)))
+    suite.test_unit = suite.test_unit.or(report.test_units().first().copied());
+    // Ruby 1.9's Test::Unit exits with the number of faults, and tu2rs with 1.
+    let faults: u64 = ["failures", "errors"].iter().filter_map(|name| report.totals().get(*name).copied()).sum();
+    let status = exit_status(&output);
+    let status = if report.is_minitests() && faults > 0 && faults % 256 == status as u64 { 1 } else { status };
+    Ok((log, status))
 }
 
 fn installed_version(command_line: &str) -> Result<String> {
@@ -150,7 +173,7 @@ fn ruby_test_command(
 }
 
 fn no_result(log: &Log, what: &str) -> Diagnostic {
-    let cause = log.other_framework().map_or(String::new(), |framework| format!(": it looks like {framework}'s"));
+    let cause = if log.is_rspecs() { ": it looks like RSpec's" } else { "" };
     Diagnostic::error(format!("{what} holds no Test::Unit result{cause}"))
 }
 

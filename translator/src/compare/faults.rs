@@ -12,9 +12,9 @@ pub struct Fault {
     text: String,
 }
 
-/// Versions 1.8 and 2.2 number their faults in a list. Later ones put each between two rules.
+/// Minitest and versions up to 2.2 number their faults in a list. Later ones put each between two rules.
 pub fn find(lines: &[String]) -> Vec<Fault> {
-    let heading = regex!(r"^( *\d+\) )?(Failure|Error|Pending|Omission|Notification):(.*)");
+    let heading = regex!(r"^( *\d+\) )?(Failure|Error|Pending|Omission|Notification|Skipped):(.*)");
     let starts_fault = |index: usize| {
         let found = heading.captures(&lines[index])?;
         (found.get(1).is_some() || index > 0 && is_rule(&lines[index - 1], '=')).then_some(found)
@@ -23,7 +23,7 @@ pub fn find(lines: &[String]) -> Vec<Fault> {
         let line = &lines[index];
         is_rule(line, '=')
             || starts_fault(index).is_some()
-            || regex!(r"^Finished in |^\d+ tests, \d+ assertions").is_match(line)
+            || regex!(r"^Finished in |^\d+ (tests|runs), \d+ assertions").is_match(line)
     };
     let faults = (0..lines.len()).filter_map(|start| {
         let found = starts_fault(start)?;
@@ -39,6 +39,11 @@ pub fn find(lines: &[String]) -> Vec<Fault> {
 fn test_name<'a>(body: &[&'a str], follows_message: bool) -> Option<&'a str> {
     let pattern =
         if follows_message { regex!(r" \[(.+\([A-Z].*\))\]$") } else { regex!(r"^(.+?\([A-Z].*?\))(:|$| \[)") };
+    // Minitest 5 and later write `Class#test`, and a spec's class is any text.
+    let in_minitest = body.get(1).and_then(|line| regex!(r"^(.*?#(?:test_|\S+\.rb).*?)(?: \[.*\])?:$").captures(line));
+    if let Some(found) = in_minitest {
+        return Some(found.get(1)?.as_str());
+    }
     let named = body.iter().find_map(|line| Some(pattern.captures(line)?.get(1)?.as_str()));
     // A fault in `startup` or `shutdown` is reported under the name of the class.
     named.or_else(|| Some(regex!(r"^[A-Z]\w*(::\w+)*").find(body.iter().find(|line| !line.is_empty())?)?.as_str()))

@@ -1,9 +1,8 @@
-//! Reads console output as people keep it, and finds Test::Unit's report in it.
+//! Reads console output as people keep it, and finds Test::Unit's or Minitest's report in it.
 
 use std::collections::BTreeMap;
 
 use super::regex;
-use crate::project::{RubyVersion, TestUnitVersion};
 
 /// The text without colour codes, CRLF or a CI server's time stamps.
 pub struct Log {
@@ -12,10 +11,10 @@ pub struct Log {
     errors: Option<Vec<String>>,
 }
 
-/// The lines from "Loaded suite" to the last statistic.
+/// The lines from "Loaded suite" or "Run options" to the last statistic.
 pub struct Report<'a> {
     pub lines: &'a [String],
-    totals: &'a str,
+    pub(super) totals: Vec<&'a str>,
 }
 
 impl Log {
@@ -56,95 +55,62 @@ impl Log {
 
     /// The last report. Where a log starts in the middle of one, that is what there is of it.
     pub fn report(&self) -> Option<Report<'_>> {
-        let totals = self.lines.iter().rposition(|line| is_totals(line))?;
-        let before = &self.lines[..totals];
-        let start = before.iter().rposition(|line| line.starts_with("Loaded suite ")).unwrap_or(0);
-        let statistics = self.lines[totals + 1..].iter().take_while(|line| {
+        let mut ends = (0..self.lines.len()).rev().filter(|&index| is_totals(&self.lines[index]));
+        let (last, is_minitests) = (ends.next()?, |index: usize| self.lines[index].contains("skips"));
+        // A program that has both frameworks prints one report after the other.
+        let other = ends.next().filter(|&other| is_minitests(other) != is_minitests(last));
+        let first = other.unwrap_or(last);
+        let opening = if is_minitests(first) { "Run options:" } else { "Loaded suite " };
+        let start = self.lines[..first].iter().rposition(|line| line.starts_with(opening)).unwrap_or(0);
+        let statistics = self.lines[last + 1..].iter().take_while(|line| {
             line.trim().is_empty() || is_rule(line, '-') || regex!(r"^\S+% passed|^\S+ tests/s, ").is_match(line)
         });
-        let end = totals + 1 + statistics.count();
-        Some(Report { lines: &self.lines[start..end], totals: &self.lines[totals] })
+        let totals = other.into_iter().chain([last]).map(|index| &*self.lines[index]).collect();
+        Some(Report { lines: &self.lines[start..last + 1 + statistics.count()], totals })
     }
 
-    pub fn other_framework(&self) -> Option<&'static str> {
-        self.lines.iter().find_map(|line| {
-            let minitest = regex!(r"\d+ errors, \d+ skips").is_match(line).then_some("Minitest");
-            minitest.or(regex!(r"^\d+ examples?, \d+ failures?").is_match(line).then_some("RSpec"))
-        })
+    pub fn is_rspecs(&self) -> bool {
+        self.lines.iter().any(|line| regex!(r"^\d+ examples?, \d+ failures?").is_match(line))
     }
 }
 
 impl Report<'_> {
     /// Such as 5 for "tests".
     pub fn totals(&self) -> BTreeMap<String, u64> {
-        let counts = self.totals.trim().split(", ").filter_map(|count| count.split_once(' '));
-        counts.filter_map(|(number, what)| Some((what.to_owned(), number.parse().ok()?))).collect()
-    }
-
-    pub fn test_unit(&self) -> TestUnitVersion {
-        if !self.totals.contains("pendings") {
-            return TestUnitVersion::V18;
+        let mut totals = BTreeMap::new();
+        for (number, what) in
+            self.totals.iter().flat_map(|line| line.trim().split(", ")).filter_map(|it| it.split_once(' '))
+        {
+            *totals.entry(what.replace("runs", "tests")).or_default() += number.parse::<u64>().unwrap_or(0);
         }
-        let finished = self.lines.iter().rposition(|line| line.contains("Finished in "));
-        let (before, after) = self.lines.split_at(finished.unwrap_or(0));
-        let lists_faults = before.iter().any(|line| regex!(r"^ +\d+\) [A-Z][a-z]+:").is_match(line));
-        let has_rules = after.iter().any(|line| is_rule(line, '-')) || before.iter().any(|line| is_rule(line, '='));
-        // 3.5 prints a mark for every test and ends that line. 3.6 does neither into a pipe, and
-        // on a terminal it turns a spinner.
-        let last = before.last().map_or("", |line| line.trim_end());
-        let spins = self.lines.iter().any(|line| regex!(r"\r[-\\|/]").is_match(line));
-        if spins || last == "Started" || is_rule(last, '=') || has_rules && self.lacks_marks(before) {
-            TestUnitVersion::V36
-        } else if lists_faults || !has_rules && last.is_empty() && !self.labels_blocks() {
-            TestUnitVersion::V22
-        } else {
-            TestUnitVersion::V35
-        }
+        totals
     }
 
-    /// The versions that could have written the report, the likeliest first. With `-v`, 3.5 and 3.6
-    /// lay it out alike, and only what the tests did can tell them apart.
-    pub fn test_units(&self) -> Vec<TestUnitVersion> {
-        match self.test_unit() {
-            TestUnitVersion::V35 if self.is_verbose() => vec![TestUnitVersion::V35, TestUnitVersion::V36],
-            only => vec![only],
-        }
+    /// Minitest's report, which Ruby 1.9's Test::Unit prints too.
+    pub fn is_minitests(&self) -> bool {
+        self.totals.iter().all(|line| line.contains("skips"))
     }
 
-    /// Whether there are fewer dots outside the faults than tests that passed.
-    fn lacks_marks(&self, progress: &[String]) -> bool {
-        let totals = self.totals();
-        let total = |name: &&str| totals.get(*name).copied().unwrap_or(0);
-        let passed = ["failures", "errors", "pendings", "omissions"]
-            .iter()
-            .map(total)
-            .fold(total(&"tests"), u64::saturating_sub);
-        let outside_faults = progress.split(|line| is_rule(line, '=')).step_by(2).flatten();
-        let dots: usize = outside_faults.map(|line| line.matches('.').count()).sum();
-        progress.iter().any(|line| line.trim_end() == "Started") && (dots as u64) < passed
+    /// Whether Test::Unit and Minitest both ran.
+    pub fn is_mixed(&self) -> bool {
+        self.totals.len() > 1
     }
 
-    /// The Ruby that wrote the report, where that shows.
-    pub fn ruby(&self, test_unit: TestUnitVersion) -> Option<RubyVersion> {
-        let is_old = matches!(test_unit, TestUnitVersion::V18 | TestUnitVersion::V22);
-        if self.labels_blocks() { Some(RubyVersion::V3_1) } else { is_old.then_some(RubyVersion::V1_8) }
-    }
-
-    /// Ruby 1.8 never did.
-    fn labels_blocks(&self) -> bool {
-        self.lines.iter().any(|line| line.contains(":in `block ") || line.contains(":in `<"))
+    /// The words after Minitest's "Run options:", which hold its seed.
+    pub fn run_options(&self) -> Option<Vec<String>> {
+        shlex::split(self.lines.iter().find_map(|line| line.strip_prefix("Run options:"))?)
     }
 
     pub fn is_verbose(&self) -> bool {
-        self.lines.iter().any(|line| regex!(r"^test.*\([A-Z]\S*\): [.FE]$|:\t+[.FEPON](: \(|$)").is_match(line))
+        self.lines
+            .iter()
+            .any(|line| regex!(r"^test.*\([A-Z]\S*\): [.FE]$|:\t+[.FEPON](: \(|$)| = \S+ s = ").is_match(line))
     }
 }
 
 fn is_totals(line: &str) -> bool {
-    regex!(
-        r"^\d+ tests, \d+ assertions, \d+ failures, \d+ errors(, \d+ pendings, \d+ omissions, \d+ notifications)?\s*$"
-    )
-    .is_match(line)
+    regex!(r"^\d+ (tests|runs), \d+ assertions, \d+ failures, \d+ errors(, \d+ skips|(, \d+ [a-z]+){3})?\s*$")
+        .is_match(line)
 }
 
 /// A line of nothing but `character`, as wide as some terminal.

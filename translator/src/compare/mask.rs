@@ -45,7 +45,10 @@ impl Mask {
         }
         let masks = [
             (regex!(r"Finished in [\d.e-]+ seconds"), "Finished in TIME seconds"),
-            (regex!(r"\S+ tests/s, \S+ assertions/s"), "RATE tests/s, RATE assertions/s"),
+            (regex!(r"Finished (tests )?in [\d.e-]+s, "), "Finished ${1}in TIMEs, "),
+            (regex!(r"\S+ (tests|runs)/s, \S+ assertions/s"), "RATE $1/s, RATE assertions/s"),
+            (regex!(r" = \d+\.\d\d s = "), " = TIME s = "),
+            (regex!(r"\(oid=\d+\)"), "(oid=ID)"),
             (regex!(r": \(\d+\.\d{6}\)$"), ": (TIME)"),
             (regex!(r"(#<[^<>\s]*(<[^<>]*>)?:)0x[0-9a-f.]{6,}"), "${1}0xADDRESS"),
             // In the description of a test case, which a NoMethodError's message holds.
@@ -81,7 +84,7 @@ impl Mask {
     }
 
     fn without_surroundings(&self, lines: impl Iterator<Item = String>) -> Vec<String> {
-        let is_marks = |line: &str| !line.is_empty() && line.chars().all(|mark| ".FEPON".contains(mark));
+        let is_marks = |line: &str| !line.is_empty() && line.chars().all(|mark| ".FEPONS".contains(mark));
         let mut kept: Vec<String> = Vec::new();
         for line in lines.filter(|line| !regex!(r"^\S.*:\d+: warning: ").is_match(line)) {
             // A terminal shows only what follows the last carriage return.

@@ -6,7 +6,8 @@ use super::{Comparison, Side};
 use crate::terminal::{ASIDE, BAD, BOLD, GOOD, count};
 
 /// In the order of Test::Unit's own line.
-const TOTALS: [&str; 7] = ["tests", "assertions", "failures", "errors", "pendings", "omissions", "notifications"];
+const TOTALS: [&str; 8] =
+    ["tests", "assertions", "failures", "errors", "skips", "pendings", "omissions", "notifications"];
 
 impl Comparison {
     pub fn render(&self) -> String {
@@ -44,7 +45,9 @@ impl Comparison {
             out += &row("exit status", self.ruby.exit_status, self.rust.exit_status);
         }
 
-        let profile = format!("Ruby {} with Test::Unit {}", self.ruby_version, self.test_unit_version);
+        let framework =
+            if self.is_minitest { "Minitest".to_owned() } else { format!("Test::Unit {}", self.test_unit_version) };
+        let profile = format!("Ruby {} with {framework}", self.ruby_version);
         let difference = match self.tests.len() {
             _ if self.same => return out + &format!("\n{GOOD}Same{GOOD:#}, as {profile}.\n"),
             _ if self.rust.totals.is_none() => "the converted suite did not get to its result".to_owned(),

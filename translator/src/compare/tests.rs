@@ -12,7 +12,10 @@ fn conformance() -> PathBuf {
 /// With a time and rates again, and without the line that holds the exit status.
 fn recording(name: &str) -> String {
     let text = fs::read_to_string(conformance().join(name)).unwrap();
-    text[..text.rfind("[exit").unwrap()].replace("TIME", "0.012300").replace("RATE", "406.50")
+    text[..text.rfind("[exit").unwrap()]
+        .replace("= TIME s", "= 0.00 s")
+        .replace("TIME", "0.012300")
+        .replace("RATE", "406.50")
 }
 
 fn all_recordings() -> Vec<String> {
@@ -38,9 +41,35 @@ fn tells_the_profile_of_every_recording() {
         assert_eq!(report.is_verbose(), name.contains("verbose"), "{name}");
         let versions: Vec<_> = report.test_units().iter().map(ToString::to_string).collect();
         let recorded = &name[name.len() - 7..name.len() - 4];
-        let expected = if name.contains("verbose.3.") { vec!["3.5", "3.6"] } else { vec![recorded] };
+        let expected = match recorded {
+            "1.9" => vec![],
+            _ if name.contains("verbose.3.") => vec!["3.5", "3.6", "3.7"],
+            "3.6" => vec!["3.6", "3.7"],
+            _ => vec![recorded],
+        };
         assert_eq!(versions, expected, "{name}");
+        let ruby = other_ruby(RubyVersion::V4_0, log.rubies()).unwrap_or_default();
+        assert_eq!(
+            ruby.name(),
+            match recorded {
+                "2.2" => "1.8",
+                "3.5" | "3.6" => "3.1",
+                own => own,
+            },
+            "{name}"
+        );
     }
+}
+
+#[test]
+fn tells_the_ruby_by_its_wording_or_its_name() {
+    let ruby =
+        |text: &str| other_ruby(RubyVersion::default(), Log::new(text.as_bytes()).rubies()).map(RubyVersion::name);
+    assert_eq!(ruby("a.rb:3:in 'ATest#test_a'"), Some("3.4"));
+    assert_eq!(ruby("wrong number of arguments (0 for 1)\na.rb:3:in `block in a'"), Some("1.9"));
+    assert_eq!(ruby("/usr/local/lib/ruby/gems/2.5.0/gems/rake-12.3.0/lib/rake/rake_test_loader.rb"), Some("2.5"));
+    assert_eq!(ruby("ruby 2.7.8p225 (2023-03-30 revision 1f4d455848) [x86_64-linux]"), Some("2.7"));
+    assert_eq!(ruby("a.rb:3:in `block in a'"), None);
 }
 
 #[test]
@@ -78,7 +107,7 @@ fn names_the_test_of_each_kind_of_fault() {
 
 #[test]
 fn a_kept_log_reads_as_the_clean_one() {
-    for profile in ["1.8", "2.2", "3.5", "3.6"] {
+    for profile in ["1.8", "1.9", "2.2", "3.5", "3.6"] {
         let clean = recording(&format!("mixed_outcomes/plain.{profile}.out"));
         let utf16: Vec<u8> = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
         let variants = [
@@ -177,7 +206,7 @@ fn damaged_logs_never_panic_and_never_invent_totals() {
         }
         let log = Log::new(&bytes);
         if let Some(report) = log.report() {
-            report.ruby(report.test_unit());
+            _ = (report.test_units(), log.rubies(), log.crash());
             assert!(String::from_utf8_lossy(&bytes).contains("assertions"), "round {round}");
         }
         let damaged = side(&bytes, round % 2 == 0);
