@@ -148,6 +148,7 @@ fn nothing_that_went_wrong_is_a_success() {
         suite.run_in("no tests", mode).exits(2).says("no tests were found");
     }
     suite.run_in("old method", &["--console"]).exits(1).says("String#each is in Ruby 1.8").says("--ruby 1.8");
+    suite.run_in("old library", &["--console"]).exits(1).says("the library parsearg is in Ruby 1.8");
     suite
         .run_in("own runner", &["test_b"])
         .exits(0)

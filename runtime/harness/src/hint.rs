@@ -2,8 +2,34 @@
 
 use tu2rs_object::{Class, Dialect, Value, Version, classes, dialect};
 
-/// Advice to use another `--ruby`, if the exception is about a method or constant that only others have.
+/// Libraries that left Ruby, after the last checked version that has them.
+const REMOVED: [(Version, &str); 3] = [
+    (
+        Version::V1_8,
+        "date2 eregex finalize ftools generator getopts importenv jcode mailread md5 parsearg parsedate ping \
+         readbytes rubyunit runit sha1 soap wsdl xsd",
+    ),
+    (Version::V1_9, "curses dl gserver iconv mathn syck tk xmlrpc"),
+    (Version::V2_7, "sdbm webrick"),
+];
+
+/// Advice to use another `--ruby`, if the exception is about something that only others have.
 pub fn for_other_ruby(exception: Value) -> Option<String> {
+    let (missing, other) = missing_library(exception).or_else(|| missing_name(exception))?;
+    let running = dialect().ruby;
+    Some(format!(
+        "hint: {missing} is in Ruby {other} but not in Ruby {running}. If this suite was written for {other}, use --ruby {other}"
+    ))
+}
+
+fn missing_library(exception: Value) -> Option<(String, Version)> {
+    let name = exception.ivar("path").as_string().filter(|_| exception.is_a(classes::load_error()))?.text();
+    let library = name.trim_end_matches(".rb").split('/').next()?;
+    let (last, _) = REMOVED.into_iter().find(|(_, names)| names.split_whitespace().any(|it| it == library))?;
+    (last < dialect().ruby).then(|| (format!("the library {name}"), last))
+}
+
+fn missing_name(exception: Value) -> Option<(String, Version)> {
     if !exception.is_a(classes::name_error()) {
         return None;
     }
@@ -21,8 +47,5 @@ pub fn for_other_ruby(exception: Value) -> Option<String> {
     let running = Some(dialect().ruby).filter(|&running| find(running).is_none())?;
     let (older, newer): (Vec<_>, Vec<_>) = Version::CHECKED.into_iter().partition(|&ruby| ruby < running);
     let (other, (scope, mark)) = older.into_iter().rev().chain(newer).find_map(|ruby| Some((ruby, find(ruby)?)))?;
-    let missing = format!("{scope}{}{name}", mark.replace('-', "#"));
-    Some(format!(
-        "hint: {missing} is in Ruby {other} but not in Ruby {running}. If this suite was written for {other}, use --ruby {other}"
-    ))
+    Some((format!("{scope}{}{name}", mark.replace('-', "#")), other))
 }
