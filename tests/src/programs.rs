@@ -63,7 +63,8 @@ pub fn translate(program: &Path) -> String {
     let work = || {
         let name = program.file_name().unwrap().to_str().unwrap();
         let ruby = if is_ruby18(program) { Version::V1_8 } else { Version::V3_1 };
-        let tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), ruby).unwrap();
+        let mut tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), ruby).unwrap();
+        tu2rs_syntax::expose_block_bindings(std::iter::once(&mut tree));
         tu2rs_emit::emit(&tree, &Options { ruby_path: name, submodules: &[] }).text
     };
     let big_stack = thread::Builder::new().stack_size(256 << 20);

@@ -22,13 +22,13 @@ impl Binding {
         Binding { scope, locals: Rc::new(RefCell::new(Rc::new(locals))) }
     }
 
-    pub fn at(scope: Scope, direct: bool) -> Self {
-        let locals = Locals::shown_by(scope.locals, direct);
+    pub fn at(scope: Scope) -> Self {
+        let locals = Locals::shown_by(&scope);
         Binding::new(scope, locals)
     }
 
     pub fn of_caller() -> Self {
-        let mut binding = Binding::at(Scope::of_caller(), true);
+        let mut binding = Binding::at(Scope::of_caller());
         // In Ruby 1.8, a local that one `eval` introduces is there for the next in the same scope.
         if let Some(shown) = binding.scope.locals.non_nil().filter(|_| source::grammar().evals_share_locals) {
             match shown.ivar("evaluated").data() {

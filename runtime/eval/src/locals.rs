@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use tu2rs_object::language::Var;
-use tu2rs_object::{NIL, Value, caller, classes, expose_locals};
+use tu2rs_object::{NIL, Scope, Value, caller, classes, expose_locals};
 use tu2rs_syntax::tree::{Local, ScopeId};
 use tu2rs_syntax::{Name, Program};
 
@@ -118,12 +118,12 @@ pub(crate) struct Locals {
 impl Locals {
     pub const NONE: Self = Locals { slots: Vec::new(), complete: true };
 
-    /// From what a frame or a block shows. Compiled code shows all its locals only around a call
-    /// that lowering knows may ask for them, so only to a `direct` question.
-    pub fn shown_by(shown: Value, direct: bool) -> Self {
-        match (shown.data::<Activation>(), shown.data::<Locals>()) {
+    /// From what a frame or a block shows. Compiled code that was not known to be asked shows only
+    /// what a scope around it does.
+    pub fn shown_by(scope: &Scope) -> Self {
+        match (scope.locals.data::<Activation>(), scope.locals.data::<(Locals, u8)>()) {
             (Some(activation), _) => activation.visible(),
-            (_, Some(locals)) => Locals { slots: locals.slots.clone(), complete: direct },
+            (_, Some(shown)) => Locals { slots: shown.0.slots.clone(), complete: shown.1 == scope.depth() },
             _ => Locals { slots: Vec::new(), complete: false },
         }
     }
@@ -140,5 +140,5 @@ pub fn expose(cells: &[(&'static str, Var)]) {
     if caller::site().label == "<main>" {
         Binding::include_at_top_level(locals.clone());
     }
-    expose_locals(Value::with_data(classes::hidden(), locals));
+    expose_locals(Value::with_data(classes::hidden(), (locals, Scope::of_caller().depth())));
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use tu2rs_object::{
-    Error, RArray, Result, Scope, Symbol, Value, argument_error, classes, ok, sym, type_error, unsupported,
+    Error, Proc, RArray, Result, Scope, Symbol, Value, argument_error, classes, ok, sym, type_error, unsupported,
 };
 use tu2rs_syntax::{Name, intern};
 
@@ -41,8 +41,15 @@ fn binding(value: Value) -> Result<Rc<Binding>> {
 }
 
 fn binding_of_proc(value: Value) -> Result<Binding> {
+    if let Some((method, receiver)) = value.as_proc().and_then(Proc::method)
+        && let Some((file, _)) = method.source_location()
+    {
+        let mut scope = Scope::top_level(file, method.name.name());
+        scope.this = receiver;
+        return Ok(Binding::new(scope, Locals::NONE));
+    }
     let scope = value.as_proc().and_then(Scope::of_proc);
-    scope.map(|scope| Binding::at(scope, false)).ok_or_else(|| argument_error("Can't create Binding from C level Proc"))
+    scope.map(Binding::at).ok_or_else(|| argument_error("Can't create Binding from C level Proc"))
 }
 
 fn eval(this: Value, args: &[Value]) -> Result {
@@ -67,7 +74,7 @@ fn eval(this: Value, args: &[Value]) -> Result {
 fn eval_in(this: Value, args: &[Value]) -> Result {
     let scope = Scope::of_caller();
     let scope = if args[0] == sym("class") { scope.in_class(this.to_class()?) } else { scope.in_instance(this) };
-    evaluate(&Binding::at(scope, true), args[1], &args[2..], false)
+    evaluate(&Binding::at(scope), args[1], &args[2..], false)
 }
 
 /// `place` is the optional file and line.

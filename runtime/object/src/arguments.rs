@@ -233,6 +233,17 @@ impl ArgList {
 impl Args for ArgList {
     type List = Vec<Value>;
 
+    /// In Ruby 1.8 a block does not spread the only element of `*list`.
+    fn yield_to(self, block: Value) -> Result {
+        let is_lone = self.ends_with_splat && self.values.len() == 1 && crate::dialect().yields_like_assignment;
+        let spreads = |block: crate::Proc| !block.is_lambda() && block.signature().is_some_and(|it| it.spreads());
+        if is_lone && block.as_proc().is_some_and(spreads) && !crate::overlay::runs_later_file() {
+            return procs::yield1(block, self.into_array());
+        }
+        let (values, keywords) = self.into_list();
+        procs::yield_slice(block, &values, keywords)
+    }
+
     fn into_list(mut self) -> (Vec<Value>, bool) {
         let flagged = self.values.last().and_then(|last| last.as_hash()).filter(|hash| hash.holds_keywords());
         if let Some(hash) = flagged.filter(|_| self.ends_with_splat) {

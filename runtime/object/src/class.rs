@@ -2,11 +2,12 @@
 
 mod ancestry;
 mod constants;
+mod listed;
 mod methods;
 mod registration;
 mod variables;
 
-pub(crate) use constants::{CONSTANT_EPOCH, missing_constant};
+pub(crate) use constants::{CONSTANT_EPOCH, load_first, missing_constant};
 pub use constants::{Constant, ConstantValue, constant_path};
 pub(crate) use methods::METHOD_EPOCH;
 pub use registration::{Arity, with_origin};
@@ -98,7 +99,8 @@ impl Value {
         if self == NIL || self == crate::TRUE || self == crate::FALSE {
             return Ok(self.dispatch_class());
         }
-        if self.is_immediate() || matches!(self.body(), Some(Body::Float(_) | Body::Big(_))) {
+        let is_number = matches!(self.body(), Some(Body::Float(_) | Body::Big(_)));
+        if self.is_immediate() || (is_number && !crate::dialect().immediates_hold_variables) {
             return Err(type_error("can't define singleton"));
         }
         let singleton = self.ensure_singleton();

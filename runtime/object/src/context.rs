@@ -10,6 +10,8 @@ use std::rc::Rc;
 pub struct Nesting {
     pub class: Class,
     pub outer: Option<&'static Nesting>,
+    /// Put here by `instance_eval`, which shows the class's constants but not its variables.
+    pub only_for_constants: bool,
 }
 
 /// The fixed facts about a method, class body or file.
@@ -20,19 +22,21 @@ pub struct Site {
     pub label: &'static str,
     /// `None` at the top level.
     pub nesting: Option<&'static Nesting>,
+    /// For an evaluated string, the file and line of the code whose scope it has.
+    pub host: Option<(&'static str, u32)>,
 }
 
 impl Site {
     pub(crate) fn top_level(file: &'static str, label: &'static str) -> &'static Self {
-        Self { file, label, nesting: None }.keep()
+        Self { file, label, nesting: None, host: None }.keep()
     }
 
     pub(crate) fn keep(self) -> &'static Self {
         crate::heap::keep_unscanned(self)
     }
 
-    pub(crate) fn nested(&self, class: Class) -> Option<&'static Nesting> {
-        Some(Box::leak(Box::new(Nesting { class, outer: self.nesting })))
+    pub(crate) fn nested(&self, class: Class, only_for_constants: bool) -> Option<&'static Nesting> {
+        Some(Box::leak(Box::new(Nesting { class, outer: self.nesting, only_for_constants })))
     }
 
     /// `Module.nesting`
@@ -48,8 +52,7 @@ impl Site {
     pub(crate) fn with_class_replaced(&'static self, original: Class, copy: Class) -> &'static Self {
         match self.nesting {
             Some(nesting) if nesting.class == original => {
-                Self { nesting: Some(Box::leak(Box::new(Nesting { class: copy, outer: nesting.outer }))), ..*self }
-                    .keep()
+                Self { nesting: Some(Box::leak(Box::new(Nesting { class: copy, ..*nesting }))), ..*self }.keep()
             }
             _ => self,
         }
@@ -57,7 +60,7 @@ impl Site {
 }
 
 static NOWHERE: crate::heap::Local<Site> =
-    crate::heap::Local::new(Site { file: "(tu2rs)", label: "<main>", nesting: None });
+    crate::heap::Local::new(Site { file: "(tu2rs)", label: "<main>", nesting: None, host: None });
 
 /// Where `def` puts a method.
 #[derive(Clone, Copy)]
@@ -96,6 +99,8 @@ pub(crate) struct Context {
     pub catches_return: bool,
     pub last_match: Cell<Value>,
     pub last_line: Cell<Value>,
+    /// One of its blocks is the body of a thread or fiber, which has a `$~` and `$_` of its own.
+    has_branches: Cell<bool>,
     /// What the block of `define_method` was given, where a bare `super` passes that on.
     pub arguments: Cell<Value>,
 }
@@ -111,6 +116,7 @@ impl Context {
             visibility: Cell::new(DefaultVisibility::Plain(Visibility::Public)),
             last_match: Cell::new(NIL),
             last_line: Cell::new(NIL),
+            has_branches: Cell::new(false),
             arguments: Cell::new(NIL),
         }
     }
@@ -130,6 +136,7 @@ impl Context {
             catches_return: _,
             last_match,
             last_line,
+            has_branches: _,
             arguments,
         } = self;
         [*block, last_match.get(), last_line.get(), arguments.get()].into_iter().for_each(|value| visit(value.bits()));
@@ -139,9 +146,27 @@ impl Context {
         }
     }
 
+    fn outermost(&self) -> &Self {
+        self.outward().last().unwrap_or(self)
+    }
+
     /// The one that holds `$~` and `$_`.
     pub(crate) fn home(&self) -> &Self {
-        self.outward().last().unwrap_or(self)
+        let home = self.outermost();
+        if !home.has_branches.get() {
+            return home;
+        }
+        let hidden = stack::frames().filter(|frame| frame.role == Role::Hidden);
+        let mut contexts = hidden.filter_map(|frame| frame.context.get());
+        contexts.find(|branch| std::ptr::eq(branch.outermost(), home)).map_or(home, |branch| branch)
+    }
+
+    /// Runs `body` with a `$~` and `$_` of its own for the code that shares this context.
+    pub(crate) fn branch(self: &Rc<Self>, body: impl FnOnce() -> Result) -> Result {
+        self.outermost().has_branches.set(true);
+        let frame = Frame::new(Role::Hidden, NIL, NIL, false);
+        frame.context.get_or_init(|| Rc::new(Self::new(Some(self.clone()), None)));
+        frame.run(body)
     }
 
     /// The one that holds the definee and the default visibility.
@@ -226,14 +251,24 @@ pub fn ruby_location() -> Option<(&'static str, u32)> {
     stack::frames().find_map(|frame| Some((frame.site?.file, frame.line.get())))
 }
 
+/// Whose `$~` a match sets. A built-in library keeps its matches to itself, unless it has passed its
+/// caller's block on to the method that matches.
+#[inline]
+fn matching_frame() -> &'static Frame {
+    let block = stack::current().block;
+    let is_library =
+        |frame: &Frame| frame.method.is_some_and(|it| it.is_late) && (block.is_nil() || frame.block != block);
+    stack::frames().find(|frame| frame.site.is_some() || is_library(frame)).unwrap_or_else(stack::current)
+}
+
 /// `$~` of the innermost Ruby code, which for a core method is its caller.
 #[inline]
 pub fn last_match() -> Value {
-    ruby_frame().existing_context().map_or(NIL, |context| context.home().last_match.get())
+    matching_frame().existing_context().map_or(NIL, |context| context.home().last_match.get())
 }
 
 pub fn set_last_match(value: Value) {
-    let frame = ruby_frame();
+    let frame = matching_frame();
     if !value.is_nil() || frame.existing_context().is_some() {
         frame.context().home().last_match.set(value);
     }

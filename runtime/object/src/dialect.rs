@@ -76,8 +76,16 @@ differences! {
         ranges_may_lack_an_end: since(V2_6),
         /// A key may be added to a Hash inside its `each`, which does not visit that key.
         hashes_grow_while_iterated: before(V1_9),
-        /// nil, Symbols and numbers may have instance variables.
+        /// nil, Symbols and numbers may have instance variables, and no number is frozen.
         immediates_hold_variables: before(V2_0),
+        /// Each Float is an object of its own, so that equal ones are not the same one.
+        boxes_floats: before(V2_0),
+        /// A Hash's order follows the hash codes of its keys.
+        hashes_follow_codes: before(V1_9),
+        /// The interpreter makes its own errors by calling `new`.
+        errors_are_made_by_new: before(V2_1),
+        /// An autoload calls the `require` that the program may have redefined.
+        autoload_calls_require: since(V3_1),
     }
 }
 

@@ -73,7 +73,7 @@ fn is_refined(name: Name) -> bool {
 }
 
 /// Ruby code sees refinements, and so do `send` and `&:name`. A built-in's own calls do not.
-fn refined_method(this: Value, name: Name) -> Option<&'static Method> {
+pub(crate) fn refined_method(this: Value, name: Name) -> Option<&'static Method> {
     let find = REFINEMENTS.get().filter(|_| is_refined(name))?;
     (stack::current().site.is_some() || !matches!(name, Name::Literal(_))).then(|| find(this, name.symbol()))?
 }

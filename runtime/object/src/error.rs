@@ -48,7 +48,7 @@ macro_rules! constructors {
 constructors!(argument_error type_error runtime_error range_error index_error io_error);
 
 impl Error {
-    /// Raises a new exception of `class` here, without calling its `initialize`.
+    /// Raises a new exception of `class` here, without calling a built-in `initialize`.
     #[cold]
     pub fn new(class: Class, message: impl Into<String>) -> Self {
         Self::from_text(class, message.into())
@@ -68,7 +68,22 @@ impl Error {
             ) => RString::binary(message),
             _ => RString::new(message),
         };
-        Self::with_message(class, text.value())
+        Self::through_overrides(class, text.value()).unwrap_or_else(|| Self::with_message(class, text.value()))
+    }
+
+    /// Ruby's own errors pass through an `initialize`, and once through a `new`, that the program has defined.
+    fn through_overrides(class: Class, message: Value) -> Option<Self> {
+        if class.inherits(classes::name_error()) || class == classes::system_stack_error() {
+            return None;
+        }
+        let made = if crate::dialect().errors_are_made_by_new && class.value().overrides("new") {
+            class.value().send("new", message)
+        } else {
+            class.find_method("initialize").filter(|method| !method.is_builtin())?;
+            let exception = Value::new_object(class);
+            exception.send("initialize", message).and(Ok(exception))
+        };
+        Some(made.map_or_else(|error| error, Self::raise))
     }
 
     /// Like `new`, for a class named by its path, such as `"Math::DomainError"`.

@@ -85,16 +85,19 @@ pub(crate) fn missing_method(class: Class, name: Symbol, skip: usize) -> Option<
     let mut position = 0;
     class.search_ancestors(|ancestor| {
         position += 1;
-        let visibility = match ancestor.attached() {
-            _ if position <= skip => return None,
-            Some(attached) if ruby_has(attached.as_class()?, ".", name) => Visibility::Public,
-            None if ruby_has(ancestor, "#", name) => Visibility::Public,
-            None if ruby_has(ancestor, "-", name) => Visibility::Private,
-            _ => return None,
-        };
-        let is_removed = REMOVED.borrow().contains(&(ancestor, name));
-        (!is_removed).then(|| &*Box::leak(Box::new(Method::new(ancestor, name, visibility, Implementation::Gap))))
+        stand_in(ancestor, name).filter(|_| position > skip).map(|method| &*Box::leak(Box::new(method)))
     })
+}
+
+/// What stands for a method that Ruby has in this very class.
+pub(crate) fn stand_in(class: Class, name: Symbol) -> Option<Method> {
+    let visibility = match class.attached() {
+        Some(attached) if ruby_has(attached.as_class()?, ".", name) => Visibility::Public,
+        None if ruby_has(class, "#", name) => Visibility::Public,
+        None if ruby_has(class, "-", name) => Visibility::Private,
+        _ => return None,
+    };
+    (!REMOVED.borrow().contains(&(class, name))).then(|| Method::new(class, name, visibility, Implementation::Gap))
 }
 
 pub(crate) fn note_removal(class: Class, name: Symbol) {

@@ -2,13 +2,17 @@
 
 mod key;
 mod table;
+mod unfixed_order;
 
 pub use key::{hash_bytes, mix_hashes};
+pub(crate) use unfixed_order::note_varying_code;
+pub use unfixed_order::take_unfixed_walk;
 
 use crate::heap::{self, Body};
 use crate::{Class, NIL, Result, Value, classes, runtime_error};
 use std::cell::{Cell, RefCell};
-use table::Table;
+use table::{Bins, Table};
+use unfixed_order::CODE_VARIED;
 
 #[derive(Default)]
 pub(crate) struct HashData {
@@ -48,6 +52,8 @@ pub struct Pairs {
     position: usize,
     /// Keys added since it began lie from here on.
     end: usize,
+    /// The positions yet to visit, where they are not in the order of insertion.
+    by_bin: Option<std::vec::IntoIter<usize>>,
 }
 
 impl Iterator for Pairs {
@@ -55,6 +61,10 @@ impl Iterator for Pairs {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
+        if let Some(positions) = &mut self.by_bin {
+            let table = self.hash.data().table.borrow();
+            return positions.filter(|&at| at < table.end()).map(|at| table.pair(at)).find(|pair| pair.0.is_given());
+        }
         let (position, pair) =
             self.hash.data().table.borrow().next_from(self.position).filter(|next| next.0 < self.end)?;
         self.position = position + 1;
@@ -98,7 +108,11 @@ impl RHash {
 
     /// Takes over the pairs and the comparison of `other`.
     pub fn replace_pairs(self, other: Self) {
-        let table = other.data().table.borrow().clone();
+        let theirs = other.data().table.borrow();
+        let mut bins = self.data().table.borrow().bins;
+        bins.vary = false;
+        let table = if theirs.follows_bins() { theirs.refiled(bins) } else { theirs.clone() };
+        drop(theirs);
         self.data().table.replace(table);
         self.data().by_identity.set(other.compares_by_identity());
     }
@@ -194,7 +208,10 @@ impl RHash {
     }
 
     fn store(self, mut key: Value, value: Value) -> Result<()> {
+        let outer_code_varied = CODE_VARIED.replace(false);
         let code = self.hash_of(key)?;
+        let varies = CODE_VARIED.get();
+        CODE_VARIED.set(varies || outer_code_varied);
         if let Some(position) = self.position(key, code)? {
             self.data().table.borrow_mut().set_value(position, value);
             return Ok(());
@@ -209,7 +226,15 @@ impl RHash {
         {
             key = text.copy().value().freeze();
         }
-        self.data().table.borrow_mut().push(code, key, value, self.is_being_iterated());
+        let mut table = self.data().table.borrow_mut();
+        if crate::dialect().hashes_follow_codes {
+            let varies = varies || key.as_symbol().is_some() || self.compares_by_identity();
+            table.bins.vary = varies || (table.bins.vary && table.len() > 0);
+            if !self.is_being_iterated() {
+                table.make_room_in_bins();
+            }
+        }
+        table.push(code, key, value, self.is_being_iterated());
         std::hint::black_box(self);
         Ok(())
     }
@@ -224,30 +249,51 @@ impl RHash {
 
     /// Removes the first pair.
     pub fn shift(self) -> Option<(Value, Value)> {
+        self.note_walk();
         let mut table = self.data().table.borrow_mut();
-        let (position, _) = table.next_from(0)?;
+        let position = if table.follows_bins() { table.first_by_bin()? } else { table.next_from(0)?.0 };
         Some(table.remove(position))
     }
 
     pub fn clear(self) {
-        self.data().table.take();
+        let bins = self.data().table.take().bins;
+        self.data().table.borrow_mut().bins = bins;
+    }
+
+    #[inline]
+    fn note_walk(self) {
+        if self.data().table.borrow().bins.vary && self.len() > 1 {
+            unfixed_order::note_walk();
+        }
     }
 
     pub fn pairs(self) -> Pairs {
         self.data().iterations.update(|count| count + 1);
-        Pairs { hash: self, position: 0, end: self.data().table.borrow().end() }
+        self.note_walk();
+        let table = self.data().table.borrow();
+        let by_bin = table.follows_bins().then(|| table.positions_by_bin().into_iter());
+        Pairs { hash: self, position: 0, end: table.end(), by_bin }
+    }
+
+    /// One part of each pair, in order.
+    #[inline]
+    fn listed<T>(self, part: impl Fn((Value, Value)) -> T) -> Vec<T> {
+        if crate::dialect().hashes_follow_codes {
+            return self.pairs().map(part).collect();
+        }
+        self.data().table.borrow().pairs().map(part).collect()
     }
 
     pub fn to_vec(self) -> Vec<(Value, Value)> {
-        self.data().table.borrow().pairs().collect()
+        self.listed(|pair| pair)
     }
 
     pub fn keys(self) -> Vec<Value> {
-        self.data().table.borrow().pairs().map(|pair| pair.0).collect()
+        self.listed(|pair| pair.0)
     }
 
     pub fn values(self) -> Vec<Value> {
-        self.data().table.borrow().pairs().map(|pair| pair.1).collect()
+        self.listed(|pair| pair.1)
     }
 
     pub fn is_being_iterated(self) -> bool {
@@ -258,6 +304,7 @@ impl RHash {
     pub fn rehash(self) -> Result<()> {
         let fresh = Self::new();
         fresh.data().by_identity.set(self.compares_by_identity());
+        fresh.data().table.borrow_mut().bins = Bins::fitting(self.len());
         self.to_vec().into_iter().try_for_each(|(key, value)| fresh.store(key, value))?;
         self.data().table.swap(&fresh.data().table);
         Ok(())

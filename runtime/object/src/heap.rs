@@ -15,8 +15,10 @@ mod weak;
 
 pub(crate) use allocator::is_tracking as is_rubys_thread;
 pub(crate) use arena::address_space;
+pub use collector::{
+    HeapCounts, collect_garbage, collection_count, heap_counts, live_objects, note_freed_memory, set_collection_enabled,
+};
 pub(crate) use collector::{Marker, add_pressure, set_stress};
-pub use collector::{collect_garbage, collection_count, live_objects, note_freed_memory, set_collection_enabled};
 pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};
 pub use statics::Global;
 pub(crate) use statics::Local;

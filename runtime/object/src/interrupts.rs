@@ -1,7 +1,7 @@
 //! Interrupting Ruby code from a signal handler or from another OS thread.
 
 pub use crate::stack::{take_signal, watch_signal};
-use crate::{Global, Result};
+use crate::{Global, Result, Value};
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -32,6 +32,17 @@ pub(crate) fn deliver() -> Result<()> {
     let handlers = HANDLERS.borrow().clone();
     // If one raises, the later ones still get their turn at the next check.
     handlers.iter().try_for_each(|handler| handler()).inspect_err(|_| request())
+}
+
+static RUNNING_THREAD: Global<Cell<Value>> = Global::new(Cell::default);
+
+/// The Thread whose turn it is, or nil for the main one.
+pub fn running_thread() -> Value {
+    RUNNING_THREAD.get()
+}
+
+pub fn set_running_thread(thread: Value) {
+    RUNNING_THREAD.set(thread);
 }
 
 /// Sets what [`let_others_run`] does.

@@ -87,8 +87,10 @@ pub use gap::{fatal_error, pending_gap, take_gap, unsupported};
 pub use globals::{
     alias_global, define_global, global, global_names, hook_global, is_global_defined, read_only, set_global,
 };
-pub use hash::{Pairs, RHash, hash_bytes, mix_hashes};
-pub use heap::{Global, Weak, collect_garbage, collection_count, live_objects, set_collection_enabled};
+pub use hash::{Pairs, RHash, hash_bytes, mix_hashes, take_unfixed_walk};
+pub use heap::{
+    Global, HeapCounts, Weak, collect_garbage, collection_count, heap_counts, live_objects, set_collection_enabled,
+};
 pub use language::{block_break, call_super, call_super_with};
 pub use load_guard::{guard_loading, set_load_guard};
 pub use method::{Builtin, Code, Definition, Implementation, Method, Visibility};
@@ -104,7 +106,7 @@ pub use string::{RString, Scan};
 pub use symbol::{IntoName, Name, Symbol, sym};
 pub use tu2rs_version::{self as version, Era, Version};
 pub use value::{FALSE, NIL, TRUE, UNSET, Value};
-pub use warning::{warn, warn_verbose};
+pub use warning::{warn, warn_deprecated, warn_verbose};
 pub use watcher::{TracedCall, Watcher, trace_calls, watch};
 
 /// The exit status of a run that tu2rs itself could not complete.
@@ -122,6 +124,7 @@ pub fn start(ruby: Version, define: impl FnOnce(), program: impl FnOnce() -> u8)
         symbol::reserve_symbols();
         classes::define();
         define();
+        method::CORE_IS_DEFINED.set(true);
         gap::record_panics();
         if std::env::var_os("TU2RS_GC_STRESS").is_some() {
             heap::set_stress();

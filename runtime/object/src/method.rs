@@ -135,6 +135,8 @@ pub enum Implementation {
     Gap,
 }
 
+pub(crate) static CORE_IS_DEFINED: crate::heap::Local<Cell<bool>> = crate::heap::Local::new(Cell::new(false));
+
 #[derive(Clone, Copy)]
 pub struct Method {
     pub name: Symbol,
@@ -146,6 +148,8 @@ pub struct Method {
     pub visibility: Visibility,
     pub implementation: Implementation,
     pub frameless: bool,
+    /// Made after the core classes were, as a built-in library's methods are.
+    pub is_late: bool,
     /// How often `defined_in` came earlier in the ancestors, where a module appears twice.
     pub repeats: u8,
     pub site: Option<&'static Site>,
@@ -163,6 +167,7 @@ impl Method {
             visibility,
             implementation,
             frameless: false,
+            is_late: CORE_IS_DEFINED.get(),
             repeats: 0,
             site: None,
             later: None,
@@ -222,6 +227,30 @@ impl Method {
             Implementation::Reader(name) => name.value().bits(),
             Implementation::Writer(name) => name.value().bits() + 1,
             _ => self.original_name.value().bits() + 2,
+        }
+    }
+
+    /// Its parameters, if it was written in Ruby.
+    pub fn written_signature(&self) -> Option<&'static Signature> {
+        match self.implementation {
+            Implementation::Ruby(definition) => Some(definition.signature),
+            Implementation::Proc(proc) => proc.signature(),
+            _ => None,
+        }
+    }
+
+    /// `Method#arity`
+    pub fn arity(&self) -> i64 {
+        match (self.written_signature(), self.implementation) {
+            (Some(signature), Implementation::Proc(proc)) if signature.is_absent => proc.arity(),
+            (Some(signature), _) => signature.arity(true),
+            (_, Implementation::Builtin(builtin)) if builtin.arity().most == Some(builtin.arity().least) => {
+                builtin.arity().least.into()
+            }
+            (_, Implementation::Proc(proc)) => proc.arity(),
+            (_, Implementation::Reader(_)) => 0,
+            (_, Implementation::Writer(_)) => 1,
+            _ => -1,
         }
     }
 

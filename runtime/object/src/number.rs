@@ -26,7 +26,7 @@ impl Value {
     pub fn big_integer(number: BigInt) -> Self {
         match number.to_i64().filter(|small| small.checked_mul(2).is_some()) {
             Some(small) => Self::integer(small),
-            None => heap::allocate(classes::big_integer(), Body::Big(Rc::new(number))).freeze(),
+            None => heap::allocate(classes::big_integer(), Body::Big(Rc::new(number))).freeze_number(),
         }
     }
 
@@ -60,7 +60,9 @@ impl Value {
     #[inline(always)]
     pub fn float(number: f64) -> Self {
         let bits = number.to_bits();
-        if matches!((bits >> 60) & 7, 3 | 4) && bits != 0x3000_0000_0000_0000 {
+        if crate::dialect().boxes_floats {
+            Self::boxed_float(number)
+        } else if matches!((bits >> 60) & 7, 3 | 4) && bits != 0x3000_0000_0000_0000 {
             Self::from_bits((bits.rotate_left(3) as usize & !3) | 2)
         } else if bits == 0 {
             Self::from_bits(POSITIVE_ZERO)
@@ -71,7 +73,12 @@ impl Value {
 
     #[inline(never)]
     fn boxed_float(number: f64) -> Self {
-        heap::allocate(classes::float(), Body::Float(number)).freeze()
+        heap::allocate(classes::float(), Body::Float(number)).freeze_number()
+    }
+
+    /// Freezes a new Numeric, in a Ruby whose numbers are frozen.
+    pub fn freeze_number(self) -> Self {
+        if crate::dialect().immediates_hold_variables { self } else { self.freeze() }
     }
 
     #[inline(always)]

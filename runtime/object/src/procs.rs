@@ -11,7 +11,7 @@ use crate::context::{Context, Site};
 use crate::heap::{self, Body};
 use crate::signature::Signature;
 use crate::stack::{self};
-use crate::{Class, NIL, Result, Symbol, Value, classes, type_error};
+use crate::{Class, Method, NIL, Result, Symbol, Value, classes, type_error};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -56,6 +56,8 @@ enum ProcCode {
     /// Like `Native`, but `block()` stays that of the method that made it.
     Borrowed(Value, Rc<SliceFn>),
     Symbol(Symbol),
+    /// From `Method#to_proc`, with the receiver.
+    Method(Rc<(&'static Method, Value)>),
 }
 
 #[derive(Clone)]
@@ -99,6 +101,7 @@ impl ProcCode {
             Self::Ruby(_, Closure::Slice(code)) | Self::Native(_, code) | Self::Borrowed(_, code) => {
                 Rc::as_ptr(code).addr()
             }
+            Self::Method(bound) => return Rc::as_ptr(bound).addr(),
             Self::Symbol(symbol) => return symbol.value().bits(),
         };
         // A closure that captures nothing lies just past its allocation.
@@ -125,7 +128,8 @@ impl Value {
             return Ok(Some(Proc::from_symbol(symbol)));
         }
         let class = self.class();
-        match self.try_send("to_proc", ())? {
+        let refined = crate::dispatch::refined_method(self, "to_proc".into());
+        match refined.map_or_else(|| self.try_send("to_proc", ()), |it| it.invoke(self, &[], false, NIL).map(Some))? {
             Some(proc) if proc.as_proc().is_some() => Ok(proc.as_proc()),
             Some(other) if !other.is_nil() => {
                 Err(type_error(format!("can't convert {class} to Proc ({class}#to_proc gives {})", other.class())))
@@ -184,6 +188,18 @@ impl Proc {
         Self::make(ProcCode::Symbol(symbol), |data| data.is_lambda = true)
     }
 
+    pub fn from_method(method: &'static Method, receiver: Value) -> Self {
+        Self::make(ProcCode::Method(Rc::new((method, receiver))), |data| data.is_lambda = true)
+    }
+
+    /// The method and receiver that it was made from.
+    pub fn method(self) -> Option<(&'static Method, Value)> {
+        match &self.data().code {
+            ProcCode::Method(bound) => Some(**bound),
+            _ => None,
+        }
+    }
+
     /// The same code in a new object.
     pub fn copy(self, class: Class, is_lambda: bool) -> Self {
         let data = ProcData { is_lambda, in_call: Cell::new(false), reified: Cell::new(true), ..self.data().clone() };
@@ -223,7 +239,7 @@ impl Proc {
     pub fn signature(self) -> Option<&'static Signature> {
         match self.data().code {
             ProcCode::Ruby(signature, _) => Some(signature),
-            _ => None,
+            _ => self.method()?.0.written_signature(),
         }
     }
 
@@ -241,11 +257,15 @@ impl Proc {
             ProcCode::Native(arity, _) => arity,
             ProcCode::Borrowed(..) => -1,
             ProcCode::Symbol(_) => -2,
+            ProcCode::Method(ref bound) => bound.0.arity(),
         }
     }
 
     pub fn source_location(self) -> Option<(&'static str, u32)> {
-        Some((self.data().site?.file, self.data().line))
+        match self.method() {
+            Some((method, _)) => method.source_location(),
+            None => Some((self.data().site?.file, self.data().line)),
+        }
     }
 
     /// Equal for a proc and its copies.

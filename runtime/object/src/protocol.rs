@@ -43,6 +43,9 @@ impl Value {
     }
 
     pub fn object_id(self) -> Self {
+        if self.as_small().is_none() {
+            crate::hash::note_varying_code();
+        }
         let Some(object) = self.object() else {
             return match self {
                 crate::NIL => 8.into(),

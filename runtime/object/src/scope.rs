@@ -79,7 +79,7 @@ impl Scope {
     /// The body of `class`, inside the running code.
     pub(crate) fn class_body(class: Class, label: &'static str) -> Self {
         let frame = stack::current();
-        let site = Site { file: frame.site().file, label, nesting: frame.site().nested(class) }.keep();
+        let site = Site { label, nesting: frame.site().nested(class, false), ..*frame.site() }.keep();
         let mut context = Context::new(None, Some(Definee::Class(class)));
         if class.is_singleton() {
             // `return` and `yield` in `class << object` belong to the method around it.
@@ -100,9 +100,18 @@ impl Scope {
         self.site
     }
 
+    /// How many blocks deep it is within its method, class body or file.
+    pub fn depth(&self) -> u8 {
+        self.depth
+    }
+
     /// The same scope, as if written in `file`.
     pub fn in_file(self, file: &'static str) -> Self {
-        if file == self.site.file { self } else { Self { site: Site { file, ..*self.site }.keep(), ..self } }
+        if file == self.site.file {
+            return self;
+        }
+        let host = self.site.host.or(Some((self.site.file, self.line)));
+        Self { site: Site { file, host, ..*self.site }.keep(), ..self }
     }
 
     /// The scope of `class.class_eval(string)` called here.
@@ -114,14 +123,15 @@ impl Scope {
     pub fn in_instance(mut self, object: Value) -> Self {
         if !object.is_immediate() && object.as_class().is_none() {
             // The constants of the object's class come before those around the caller.
-            self.site = Site { nesting: self.site.nested(object.class()), ..*self.site }.keep();
+            self.site = Site { nesting: self.site.nested(object.class(), true), ..*self.site }.keep();
         }
         let class = if object.is_immediate() { Some(object.class()) } else { object.singleton_class().ok() };
         self.reopened(object, class, Definee::SingletonOf(object))
     }
 
     fn reopened(self, this: Value, class: Option<Class>, definee: Definee) -> Self {
-        let site = class.map_or(self.site, |class| Site { nesting: self.site.nested(class), ..*self.site }.keep());
+        let nested = |class| self.site.nested(class, matches!(definee, Definee::SingletonOf(_)));
+        let site = class.map_or(self.site, |class| Site { nesting: nested(class), ..*self.site }.keep());
         Self {
             this,
             site,
@@ -141,7 +151,11 @@ impl Scope {
         let context = if self.owns_context {
             self.context.clone()
         } else {
-            Rc::new(Context::new(Some(self.context.clone()), None))
+            // It starts with the default visibility around it, and a change ends with it.
+            let defining = self.context.defining();
+            let context = Context::new(Some(self.context.clone()), defining.definee);
+            context.visibility.set(defining.visibility.get());
+            Rc::new(context)
         };
         frame.context.get_or_init(|| context);
         frame.block_depth = self.depth;

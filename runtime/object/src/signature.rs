@@ -123,14 +123,17 @@ impl Signature {
     pub fn arity(&self, strict: bool) -> i64 {
         let needs_keywords = self.count(ParameterKind::RequiredKeyword) > 0;
         let least = (self.required + usize::from(needs_keywords)) as i64;
-        let open = self.has_rest
-            || (self.optional > 0 && (strict || self.required > 0))
-            || (strict && self.has_keywords && !needs_keywords);
+        let open = self.has_rest || (strict && (self.optional > 0 || (self.has_keywords && !needs_keywords)));
         match open {
             true if needs_keywords => -least - i64::from(self.required == 0 || self.has_rest || self.optional > 0),
             true => -least - 1,
             false => least,
         }
+    }
+
+    /// Whether, as a block, it spreads a lone Array over its parameters.
+    pub(crate) fn spreads(&self) -> bool {
+        self.spreads
     }
 
     #[inline(always)]

@@ -13,6 +13,12 @@ pub fn warn_verbose(message: &str) -> Result<()> {
     if global("$VERBOSE")?.is_truthy() { warn(message) } else { Ok(()) }
 }
 
+/// Like [`warn`], but only when `Warning[:deprecated]` is on.
+pub fn warn_deprecated(message: &str) -> Result<()> {
+    let is_on = crate::constant_path("Warning")?.send("[]", crate::sym("deprecated"))?.is_truthy();
+    if is_on { warn(message) } else { Ok(()) }
+}
+
 pub(crate) fn warn_at(file: &str, line: u32, message: &str) -> Result<()> {
     if global("$VERBOSE")?.is_nil() {
         return Ok(());

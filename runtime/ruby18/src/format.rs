@@ -82,14 +82,38 @@ impl Directive<'_> {
                 _ => is_negative = value.is_integer() && value.less_than(0)?.is_truthy(),
             }
         }
-        let template = RString::new([b"%", self.layout, &[self.letter]].concat());
-        let mut text = format(template, &self.values)?.to_vec();
-        let is_filled =
-            self.layout.contains(&b'.') || self.layout.iter().find(|byte| byte.is_ascii_digit()) == Some(&b'0');
-        if let Some(dots) = text.windows(2).position(|pair| pair == b"..").filter(|_| is_negative && is_filled) {
+        let has_precision = self.layout.contains(&b'.');
+        let is_zero_filled = self.layout.iter().find(|byte| byte.is_ascii_digit()) == Some(&b'0') && !has_precision;
+        let is_integer = b"diuoxXbB".contains(&self.letter);
+        let mut layout = self.layout.to_vec();
+        layout.retain(|&flag| !(flag == b'-' && is_zero_filled && is_integer));
+        let is_signed = layout.iter().any(|flag| b"+ ".contains(flag));
+        if let Some(number) = self.values.get(subject).and_then(|value| value.as_small())
+            && is_negative
+            && self.letter == b'u'
+            && !is_signed
+        {
+            let dots = if is_zero_filled || has_precision { "" } else { ".." };
+            (self.values[subject], self.letter) = (format!("{dots}{}", number as u64).into(), b's');
+            layout.truncate(layout.iter().position(|&byte| byte == b'.').unwrap_or(layout.len()));
+        }
+        let apply =
+            |layout: &[u8]| Ok(format(RString::new([b"%", layout, &[self.letter]].concat()), &self.values)?.to_vec());
+        let mut text = apply(&layout)?;
+        if let Some(dots) = text.windows(2).position(|pair| pair == b"..")
+            && is_negative
+            && (is_zero_filled || has_precision)
+        {
             // The endless digits of a negative number fill the field, with no dots before them.
             let digit = text[dots + 2];
             text[dots..dots + 2].fill(digit);
+            let wanted = layout.rsplit(|byte| !byte.is_ascii_digit()).next().and_then(|it| str::from_utf8(it).ok());
+            let counted = if has_precision { text[dots..].trim_ascii_end().len() } else { text.len() };
+            let spare = counted.saturating_sub(wanted.and_then(|digits| digits.parse().ok()).unwrap_or(0));
+            text.drain(dots..dots + if layout.contains(&b'*') { 0 } else { spare.min(2) });
+        }
+        if layout == b"#" && text == b"0" && b"xXbB".contains(&self.letter) {
+            text = vec![b'0', self.letter, b'0'];
         }
         if b"fgeGE".contains(&self.letter) && text.iter().any(|byte| b"IN".contains(byte)) {
             if self.letter.is_ascii_lowercase() { text.make_ascii_lowercase() } else { text.make_ascii_uppercase() }

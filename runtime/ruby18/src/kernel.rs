@@ -15,10 +15,7 @@ pub fn define() {
         .def0("to_a", |this| Ok(language::array(this)))
         .def1("=~", |_, _| Ok(FALSE))
         .def0("tap", |this| yield_(this).and(Ok(this)))
-        .def0("frozen?", |this| ok(this.is_frozen() && !is_special(this)))
-        .def0("taint", |this| set_taint(this, true))
-        .def0("untaint", |this| set_taint(this, false))
-        .def0("tainted?", |this| ok(!this.is_immediate() && this.ivar("tainted").is_truthy()))
+        .def0("frozen?", |this| ok(this.is_frozen() && !this.is_immediate()))
         .wrap("inspect", 0, inspect)
         .wrap("object_id __id__", 0, object_id)
         .diverge("dup clone", 0, copy)
@@ -38,9 +35,9 @@ pub fn define() {
             .diverge("throw", 1..=2, throw)
             .diverge("loop", 0, |this, args, later| required_block().and_then(|_| later.run(this, args)))
             .diverge("Integer", 1, |this, args, later| if args[0].is_nil() { ok(0) } else { later.run(this, args) })
+            .diverge("Float", 1, float)
             .diverge("rand", 0..=1, rand)
             .narrow("caller", 0..=1)
-            .narrow("Float", 1)
     });
     for (class, name) in
         [(classes::nil_class(), ""), (classes::true_class(), "true"), (classes::false_class(), "false")]
@@ -59,18 +56,6 @@ pub fn show_in_backtraces(class: Class, name: &'static str) {
 
 fn deprecated(warning: &str, result: Value) -> Result {
     warn(warning).and(Ok(result))
-}
-
-/// Frozen in the runtime, though never in Ruby 1.8.
-fn is_special(value: Value) -> bool {
-    value.is_immediate() || value.is_float() || value.is_integer()
-}
-
-fn set_taint(this: Value, tainted: bool) -> Result {
-    if !is_special(this) && this.ivar("tainted").is_truthy() != tainted {
-        this.set_ivar("tainted", tainted)?;
-    }
-    Ok(this)
 }
 
 fn inspect(this: Value, args: &[Value], later: Builtin) -> Result {
@@ -133,9 +118,20 @@ fn throw(this: Value, args: &[Value], later: Builtin) -> Result {
     }
 }
 
+/// There are no hexadecimal Floats.
+fn float(this: Value, args: &[Value], later: Builtin) -> Result {
+    if args[0].as_string().is_some_and(|text| text.bytes().iter().any(|byte| matches!(byte, b'x' | b'X'))) {
+        return Err(argument_error(format!("invalid value for Float(): {}", args[0].inspect()?)));
+    }
+    later.run(this, args)
+}
+
 fn rand(this: Value, args: &[Value], later: Builtin) -> Result {
     match args.first().filter(|limit| limit.as_range().is_some()) {
         Some(range) => Err(range.no_conversion("Integer")),
+        None if args.first().is_some_and(|limit| limit.is_plain() && !limit.is_a(classes::numeric())) => {
+            later.run(this, &[classes::kernel().value().send("Integer", args[0])?])
+        }
         None => later.run(this, args),
     }
 }

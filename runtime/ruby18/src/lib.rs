@@ -12,7 +12,9 @@ mod errors;
 mod exception;
 mod float;
 mod format;
+mod frozen;
 mod hash;
+mod hash_codes;
 mod hierarchy;
 mod integer;
 mod io;
@@ -28,9 +30,10 @@ mod roster;
 mod string;
 mod structure;
 mod symbol;
+mod taint;
 mod thread;
 mod time;
-mod tracing;
+
 mod variables;
 
 use tu2rs_object::overlay::replace;
@@ -63,7 +66,9 @@ pub fn define() {
     time::define();
     io::define();
     thread::define();
-    tracing::define();
+    hash_codes::define();
+    frozen::define();
+    taint::define();
     roster.retire_the_rest();
     library::offer();
 }

@@ -21,8 +21,9 @@ pub fn define() {
         encoding: |options| kcode_in(options).unwrap_or_else(Kcode::current).encoding(),
         respell: |source, options, encoding| match options & LATER_SYNTAX {
             0 => syntax::respell(source, encoding != Encoding::BINARY),
-            _ => source.to_vec(),
+            _ => Ok(source.to_vec()),
         },
+        width: |options, first| kcode_in(options).unwrap_or_else(Kcode::current).width(first),
     });
     classes::regexp()
         .wrap("initialize", 1..=3, initialize)

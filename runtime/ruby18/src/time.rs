@@ -23,13 +23,13 @@ pub fn define() {
         .wrap("initialize", .., |this, args, later| later.run(this, args).and_then(|_| drop_nanoseconds(this)))
         .narrow("localtime getlocal", 0)
         .metaclass()
-        .diverge("new", .., |this, args, later| {
-            if this.to_class()?.find_method("initialize").is_some_and(Method::is_builtin) {
+        .diverge("new now", .., |this, args, _| {
+            let time = this.to_class()?.allocate()?;
+            if !time.overrides("initialize") {
                 Arity::from(0).check(args.len())?;
             }
-            later.run(this, args)
+            time.send_with("initialize", args, block()).and(Ok(time))
         })
-        .diverge("now", .., |this, args, _| this.send_with(Symbol::literal("new"), args, block()))
         .diverge("at", 1..=2, at)
         .diverge("gm utc local mktime", 1..=10, from_fields)
         .def0("times", |_| constant_path("Process")?.send("times", ()));

@@ -5,12 +5,14 @@
 //! and `analysis`.
 
 mod analysis;
+mod block_bindings;
 mod captures;
 mod diagnostic;
 mod eras;
 mod grammar;
 mod limits;
 mod lower;
+mod magic;
 mod name;
 mod newer;
 mod parser;
@@ -19,6 +21,7 @@ mod scan;
 mod source;
 pub mod tree;
 
+pub use block_bindings::expose_block_bindings;
 pub use diagnostic::Diagnostic;
 pub use eras::SyntaxUse;
 pub use grammar::Grammar;

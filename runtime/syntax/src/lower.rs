@@ -20,7 +20,6 @@ mod text;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use lib_ruby_parser::source::MagicCommentKind;
 use lib_ruby_parser::{Loc, Node as Ast, ParserResult};
 
 use crate::eras::Uses;
@@ -102,13 +101,10 @@ pub(crate) fn lower(
 /// The comment counts only before the first token.
 fn freezes_strings(source: &Source, parsed: &ParserResult) -> bool {
     let first_token = parsed.ast.as_ref().map_or(usize::MAX, |ast| ast.expression().begin);
-    let comment = parsed
-        .magic_comments
-        .iter()
-        .rfind(|comment| comment.kind == MagicCommentKind::FrozenStringLiteral && comment.key_l.begin < first_token);
-    comment
-        .and_then(|comment| source.bytes().get(span(&comment.value_l)))
-        .is_some_and(|value| value.eq_ignore_ascii_case(b"true"))
+    let comments = parsed.comments.iter().filter(|comment| comment.location.begin < first_token);
+    let texts = comments.filter_map(|comment| source.bytes().get(span(&comment.location)));
+    let mut settings = texts.flat_map(crate::magic::settings).filter(|(name, _)| name == "frozen_string_literal");
+    settings.by_ref().filter_map(|(_, value)| value.parse().ok()).last().unwrap_or(false)
 }
 
 fn span(loc: &Loc) -> Range<usize> {

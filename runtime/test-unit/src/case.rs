@@ -133,6 +133,14 @@ fn state(test: Value) -> Value {
 }
 
 pub fn mark_failed(test: Value) -> Result {
+    if let Some((file, line)) = tu2rs_object::take_unfixed_walk().filter(|_| crate::fatal::is_outermost(test)) {
+        let note = format!(
+            "\nnote: {} walked a Hash at {file}:{line} before it failed. Its order may be the cause: \
+             tu2rs keeps insertion order for keys whose order Ruby 1.8 did not fix.\n",
+            test.send("name", ())?.to_s()?.text()
+        );
+        drop(tu2rs_object::output::write_error(note.as_bytes()));
+    }
     state(test).set_ivar(wording().passed_variable, false)
 }
 

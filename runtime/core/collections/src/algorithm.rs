@@ -2,4 +2,5 @@
 
 pub mod combinatorics;
 pub mod floats;
+pub mod quicksort;
 pub mod sorting;

@@ -1,9 +1,16 @@
 //! Ordering values by `<=>` or by a block: sorting, extremes and binary search.
 
-use crate::algorithm::sorting::{Least, merge_sort};
+use crate::algorithm::quicksort::quicksort;
+use crate::algorithm::sorting::{Compare, Least, merge_sort};
 use crate::elements::pair;
 use std::cmp::Ordering;
-use tu2rs_object::{NIL, Proc, Result, TRUE, Value, argument_error, block, classes, type_error};
+use tu2rs_object::*;
+
+const SORTS_BY_QUICKSORT: Era = version::before(Version::V2_2);
+
+fn sort<T: Copy>(items: &mut [T], compare: Compare<T, Error>) -> Result<()> {
+    if dialect().has(SORTS_BY_QUICKSORT) { quicksort(items, compare) } else { merge_sort(items, compare) }
+}
 
 /// The comparison of a method that takes an optional block.
 #[derive(Clone, Copy)]
@@ -29,7 +36,7 @@ impl Order {
             items.sort_unstable_by_key(|item| item.as_small());
             return Ok(());
         }
-        merge_sort(items, &mut |left, right| self.compare(left, right))
+        sort(items, &mut |left, right| self.compare(left, right))
     }
 }
 
@@ -47,7 +54,7 @@ impl Keyed {
 }
 
 pub fn sort_by_key(mut items: Vec<Keyed>, order: Order) -> Result<Vec<Value>> {
-    merge_sort(&mut items, &mut |left, right| order.compare(left.key, right.key))?;
+    sort(&mut items, &mut |left, right| order.compare(left.key, right.key))?;
     Ok(items.into_iter().map(|item| item.element).collect())
 }
 

@@ -3,10 +3,12 @@
 
 mod atoms;
 mod class;
+mod collector;
 mod control;
 mod environment;
 mod exception;
 mod exit;
+mod finalizers;
 mod loading;
 mod locations;
 mod method;
@@ -15,6 +17,7 @@ mod names;
 mod object;
 mod object_space;
 mod procs;
+mod traced_globals;
 mod weak_map;
 
 pub use environment::set_command_line;
@@ -36,6 +39,8 @@ pub fn define() {
     exit::define();
     loading::define();
     object_space::define();
+    collector::define();
     weak_map::define();
     environment::define();
+    traced_globals::define();
 }

@@ -10,6 +10,8 @@ pub(crate) struct MethodObject {
     /// The class that it was looked up in.
     class: Class,
     receiver: Option<Value>,
+    /// Only `respond_to_missing?` knows of it.
+    is_promised: bool,
 }
 
 pub(crate) fn define() {
@@ -19,7 +21,7 @@ pub(crate) fn define() {
             .def0("name", |this| Ok(data(this)?.method.name.reflected()))
             .def0("original_name", |this| ok(data(this)?.method.original_name))
             .def0("owner", |this| ok(data(this)?.method.owner))
-            .def0("arity", |this| ok(arity(data(this)?.method)))
+            .def0("arity", |this| ok(data(this)?.method.arity()))
             .def0("parameters", |this| Ok(parameters(data(this)?.method)))
             .def0("source_location", |this| ok(data(this)?.method.source_location().map(language::array)))
             .def0("super_method", super_method)
@@ -41,7 +43,7 @@ pub(crate) fn define() {
         .def0("to_proc", |this| ok(to_proc(this)?))
         .defn("curry", 0..=1, |this, args| curry(to_proc(this)?, args))
         .def1(">>", |this, next| compose(this, next, true))
-        .def1("<<", |this, first| compose(first, this, true));
+        .def1("<<", |this, first| compose(first, this, first.as_proc().is_none_or(Proc::is_lambda)));
     classes::unbound_method().def1("bind", |this, receiver| data(this)?.bind(receiver)?.into_value()).defn(
         "bind_call",
         1..,
@@ -66,7 +68,8 @@ impl MethodObject {
     }
 
     fn essence(&self) -> (usize, Class, Option<Value>, Option<Class>) {
-        (self.method.identity(), self.method.defined_in, self.receiver, self.receiver.is_none().then_some(self.class))
+        let identity = if self.is_promised { self.method.name.value().bits() } else { self.method.identity() };
+        (identity, self.method.defined_in, self.receiver, self.receiver.is_none().then_some(self.class))
     }
 
     fn call(&self, args: &[Value]) -> Result {
@@ -88,7 +91,7 @@ impl MethodObject {
 
     fn bind(&self, receiver: Value) -> Result<Self> {
         self.check_fits(receiver.dispatch_class(), "an instance of")?;
-        Ok(Self { method: self.method, class: receiver.dispatch_class(), receiver: Some(receiver) })
+        Ok(Self { class: receiver.dispatch_class(), receiver: Some(receiver), ..*self })
     }
 }
 
@@ -96,7 +99,8 @@ fn find(class: Class, receiver: Option<Value>, name: Value, only_public: bool) -
     let name = name.to_name()?;
     let is_promised = |receiver: Value| receiver.ask_respond_to_missing(name.into(), !only_public);
     let named_class = if receiver.is_some_and(|receiver| receiver.as_class().is_none()) { class.real() } else { class };
-    let method = match class.find_method(name) {
+    let found = crate::module::refinements::find_in(class, name).or_else(|| class.find_method(name));
+    let method = match found {
         Some(method) if only_public && method.visibility != Visibility::Public => {
             let (kind, visibility) =
                 (if class.is_module() { "module" } else { "class" }, format!("{:?}", method.visibility).to_lowercase());
@@ -110,7 +114,7 @@ fn find(class: Class, receiver: Option<Value>, name: Value, only_public: bool) -
         None if receiver.map(is_promised).transpose()?.flatten() == Some(true) => through_method_missing(class, name),
         None => return Err(named_class.undefined_method(name)),
     };
-    MethodObject { method, class, receiver }.into_value()
+    MethodObject { method, class, receiver, is_promised: found.is_none() }.into_value()
 }
 
 fn through_method_missing(class: Class, name: Symbol) -> &'static Method {
@@ -127,7 +131,9 @@ fn through_method_missing(class: Class, name: Symbol) -> &'static Method {
 fn singleton_method(this: Value, name: Value) -> Result {
     let name = name.to_name()?;
     match this.existing_singleton().and_then(|class| class.own_method(name).and(class.find_method(name))) {
-        Some(method) => MethodObject { method, class: this.dispatch_class(), receiver: Some(this) }.into_value(),
+        Some(method) => {
+            MethodObject { method, class: this.dispatch_class(), receiver: Some(this), is_promised: false }.into_value()
+        }
         None => Err(Error::name(format!("undefined singleton method `{name}' for {}", this.inspect()?), this, name)),
     }
 }
@@ -140,40 +146,18 @@ fn super_method(this: Value) -> Result {
         .map_or(Ok(NIL), |method| MethodObject { method, ..*object }.into_value())
 }
 
-fn signature(method: &Method) -> Option<&'static Signature> {
-    match method.implementation {
-        Implementation::Ruby(definition) => Some(definition.signature),
-        Implementation::Proc(proc) => proc.signature(),
-        _ => None,
-    }
-}
-
-fn arity(method: &Method) -> i64 {
-    match (signature(method), method.implementation) {
-        (_, Implementation::Proc(proc)) if proc.signature().is_some_and(|it| it.is_absent) => proc.arity(),
-        (Some(signature), _) => signature.arity(true),
-        (_, Implementation::Builtin(builtin)) if builtin.arity().most == Some(builtin.arity().least) => {
-            builtin.arity().least.into()
-        }
-        (_, Implementation::Proc(proc)) => proc.arity(),
-        (_, Implementation::Reader(_)) => 0,
-        (_, Implementation::Writer(_)) => 1,
-        _ => -1,
-    }
-}
-
 fn parameters(method: &Method) -> Value {
-    signature(method)
-        .map_or_else(|| unnamed_parameters(arity(method)), |signature| describe_parameters(signature, true))
+    let unnamed = || unnamed_parameters(method.arity());
+    method.written_signature().map_or_else(unnamed, |signature| describe_parameters(signature, true))
 }
 
 fn to_proc(this: Value) -> Result<Proc> {
     let object = data(this)?;
-    Ok(Proc::native(arity(object.method), true, move |_, args| object.call(args)))
+    Ok(Proc::from_method(object.method, object.receiver.into()))
 }
 
 fn inspect(this: Value) -> Result {
-    let MethodObject { method, class, receiver } = *data(this)?;
+    let MethodObject { method, class, receiver, .. } = *data(this)?;
     let holder = match (method.owner.attached(), receiver) {
         (Some(attached), Some(receiver)) if attached == receiver => format!("{}.", receiver.inspect()?),
         (Some(attached), Some(receiver)) => format!("{}({}).", receiver.inspect()?, attached.inspect()?),
@@ -192,7 +176,8 @@ fn inspect(this: Value) -> Result {
         .iter()
         .filter_map(|entry| as_written(entry.as_array()?))
         .collect::<Vec<_>>()
-        .join(", ");
+        .join(", ")
+        .replace("**, ****, &", "...");
     let location = method.source_location().map_or(String::new(), |(file, line)| format!(" {file}:{line}"));
     ok(format!("#<{}: {holder}{}{alias}({written}){location}>", this.class(), method.name))
 }

@@ -58,6 +58,9 @@ fn name_string(name: &str) -> Value {
 
 fn to_s(this: Value) -> Result {
     let class = this.to_class()?;
+    if let Some(name) = refinements::name_of(class) {
+        return ok(name);
+    }
     match class.attached() {
         Some(attached) if attached.as_class().is_some() => ok(format!("#<Class:{}>", attached.inspect()?)),
         _ => Ok(name_string(&class.display_name())),
@@ -88,6 +91,9 @@ fn to_module(value: Value) -> Result<Class> {
 /// `include`, `prepend` and `extend` ask each module, last first, to mix itself in, then tell it so.
 pub(crate) fn mix_each(target: Value, modules: &[Value], action: &'static str, hook: &'static str) -> Result {
     modules.iter().try_for_each(|&module| to_module(module).map(drop))?;
+    if modules.iter().any(|module| !module.ivar("refined").is_nil()) {
+        return Err(argument_error("refinement module is not allowed"));
+    }
     for module in modules.iter().rev() {
         module.send(action, target)?;
         module.send(hook, target)?;

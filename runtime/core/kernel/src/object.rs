@@ -23,14 +23,19 @@ pub(crate) fn define() {
     classes::kernel()
         .def0("class", |this| ok(this.class()))
         .def0("singleton_class", |this| ok(this.singleton_class()?))
-        .def0("itself taint untaint trust untrust", Ok)
-        .def0("nil? tainted? untrusted?", |_| Ok(FALSE))
+        .def0("itself", Ok)
+        .def0("nil?", |_| Ok(FALSE))
+        .def0("taint untaint trust untrust", deprecated)
+        .def0("tainted? untrusted?", |_| deprecated(FALSE))
         .def0("object_id", |this| Ok(this.object_id()))
         .def0("hash", |this| ok(this.builtin_hash()))
         .def1("eql?", |this, other| ok(this == other))
         .def1("===", |this, other| ok(this.is_equal(other)?))
         .def1("<=>", |this, other| ok(this.is_equal(other)?.then_some(0)))
-        .def1("=~", |_, _| Ok(NIL))
+        .def1("=~", |this, _| {
+            let message = format!("deprecated Object#=~ is called on {}; it always returns nil", this.class());
+            warn_deprecated(&message).and(Ok(NIL))
+        })
         .def1("!~", |this, other| ok(this.send("=~", other)?.is_falsy()))
         .def0("freeze", |this| Ok(this.freeze()))
         .def0("frozen?", |this| ok(this.is_frozen()))
@@ -47,7 +52,9 @@ pub(crate) fn define() {
         })
         .def2("respond_to_missing?", |_, _, _| Ok(FALSE))
         .defn("extend", 1.., |this, modules| crate::module::mix_each(this, modules, "extend_object", "extended"))
-        .def0("instance_variables", |this| crate::names::reflected(this.ivars().into_iter().map(|ivar| ivar.0)))
+        .def0("instance_variables", |this| {
+            crate::names::reflected(this.variable_holder().ivars().into_iter().map(|ivar| ivar.0))
+        })
         .def1("instance_variable_get", |this, name| Ok(this.ivar(ivar_name(this, name)?)))
         .def2("instance_variable_set", |this, name, value| this.set_ivar(ivar_name(this, name)?, value))
         .def1("instance_variable_defined?", |this, name| ok(this.find_ivar(ivar_name(this, name)?).is_some()))
@@ -57,6 +64,11 @@ pub(crate) fn define() {
     });
     copying::define();
     reflection::define();
+}
+
+fn deprecated(result: Value) -> Result {
+    let name = running_method().map_or("", |method| method.original_name.name());
+    warn_deprecated(&format!("Object#{name} is deprecated and will be removed in Ruby 3.2")).and(Ok(result))
 }
 
 fn send(this: Value, args: &[Value], style: CallStyle) -> Result {
@@ -114,7 +126,7 @@ fn inspect(this: Value) -> Result {
 
 fn remove_instance_variable(this: Value, name: Value) -> Result {
     let name = ivar_name(this, name)?;
-    this.check_frozen()?;
+    this.variable_holder().check_frozen()?;
     this.remove_ivar(name).ok_or_else(|| {
         Error::name(format!("instance variable {name} not defined for {}", this.default_to_s()), this, name)
     })

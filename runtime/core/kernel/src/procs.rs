@@ -51,6 +51,9 @@ fn new(this: Value, args: &[Value]) -> Result {
 
 fn lambda(_: Value) -> Result {
     let block = given_block()?;
+    if !block.is_literal() && !block.is_lambda() {
+        warn_deprecated("lambda without a literal block is deprecated; use the proc without lambda instead")?;
+    }
     ok(if block.is_literal() { block.copy(classes::proc(), true) } else { block })
 }
 
@@ -62,6 +65,10 @@ fn parameters(this: Value) -> Result {
 }
 
 pub(crate) fn describe_parameters(signature: &Signature, strict: bool) -> Value {
+    // `...` is the only way to end with three parameters that have no names.
+    let forwards = matches!(signature.parameters[..], [.., rest, keywords, block]
+        if rest.kind == ParameterKind::Rest && block.kind == ParameterKind::Block
+            && [rest, keywords, block].iter().all(|it| it.name.is_none()));
     let describe = |parameter: &Parameter| {
         let kind = sym(match parameter.kind {
             ParameterKind::Required if strict => "req",
@@ -72,7 +79,12 @@ pub(crate) fn describe_parameters(signature: &Signature, strict: bool) -> Value 
             ParameterKind::KeywordRest => "keyrest",
             ParameterKind::Block => "block",
         });
-        let name = parameter.name.or((parameter.kind == ParameterKind::Block).then(|| Symbol::literal("&")));
+        let name = parameter.name.or_else(|| match parameter.kind {
+            ParameterKind::Block => Some(Symbol::literal("&")),
+            ParameterKind::Rest if forwards => Some(Symbol::literal("*")),
+            ParameterKind::KeywordRest if forwards => Some(Symbol::literal("**")),
+            _ => None,
+        });
         name.map_or_else(|| language::array(kind), |name| language::array((kind, name)))
     };
     // Required keywords come before optional ones, however they were written.
@@ -99,12 +111,9 @@ fn inspect(this: Value) -> Result {
         (_, Some(symbol)) => format!("(&{})", symbol.value().inspect()?),
         _ => String::new(),
     };
-    ok(format!(
-        "#<{}:{}{origin}{}>",
-        this.class(),
-        this.address_text(),
-        if proc.is_lambda() { " (lambda)" } else { "" }
-    ))
+    let kind = if proc.is_lambda() { " (lambda)" } else { "" };
+    let origin = if proc.method().is_some() { "" } else { &origin };
+    ok(RString::binary(format!("#<{}:{}{origin}{kind}>", this.class(), this.address_text())))
 }
 
 pub(crate) fn curry(proc: Proc, args: &[Value]) -> Result {

@@ -5,7 +5,10 @@ use crate::integer::Int;
 use crate::rational::Rational;
 use crate::{coercion, power};
 use std::cmp::Ordering;
-use tu2rs_object::{Class, Error, NIL, Result, Value, ok};
+use tu2rs_object::{Class, Era, Error, NIL, Result, Value, Version, dialect, ok, version};
+
+/// An Integer becomes a Float before it is compared with one.
+const ROUNDS_INTEGERS_TO_COMPARE: Era = version::before(Version::V2_0);
 
 #[derive(Clone, Copy)]
 pub enum Real {
@@ -134,6 +137,7 @@ fn order(left: Value, right: Value) -> Option<Option<Ordering>> {
     Some(match operands(left, right) {
         Operands::Integers(left, right) => Some(left.cmp(&right)),
         Operands::Rationals(left, right) => Some(left.compare(right)),
+        Operands::Floats(x, y) if dialect().has(ROUNDS_INTEGERS_TO_COMPARE) => x.partial_cmp(&y),
         Operands::Floats(x, y) => match (Int::of(left), Int::of(right)) {
             (Some(left), _) => left.compare_float(y),
             (_, Some(right)) => right.compare_float(x).map(Ordering::reverse),

@@ -49,7 +49,7 @@ fn attach(this: Value, coroutine: Option<Coroutine>) -> Value {
     this.set_data(Fiber {
         coroutine,
         thread: scheduler::current().object,
-        started: Cell::new(coroutine.is_none()),
+        started: Cell::new(coroutine.is_none_or(Coroutine::is_running)),
         error: Cell::new(None),
     });
     this
@@ -59,10 +59,27 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     let block = block().ok_or_else(|| argument_error("tried to create Proc object without a block"))?;
     this.put_ivar("blocking", split_keywords(args).1.and_then(|keywords| keywords.option("blocking")));
     this.put_ivar("location", block.source_location().map(|(file, line)| format!(" {file}:{line}")));
-    Ok(attach(this, Some(Coroutine::new(Box::new(move |arguments| block.call(ArgList::default().splat(arguments)?)))?)))
+    Ok(attach(
+        this,
+        Some(Coroutine::new(Box::new(move |arguments| block.call_as_root(ArgList::default().splat(arguments)?)))?),
+    ))
+}
+
+/// The running coroutine, if it is that of an external enumerator, which is a fiber from Ruby 1.9 on.
+pub(crate) fn enumerating() -> Option<Coroutine> {
+    let thread = scheduler::current();
+    let known = thread.object.ivar("fiber").data::<Fiber>().map_or(thread.coroutine.get(), |fiber| fiber.coroutine);
+    Coroutine::current().filter(|&running| Some(running) != known && dialect().has(version::since(Version::V1_9)))
 }
 
 fn current(class: Class) -> Value {
+    if let Some(coroutine) = enumerating() {
+        return coroutine.as_value().ivar("fiber").non_nil().unwrap_or_else(|| {
+            let fiber = attach(Value::new_object(class), Some(coroutine));
+            coroutine.as_value().put_ivar("fiber", fiber);
+            fiber
+        });
+    }
     let thread = scheduler::current().object;
     thread.ivar("fiber").non_nil().or(thread.ivar("root_fiber").non_nil()).unwrap_or_else(|| {
         thread.put_ivar("root_fiber", attach(Value::new_object(class), None));

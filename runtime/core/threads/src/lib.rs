@@ -4,6 +4,7 @@
 
 mod fiber;
 mod group;
+mod masks;
 mod monitor;
 mod mutex;
 mod queue;

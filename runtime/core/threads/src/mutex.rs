@@ -1,8 +1,11 @@
 //! Mutex and ConditionVariable.
 
+use crate::masks::{Timing, masked};
 use crate::scheduler::{self, Thread, Wait};
 use crate::thread::thread_error;
 use tu2rs_object::*;
+
+const FIBERS_OWN_LOCKS: Era = version::since(Version::V3_0);
 
 pub(crate) fn define(thread: Class) {
     let mutex = thread
@@ -33,11 +36,20 @@ pub(crate) fn owner(lock: Value) -> Option<Value> {
 }
 
 pub(crate) fn is_owned(lock: Value) -> bool {
-    owner(lock) == Some(scheduler::current().object)
+    owner(lock) == Some(scheduler::current().object) && lock.ivar("fiber") == owning_fiber()
+}
+
+fn owning_fiber() -> Value {
+    Coroutine::current().filter(|_| dialect().has(FIBERS_OWN_LOCKS)).map_or(NIL, Coroutine::as_value)
 }
 
 pub(crate) fn try_lock(lock: Value) -> bool {
-    owner(lock).is_none().then(|| lock.put_ivar("owner", scheduler::current().object)).is_some()
+    let is_free = owner(lock).is_none();
+    if is_free {
+        lock.put_ivar("owner", scheduler::current().object);
+        lock.put_ivar("fiber", owning_fiber());
+    }
+    is_free
 }
 
 pub(crate) fn lock(this: Value) -> Result {
@@ -74,7 +86,7 @@ pub(crate) fn sleep_unlocked(this: Value, limit: Option<&Value>) -> Result<bool>
     let wait = scheduler::limited(limit)?;
     unlock(this)?;
     let woken = scheduler::sleep(wait);
-    lock(this).and(woken)
+    masked(vec![(classes::object(), Timing::Never)], || lock(this)).and(woken)
 }
 
 fn sleep(this: Value, args: &[Value]) -> Result {

@@ -1,6 +1,7 @@
 //! Takes turns among Ruby's threads. The main thread runs the others, one round whenever it waits;
 //! a waiting thread polls its condition on each of its turns.
 
+use crate::masks::Mask;
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -26,8 +27,8 @@ pub(crate) enum Wait {
     Forever,
 }
 
-/// When a running `Timeout.timeout` expires, and what it then raises.
-type Timeout = (Instant, Rc<dyn Fn() -> Error>);
+/// When a running `Timeout.timeout` expires, what it then raises, and the class of that.
+type Timeout = (Instant, Rc<dyn Fn() -> Error>, Class);
 
 pub(crate) struct Thread {
     pub object: Value,
@@ -39,8 +40,12 @@ pub(crate) struct Thread {
     /// Errors that others have raised in it.
     pub pending: RefCell<VecDeque<Error>>,
     pub timeouts: RefCell<Vec<Timeout>>,
-    /// Within `Thread.handle_interrupt(… => :never)`.
-    pub masked: Cell<bool>,
+    /// What each running `Thread.handle_interrupt` was given, innermost last.
+    pub masks: RefCell<Vec<Mask>>,
+    /// It has been killed, and is running its `ensure` clauses.
+    pub is_dying: Cell<bool>,
+    /// Its `$?` while another thread runs.
+    last_status: Cell<Value>,
 }
 
 impl Thread {
@@ -53,7 +58,9 @@ impl Thread {
             woken: Cell::new(false),
             pending: RefCell::default(),
             timeouts: RefCell::default(),
-            masked: Cell::new(false),
+            masks: RefCell::default(),
+            is_dying: Cell::new(false),
+            last_status: Cell::new(NIL),
         });
         object.set_shared_data(thread.clone());
         thread
@@ -75,7 +82,8 @@ impl Thread {
 
     fn next_alarm(&self) -> Option<Instant> {
         let deadline = if let Wait::Until(deadline) = self.wait.get() { Some(deadline) } else { None };
-        self.timeouts.borrow().iter().map(|timeout| timeout.0).chain(deadline).min()
+        let timeouts = self.timeouts.borrow();
+        timeouts.iter().filter(|timeout| self.accepts(timeout.2)).map(|timeout| timeout.0).chain(deadline).min()
     }
 }
 
@@ -117,13 +125,23 @@ pub(crate) fn note_progress() {
     SCHEDULER.progress.set(true);
 }
 
-pub(crate) fn add(thread: Rc<Thread>) {
+/// A new thread takes its place right behind its maker, which gives way to it.
+const STARTS_AT_ONCE: Era = version::before(Version::V1_9);
+
+pub(crate) fn add(thread: Rc<Thread>) -> Result<()> {
     if SCHEDULER.others.borrow().is_empty() {
         SCHEDULER.turn_began.set(Instant::now());
     }
-    SCHEDULER.others.borrow_mut().push(thread);
+    let starts_at_once = dialect().has(STARTS_AT_ONCE);
+    let place = if starts_at_once { place_after(&current()) } else { SCHEDULER.others.borrow().len() };
+    SCHEDULER.others.borrow_mut().insert(place, thread);
     note_progress();
     start_ticking();
+    if starts_at_once { pass() } else { Ok(()) }
+}
+
+fn place_after(thread: &Rc<Thread>) -> usize {
+    SCHEDULER.others.borrow().iter().position(|other| Rc::ptr_eq(other, thread)).map_or(0, |place| place + 1)
 }
 
 static TICKED: AtomicBool = AtomicBool::new(false);
@@ -180,15 +198,17 @@ fn on_tick() -> Result<()> {
 }
 
 pub(crate) fn raise_pending(thread: &Thread) -> Result<()> {
-    if thread.masked.get() {
-        return Ok(());
-    }
-    let expired = thread.timeouts.borrow().iter().position(|timeout| timeout.0 <= Instant::now());
+    let expired = thread.timeouts.borrow().iter().position(|it| it.0 <= Instant::now() && thread.accepts(it.2));
     if let Some(index) = expired {
-        let (_, raise) = thread.timeouts.borrow_mut().remove(index);
+        let (_, raise, _) = thread.timeouts.borrow_mut().remove(index);
         return Err(raise());
     }
-    let pending = thread.pending.borrow_mut().pop_front();
+    let class_of = |error: &Error| error.exception().map_or(classes::object(), Value::class);
+    let first = thread.pending.borrow().iter().position(|error| thread.accepts(class_of(error)));
+    let pending = first.and_then(|index| thread.pending.borrow_mut().remove(index));
+    if pending.is_some_and(|error| error.land(thread.object).is_ok()) {
+        thread.is_dying.set(true);
+    }
     pending.map_or(Ok(()), |error| Err(error.exception().map_or(error, Error::raise)))
 }
 
@@ -203,12 +223,17 @@ fn switch() {
     if let Some(coroutine) = current().coroutine.get() {
         return coroutine.pause();
     }
-    let round = SCHEDULER.others.borrow().clone();
-    for thread in round {
-        let Some(coroutine) = thread.coroutine.get() else { continue };
-        SCHEDULER.current.replace(thread.clone());
-        SCHEDULER.turn_began.set(Instant::now());
-        if let Resumed::Finished(outcome) = coroutine.resume(NIL) {
+    let mut round: VecDeque<_> = SCHEDULER.others.borrow().iter().cloned().collect();
+    while let Some(thread) = round.pop_front() {
+        let Some(coroutine) = thread.coroutine.get().filter(|_| thread.is_alive()) else { continue };
+        give_turn(thread.clone());
+        let outcome = coroutine.resume(NIL);
+        if dialect().has(STARTS_AT_ONCE) {
+            let behind = SCHEDULER.others.borrow().get(place_after(&thread)).cloned();
+            let is_new = |behind: &Rc<Thread>| !round.iter().any(|other| Rc::ptr_eq(other, behind));
+            behind.filter(is_new).into_iter().for_each(|new| round.push_front(new));
+        }
+        if let Resumed::Finished(outcome) = outcome {
             if Rc::ptr_eq(&thread, &main()) {
                 // It has forked, and this is the child.
                 children::end(outcome);
@@ -218,7 +243,14 @@ fn switch() {
             note_progress();
         }
     }
-    SCHEDULER.current.replace(main());
+    give_turn(main());
+}
+
+fn give_turn(thread: Rc<Thread>) {
+    let previous = SCHEDULER.current.replace(thread.clone());
+    previous.last_status.set(global("$?").unwrap_or_default());
+    define_global("$?", thread.last_status.get());
+    interrupts::set_running_thread(thread.coroutine.get().map_or(NIL, |_| thread.object));
     SCHEDULER.turn_began.set(Instant::now());
 }
 
@@ -277,6 +309,9 @@ pub(crate) fn sleep(wait: Wait) -> Result<bool> {
 /// The moment that is a number of seconds from now.
 pub(crate) fn deadline(seconds: Value) -> Result<Instant> {
     if !seconds.is_a(classes::numeric()) {
+        if let Some(parts) = seconds.try_send("divmod", 1)?.and_then(Value::as_array) {
+            return deadline(parts.at(0).plus(parts.at(1))?);
+        }
         return Err(type_error(format!("can't convert {} into time interval", seconds.class())));
     }
     let seconds = seconds.to_f64()?;

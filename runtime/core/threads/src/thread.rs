@@ -1,16 +1,23 @@
 //! Thread, and `Kernel#sleep`.
 
+use crate::masks::{handle_interrupt, has_pending};
 use crate::scheduler::{self, Thread, Wait};
 use std::rc::Rc;
 use std::time::Instant;
-use tu2rs_object::*;
+use tu2rs_object::{backtrace_of as backtrace_of_error, *};
+
+/// A killed thread's value is false, and `abort_on_exception` ends the program.
+const GREEN_THREADS: Era = version::before(Version::V1_9);
 
 pub(crate) fn define() -> Class {
-    let class = classes::object().define_class("Thread", classes::object());
+    let class = classes::object().define_class("Thread", classes::object()).set_allocator(None);
     class
         .metaclass()
         .defn("new", .., new)
-        .defn("start fork", .., |this, args| start(Value::new_object(this.to_class()?), args))
+        .defn("start fork", .., |this, args| {
+            block().ok_or_else(|| argument_error("tried to create Proc object without a block"))?;
+            start(Value::new_object(this.to_class()?), args)
+        })
         .def0("current", |_| Ok(scheduler::current().object))
         .def0("main", |_| Ok(scheduler::main().object))
         .def0("list", |_| ok(scheduler::living().iter().map(|thread| thread.object).collect::<RArray>()))
@@ -19,7 +26,7 @@ pub(crate) fn define() -> Class {
         .def0("exit", |_| kill(scheduler::current().object))
         .def1("kill", |_, thread| kill(thread))
         .def1("handle_interrupt", handle_interrupt)
-        .defn("pending_interrupt?", 0..=1, |_, _| ok(!scheduler::current().pending.borrow().is_empty()))
+        .defn("pending_interrupt?", 0..=1, |_, args| has_pending(&scheduler::current(), args))
         .def0("ignore_deadlock", |this| ok(this.ivar("ignore_deadlock").is_truthy()))
         .def1("ignore_deadlock=", |this, flag| this.set_ivar("ignore_deadlock", flag));
     for holder in [class, class.metaclass()] {
@@ -42,11 +49,11 @@ pub(crate) fn define() -> Class {
         .def0("run", |this| wakeup(this).and_then(|_| scheduler::pass()).map(|()| this))
         .def0("to_s inspect", inspect)
         .def0("name", |this| Ok(this.ivar("name")))
-        .def1("name=", |this, name| this.set_ivar("name", name.non_nil().map(Value::to_str).transpose()?))
+        .def1("name=", set_name)
         .def0("priority", |this| ok(this.ivar("priority").as_small().unwrap_or(0)))
         .def1("priority=", |this, priority| this.set_ivar("priority", priority.to_i64()?.clamp(-3, 3)))
         .def0("native_thread_id", |this| ok(thread(this)?.is_alive().then(std::process::id)))
-        .defn("pending_interrupt?", 0..=1, |this, _| ok(!thread(this)?.pending.borrow().is_empty()))
+        .defn("pending_interrupt?", 0..=1, |this, args| has_pending(&*thread(this)?, args))
         .defn("backtrace", 0..=2, |this, args| backtrace(this, "caller", args))
         .defn("backtrace_locations", 0..=2, |this, args| backtrace(this, "caller_locations", args))
         .def1("[]", |this, key| ok(fiber_locals(this).get(key.to_name()?)?))
@@ -72,6 +79,17 @@ pub(crate) fn thread_error(message: impl Into<String>) -> Error {
     Error::new(classes::thread_error(), message)
 }
 
+fn set_name(this: Value, name: Value) -> Result {
+    let text = name.non_nil().map(Value::to_str).transpose()?;
+    match text {
+        Some(text) if !text.encoding().is_ascii_compatible() => {
+            Err(argument_error(format!("ASCII incompatible encoding ({})", text.encoding().name())))
+        }
+        Some(text) if text.bytes().contains(&0) => Err(argument_error("string contains null byte")),
+        _ => this.set_ivar("name", text.map(|text| text.copy().value().freeze())),
+    }
+}
+
 fn reports(holder: Value) -> bool {
     holder.find_ivar("report_on_exception").is_none_or(Value::is_truthy)
 }
@@ -93,24 +111,25 @@ fn start(object: Value, args: &[Value]) -> Result {
     object.put_ivar("report_on_exception", reports(scheduler::main().object.class().value()));
     object.put_ivar("location", block.source_location().map(|(file, line)| format!(" {file}:{line}")));
     ["group", "priority"].into_iter().for_each(|inherited| object.put_ivar(inherited, parent.ivar(inherited)));
+    thread.masks.replace(scheduler::current().masks.borrow().clone());
     let body = move |_| {
         scheduler::raise_pending(&scheduler::current())
-            .and_then(|()| block.call(args))
+            .and_then(|()| block.call_as_root(args))
             .or_else(|error| end_by(object, error))
     };
     thread.coroutine.set(Some(Coroutine::new(Box::new(body))?));
-    scheduler::add(thread);
-    Ok(object)
+    scheduler::add(thread).and(Ok(object))
 }
 
 /// What an error that reaches the bottom of a thread does.
 fn end_by(object: Value, error: Error) -> Result {
+    let is_green = dialect().has(GREEN_THREADS);
     if error.land(object).is_ok() {
-        return Ok(NIL);
+        return Ok(if is_green { FALSE } else { NIL });
     }
     if error.is_a(classes::system_exit()) {
         scheduler::main().interrupt(error);
-        return Ok(NIL);
+        return if is_green { Ok(NIL) } else { Err(error) };
     }
     if let Some(exception) = error.exception().filter(|_| reports(object)) {
         let heading = format!("{} terminated with exception (report_on_exception is true):\n", object.inspect()?);
@@ -119,7 +138,11 @@ fn end_by(object: Value, error: Error) -> Result {
     let aborts = [object, scheduler::main().object.class().value()]
         .iter()
         .any(|holder| holder.ivar("abort_on_exception").is_truthy());
-    if aborts || error.gap().is_some() {
+    if let Some(exception) = error.exception().filter(|_| aborts && is_green) {
+        global("$stderr")?.send("write", exception.send("full_message", ())?)?;
+        let exit = Error::with_message(classes::system_exit(), exception.send("message", ())?);
+        scheduler::main().interrupt(exit.with("status", 1));
+    } else if aborts || error.gap().is_some() {
         scheduler::main().interrupt(error);
     }
     Err(error)
@@ -143,7 +166,7 @@ fn status(this: Value) -> Result {
     match thread.outcome.get() {
         Some(Ok(_)) => Ok(FALSE),
         Some(Err(_)) => Ok(NIL),
-        None if thread.wait.get() == Wait::No => ok("run"),
+        None if thread.wait.get() == Wait::No => ok(if thread.is_dying.get() { "aborting" } else { "run" }),
         None => ok("sleep"),
     }
 }
@@ -155,12 +178,9 @@ fn inspect(this: Value) -> Result {
         Wait::ForOthers | Wait::Forever => "sleep_forever".to_owned(),
         _ => text(status(this)?).unwrap_or_else(|| "dead".to_owned()),
     };
-    ok(format!(
-        "#<{}:{}{name}{} {state}>",
-        this.class(),
-        this.address_text(),
-        text(this.ivar("location")).unwrap_or_default()
-    ))
+    let location = text(this.ivar("location")).unwrap_or_default();
+    let text = format!("#<{}:{}{name}{location} {state}>", this.class(), this.address_text());
+    ok(if text.is_ascii() { RString::binary(text) } else { RString::new(text) })
 }
 
 fn interrupt(this: Value, error: Error) -> Result<()> {
@@ -173,6 +193,9 @@ fn interrupt(this: Value, error: Error) -> Result<()> {
 }
 
 fn kill(this: Value) -> Result {
+    if thread(this)?.is_dying.get() {
+        return Ok(this);
+    }
     let is_main = this == scheduler::main().object;
     let error =
         if is_main { Error::new(classes::system_exit(), "exit").with("status", 0) } else { Error::tagged(this, NIL) };
@@ -182,8 +205,10 @@ fn kill(this: Value) -> Result {
 /// The error that `raise(*args)` raises, to be raised elsewhere.
 pub(crate) fn error_for(args: &[Value]) -> Error {
     let arguments = if args.is_empty() { ArgList::new("") } else { ArgList::new(forward(args)) };
+    let is_placed =
+        args.first().is_some_and(|&given| given.is_a(classes::exception()) && !backtrace_of_error(given).is_nil());
     let error = classes::kernel().value().send("raise", arguments).err().unwrap_or_else(|| runtime_error(""));
-    if args.len() < 3 { error.with("locations", NIL) } else { error }
+    if args.len() < 3 && !is_placed { error.with("locations", NIL) } else { error }
 }
 
 fn raise(this: Value, args: &[Value]) -> Result {
@@ -201,15 +226,6 @@ fn stop(_: Value) -> Result {
         return Err(thread_error("stopping only thread\n\tnote: use sleep to stop forever"));
     }
     scheduler::sleep(Wait::ForOthers).map(|_| NIL)
-}
-
-fn handle_interrupt(_: Value, timings: Value) -> Result {
-    let block = block().ok_or_else(|| argument_error("block is needed."))?;
-    let thread = scheduler::current();
-    let outer = thread.masked.replace(timings.to_hash()?.values().contains(&sym("never")));
-    let result = scheduler::raise_pending(&thread).and_then(|()| block.call(NIL));
-    thread.masked.set(outer);
-    scheduler::raise_pending(&thread).and(result)
 }
 
 fn backtrace(this: Value, source: &'static str, args: &[Value]) -> Result {
@@ -247,11 +263,14 @@ fn table(holder: Value, name: &'static str) -> RHash {
 
 /// `Thread#[]` belongs to the fiber that the thread is in.
 fn fiber_locals(thread: Value) -> RHash {
-    table(thread.ivar("fiber").non_nil().unwrap_or(thread), "locals")
+    let enumerating = crate::fiber::enumerating().filter(|_| thread == scheduler::current().object);
+    table(enumerating.map(Coroutine::as_value).or(thread.ivar("fiber").non_nil()).unwrap_or(thread), "locals")
 }
 
 fn store(thread: Value, table: RHash, key: Value, value: Value) -> Result {
-    thread.check_frozen()?;
+    if thread.is_frozen() {
+        return Err(Error::new(classes::frozen_error(), "can't modify frozen thread locals").with("receiver", thread));
+    }
     let key = key.to_name()?.value();
     if value.is_nil() { table.delete(key).map(|_| NIL) } else { table.set(key, value).map(|()| value) }
 }

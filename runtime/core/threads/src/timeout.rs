@@ -20,13 +20,19 @@ fn timeout(_: Value, args: &[Value]) -> Result {
     let class = args.get(1).and_then(|class| class.non_nil());
     let message = args.get(2).and_then(|message| message.non_nil()).unwrap_or_else(|| "execution expired".into());
     let exception = class.map_or_else(|| constant_path("Timeout::Error"), Ok)?.send("exception", message)?;
+    let deadline = scheduler::deadline(seconds);
     // With no class given, a `rescue` inside the block must not swallow the timeout.
     let expire: Rc<dyn Fn() -> Error> = Rc::new(move || {
-        let error = Error::raise(exception);
-        if class.is_some() { error } else { Error::tagged(exception, NIL) }
+        match deadline {
+            // Ruby's timer thread fails when it first runs, and passes its error on.
+            Err(error) => error,
+            Ok(_) if class.is_some() => Error::raise(exception),
+            Ok(_) => Error::tagged(Error::raise(exception).exception().into(), NIL),
+        }
     });
     let thread = scheduler::current();
-    thread.timeouts.borrow_mut().push((scheduler::deadline(seconds)?, expire.clone()));
+    let soon = || std::time::Instant::now() + std::time::Duration::from_millis(1);
+    thread.timeouts.borrow_mut().push((deadline.unwrap_or_else(|_| soon()), expire.clone(), exception.class()));
     let _pending = Pending(&thread, expire);
     scheduler::start_ticking();
     yield_(seconds).map_err(|error| error.land(exception).map_or_else(|other| other, |_| Error::resume(exception)))

@@ -6,21 +6,33 @@ use crate::seconds::Seconds;
 use crate::time::{Time, Zone, now, wall_clock};
 use crate::zone_argument::to_zone;
 use std::ops::RangeInclusive;
-use tu2rs_object::{
-    Arity, Class, NIL, Result, Value, argument_error, classes, named_keywords, split_keywords, sym, type_error,
-};
+use tu2rs_object::*;
 
 pub fn define(class: Class) {
     class
         .defn("initialize", .., initialize)
         .metaclass()
-        .defn("now", .., |this, args| {
-            let (class, (_, zone)) = (this.to_class()?, split_zone(args, 0..=0)?);
-            Ok(Time::at(now(), to_zone(zone, class)?)?.value(class))
-        })
+        .defn("now", .., current)
         .defn("at", .., at)
         .defn("utc gm", .., |this, args| from_fields(this, args, Zone::Utc))
         .defn("local mktime", .., |this, args| from_fields(this, args, Zone::Local));
+}
+
+const NOW_CALLS_NEW: Era = version::since(Version::V3_1).before(Version::V3_2);
+
+/// A stubbed clock sees `now` go through `initialize`, and in one version through `new`.
+fn current(this: Value, args: &[Value]) -> Result {
+    let (class, (_, zone)) = (this.to_class()?, split_zone(args, 0..=0)?);
+    let calls_new = dialect().has(NOW_CALLS_NEW);
+    let is_overridden = class.find_method("initialize").is_some_and(|method| !method.is_builtin());
+    if calls_new && (is_overridden || this.overrides("new")) {
+        return this.send("new", ArgList::default().keywords(language::hash((sym("in"), zone))?));
+    }
+    if is_overridden {
+        let time = class.allocate()?;
+        return time.send("initialize", forward(args)).and(Ok(time));
+    }
+    Ok(Time::at(now(), to_zone(zone, class)?)?.value(class))
 }
 
 /// The positional arguments, and the `in:` keyword or nil.

@@ -152,6 +152,11 @@ impl Evaluator {
 
     #[inline(never)]
     pub(super) fn yield_to_block(&self, arguments: &'static Arguments, at: u32) -> Flow {
+        if arguments.keywords.is_empty() && arguments.positional.last().is_some_and(is_splat) {
+            let list = self.list(&arguments.positional)?;
+            line(at);
+            return Ok(yield_(list)?);
+        }
         let values = self.arguments(arguments)?;
         line(at);
         Ok(yield_(values.borrowed())?)

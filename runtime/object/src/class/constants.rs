@@ -2,14 +2,17 @@
 
 use super::Class;
 use crate::heap::Local;
-use crate::{Error, Global, Name, Result, Symbol, Value, argument_error, classes, gap, program, type_error};
+use crate::{
+    Error, Global, Name, Result, Symbol, Value, argument_error, classes, dialect, gap, interrupts, program, type_error,
+};
 use std::cell::{Cell, RefCell};
 
 /// Cached constants of an earlier epoch are stale.
 pub(crate) static CONSTANT_EPOCH: Local<Cell<u32>> = Local::new(Cell::new(1));
 
-/// Constants whose file is being required now. To that file they are not yet defined.
-static AUTOLOADING: Global<RefCell<Vec<(Class, Symbol)>>> = Global::new(RefCell::default);
+/// Constants whose file is being required now, and by which thread. To that thread they are not yet
+/// defined, and others wait for it.
+static AUTOLOADING: Global<RefCell<Vec<(Class, Symbol, Value)>>> = Global::new(RefCell::default);
 
 #[derive(Clone, Copy)]
 pub enum ConstantValue {
@@ -42,6 +45,22 @@ pub fn constant_path(path: &'static str) -> Result {
         let retired = scope.as_class().and_then(|scope| crate::overlay::retired_constant(scope, symbol));
         retired.map_or_else(|| scope.constant(name), Ok)
     })
+}
+
+/// The first of `holders` that has the constant, and its value. An autoload that leaves its own
+/// constant undefined may have mixed in a module that has it.
+pub(crate) fn load_first(holders: &dyn Fn() -> Vec<Class>, name: Symbol) -> Result<Option<(Class, Value)>> {
+    let searched = holders();
+    let epoch = CONSTANT_EPOCH.get();
+    for &holder in &searched {
+        if let Some(value) = holder.load_constant(name)? {
+            return Ok(Some((holder, value)));
+        }
+        if epoch != CONSTANT_EPOCH.get() && holders() != searched {
+            return load_first(holders, name);
+        }
+    }
+    Ok(None)
 }
 
 /// Calls `const_missing`, unless Ruby has the constant and we lack it.
@@ -141,30 +160,42 @@ impl Class {
     /// Makes the first use of `name` require `feature`.
     pub fn autoload(self, name: impl Into<Name>, feature: impl Into<Value>) -> Self {
         let name = name.into().symbol();
-        if self.own_constant(name).is_none() {
-            let value = ConstantValue::Autoload(feature.into().freeze());
-            self.put_constant(name, Constant { value, private: false, deprecated: false, location: None });
+        if self.own_constant(name).and_then(Constant::loaded).is_none() && self.autoloader(name).is_none() {
+            let (value, location) = (ConstantValue::Autoload(feature.into().freeze()), crate::ruby_location());
+            self.put_constant(name, Constant { value, private: false, deprecated: false, location });
         }
         self
+    }
+
+    /// The thread that is running the file of this autoload.
+    pub(crate) fn autoloader(self, name: Symbol) -> Option<Value> {
+        AUTOLOADING.borrow().iter().find(|entry| (entry.0, entry.1) == (self, name)).map(|entry| entry.2)
     }
 
     /// The entry, unless it waits for a file that is being or has been loaded without defining it.
     pub fn available_constant(self, name: Symbol) -> Option<Constant> {
         self.own_constant(name).filter(|constant| match constant.value {
             ConstantValue::Loaded(_) => true,
-            ConstantValue::Autoload(feature) => {
-                !AUTOLOADING.borrow().contains(&(self, name)) && !program::is_provided(feature)
-            }
+            ConstantValue::Autoload(feature) => match self.autoloader(name) {
+                Some(thread) => thread != interrupts::running_thread(),
+                None => !program::is_provided(feature),
+            },
         })
     }
 
     /// The value in this very class, running an autoload if one waits.
     pub fn load_constant(self, name: Symbol) -> Result<Option<Value>> {
+        while self.autoloader(name).is_some_and(|thread| thread != interrupts::running_thread()) {
+            if !interrupts::let_others_run()? {
+                return Ok(self.own_constant(name).and_then(Constant::loaded));
+            }
+        }
         let Some(constant) = self.available_constant(name) else { return Ok(None) };
         let ConstantValue::Autoload(feature) = constant.value else { return Ok(constant.loaded()) };
-        AUTOLOADING.borrow_mut().push((self, name));
-        let outcome = crate::main_object().send("require", feature);
-        AUTOLOADING.borrow_mut().retain(|&entry| entry != (self, name));
+        AUTOLOADING.borrow_mut().push((self, name, interrupts::running_thread()));
+        let loader = if dialect().autoload_calls_require { crate::main_object() } else { classes::kernel().value() };
+        let outcome = loader.send("require", feature);
+        AUTOLOADING.borrow_mut().retain(|entry| (entry.0, entry.1) != (self, name));
         outcome?;
         let value = self.own_constant(name).and_then(Constant::loaded);
         if value.is_none() {
@@ -189,12 +220,7 @@ impl Class {
 
     /// The value of a constant and the ancestor that holds it.
     pub fn find_constant(self, name: Symbol, sees_top_level: bool) -> Result<Option<(Self, Value)>> {
-        for holder in self.constant_holders(sees_top_level) {
-            if let Some(value) = holder.load_constant(name)? {
-                return Ok(Some((holder, value)));
-            }
-        }
-        Ok(None)
+        load_first(&|| self.constant_holders(sees_top_level), name)
     }
 
     /// Whether the constant is there or would autoload, or Ruby has it and we do not.

@@ -73,7 +73,8 @@ impl Class {
 
     /// Like `find_method`, but a module also finds Object's, as `alias` and `private` do.
     pub fn find_method_to_change(self, name: Symbol) -> Result<&'static Method> {
-        let fallback = || crate::classes::object().find_method(name).filter(|_| self.is_module());
+        let behind = || self.value().ivar("refined").as_class().unwrap_or(crate::classes::object());
+        let fallback = || behind().find_method(name).filter(|_| self.is_module());
         self.find_method(name).or_else(fallback).ok_or_else(|| self.undefined_method(name))
     }
 
@@ -121,7 +122,10 @@ impl Class {
         match self.own_method(name) {
             Some(own) => self.store_method(Method { visibility, ..*own }),
             None if found.visibility == visibility => {}
-            None => self.store_method(Method::new(self, name, visibility, Implementation::Inherited)),
+            None => {
+                self.store_method(Method::new(self, name, visibility, Implementation::Inherited));
+                self.announce("method_added", "singleton_method_added", name)?;
+            }
         }
         Ok(())
     }
@@ -154,7 +158,8 @@ impl Class {
 
     pub fn undef_method(self, name: Symbol) -> Result<()> {
         self.check_modifiable()?;
-        self.find_method_to_change(name)?;
+        let named = self.attached().and_then(crate::Value::as_class).unwrap_or(self);
+        self.find_method_to_change(name).map_err(|_| named.undefined_method(name))?;
         self.store_method(Method::new(self, name, Visibility::Public, Implementation::Undefined));
         crate::operators::note_new_method(self, name);
         self.announce("method_undefined", "singleton_method_undefined", name)

@@ -88,7 +88,12 @@ impl Value {
     }
 
     pub fn remove_ivar(self, name: Symbol) -> Option<Self> {
-        self.find_ivar(name).inspect(|_| self.put_ivar(name, UNSET))
+        self.find_ivar(name).inspect(|_| self.variable_holder().put_ivar(name, UNSET))
+    }
+
+    /// Itself, or the object that keeps the variables of an immediate value that may have some.
+    pub fn variable_holder(self) -> Self {
+        self.is_immediate().then(|| crate::overlay::variable_holder(self)).flatten().unwrap_or(self)
     }
 
     /// Those that Ruby sees, in order.

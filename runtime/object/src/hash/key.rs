@@ -1,5 +1,6 @@
 //! Hashing and comparing keys, without a call where Ruby makes none.
 
+use super::note_varying_code;
 use crate::heap::Body;
 use crate::{Result, Value, classes};
 use rustc_hash::FxBuildHasher;
@@ -14,13 +15,29 @@ pub(super) fn hash_word(word: usize) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
+/// Where an object's code keeps the low half of what its `hash` method gave. The index looks only at other bits.
+const ANSWER_SHIFT: u32 = 25;
+
+/// The low half of what Ruby 1.8's `hash` gives for a key that is filed under `code`.
+pub(super) fn answer_in(code: u64, key: Value) -> u32 {
+    match key {
+        crate::NIL => 4,
+        crate::TRUE => 2,
+        crate::FALSE => 0,
+        _ if key.is_immediate() => key.bits() as u32,
+        _ => (code >> ANSWER_SHIFT) as u32,
+    }
+}
+
 /// What `String#hash` returns for these bytes.
 pub fn hash_bytes(bytes: &[u8]) -> i64 {
+    note_varying_code();
     (FxBuildHasher.hash_one(bytes) & CODE_BITS) as i64
 }
 
 /// Folds one more code into a `hash` method's result, which stays a small Integer.
 pub fn mix_hashes(so_far: i64, next: u64) -> i64 {
+    note_varying_code();
     (hash_word((so_far as u64).rotate_left(23).wrapping_add(next) as usize) & CODE_BITS) as i64
 }
 
@@ -42,13 +59,15 @@ impl Value {
     }
 
     fn object_hash_code(self) -> Result<u64> {
-        let is_builtin =
-            self.dispatch_class() == classes::string() || matches!(self.body(), Some(Body::Float(_) | Body::Big(_)));
-        if is_builtin {
+        let is_number = matches!(self.body(), Some(Body::Float(_) | Body::Big(_)));
+        if self.dispatch_class() == classes::string() || (is_number && !crate::dialect().hashes_follow_codes) {
             return Ok(hash_word(self.builtin_hash() as usize));
         }
         let code = self.send("hash", ())?.to_integer()?;
-        Ok(hash_word(code.as_small().unwrap_or_else(|| code.builtin_hash()) as usize))
+        let code = code
+            .as_small()
+            .unwrap_or_else(|| code.as_big().and_then(|big| big.iter_u64_digits().next()).unwrap_or(0) as i64);
+        Ok(hash_word(code as usize) & !(u64::from(u32::MAX) << ANSWER_SHIFT) | u64::from(code as u32) << ANSWER_SHIFT)
     }
 
     /// Identity or `eql?`.

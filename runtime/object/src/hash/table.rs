@@ -1,5 +1,9 @@
 //! An insertion-ordered table whose positions stay valid when entries are removed.
 
+mod bins;
+
+pub(super) use bins::Bins;
+
 use crate::{UNSET, Value};
 use hashbrown::HashTable;
 
@@ -21,6 +25,7 @@ pub(super) struct Table {
     live: u32,
     /// No live entry comes before this position.
     first: u32,
+    pub bins: Bins,
 }
 
 impl Table {

@@ -6,6 +6,7 @@ use super::statics::ROOTS;
 use super::{Body, Local, Object, allocator};
 use crate::Value;
 use std::cell::Cell;
+use std::time::{Duration, Instant};
 
 /// The least that is allocated between two collections.
 const SMALLEST_STEP: isize = 6 << 20;
@@ -15,6 +16,7 @@ pub(super) static IN_USE: Local<Cell<isize>> = Local::new(Cell::new(0));
 static NEXT_COLLECTION: Local<Cell<isize>> = Local::new(Cell::new(SMALLEST_STEP));
 static STRESS: Local<Cell<bool>> = Local::new(Cell::new(false));
 static ENABLED: Local<Cell<bool>> = Local::new(Cell::new(true));
+static TIME: Local<Cell<Duration>> = Local::new(Cell::new(Duration::ZERO));
 static COUNT: Local<Cell<usize>> = Local::new(Cell::new(0));
 
 #[inline(always)]
@@ -36,6 +38,20 @@ pub(crate) fn set_stress() {
 /// Returns whether collection was enabled before.
 pub fn set_collection_enabled(enabled: bool) -> bool {
     ENABLED.replace(enabled)
+}
+
+/// What the collector has done so far.
+pub struct HeapCounts {
+    pub time: Duration,
+    pub allocated: usize,
+    pub freed: usize,
+    pub pages: usize,
+    pub slots: usize,
+}
+
+pub fn heap_counts() -> HeapCounts {
+    let (pages, allocated, freed) = (OBJECT_PAGES.borrow().len(), object::ALLOCATED.get(), object::FREED.get());
+    HeapCounts { time: TIME.get(), allocated, freed, pages, slots: pages * (PAGE_SIZE / SLOT_SIZE) }
 }
 
 pub fn collection_count() -> usize {
@@ -60,6 +76,7 @@ pub(super) fn collect_if_enabled() {
 
 #[inline(never)]
 pub fn collect_garbage() {
+    let began = Instant::now();
     allocator::release_returned_blocks();
     allocator::count_other_threads();
     // The marker's own lists must not be among the blocks it walks.
@@ -74,6 +91,7 @@ pub fn collect_garbage() {
     crate::stack::release_abandoned_stacks();
     object::sweep();
     COUNT.set(COUNT.get() + 1);
+    TIME.set(TIME.get() + began.elapsed());
     schedule();
 }
 

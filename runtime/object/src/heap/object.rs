@@ -119,6 +119,8 @@ pub(crate) fn symbol_at(address: usize) -> &'static SymbolData {
 }
 
 static FREE: Local<Cell<usize>> = Local::new(Cell::new(0));
+pub(super) static ALLOCATED: Local<Cell<usize>> = Local::new(Cell::new(0));
+pub(super) static FREED: Local<Cell<usize>> = Local::new(Cell::new(0));
 static FRESH: Local<Cell<usize>> = Local::new(Cell::new(0));
 pub(super) static OBJECT_PAGES: Local<RefCell<Vec<usize>>> = Local::new(RefCell::new(Vec::new()));
 
@@ -131,6 +133,7 @@ pub(crate) fn allocate(class: Class, body: Body) -> Value {
         take_free_slot(address);
     }
     IN_USE.set(IN_USE.get() + SLOT_SIZE as isize);
+    ALLOCATED.set(ALLOCATED.get() + 1);
     let object = Object {
         class: Cell::new(class),
         ivars: Cell::new(null_mut()),
@@ -191,6 +194,7 @@ pub(super) fn sweep() {
                 }
                 drop(object.take_ivars());
                 IN_USE.set(IN_USE.get() - SLOT_SIZE as isize);
+                FREED.set(FREED.get() + 1);
                 // SAFETY: nothing reaches the object. Zeroing leaves no stale pointer in the padding.
                 unsafe {
                     (&raw mut (*pointer).body).drop_in_place();

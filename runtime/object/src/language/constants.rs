@@ -1,7 +1,7 @@
 //! Reading and assigning constants as written in code.
 
 use crate::cache::LiteralCache;
-use crate::class::{CONSTANT_EPOCH, missing_constant};
+use crate::class::{CONSTANT_EPOCH, load_first, missing_constant};
 use crate::context::Site;
 use crate::{Class, Result, Symbol, Value, classes, stack, type_error};
 
@@ -30,10 +30,8 @@ pub(super) fn lexical_holders(site: &Site) -> impl Iterator<Item = Class> {
 #[inline(never)]
 fn search_lexically(site: &Site, key: usize, text: &'static str) -> Result {
     let name = Symbol::literal(text);
-    for holder in lexical_holders(site) {
-        if let Some(value) = holder.load_constant(name)? {
-            return found(holder, key, text, value);
-        }
+    if let Some((holder, value)) = load_first(&|| lexical_holders(site).collect(), name)? {
+        return found(holder, key, text, value);
     }
     let lacking = lexical_holders(site).find(|&holder| crate::gap::missing_constant(holder, name).is_some());
     missing_constant(lacking.unwrap_or(site.innermost()), name, true)
@@ -41,13 +39,11 @@ fn search_lexically(site: &Site, key: usize, text: &'static str) -> Result {
 
 fn found(holder: Class, key: usize, text: &'static str, value: Value) -> Result {
     let name = Symbol::literal(text);
-    if !holder.own_constant(name).is_some_and(|constant| constant.deprecated) {
+    if holder.own_constant(name).is_some_and(|constant| constant.deprecated) {
+        let scope = if holder == classes::object() { String::new() } else { holder.display_name() };
+        crate::warn_deprecated(&format!("constant {scope}::{name} is deprecated"))?;
+    } else if holder.autoloader(name).is_none() {
         CACHE.put(key, text, CONSTANT_EPOCH.get(), value);
-    } else if crate::constant_path("Warning")?.send("[]", crate::sym("deprecated"))?.is_truthy() {
-        crate::warn(&format!(
-            "constant {}::{name} is deprecated",
-            if holder == classes::object() { "" } else { holder.name().unwrap_or("") }
-        ))?;
     }
     Ok(value)
 }

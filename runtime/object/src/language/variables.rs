@@ -37,9 +37,9 @@ impl Var {
 }
 
 pub(super) fn class_variable_scope() -> Result<Class> {
-    let site = stack::current().site();
-    match site.classes().find(|class| !class.is_singleton()) {
-        Some(class) => Ok(class),
+    let mut bodies = std::iter::successors(stack::current().site().nesting, |body| body.outer);
+    match bodies.find(|body| !body.class.is_singleton() && !body.only_for_constants) {
+        Some(body) => Ok(body.class),
         None if crate::dialect().class_variables_are_strict => {
             Err(runtime_error("class variable access from toplevel"))
         }

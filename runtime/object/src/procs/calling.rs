@@ -31,6 +31,14 @@ impl Proc {
         )
     }
 
+    /// Runs it as the body of a thread or fiber.
+    pub fn call_as_root(self, arguments: impl Args) -> Result {
+        match &self.data().context {
+            Some(context) => context.branch(|| self.call(arguments)),
+            None => self.call(arguments),
+        }
+    }
+
     /// `instance_exec`
     pub fn instance_exec(self, this: Value, arguments: impl Args) -> Result {
         let (list, keywords) = arguments.into_list();
@@ -126,6 +134,7 @@ impl Proc {
                     block,
                 );
             }
+            ProcCode::Method(bound) => return bound.0.invoke(bound.1, values, keywords, block),
             ProcCode::Ruby(..) => unreachable!("`run` runs these"),
         };
         let mut frame = Frame::new(Role::Hidden, this, block, keywords);

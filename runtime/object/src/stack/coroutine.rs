@@ -51,8 +51,19 @@ pub enum Resumed {
     Finished(Result),
 }
 
+/// A coroutine in a form that the collector does not follow, so that a stale pointer to the list
+/// below does not keep all of them alive.
+#[derive(Clone, Copy)]
+struct Veiled(usize);
+
+impl Veiled {
+    fn get(self) -> Coroutine {
+        Coroutine(Value::from_bits(!self.0))
+    }
+}
+
 /// Every unfinished coroutine. Not a root, so that an abandoned one can be collected.
-static UNFINISHED: Local<RefCell<Vec<(Coroutine, Rc<State>)>>> = Local::new(RefCell::new(Vec::new()));
+static UNFINISHED: Local<RefCell<Vec<(Veiled, Rc<State>)>>> = Local::new(RefCell::new(Vec::new()));
 static RUNNING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
 /// Set while `pause` suspends each coroutine up to this one.
 static PAUSING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
@@ -150,7 +161,7 @@ impl Coroutine {
             abandoned: Cell::new(false),
         });
         let coroutine = Self(Value::with_shared_data(classes::hidden(), state.clone()));
-        UNFINISHED.borrow_mut().push((coroutine, state));
+        UNFINISHED.borrow_mut().push((Veiled(!coroutine.0.bits()), state));
         Ok(coroutine)
     }
 
@@ -217,7 +228,7 @@ impl Coroutine {
                 state.finished.set(true);
                 recycle(machine);
                 let mut unfinished = UNFINISHED.borrow_mut();
-                if let Some(index) = unfinished.iter().rposition(|entry| entry.0 == self) {
+                if let Some(index) = unfinished.iter().rposition(|entry| entry.0.get() == self) {
                     unfinished.swap_remove(index);
                 }
                 Resumed::Finished(result)
@@ -245,7 +256,8 @@ impl Coroutine {
         Self::suspend(NIL);
     }
 
-    pub(super) fn as_value(self) -> Value {
+    /// A hidden object that lives as long as it does.
+    pub fn as_value(self) -> Value {
         self.0
     }
 }
@@ -264,7 +276,7 @@ pub(crate) fn mark_stacks(marker: &mut Marker) {
         loop {
             let before = waiting.len();
             waiting.retain(|(coroutine, state)| {
-                let reachable = Marker::is_marked(coroutine.0);
+                let reachable = Marker::is_marked(coroutine.get().0);
                 if reachable {
                     marker.scan(state.top.get(), state.base);
                 }
@@ -279,7 +291,7 @@ pub(crate) fn mark_stacks(marker: &mut Marker) {
             for (coroutine, state) in &waiting {
                 if state.foreign_calls.get() > 0 && !state.running.get() {
                     state.abandoned.set(true);
-                    marker.mark(coroutine.0);
+                    marker.mark(coroutine.get().0);
                     crate::interrupts::request();
                 }
             }
@@ -290,8 +302,8 @@ pub(crate) fn mark_stacks(marker: &mut Marker) {
 /// Runs the destructors on each abandoned stack that has the user's Rust on it, which frees the
 /// stack. They may do anything, so the collector cannot, and leaves it to an interrupt.
 pub fn unwind_abandoned() {
-    let is_abandoned = |entry: &&(Coroutine, Rc<State>)| entry.1.abandoned.get();
-    let abandoned: Vec<_> = UNFINISHED.borrow().iter().filter(is_abandoned).map(|entry| entry.0).collect();
+    let is_abandoned = |entry: &&(Veiled, Rc<State>)| entry.1.abandoned.get();
+    let abandoned: Vec<_> = UNFINISHED.borrow().iter().filter(is_abandoned).map(|entry| entry.0.get()).collect();
     for coroutine in abandoned {
         // A destructor that calls Ruby can bring the next interrupt, and so get here first.
         if coroutine.state().abandoned.get() && !coroutine.is_running() {
@@ -302,7 +314,7 @@ pub fn unwind_abandoned() {
 
 pub(crate) fn release_abandoned_stacks() {
     UNFINISHED.borrow_mut().retain(|(coroutine, state)| {
-        let reachable = Marker::is_marked(coroutine.0);
+        let reachable = Marker::is_marked(coroutine.get().0);
         if !reachable && let Some(mut machine) = state.machine.take() {
             // SAFETY: nothing refers to the stack: a block that borrows from it keeps the
             // coroutine reachable, and so does the user's Rust. What its frames own is leaked, not dropped.

@@ -36,7 +36,7 @@ pub fn revise_time(_: ()) -> Result<()> {
 pub fn revise_date(_: ()) -> Result<()> {
     require("rational")?;
     let date = class_at("Date");
-    date.def0("inspect", |this| {
+    date.def0("hash", |this| this.send("ajd", ())?.send("hash", ())).def0("inspect", |this| {
         let part = |name| Ok(this.send(name, ())?.to_s()?.text());
         let offset = if this.is_a(class_at("DateTime")) { part("offset")? } else { "0".to_owned() };
         let start = this.send("start", ())?;

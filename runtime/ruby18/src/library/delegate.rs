@@ -63,9 +63,8 @@ fn is_kernels(name: Symbol) -> bool {
 }
 
 fn add_forwarder(class: Class, name: Symbol, target: fn(Value) -> Result) {
-    let forward = Box::leak(Box::new(move |this, args: &[Value]| target(this)?.send_with(name, args, block())));
-    let implementation = Implementation::Builtin(Builtin::Closure((..).into(), forward));
-    class.store_method(Method { frameless: true, ..Method::new(class, name, Visibility::Public, implementation) });
+    let forward = Box::new(move |this, args: &[Value]| target(this)?.send_with(name, args, block()));
+    with_origin("/tu2rs/delegate.rb", || class.def_closure(name, .., forward));
 }
 
 fn forward_methods_of(this: Value, model: Value) -> Result {

@@ -11,6 +11,9 @@ pub fn load() -> Result<()> {
     classes::rational()
         .def0("to_s", |this| ok(if parts(this)?.1 == "1" { parts(this)?.0 } else { fraction(this)? }))
         .def0("inspect", |this| parts(this).map(|(above, below)| format!("Rational({above}, {below})").into()))
+        .def0("hash", |this| {
+            this.send("numerator", ())?.send("hash", ())?.bit_xor(this.send("denominator", ())?.send("hash", ())?)
+        })
         .narrow("round floor ceil truncate", 0)
         .diverge("/", 1, |this, args, later| match args[0].as_small() {
             Some(0) => Err(Error::new(classes::zero_division_error(), "division by zero")),

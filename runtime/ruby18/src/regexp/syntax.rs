@@ -22,7 +22,7 @@ fn named_class(text: &[u8]) -> Option<usize> {
 }
 
 /// `is_multibyte` says that the regexp will read characters of several bytes.
-pub fn respell(source: &[u8], is_multibyte: bool) -> Vec<u8> {
+pub fn respell(source: &[u8], is_multibyte: bool) -> Result<Vec<u8>, &'static str> {
     let mut out = Vec::with_capacity(source.len());
     // Where the members of the open class begin.
     let mut members: Option<usize> = None;
@@ -44,6 +44,16 @@ pub fn respell(source: &[u8], is_multibyte: bool) -> Vec<u8> {
                     None => out.extend_from_slice(&rest[..2]),
                 }
             }
+            ([b'(', b'?', kind, ..], None) if !b":=!>#imx-)".contains(kind) => return Err("undefined (?...) sequence"),
+            ([b'(', b'?', b'#', ..], None) => {
+                length = rest.iter().position(|&byte| byte == b')').map_or(rest.len(), |end| end + 1);
+                out.extend_from_slice(&rest[..length]);
+            }
+            ([b'*' | b'+' | b'?', b'?', ..], None) => {
+                length = 2;
+                out.extend_from_slice(&rest[..2]);
+            }
+            ([b'*' | b'+' | b'?', b'*' | b'+', ..], None) => return Err("nested *?+ in regexp"),
             ([b'[', after @ ..], None) => {
                 length += usize::from(after.starts_with(b"^"));
                 members = Some(at + length);
@@ -63,7 +73,7 @@ pub fn respell(source: &[u8], is_multibyte: bool) -> Vec<u8> {
         }
         at += length;
     }
-    out
+    Ok(out)
 }
 
 #[cfg(test)]
@@ -72,7 +82,7 @@ mod tests {
 
     #[test]
     fn what_came_later_is_made_literal() {
-        assert_eq!(respell(br"[^[\]a&&[:digit:]]\h", false), br"[^\[\]a\&\&[:digit:]]h");
-        assert_eq!(respell(br"[]a]\\h", false), br"[\]a]\\h");
+        assert_eq!(respell(br"[^[\]a&&[:digit:]]\h", false).unwrap(), br"[^\[\]a\&\&[:digit:]]h");
+        assert_eq!(respell(br"[]a]\\h", false).unwrap(), br"[\]a]\\h");
     }
 }

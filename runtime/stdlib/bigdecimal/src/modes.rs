@@ -136,7 +136,7 @@ pub fn result(number: Decimal) -> Result {
     if !number.is_finite() && raises_on(if number.is_nan() { NAN } else { INFINITY }) {
         return Err(not_finite(&number));
     }
-    Ok(Value::with_data(class(), number.within_range()).freeze())
+    Ok(Value::with_data(class(), number.within_range()).freeze_number())
 }
 
 /// Like `result`, rounded to `digits`, or to the limit if that is 0.

@@ -33,6 +33,7 @@ fn run(this: Value, args: &[Value]) -> Result {
 
 fn run_steps(this: Value, result: Value, progress: Proc) -> Result {
     fatal::begin(this);
+    tu2rs_object::take_unfixed_walk();
     if profile().has_internal_data {
         clock::start(state(this));
     }

@@ -2,10 +2,14 @@
 
 use super::{array, mutable};
 use crate::elements::{is_eql, is_first_sight};
-use tu2rs_object::{Class, NIL, Proc, RArray, RHash, Result, Value, block, ok};
+use tu2rs_object::{Class, Era, NIL, Proc, RArray, RHash, Result, Value, Version, block, dialect, ok, version};
 
-/// Up to this length Ruby searches with `eql?` and never calls `hash`, which a class may lack.
-const SHORT: usize = 16;
+/// A short Array is searched with `eql?` alone, so that a class may lack `hash`.
+const SEARCHES_SHORT_ARRAYS: Era = version::since(Version::V2_5);
+
+fn is_short(array: RArray) -> bool {
+    array.len() <= 16 && dialect().has(SEARCHES_SHORT_ARRAYS)
+}
 
 pub fn define(class: Class) {
     class
@@ -68,14 +72,14 @@ fn difference(this: Value, others: &[Value]) -> Result {
     let mut rest = array(this);
     for other in others {
         let other = other.to_ary()?;
-        let unwanted = Members::new(other, rest.len() <= SHORT || other.len() <= SHORT)?;
+        let unwanted = Members::new(other, is_short(rest) || is_short(other))?;
         rest = keep(rest, &mut |element| Ok(!unwanted.contains(element)?))?;
     }
     if others.is_empty() { ok(rest.to_vec()) } else { ok(rest) }
 }
 
 fn common(left: RArray, right: RArray) -> Result<RArray> {
-    match Members::new(right, left.len() <= SHORT && right.len() <= SHORT)? {
+    match Members::new(right, is_short(left) && is_short(right))? {
         Members::Hashed(unseen) => keep(left, &mut |element| Ok(unseen.delete(element)?.is_some())),
         listed => distinct_by_search(keep(left, &mut |element| listed.contains(element))?),
     }
@@ -87,7 +91,7 @@ fn union(this: Value, others: &[Value]) -> Result {
         all.extend_from_slice(&other.to_ary()?.items());
     }
     let all = RArray::new(all);
-    ok(if all.len() <= SHORT { distinct_by_search(all)? } else { distinct(all, None)? })
+    ok(if is_short(all) { distinct_by_search(all)? } else { distinct(all, None)? })
 }
 
 fn distinct_by_search(array: RArray) -> Result<RArray> {

@@ -58,10 +58,13 @@ fn describe(exception: Value, style: Style) -> Result<String> {
 fn describe_one(exception: Value, style: Style) -> Result<String> {
     let lines = exception.send("backtrace", ())?.as_array().map_or(Vec::new(), RArray::to_vec);
     let mut lines = lines.into_iter().map(|line| Ok(line.to_s()?.text())).collect::<Result<Vec<_>>>()?;
-    let place = if lines.is_empty() { global("$0")?.to_s()?.text() } else { lines.remove(0) };
+    let place = match Backtrace::innermost(1).0.first() {
+        _ if !lines.is_empty() => lines.remove(0),
+        Some(here) => here.to_string(),
+        None => global("$0")?.to_s()?.text(),
+    };
     let message = exception.send("message", ())?.as_string().map_or(String::new(), RString::text);
-    let end = if exception.send("backtrace", ())?.is_nil() { "" } else { "\n" };
-    let headline = format!("{place}: {}{end}", headline(exception.class(), &message, style));
+    let headline = format!("{place}: {}\n", headline(exception.class(), &message, style));
     if style.bottom_up {
         let width = lines.len().to_string().len() + 4;
         let callers =

@@ -33,8 +33,10 @@ pub(super) fn define() {
     main.def0("to_s inspect", |_| ok("main"))
         .defn("public", .., |_, names| scope_visibility(classes::object().value(), names, Public))
         .defn("private", .., |_, names| scope_visibility(classes::object().value(), names, Private))
-        .defn("include", 1.., |_, modules| {
-            super::mix_each(classes::object().value(), modules, "append_features", "included")
+        .defn("include", 1.., |this, modules| {
+            // A file that is loaded into a module runs in a copy of main.
+            let target = if this == main_object() { classes::object() } else { caller::site().innermost() };
+            super::mix_each(target.value(), modules, "append_features", "included")
         })
         .defn("define_method", 1..=2, |_, args| define_method(classes::object(), args, None))
         .defn("ruby2_keywords", .., |_, names| {
@@ -67,6 +69,9 @@ fn attributes(this: Value, names: &[Value], makers: &[fn(Class, Symbol, Visibili
 }
 
 fn attr(this: Value, args: &[Value]) -> Result {
+    if let [_, TRUE | FALSE] = *args {
+        warn_deprecated("optional boolean argument is obsoleted")?;
+    }
     match *args {
         [name, TRUE] => attributes(this, &[name], &[Method::reader, Method::writer]),
         [name, FALSE] => attributes(this, &[name], &[Method::reader]),

@@ -34,6 +34,7 @@ pub(crate) fn is_visible(visibility: Visibility) -> bool {
 fn is_internal(method: &Method) -> bool {
     method.is_builtin()
         && method.visibility == Private
+        && method.name == method.original_name
         && method.name.name().starts_with("__")
         && !["__method__", "__callee__", "__dir__"].contains(&method.name.name())
 }
@@ -43,7 +44,7 @@ pub(crate) fn method_names(classes: &[Class], wanted: fn(Visibility) -> bool) ->
     let mut seen = HashSet::new();
     let first_entries = classes
         .iter()
-        .flat_map(|class| class.own_methods())
+        .flat_map(|class| class.listed_methods())
         .filter(|method| classes.len() == 1 || seen.insert(method.name));
     reflected(
         first_entries

@@ -42,7 +42,8 @@ fn each_code(text: Text, mut visit: impl FnMut(u32, &[u8])) -> Result<(), TrErro
 
 impl CharList {
     /// `may_negate` is false for the second list of `tr`, where a leading `^` is itself.
-    pub fn parse(list: Text, may_negate: bool) -> Result<CharList, TrError> {
+    /// A lenient reading, as in Ruby 1.8, skips a range that runs backwards.
+    pub fn parse(list: Text, may_negate: bool, is_lenient: bool) -> Result<CharList, TrError> {
         const DASH: u32 = b'-' as u32;
         const CARET: u32 = b'^' as u32;
         const BACKSLASH: u32 = b'\\' as u32;
@@ -57,6 +58,10 @@ impl CharList {
             }
             let (first, last, used) = match *rest {
                 [] => return Ok(CharList { ranges, negated }),
+                [first, DASH, last, ..] if first > last && is_lenient => {
+                    rest = &rest[3..];
+                    continue;
+                }
                 [first, DASH, last, ..] if first > last => return Err(TrError::BadRange(first, last)),
                 [first, DASH, last, ..] => (first, last, 3),
                 [only, ..] => (only, only, 1),

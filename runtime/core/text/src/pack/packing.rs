@@ -54,7 +54,9 @@ fn low_bits(value: Value) -> Result<u64> {
 }
 
 fn float_bits(value: Value, word: Word) -> Result<u64> {
-    let number = value.to_f64()?;
+    use tu2rs_object::{Version, classes, dialect, version};
+    let takes_any = dialect().has(version::before(Version::V1_9));
+    let number = if takes_any { classes::kernel().value().send("Float", value)? } else { value }.to_f64()?;
     Ok(if word.size == 4 { (number as f32).to_bits().into() } else { number.to_bits() })
 }
 

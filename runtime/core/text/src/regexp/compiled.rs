@@ -34,6 +34,20 @@ pub struct Regexp {
 pub struct Matcher {
     program: Rc<Program>,
     charset: Charset,
+    broken: Option<BrokenText>,
+}
+
+/// How to read text that is not valid, in a Ruby that tells a character's length from its first byte.
+#[derive(Clone, Copy)]
+struct BrokenText {
+    options: u16,
+    /// Where its last character starts, and how many bytes that lacks.
+    last: usize,
+    missing: usize,
+}
+
+fn width(options: u16, first: u8) -> usize {
+    CHOOSER.get().map_or(1, |chooser| (chooser.width)(options, first))
 }
 
 /// How a Ruby whose strings have no encoding reads regexps.
@@ -42,13 +56,18 @@ pub struct Chooser {
     /// The encoding that a regexp with these options reads text in.
     pub encoding: fn(u16) -> Encoding,
     /// Its source in the engine's syntax, given its options and that encoding.
-    pub respell: fn(&[u8], u16, Encoding) -> Vec<u8>,
+    pub respell: fn(&[u8], u16, Encoding) -> Respelled,
+    /// The length of the character that starts with this byte, given its options.
+    pub width: fn(u16, u8) -> usize,
 }
+
+/// A pattern, or the reason for refusing it.
+type Respelled = Result<Vec<u8>, &'static str>;
 
 static CHOOSER: Global<Cell<Option<Chooser>>> = Global::new(Cell::default);
 
 /// Lets a regexp's options alone choose the encoding that it reads text in, for a Ruby whose
-/// strings have none. Text or a pattern that is not valid in that encoding is read as bytes.
+/// strings have none. A pattern that is not valid in that encoding is read as bytes.
 pub fn choose_encodings_with(chooser: Chooser) {
     CHOOSER.set(Some(chooser));
 }
@@ -81,8 +100,8 @@ fn invalid(reason: &str, source: RString, options: u16) -> Error {
     Error::new(classes::regexp_error(), format!("{reason}: {}", between_slashes(source, options).text()))
 }
 
-fn respelled(source: RString, options: u16, encoding: Encoding) -> Vec<u8> {
-    CHOOSER.get().map_or_else(|| source.to_vec(), |chooser| (chooser.respell)(&source.bytes(), options, encoding))
+fn respelled(source: RString, options: u16, encoding: Encoding) -> Respelled {
+    CHOOSER.get().map_or_else(|| Ok(source.to_vec()), |chooser| (chooser.respell)(&source.bytes(), options, encoding))
 }
 
 fn engine_failure(reason: String) -> Error {
@@ -98,7 +117,7 @@ impl Matcher {
         if !program.is_faithful {
             return Err(unsupported(format!("the absence operator in {}", between_slashes(source, options).text())));
         }
-        Ok(Matcher { program, charset: charset_of(encoding) })
+        Ok(Matcher { program, charset: charset_of(encoding), broken: None })
     }
 
     /// The subject as the regexp reads it.
@@ -106,14 +125,51 @@ impl Matcher {
         Text::new(subject, self.charset)
     }
 
+    /// The offset after the character at `offset`.
+    pub fn next_offset(&self, subject: &[u8], offset: usize) -> usize {
+        match self.broken.zip(subject.get(offset)) {
+            Some((broken, &first)) => subject.len().min(offset + width(broken.options, first)),
+            None => self.text(subject).next_offset(offset),
+        }
+    }
+
+    /// Searches a copy whose last character is whole, so that the engine never reads past the end.
+    #[cold]
+    fn search_completed(
+        &self,
+        subject: &[u8],
+        broken: BrokenText,
+        from: usize,
+        anchored: bool,
+    ) -> Result<Option<Groups>> {
+        let BrokenText { last, missing, .. } = broken;
+        let (end, whole) = (subject.len(), [subject, &vec![0xA1; missing]].concat());
+        let from = if from >= end { from + missing } else { from };
+        let mut found = self.program.search(&whole, from, anchored).map_err(engine_failure)?;
+        // Nothing matches a part of a character.
+        if found.as_ref().and_then(|groups| groups[0].clone()).is_some_and(|all| all.start <= last && all.end > last) {
+            found = self.program.search(&subject[..last], from, anchored).map_err(engine_failure)?;
+        }
+        for group in found.iter_mut().flatten().flatten() {
+            *group = group.start.min(end)..group.end.min(end);
+        }
+        Ok(found)
+    }
+
     /// The first match from offset `from` on, or with `anchored` one that starts there.
     #[inline]
     pub fn search(&self, subject: &[u8], from: usize, anchored: bool) -> Result<Option<Groups>> {
-        self.program.search(subject, from, anchored).map_err(engine_failure)
+        match self.broken {
+            Some(broken) if broken.missing > 0 => self.search_completed(subject, broken, from, anchored),
+            _ => self.program.search(subject, from, anchored).map_err(engine_failure),
+        }
     }
 
     pub fn is_match(&self, subject: &[u8], from: usize) -> Result<bool> {
-        self.program.is_match(subject, from).map_err(engine_failure)
+        match self.broken {
+            Some(_) => Ok(self.search(subject, from, false)?.is_some()),
+            None => self.program.is_match(subject, from).map_err(engine_failure),
+        }
     }
 }
 
@@ -156,8 +212,8 @@ impl Regexp {
             }
             encoding = Encoding::BINARY;
         }
-        let (pattern, tie) =
-            escapes::resolve(&respelled(source, options, Encoding::BINARY), charset_of(encoding)).map_err(refuse)?;
+        let respelled = respelled(source, options, Encoding::BINARY).map_err(refuse)?;
+        let (pattern, tie) = escapes::resolve(&respelled, charset_of(encoding)).map_err(refuse)?;
         let is_pinned = options & (FIXED_ENCODING | NO_ENCODING) != 0;
         encoding = match tie {
             Tie::Utf8 if is_pinned && encoding != Encoding::UTF_8 => {
@@ -209,8 +265,9 @@ impl Regexp {
         if let Some((_, known)) = self.others.borrow().iter().find(|(known, _)| *known == encoding) {
             return Ok(known.clone());
         }
-        let resolve =
-            |_| escapes::resolve(&respelled(self.source, self.options, encoding), charset_of(Encoding::BINARY)).ok();
+        let resolve = |_| {
+            escapes::resolve(&respelled(self.source, self.options, encoding).ok()?, charset_of(Encoding::BINARY)).ok()
+        };
         let respelled = CHOOSER.get().and_then(resolve).map(|resolved| resolved.0);
         let matcher =
             Matcher::compile(respelled.as_ref().unwrap_or(&self.pattern), self.source, self.options, encoding)?;
@@ -231,12 +288,17 @@ impl Regexp {
         if let Some(chooser) = CHOOSER.get() {
             let encoding = (chooser.encoding)(self.options);
             let charset = charset_of(encoding);
-            let readable = charset.is_valid(&self.pattern) && charset.is_valid(&subject.bytes());
-            return if readable && encoding != Encoding::BINARY {
-                self.matcher_in(encoding)
-            } else {
-                Ok(self.own.clone())
-            };
+            if encoding == Encoding::BINARY || !charset.is_valid(&self.pattern) {
+                return Ok(self.own.clone());
+            }
+            let (bytes, mut last, mut end) = (subject.bytes(), 0, 0);
+            let broken = (!charset.is_valid(&bytes)).then(|| {
+                while let Some(&first) = bytes.get(end) {
+                    (last, end) = (end, end + width(self.options, first));
+                }
+                BrokenText { options: self.options, last, missing: end - bytes.len() }
+            });
+            return Ok(Matcher { broken, ..self.matcher_in(encoding)? });
         }
         subject.check_valid()?;
         let (own, other) = (self.source.encoding(), subject.encoding());

@@ -4,6 +4,7 @@
 //! `(?u)` change that. Oniguruma has neither the split nor those options, and gives a meaning to
 //! some escapes, such as `\y`, that are plain letters in Ruby.
 
+use super::program::{EXTENDED, IGNORECASE};
 use crate::charset::Charset;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +19,8 @@ enum Reach {
 struct Scope {
     reach: Reach,
     extended: bool,
+    ignores_case: bool,
+    looks_behind: bool,
     /// The group is a look-around inside a group of ours, which closes with it.
     wrapped: bool,
 }
@@ -29,6 +32,7 @@ pub struct Rewritten {
     pub folds_only_ascii: bool,
     /// False if the pattern has something that Oniguruma reads differently and that is not rewritten.
     pub is_faithful: bool,
+    pub has_open_look_behind: bool,
 }
 
 struct Rewriter<'a> {
@@ -42,6 +46,7 @@ struct Rewriter<'a> {
     class_start: usize,
     folding_is_risky: bool,
     is_faithful: bool,
+    has_open_look_behind: bool,
     wraps_anchors: bool,
 }
 
@@ -49,17 +54,19 @@ const WORD: &str = "a-zA-Z0-9_";
 
 /// Ruby lets an anchor be repeated, as in `(?:^|,)?`. Oniguruma does only if it is in a group of
 /// its own, which `wraps_anchors` gives it.
-pub fn rewrite(pattern: &[u8], charset: Charset, extended: bool, wraps_anchors: bool) -> Rewritten {
+pub fn rewrite(pattern: &[u8], charset: Charset, options: u8, wraps_anchors: bool) -> Rewritten {
+    let (extended, ignores_case) = (options & EXTENDED != 0, options & IGNORECASE != 0);
     let mut rewriter = Rewriter {
         rest: pattern,
         charset,
         out: Vec::with_capacity(pattern.len()),
-        scope: Scope { reach: Reach::Mixed, extended, wrapped: false },
+        scope: Scope { reach: Reach::Mixed, extended, ignores_case, looks_behind: false, wrapped: false },
         outer_scopes: Vec::new(),
         class_depth: 0,
         class_start: 0,
         folding_is_risky: false,
         is_faithful: true,
+        has_open_look_behind: false,
         wraps_anchors,
     };
     while !rewriter.rest.is_empty() {
@@ -69,7 +76,16 @@ pub fn rewrite(pattern: &[u8], charset: Charset, extended: bool, wraps_anchors: 
         pattern: rewriter.out,
         folds_only_ascii: rewriter.folding_is_risky && pattern.is_ascii(),
         is_faithful: rewriter.is_faithful,
+        has_open_look_behind: rewriter.has_open_look_behind,
     }
+}
+
+/// Whether the text starts with a repetition whose count is not fixed.
+fn is_open_repeat(text: &[u8]) -> bool {
+    let Some(counts) = text.strip_prefix(b"{") else { return true };
+    let length = counts.iter().take_while(|byte| byte.is_ascii_digit() || **byte == b',').count();
+    let bounds: Vec<_> = counts[..length].split(|&byte| byte == b',').collect();
+    counts.get(length) == Some(&b'}') && matches!(bounds[..], [least, most] if least != most)
 }
 
 impl Rewriter<'_> {
@@ -122,7 +138,12 @@ impl Rewriter<'_> {
             [b'(', b'?', b'=' | b'!', ..] | [b'(', b'?', b'<', b'=' | b'!', ..] if !in_class => {
                 self.folding_is_risky |= rest[2] == b'<';
                 self.enter_group(wraps);
-                self.replace(1, if wraps { "(?>(" } else { "(" });
+                self.scope.looks_behind |= rest[2] == b'<';
+                self.replace(2, if wraps { "(?>(?" } else { "(?" });
+            }
+            [b'*' | b'+' | b'?' | b'{', ..] if !in_class && self.scope.looks_behind => {
+                self.has_open_look_behind |= is_open_repeat(rest) && !self.out.ends_with(b"(");
+                self.copy(1);
             }
             [b'(', b'?', b'~', ..] if !in_class => self.absence(),
             [b'(', ..] if !in_class => self.open_group(),
@@ -159,6 +180,7 @@ impl Rewriter<'_> {
                 _ => {
                     on &= letter != b'-';
                     self.scope.extended = if letter == b'x' { on } else { self.scope.extended };
+                    self.scope.ignores_case = if letter == b'i' { on } else { self.scope.ignores_case };
                     kept.push(letter.into());
                 }
             }
@@ -214,6 +236,13 @@ impl Rewriter<'_> {
         match letter {
             b'y' | b'Y' | b'O' | b'N' | b'o' => self.rest = &self.rest[1..],
             b'p' | b'P' if self.rest[2..].starts_with(b"{XPosixPunct}") => self.punctuation(15, negated),
+            // Oniguruma folds a property's case only inside a class.
+            b'p' | b'P' if self.scope.ignores_case && !in_class && self.rest[2..].starts_with(b"{") => {
+                let is_inverted = self.rest[3..].starts_with(b"^");
+                self.replace(3 + usize::from(is_inverted), if negated == is_inverted { r"[\p{" } else { r"[^\p{" });
+                self.copy_through(b'}', false);
+                self.out.push(b']');
+            }
             b'b' | b'B' if !in_class && !is_ascii && self.scope.reach == Reach::Ascii => {
                 let (after_word, after_other) = if negated { ('=', '!') } else { ('!', '=') };
                 let word = format!("[{WORD}]");
@@ -222,7 +251,11 @@ impl Rewriter<'_> {
             _ if members.is_empty() || is_ascii || self.scope.reach == Reach::Unicode => self.copy(2),
             _ if in_class && self.ends_a_range(2) => self.copy(2),
             _ => {
-                let class = format!("[{}{members}]", if negated { "^" } else { "" });
+                // Ruby does not let ſ and the Kelvin sign, which are no word's, fold into `s` and `k`.
+                let folds_into_words =
+                    in_class && letter == b'W' && self.scope.ignores_case && self.charset.is_unicode();
+                let strays = if folds_into_words { r"\x{17f}\x{212a}" } else { "" };
+                let class = format!("[{}{members}{strays}]", if negated { "^" } else { "" });
                 let may_fold = !in_class && (negated || letter == b'w');
                 self.replace(2, &if may_fold { format!("(?-i:{class})") } else { class });
             }

@@ -204,12 +204,8 @@ mod tests {
     fn any_source_is_refused_or_rewritten_to_valid_text() {
         for input in crate::fuzz::inputs(PIECES, 20_000) {
             if let Ok((pattern, _)) = resolve(&input, Charset::Utf8) {
-                let rewritten = crate::regexp::dialect::rewrite(
-                    &pattern,
-                    Charset::Utf8,
-                    input.len() % 2 == 0,
-                    input.len() % 3 == 0,
-                );
+                let rewritten =
+                    crate::regexp::dialect::rewrite(&pattern, Charset::Utf8, input.len() as u8, input.len() % 3 == 0);
                 assert!(Charset::Utf8.is_valid(&rewritten.pattern), "{}", input.escape_ascii());
             }
         }

@@ -158,7 +158,11 @@ impl Matches {
     pub fn next_match(&mut self) -> Result<Option<Match>> {
         let found = self.find(self.next, false)?;
         if let Some(whole) = found.as_ref().map(Match::whole) {
-            self.next = if whole.is_empty() { self.with_text(|text| text.next_offset(whole.end)) } else { whole.end };
+            self.next = match &self.engine {
+                _ if !whole.is_empty() => whole.end,
+                Some((_, matcher)) => matcher.next_offset(&self.subject.bytes(), whole.end),
+                None => self.subject.view().text().next_offset(whole.end),
+            };
         }
         Ok(found)
     }

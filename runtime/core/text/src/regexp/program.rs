@@ -104,16 +104,23 @@ impl Program {
                 _ => Err(error),
             })
             .map_err(|error| error.description().to_owned())
+            .and_then(|program| program.ok_or_else(|| "invalid pattern in look-behind".to_owned()))
     }
 
-    fn attempt(pattern: &[u8], options: u8, alphabet: Alphabet, wraps_anchors: bool) -> Result<Program, onig::Error> {
-        let (charset, extended) = (alphabet.charset, options & EXTENDED != 0);
+    /// `None` for a look-behind of no fixed length, which only Ruby's engine refuses.
+    fn attempt(
+        pattern: &[u8],
+        options: u8,
+        alphabet: Alphabet,
+        wraps_anchors: bool,
+    ) -> Result<Option<Program>, onig::Error> {
+        let charset = alphabet.charset;
         let mut rewritten;
         if charset.unit() == 1 {
-            rewritten = dialect::rewrite(pattern, charset, extended, wraps_anchors);
+            rewritten = dialect::rewrite(pattern, charset, options, wraps_anchors);
         } else {
             rewritten =
-                dialect::rewrite(&recode(pattern, charset, Charset::Utf8), Charset::Utf8, extended, wraps_anchors);
+                dialect::rewrite(&recode(pattern, charset, Charset::Utf8), Charset::Utf8, options, wraps_anchors);
             rewritten.pattern = recode(&rewritten.pattern, Charset::Utf8, charset);
         }
         let mut bits = u32::from(options & (IGNORECASE | EXTENDED | MULTILINE));
@@ -122,7 +129,7 @@ impl Program {
         }
         let pattern = EncodedBytes::from_parts(&rewritten.pattern, alphabet.engine);
         let regex = Regex::with_options_and_encoding(pattern, RegexOptions::from_bits_retain(bits), Syntax::ruby())?;
-        Ok(Program { regex, alphabet, is_faithful: rewritten.is_faithful })
+        Ok((!rewritten.has_open_look_behind).then_some(Program { regex, alphabet, is_faithful: rewritten.is_faithful }))
     }
 
     /// The named groups, in the order in which their names first appear.

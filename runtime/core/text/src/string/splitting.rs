@@ -4,10 +4,7 @@ use super::Characters;
 use crate::algorithms::lines::{split_at, split_at_spaces};
 use crate::regexp::{Pattern, Regexp};
 use std::ops::Range;
-use tu2rs_object::{
-    Class, NIL, RString, Result, Symbol, Value, alias_global, block, classes, constant_path, define_global, global,
-    hook_global, ok, range_error, sym, type_error, warn,
-};
+use tu2rs_object::*;
 
 pub(super) fn define(class: Class) {
     class.defn("split", 0..=2, split);
@@ -16,9 +13,8 @@ pub(super) fn define(class: Class) {
     alias_global("$-F", "$;");
 }
 
-fn warn_deprecated(message: &str) -> Result<()> {
-    if constant_path("Warning")?.send("[]", sym("deprecated"))?.is_truthy() { warn(message) } else { Ok(()) }
-}
+/// `//` and `/ /` are not searched for, and so leave `$~` alone.
+const SKIPS_PLAIN_REGEXPS: Era = version::since(Version::V2_7);
 
 fn check_field_separator(name: Symbol, value: Value) -> Result {
     if value.is_nil() {
@@ -29,8 +25,10 @@ fn check_field_separator(name: Symbol, value: Value) -> Result {
     warn_deprecated("`$;' is deprecated").and(Ok(separator))
 }
 
-fn split_at_matches(string: RString, regexp: &Regexp, limit: usize) -> Result<Vec<Range<usize>>> {
+fn split_at_matches(string: RString, pattern: Value, limit: usize) -> Result<Vec<Range<usize>>> {
+    let regexp = Regexp::of(pattern)?;
     let matcher = regexp.matcher(string)?;
+    let mut last_search = 0;
     let (bytes, mut fields) = (string.bytes(), Vec::new());
     let (mut start, mut from, mut count) = (0, 0, 1);
     while count < limit
@@ -39,21 +37,27 @@ fn split_at_matches(string: RString, regexp: &Regexp, limit: usize) -> Result<Ve
         let whole = groups[0].clone().unwrap_or(from..from);
         // An empty match cannot end an empty field.
         if whole.is_empty() && whole.start == start {
-            from = matcher.text(&bytes).next_offset(from);
+            from = matcher.next_offset(&bytes, from);
             continue;
         }
         fields.push(start..whole.start.max(start));
         fields.extend(groups[1..].iter().flatten().cloned());
-        (start, from, count) = (whole.end, whole.end, count + 1);
+        (last_search, start, from, count) = (from, whole.end, whole.end, count + 1);
     }
     fields.push(start..bytes.len());
+    drop(bytes);
+    match regexp.source.bytes()[..] {
+        [] | [b' '] if dialect().has(SKIPS_PLAIN_REGEXPS) => {}
+        _ if count == limit => drop(Pattern::Regexp(pattern).search(string, last_search)?),
+        _ => set_last_match(NIL),
+    }
     Ok(fields)
 }
 
 fn fields(string: RString, pattern: Option<Pattern>, limit: usize) -> Result<Vec<Range<usize>>> {
     string.check_valid()?;
     match pattern {
-        Some(Pattern::Regexp(regexp)) => split_at_matches(string, &*Regexp::of(regexp)?, limit),
+        Some(Pattern::Regexp(regexp)) => split_at_matches(string, regexp, limit),
         Some(Pattern::Literal(separator)) if *separator.bytes() != *separator.charset().widen(b" ") => {
             separator.check_valid()?;
             string.common_encoding(separator)?;
@@ -79,7 +83,12 @@ fn split(this: Value, args: &[Value]) -> Result {
     }
     let pattern = separator.map(Pattern::of).transpose()?;
     let mut fields = match limit {
-        _ if string.is_empty() => Vec::new(),
+        _ if string.is_empty() => {
+            if matches!(pattern, Some(Pattern::Regexp(_))) {
+                set_last_match(NIL);
+            }
+            Vec::new()
+        }
         1 => std::iter::once(0..string.len()).collect(),
         _ => fields(string, pattern, if limit > 0 { limit as usize } else { usize::MAX })?,
     };

@@ -3,7 +3,7 @@
 use super::{Characters, deliver, receiver};
 use crate::algorithms::tr::{self, CharList, TrError};
 use crate::encoding::charset_of;
-use tu2rs_object::{Class, NIL, RString, Result, Value, argument_error, ok};
+use tu2rs_object::{Class, NIL, RString, Result, Value, Version, argument_error, dialect, ok, version};
 
 pub(super) fn define(class: Class) {
     class
@@ -27,7 +27,8 @@ fn explained<T>(outcome: Result<T, TrError>, string: RString) -> Result<T> {
 
 fn parse(string: RString, list: RString, may_negate: bool) -> Result<CharList> {
     string.common_encoding(list)?;
-    explained(CharList::parse(list.view().text(), may_negate), list)
+    let is_lenient = dialect().has(version::before(Version::V1_9));
+    explained(CharList::parse(list.view().text(), may_negate, is_lenient), list)
 }
 
 fn parse_all(string: RString, args: &[Value]) -> Result<Vec<CharList>> {

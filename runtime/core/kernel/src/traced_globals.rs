@@ -1,6 +1,5 @@
 //! `trace_var`, for the global variables that a program makes itself.
 
-use crate::replace::*;
 use std::cell::RefCell;
 use tu2rs_object::*;
 
@@ -9,7 +8,7 @@ static TRACES: Global<RefCell<Vec<(Symbol, Value)>>> = Global::new(RefCell::defa
 /// The runtime's own variables, whose checks a trace would replace.
 static BUILT_IN: Global<Vec<Symbol>> = Global::new(global_names);
 
-pub fn define() {
+pub(crate) fn define() {
     let _: &[Symbol] = &BUILT_IN;
     classes::kernel()
         .defn("trace_var", 1..=2, trace)
@@ -42,7 +41,7 @@ fn run_commands(name: Symbol, value: Value) -> Result {
 }
 
 fn untrace(_: Value, args: &[Value]) -> Result {
-    let (name, wanted) = (args[0].to_name()?, argument(args, 1).non_nil());
+    let (name, wanted) = (args[0].to_name()?, args.get(1).and_then(|command| command.non_nil()));
     if !global_names().contains(&name) {
         return Err(Error::name(format!("undefined global variable {name}"), NIL, name));
     }
