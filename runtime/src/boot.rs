@@ -65,6 +65,7 @@ pub(crate) fn lay_overlay() {
 pub(crate) fn mark_libraries_behind_features() {
     let rows = include_str!("../libraries.tsv").lines().filter_map(|row| row.split_once('\t'));
     for (name, feature) in rows.filter(|(_, feature)| *feature != "-" && !feature.starts_with("ruby18")) {
-        tu2rs_kernel::mark_unavailable(name, &format!("it needs the runtime's cargo feature {feature}, which is off"));
+        let reason = format!("it needs the runtime's cargo feature {feature}, which is off");
+        tu2rs_kernel::leave_out(name, tu2rs_kernel::LeftOut::Gap(reason));
     }
 }

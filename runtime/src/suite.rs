@@ -1,7 +1,9 @@
 //! A converted suite: its files, and how Ruby would load them.
 
 mod child_ruby;
+mod surroundings;
 
+use self::surroundings::Surroundings;
 use crate::root::{find_root, warn_if_parted};
 use crate::{additions, boot};
 use std::ffi::OsString;
@@ -39,8 +41,7 @@ pub struct Suite {
     later_libraries: Vec<&'static str>,
     requires: Vec<&'static str>,
     files: Vec<File>,
-    unavailable: Vec<(&'static str, &'static str)>,
-    missing: Vec<&'static str>,
+    surroundings: Surroundings,
     entry_points: Vec<&'static str>,
     test_files: Option<Vec<&'static str>>,
     additions: Additions,
@@ -61,8 +62,7 @@ impl Suite {
             later_libraries: Vec::new(),
             requires: Vec::new(),
             files: Vec::new(),
-            unavailable: Vec::new(),
-            missing: Vec::new(),
+            surroundings: Surroundings::default(),
             entry_points: Vec::new(),
             test_files: None,
             additions: Additions::default(),
@@ -103,21 +103,6 @@ impl Suite {
     #[doc(hidden)]
     pub fn files(mut self, files: &[File]) -> Self {
         self.files.extend(files);
-        self
-    }
-
-    /// Names a library that Ruby has and the conversion could not bring, so that requiring it is a
-    /// gap in tu2rs and no `LoadError`.
-    #[doc(hidden)]
-    pub fn unavailable(mut self, name: &'static str, reason: &'static str) -> Self {
-        self.unavailable.push((name, reason));
-        self
-    }
-
-    /// Names libraries that the conversion could not bring and that the suite can do without.
-    #[doc(hidden)]
-    pub fn missing(mut self, names: &[&'static str]) -> Self {
-        self.missing.extend(names);
         self
     }
 
@@ -226,16 +211,19 @@ impl Suite {
         tu2rs_test_unit::install(profile);
         boot::mark_libraries_behind_features();
         self.files.iter().for_each(|file| program::add_file(Path::new(file.path), file.load));
-        self.unavailable.iter().for_each(|(name, reason)| tu2rs_kernel::mark_unavailable(name, reason));
-        self.missing.iter().for_each(|name| tu2rs_kernel::mark_missing(name));
+        self.surroundings.define();
         tu2rs_kernel::set_load_path(&self.load_path.iter().map(Path::new).collect::<Vec<_>>());
     }
 
     /// Runs the test files, but not the `at_exit` blocks.
     pub(crate) fn load(&self, arguments: &[OsString]) -> Result {
         catch_panic(&mut || {
-            let main_file = if let [only] = self.entry_points[..] { Some(Path::new(only)) } else { None };
+            let main_file = match self.entry_points[..] {
+                [only] if !self.surroundings.uses_loader => Some(Path::new(only)),
+                _ => None,
+            };
             tu2rs_kernel::set_command_line(main_file.unwrap_or(Path::new(LOADER_NAME)), arguments)?;
+            self.surroundings.set_options()?;
             self.requires.iter().try_for_each(|name| program::require(name))?;
             if let Some(main_file) = main_file {
                 return tu2rs_kernel::run_main_file(main_file);

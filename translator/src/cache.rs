@@ -88,7 +88,7 @@ impl Cache {
         if program.is_file() {
             return Ok(program);
         }
-        for library in &project.libraries {
+        for library in project.converted_libraries() {
             terminal::status("Using", &project.describe(library));
         }
         let folder = self.folder.join("suites").join(&name);

@@ -35,11 +35,14 @@ pub struct Diagnostic {
     pub message: String,
     /// What to do about it.
     pub help: Option<String>,
+    /// Whether it keeps files from loading, and does not just cost the tests that meet it.
+    #[serde(default)]
+    pub stops_load: bool,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, place: None, message: message.into(), help: None }
+        Self { severity, place: None, message: message.into(), help: None, stops_load: severity == Severity::Error }
     }
 
     pub fn error(message: impl Into<String>) -> Self {
@@ -60,6 +63,10 @@ impl Diagnostic {
 
     pub fn help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    pub fn stopping(self, stops_load: bool) -> Self {
+        Self { stops_load, ..self }
     }
 
     pub fn render(&self) -> String {

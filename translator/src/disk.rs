@@ -102,7 +102,6 @@ impl Disk {
     }
 
     /// The files directly in `folder` whose names end so, sorted.
-    #[allow(dead_code, reason = "for settings that are found by listing a folder")]
     pub fn files_ending(&self, folder: &Path, ending: &str) -> Vec<PathBuf> {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let mut files: Vec<_> = entries.filter(|path| paths::name(path).ends_with(ending) && path.is_file()).collect();

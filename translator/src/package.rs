@@ -3,6 +3,7 @@
 mod layout;
 pub mod rustfmt;
 mod spelling;
+mod surroundings;
 mod test_files;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -55,8 +56,7 @@ struct Main<'a> {
     later_libraries: Vec<String>,
     requires: Vec<String>,
     files: Vec<(String, &'a str)>,
-    unavailable: Vec<(String, String)>,
-    missing: Vec<String>,
+    surroundings: Vec<String>,
     found_by_walking: Option<Vec<String>>,
     entry_points: Vec<String>,
 }
@@ -134,17 +134,7 @@ impl Sources {
             files: table,
             found_by_walking: test_files::found_by_walking(project)
                 .map(|files| files.into_iter().map(|path| string_literal(&spelling.file(path))).collect()),
-            unavailable: project
-                .unavailable
-                .iter()
-                .filter_map(|(name, reason)| Some((string_literal(name), string_literal(reason.as_ref()?))))
-                .collect(),
-            missing: project
-                .unavailable
-                .iter()
-                .filter(|(_, reason)| reason.is_none())
-                .map(|(name, _)| string_literal(name))
-                .collect(),
+            surroundings: surroundings::calls(project, &spelling, &mut sources.files),
             entry_points: literals(spelling.entry_points()),
         };
         sources.files.insert("suite/main.rs".to_owned(), main.render()?);

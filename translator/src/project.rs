@@ -1,15 +1,22 @@
 //! From the command line to the Ruby files of a suite, parsed, with where each comes from.
 
 mod built_in;
+mod declared;
 mod facts;
 mod follow;
 mod frameworks;
+mod gems;
 mod installed;
 mod lacking;
+mod left_out;
 mod name;
+mod outline;
 mod problems;
 mod selection;
+mod sketch;
+mod standard;
 mod suite;
+mod supply;
 mod unsupported;
 mod version;
 mod wildcard;
@@ -24,11 +31,13 @@ use tu2rs_syntax::Program;
 pub use self::facts::Facts;
 pub use self::frameworks::test_classes;
 pub use self::installed::ruby_command;
-pub use self::selection::Selection;
+pub use self::left_out::Fate;
+pub use self::selection::{Selection, rakefile};
 pub use self::suite::Suite;
-pub use self::unsupported::unsupported_uses;
 pub use self::version::{RubyVersion, TestUnitVersion, serialize_version};
 
+use self::declared::Declared;
+use self::installed::RubyAtHand;
 use crate::diagnostic::{Diagnostic, Place, Severity};
 use crate::disk::Disk;
 use crate::{paths, terminal};
@@ -39,18 +48,17 @@ pub struct Project {
     pub test_unit: TestUnitVersion,
     /// In order of their paths.
     pub files: Vec<SourceFile>,
-    /// The folders outside the project that `files` come from, in the order Ruby searches them.
+    /// The folders outside the project that it loads from, in the order Ruby searches them.
     pub libraries: Vec<Library>,
-    /// Whether the installed libraries among them were written for a later Ruby than the suite.
-    pub borrows_later_libraries: bool,
     /// The runtime's own libraries that are required, each with the first place that does.
     pub built_ins: BTreeMap<String, Option<Place>>,
     /// The runtime's cargo features that those need.
     pub features: BTreeSet<&'static str>,
-    /// Names that Ruby could require and the runtime cannot, each with the reason. One whose
-    /// `LoadError` is always rescued has none, and counts as not installed.
-    pub unavailable: BTreeMap<String, Option<String>>,
+    pub left_out: left_out::LeftOut,
+    pub gems: gems::Gems,
     pub diagnostics: Vec<Diagnostic>,
+    /// Uses of what the runtime lacks. A run shows those that matter, so only `check` lists them.
+    pub gaps: Vec<Diagnostic>,
 }
 
 pub struct SourceFile {
@@ -70,6 +78,18 @@ pub struct Library {
     pub name: String,
     pub origin: Origin,
     pub folder: PathBuf,
+    /// The version of the installed Ruby, for what belongs to that.
+    pub written_for: Option<RubyVersion>,
+}
+
+impl Library {
+    pub fn is_installed(&self) -> bool {
+        matches!(self.origin, Origin::Ruby | Origin::Gem)
+    }
+
+    pub fn is_later_than(&self, ruby: RubyVersion) -> bool {
+        self.written_for.is_some_and(|own| own > ruby)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -79,7 +99,7 @@ pub enum Origin {
     Include,
     /// Reached by a path that leaves the project.
     Path,
-    /// On the load path of the installed Ruby.
+    /// On the load path of the installed Ruby, or named by `--stdlib`.
     Ruby,
     Gem,
 }
@@ -87,27 +107,31 @@ pub enum Origin {
 impl Project {
     /// Reads the suite. What is wrong with single files is left in `diagnostics`.
     pub fn read(suite: &Suite, disk: &Disk) -> Result<Self> {
-        let selection = Selection::new(suite, disk)?;
-        let mut choice = suite
-            .ruby
-            .map(|ruby| (ruby, None))
-            .or_else(|| version::pinned_to_18(&selection, disk).map(|note| (RubyVersion::V1_8, Some(note))));
+        let root = selection::root(&suite.paths, &std::env::current_dir()?, disk)?;
+        let at_hand = RubyAtHand::new(&suite.ruby_command, disk);
+        let mut evidence = suite.ruby.is_none().then(|| version::Evidence::of_files(&root, &at_hand, disk));
+        let mut choice = evidence.as_ref().map(version::Evidence::choose);
+        let mut tried = Vec::new();
+        // What the code shows depends on the version that reads it, so a new choice means reading again.
         let mut project = loop {
-            let ruby = choice.as_ref().map_or(RubyVersion::V3_1, |(ruby, _)| *ruby);
-            let reached = follow::requires(&selection, suite, ruby, disk);
-            if choice.is_none()
-                && let Some(note) = version::needs_18(&reached)
-            {
-                choice = Some((RubyVersion::V1_8, Some(note)));
-                continue;
+            let ruby = choice.as_ref().map(|choice| choice.ruby).or(suite.ruby).unwrap_or_default();
+            let declared = Declared::read(&root, ruby, disk);
+            let selection = Selection::new(&Suite { ruby: Some(ruby), ..suite.clone() }, disk)?;
+            let reached = follow::requires(&selection, &declared, &at_hand, ruby, disk);
+            tried.push(ruby);
+            if let Some(evidence) = &mut evidence {
+                evidence.add_code(&reached);
+                if let Some(other) = Some(evidence.choose()).filter(|other| !tried.contains(&other.ruby)) {
+                    choice = Some(other);
+                    continue;
+                }
             }
-            let test_unit = suite.test_unit.unwrap_or(TestUnitVersion::usual_for(ruby));
-            break reached.into_project(test_unit);
+            break reached.into_project(suite.test_unit);
         };
         project.share_top_level_locals();
         project.diagnostics.extend(project.tests_passed_over());
         project.diagnostics.extend(version::unchecked(project.ruby));
-        project.diagnostics.extend(choice.and_then(|(_, note)| note));
+        project.diagnostics.extend(choice.and_then(|choice| choice.note()));
         project.diagnostics.extend(project.selection.diagnostics.clone());
         project.diagnostics.sort();
         project.diagnostics.dedup();
@@ -121,15 +145,17 @@ impl Project {
         let mut names: Vec<_> = missed.iter().take(5).map(|path| self.selection.shown(path)).collect();
         names.extend((missed.len() > names.len()).then(|| format!("{} more", missed.len() - names.len())));
         let note = Diagnostic::note(format!("tests are left out, in {}", names.join(", ")));
-        let help = "only test_*.rb, *_test.rb and tc_*.rb are searched for: name other files as PATHs to run them";
+        let help = match &self.selection.rake_task {
+            Some(task) => format!("`rake {task}` leaves them out too: name them as PATHs to run them"),
+            None => "name them as PATHs to run them".to_owned(),
+        };
         (!missed.is_empty()).then(|| note.help(help))
     }
 
     /// Any file can reach the main program's locals through `TOPLEVEL_BINDING`, as ERB does.
     fn share_top_level_locals(&mut self) {
-        let mut mentions = self.files.iter().flat_map(|file| &file.facts.mentions);
-        let is_mentioned = mentions.any(|(name, _)| *name == "TOPLEVEL_BINDING");
-        let ([main], true) = (&self.selection.entry_points[..], is_mentioned) else {
+        let is_mentioned = self.files.iter().any(|file| file.facts.mentions("TOPLEVEL_BINDING"));
+        let Some(main) = self.selection.main_file().filter(|_| is_mentioned) else {
             return;
         };
         let main = self.selection.absolute(main);
@@ -169,6 +195,7 @@ impl Project {
         let origin = match library.origin {
             Origin::Include => "-I",
             Origin::Path => "the folder",
+            Origin::Ruby if self.selection.stdlib.as_ref() == Some(&library.folder) => "--stdlib",
             Origin::Ruby => "the installed Ruby,",
             Origin::Gem => "the installed gem,",
         };
@@ -177,6 +204,11 @@ impl Project {
             self.names_in(library).join(", "),
             self.selection.shown(&library.folder)
         )
+    }
+
+    /// The libraries that files are converted from.
+    pub fn converted_libraries(&self) -> impl Iterator<Item = &Library> {
+        self.libraries.iter().filter(|library| self.files_of(library).next().is_some())
     }
 
     /// The libraries in use in one folder.
@@ -189,6 +221,10 @@ impl Project {
 impl SourceFile {
     pub fn path(&self) -> &PathBuf {
         &self.paths[0]
+    }
+
+    pub fn is_installed(&self) -> bool {
+        self.library.as_ref().is_some_and(Library::is_installed)
     }
 
     /// The library's name. Ruby's own folder holds many, each named by its top file or folder.

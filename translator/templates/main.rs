@@ -30,12 +30,9 @@ fn main() -> ExitCode {
             file({{ path }}, {{ module }}::load),
 {%- endfor %}
         ])
-{%- for (name, reason) in unavailable %}
-        .unavailable({{ name }}, {{ reason }})
+{%- for call in surroundings %}
+        .{{ call }}
 {%- endfor %}
-{%- if !missing.is_empty() %}
-        .missing(&[{{ missing|join(", ") }}])
-{%- endif %}
 {%- if let Some(files) = found_by_walking %}
         .has_tests(&[{{ files|join(", ") }}])
 {%- endif %}

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::arguments::Check;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::disk::Disk;
-use crate::project::{Origin, Project, RubyVersion, TestUnitVersion, test_classes, unsupported_uses};
+use crate::project::{Origin, Project, RubyVersion, TestUnitVersion, test_classes};
 use crate::terminal::{self, BAD, BOLD, GOOD, count};
 
 #[derive(Serialize)]
@@ -95,7 +95,7 @@ impl Report {
                 library: file.library.as_ref().map(|library| file.library_name(library)),
             })
         });
-        let diagnostics = project.diagnostics.iter().cloned().chain(unsupported_uses(project));
+        let diagnostics = project.diagnostics.iter().chain(&project.gaps).cloned();
         let (notes, problems) = diagnostics.partition(|diagnostic| diagnostic.severity == Severity::Note);
         Self {
             ruby: project.ruby,
@@ -156,15 +156,24 @@ impl Report {
             rows,
         )?;
 
-        for diagnostic in self.notes.iter().chain(&self.problems) {
-            write!(out, "\n{}", diagnostic.render())?;
+        for note in &self.notes {
+            write!(out, "\n{}", note.render())?;
+        }
+        let (stops, costs): (Vec<_>, Vec<_>) = self.problems.iter().partition(|problem| problem.stops_load);
+        for (heading, problems) in [("What stops files from loading", &stops), ("What may cost single tests", &costs)] {
+            if !problems.is_empty() {
+                writeln!(out, "\n{BOLD}{heading}{BOLD:#}")?;
+            }
+            problems.iter().try_for_each(|problem| write!(out, "\n{}", problem.render()))?;
         }
         match self.problems.len() {
             0 => writeln!(
                 out,
                 "\n{GOOD}Nothing found in the way.{GOOD:#} `tu2rs compare` shows whether the results are Ruby's."
             )?,
-            problems => writeln!(out, "\n{BAD}{} in the way.{BAD:#}", count(problems, "problem"))?,
+            all => {
+                writeln!(out, "\n{BAD}{} in the way{BAD:#}, of which {} at load.", count(all, "problem"), stops.len())?
+            }
         }
         Ok(out)
     }

@@ -1,5 +1,7 @@
 //! `tu2rs compare`: gets Ruby's report and the converted suite's, and shows how they differ.
 
+mod rake;
+
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
@@ -110,12 +112,18 @@ fn saved_log(file: &Path, options: &mut Compare, disk: &Disk) -> Result<Log> {
 
 fn live_log(options: &mut Compare, disk: &Disk) -> Result<(Log, i32)> {
     let suite = &mut options.suite;
-    let selection = Selection::new(suite, disk)?;
     let version = installed_version(&suite.ruby_command)?;
     let ruby = *suite.ruby.get_or_insert(version.parse::<RubyVersion>().unwrap_or_default());
     if !version.starts_with(&format!("{ruby}.")) {
         let message = format!("the Ruby to compare with is {version}, and tu2rs behaves as Ruby {ruby}");
         Diagnostic::warning(message).help("--ruby-command picks another Ruby").report();
+    }
+
+    let mut selection = Selection::new(suite, disk)?;
+    for file in rake::other_test_files(&suite.ruby_command, &selection, disk) {
+        let message = format!("Rake runs {} too, and tu2rs did not see that in the Rakefile", selection.shown(&file));
+        Diagnostic::warning(message).help("name the test files as PATHs").report();
+        selection.entry_points.push(crate::paths::text(&file));
     }
 
     terminal::status("Running", &format!("the suite in Ruby {version}"));
@@ -162,11 +170,13 @@ fn ruby_test_command(
     let number: Vec<u32> = version.split('.').map_while(|part| part.parse().ok()).collect();
     command.args((number[..] >= [2, 3][..]).then_some("--disable-did_you_mean"));
     command.args((number[..] >= [3, 1][..]).then_some("--disable-error_highlight"));
+    command.current_dir(&selection.working_folder).args(selection.is_verbose.then_some("-w"));
+    command.args(selection.test_unit_gem.iter().map(|folder| format!("-I{}", folder.display())));
     command.args(selection.load_path.iter().map(|folder| format!("-I{folder}")));
     command.args(selection.requires.iter().map(|name| format!("-r{name}")));
-    match &selection.entry_points[..] {
-        [only] => command.args(["--", only]),
-        several => command.args(["-e", LOADER, "--"]).args(several).arg("--"),
+    match selection.main_file() {
+        Some(main_file) => command.args(["--", main_file]),
+        None => command.args(["-e", LOADER, "--"]).args(&selection.entry_points).arg("--"),
     };
     command.args(runner_options);
     Ok(command)

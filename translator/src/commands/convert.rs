@@ -182,7 +182,7 @@ fn describe(project: &Project) {
         "Converted",
         &format!("{files}, {lines}, as Ruby {} with Test::Unit {}", project.ruby, project.test_unit),
     );
-    for library in &project.libraries {
+    for library in project.converted_libraries() {
         terminal::status("Converted", &project.describe(library));
     }
     if !project.built_ins.is_empty() {

@@ -25,11 +25,7 @@ impl Mask {
             let top = file.library.as_ref().map_or(&project.selection.root, |library| &library.folder);
             paths::relative(top, file.path())
         });
-        Self {
-            files: files.collect(),
-            hides_suite_name: is_saved || project.selection.entry_points.len() > 1,
-            is_saved,
-        }
+        Self { files: files.collect(), hides_suite_name: is_saved || project.selection.main_file().is_none(), is_saved }
     }
 
     pub fn apply(&self, log: &Log) -> Vec<String> {

@@ -21,8 +21,9 @@ pub fn format(files: &mut BTreeMap<String, String>) -> Result<()> {
     fs::write(scratch.path().join(SETTINGS), runtime::text(SETTINGS))?;
     // rustfmt follows `mod name;`. Each file gets a folder with empty modules to find there, so
     // that it is formatted exactly once.
+    let mut texts: Vec<_> = files.iter_mut().filter(|(name, _)| name.ends_with(".rs")).map(|(_, text)| text).collect();
     let mut copies = Vec::new();
-    for (number, text) in files.values().enumerate() {
+    for (number, text) in texts.iter().enumerate() {
         let folder = scratch.path().join(number.to_string());
         fs::create_dir(&folder)?;
         for line in text.lines() {
@@ -58,8 +59,8 @@ pub fn format(files: &mut BTreeMap<String, String>) -> Result<()> {
         Ok(())
     });
     progress.finish_and_clear();
-    for (text, (_, copy)) in files.values_mut().zip(&copies) {
-        *text = fs::read_to_string(copy)?;
+    for (text, (_, copy)) in texts.iter_mut().zip(&copies) {
+        **text = fs::read_to_string(copy)?;
     }
     outcomes.into_iter().collect()
 }

@@ -7,14 +7,16 @@ use std::path::{Path, PathBuf};
 
 use super::Purpose;
 use crate::paths;
-use crate::project::{Origin, Project};
+use crate::project::{Project, RubyVersion};
 
 pub struct Spelling<'a> {
     project: &'a Project,
     /// The folder that the suite runs in.
     base: &'a Path,
-    /// The way from the crate to `base`.
+    /// The way from the crate to the project's root, or for `run` to the user's folder.
     pub root: String,
+    /// The way from there to `base`, unless they are the same.
+    pub folder: Option<String>,
     keeps_absolute: bool,
     fixed_folders: Vec<PathBuf>,
 }
@@ -22,14 +24,15 @@ pub struct Spelling<'a> {
 impl<'a> Spelling<'a> {
     pub fn new(project: &'a Project, purpose: Purpose) -> Self {
         let selection = &project.selection;
-        let (base, root) = match purpose {
-            Purpose::Run => (&selection.working_folder, ".".to_owned()),
+        let (top, root) = match purpose {
+            Purpose::Run => (&selection.user_folder, ".".to_owned()),
             Purpose::Keep(folder) => {
                 // The system resolves `..` from where the crate really is.
                 let real_root = selection.root.canonicalize().unwrap_or_else(|_| selection.root.clone());
                 (&selection.root, paths::relative(folder, &real_root))
             }
         };
+        let base = if selection.rake_task.is_some() { &selection.working_folder } else { top };
         let included = selection
             .load_path
             .iter()
@@ -41,6 +44,7 @@ impl<'a> Spelling<'a> {
             project,
             base,
             root,
+            folder: (base != top).then(|| paths::relative(top, base)),
             keeps_absolute: matches!(purpose, Purpose::Run),
             fixed_folders: fixed_folders.collect(),
         }
@@ -65,8 +69,9 @@ impl<'a> Spelling<'a> {
     }
 
     pub fn later_libraries(&self) -> Vec<String> {
-        let folders = installed_folders(self.project).filter(|_| self.project.borrows_later_libraries);
-        folders.map(|folder| paths::text(&folder)).collect()
+        let ruby = self.project.ruby;
+        let later = self.project.libraries.iter().filter(|it| ruby < RubyVersion::default() && it.is_later_than(ruby));
+        later.map(|library| paths::text(&library.folder)).collect()
     }
 
     pub fn requires(&self) -> Vec<String> {
@@ -91,6 +96,6 @@ impl<'a> Spelling<'a> {
 }
 
 fn installed_folders(project: &Project) -> impl Iterator<Item = PathBuf> {
-    let installed = project.libraries.iter().filter(|library| matches!(library.origin, Origin::Ruby | Origin::Gem));
+    let installed = project.libraries.iter().filter(|library| library.is_installed());
     installed.map(|library| library.folder.clone())
 }

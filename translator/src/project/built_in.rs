@@ -3,8 +3,19 @@
 use super::RubyVersion;
 use crate::runtime;
 
-/// The runtime stands in for these whole, so a part that it lacks cannot be taken from Ruby.
-const REPLACED: [&str; 5] = ["test/unit", "test-unit", "rubygems", "bundler", "psych"];
+/// The runtime stands in for these whole, so a part that it lacks cannot be taken from Ruby. Each
+/// has a file that tells its own folder from that of a plug-in.
+const REPLACED: [(&str, &str); 5] = [
+    ("test/unit", "test/unit/testcase.rb"),
+    ("test-unit", "test/unit/testcase.rb"),
+    ("rubygems", "rubygems.rb"),
+    ("bundler", "bundler.rb"),
+    ("psych", "psych.rb"),
+];
+
+/// How the names of coverage tools start. The runtime's do nothing.
+const COVERAGE_TOOLS: [&str; 7] =
+    ["simplecov", "coveralls", "codecov", "codeclimate-test-reporter", "codacy-coverage", "scrutinizer/", "cover_me"];
 
 /// Each built-in name, with the cargo features that it needs.
 pub fn all(ruby: RubyVersion) -> Vec<(&'static str, Vec<&'static str>)> {
@@ -28,9 +39,17 @@ pub fn bare(name: &str) -> &str {
     [".rb", ".so", ".bundle"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(name)
 }
 
-/// The library that `name` is a part of, if the runtime replaces that library.
-pub fn replaced_whole(name: &str) -> Option<&'static str> {
-    REPLACED
-        .into_iter()
-        .find(|whole| name.strip_prefix(whole).is_some_and(|rest| rest.is_empty() || rest.starts_with('/')))
+/// The library that `name` is a part of, if the runtime replaces that library, and its telling file.
+pub fn replaced_whole(name: &str) -> Option<(&'static str, &'static str)> {
+    let is_part = |whole| name.strip_prefix(whole).is_some_and(|rest: &str| rest.is_empty() || rest.starts_with('/'));
+    REPLACED.into_iter().find(|(whole, _)| is_part(*whole))
+}
+
+pub fn is_coverage_tool(name: &str) -> bool {
+    COVERAGE_TOOLS.iter().any(|tool| name.starts_with(tool))
+}
+
+/// The first word of a name, which `nkf`, `nkf.so` and `nkf/extra` share.
+pub fn family(name: &str) -> &str {
+    name.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or(name)
 }

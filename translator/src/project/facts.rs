@@ -1,10 +1,13 @@
 //! One pass over a file that notes what it loads, what it defines and what it evaluates.
 
+use std::collections::HashSet;
+
 use tu2rs_syntax::tree::{Begin, Call, ClassHeader, Constant, ConstantScope, Kind, Node, Target};
 use tu2rs_syntax::{Program, intern};
 
 use super::lacking;
-use super::name::{Name, Reader};
+pub use super::name::Name;
+use super::name::Reader;
 use super::wildcard::{ANY_NAME, ANYTHING};
 
 #[derive(Default)]
@@ -19,11 +22,39 @@ pub struct Facts {
     pub methods: Vec<&'static str>,
     /// The method and line of each call that evaluates a string or captures a binding.
     pub evaluations: Vec<(&'static str, u32)>,
-    /// Constants, methods called without a receiver, calls such as `Ractor.new`, and as `#crypt`,
-    /// calls on any other receiver of a method that the runtime lacks.
-    pub mentions: Vec<(&'static str, u32)>,
+    pub mentions: Vec<Mention>,
+    /// The names of all calls, and all symbols and short strings.
+    pub words: HashSet<String>,
+    /// The names that it tests for, as with `defined?`.
+    pub probed: Vec<&'static str>,
+    pub gems: Vec<GemCall>,
+    pub bundles: Vec<BundleCall>,
     /// Symbols and strings that spell a name that the runtime lacks. The file may define it with one.
     pub spelled: Vec<&'static str>,
+}
+
+/// A constant, a method called without a receiver, a call such as `Ractor.new`, or as `#crypt`, a
+/// call on any other receiver of a method that the runtime lacks.
+#[derive(Clone, Copy)]
+pub struct Mention {
+    pub name: &'static str,
+    pub line: u32,
+    pub likelihood: Likelihood,
+}
+
+/// `gem "name"`
+pub struct GemCall {
+    pub name: String,
+    pub line: u32,
+    pub likelihood: Likelihood,
+    pub optional: bool,
+}
+
+/// `Bundler.require`
+pub struct BundleCall {
+    /// `None` if they are computed.
+    pub groups: Option<Vec<String>>,
+    pub line: u32,
 }
 
 /// A `require`, `require_relative`, `load` or `autoload`.
@@ -34,6 +65,10 @@ pub struct Request {
     pub likelihood: Likelihood,
     /// Whether a `rescue` around it would take a `LoadError`.
     pub optional: bool,
+    /// Whether that `rescue` supplies other code, and does not just go without.
+    pub has_fallback: bool,
+    /// The method that it is in.
+    pub within: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,7 +81,9 @@ pub enum Method {
 /// How sure it is that something is loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likelihood {
-    /// Under a condition, or one of the files that an unknown name could mean.
+    /// One of the files that an unknown name could mean.
+    Guessed,
+    /// Under a condition.
     Possible,
     /// When a method or block runs, or a constant is first used.
     Likely,
@@ -65,7 +102,10 @@ pub struct Class {
 struct Context {
     likelihood: Likelihood,
     optional: bool,
+    has_fallback: bool,
+    is_rescued: bool,
     class: Option<usize>,
+    method: Option<&'static str>,
 }
 
 impl Context {
@@ -82,7 +122,14 @@ struct Survey<'a> {
 impl Facts {
     pub(super) fn of(program: &Program) -> Self {
         let mut survey = Survey { facts: Facts::default(), reader: Reader::new(&program.body) };
-        let context = Context { likelihood: Likelihood::Certain, optional: false, class: None };
+        let context = Context {
+            likelihood: Likelihood::Certain,
+            optional: false,
+            has_fallback: false,
+            is_rescued: false,
+            class: None,
+            method: None,
+        };
         program.body.each_child(&mut |node| survey.visit(node, context));
         let mut facts = survey.facts;
         if facts.methods.contains(&"load") {
@@ -100,6 +147,16 @@ impl Facts {
             });
         }
         facts
+    }
+
+    /// The classes, methods and constants that it defines, by their last names.
+    pub fn defined_names(&self) -> impl Iterator<Item = &str> {
+        let classes = self.classes.iter().filter_map(|class| class.name.rsplit("::").next());
+        classes.chain(self.methods.iter().copied()).chain(self.definitions.iter().map(|(name, _)| *name))
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        self.mentions.iter().any(|mention| mention.name == name)
     }
 }
 
@@ -124,15 +181,16 @@ impl Survey<'_> {
                 _ => {}
             },
             Kind::Constant(constant) => {
-                self.facts.mentions.push((constant.name, node.line));
-                if matches!(constant.scope, ConstantScope::Under(_)) && lacking::name(constant.name).is_some() {
-                    self.facts.mentions.push((intern(&full_name(constant)), node.line));
+                self.mention(constant.name, node.line, context);
+                if matches!(constant.scope, ConstantScope::Under(_)) {
+                    self.mention(intern(&full_name(constant)), node.line, context);
                 }
                 if constant.name == "OptionParser" {
                     self.loaded_by_test_unit("optparse", node.line);
                 }
             }
             Kind::Symbol(text) | Kind::String { text, .. } => {
+                self.note_word(str::from_utf8(&text.bytes).unwrap_or(""));
                 self.facts.spelled.extend(str::from_utf8(&text.bytes).ok().and_then(lacking::name));
             }
             Kind::Def(definition) => {
@@ -140,7 +198,7 @@ impl Survey<'_> {
                 if definition.singleton.is_none() && definition.name.starts_with("test") {
                     self.count_test(context);
                 }
-                context = context.at_most(Likelihood::Likely);
+                context = Context { method: Some(definition.name), ..context.at_most(Likelihood::Likely) };
             }
             Kind::Class(definition) => {
                 if let ClassHeader::Class { path, .. } | ClassHeader::Module { path } = &definition.header {
@@ -153,13 +211,20 @@ impl Survey<'_> {
                         },
                         _ => None,
                     };
+                    let outer = outer.filter(|_| !matches!(path.scope, ConstantScope::Top));
                     let name = outer.map_or(full_name(path), |outer| format!("{outer}::{}", full_name(path)));
                     context.class = Some(self.facts.classes.len());
                     self.facts.classes.push(Class { name, superclass, line: node.line, tests: 0 });
                 }
             }
             Kind::Begin(begin) => return self.begin(node, begin, context),
-            Kind::Defined(_) => return,
+            Kind::Defined(operand) => {
+                return operand.walk(&mut |node| match &node.kind {
+                    Kind::Constant(constant) => self.facts.probed.push(constant.name),
+                    Kind::Call(call) => self.facts.probed.push(call.name),
+                    _ => {}
+                });
+            }
             Kind::Lambda(_) => context = context.at_most(Likelihood::Likely),
             Kind::If(_) | Kind::Case(_) | Kind::CaseIn(_) | Kind::While(_) | Kind::And(..) | Kind::Or(..) => {
                 context = context.at_most(Likelihood::Possible);
@@ -171,7 +236,20 @@ impl Survey<'_> {
 
     fn begin(&mut self, node: &Node, begin: &Begin, context: Context) {
         let optional = begin.rescues.iter().any(|rescue| rescue.classes.iter().any(takes_load_error));
-        let guarded = if optional { Context { optional, ..context.at_most(Likelihood::Likely) } } else { context };
+        let mut has_fallback = false;
+        for rescue in &begin.rescues {
+            rescue.body.walk(&mut |node| match &node.kind {
+                Kind::Def(_) | Kind::Class(_) => has_fallback = true,
+                Kind::Call(call) => has_fallback |= call.name.starts_with("require") && !begin.has_retry,
+                _ => {}
+            });
+        }
+        let guarded = match optional {
+            true => Context { optional, has_fallback, ..context.at_most(Likelihood::Likely) },
+            false if begin.rescues.is_empty() => context,
+            // What it mentions may be missing, though a LoadError would get through.
+            false => Context { is_rescued: true, ..context },
+        };
         let mut left_in_body = begin.body.statements.len();
         node.each_child(&mut |child| {
             self.visit(child, if left_in_body > 0 { guarded } else { context.at_most(Likelihood::Possible) });
@@ -183,7 +261,11 @@ impl Survey<'_> {
         if call.needs_binding {
             self.facts.evaluations.push((call.name, line));
         }
+        self.note_word(call.name);
         let arguments = &call.arguments.positional[..];
+        if call.name.ends_with("defined?") || call.name == "respond_to?" {
+            self.facts.probed.extend(arguments.first().and_then(literal).map(intern));
+        }
         if call.receiver.as_ref().is_some_and(is_load_path) {
             if matches!(call.name, "unshift" | "push" | "<<" | "prepend" | "append" | "insert" | "concat" | "replace") {
                 let folders = arguments.iter().filter(|node| !matches!(node.kind, Kind::Integer(_)));
@@ -202,11 +284,15 @@ impl Survey<'_> {
             Some(_) => false,
         };
         if on_kernel {
-            self.facts.mentions.push((call.name, line));
+            self.mention(call.name, line, context);
         } else if let Some(Node { kind: Kind::Constant(class), .. }) = &call.receiver {
-            self.facts.mentions.push((intern(&format!("{}.{}", full_name(class), call.name)), line));
+            self.mention(intern(&format!("{}.{}", full_name(class), call.name)), line, context);
+            if (class.name, call.name) == ("Bundler", "require") {
+                let groups = arguments.iter().map(|group| literal(group).map(str::to_owned)).collect();
+                self.facts.bundles.push(BundleCall { groups, line });
+            }
         } else if lacking::name(call.name).is_some() {
-            self.facts.mentions.push((intern(&format!("#{}", call.name)), line));
+            self.mention(intern(&format!("#{}", call.name)), line, context);
         }
         let (method, name) = match (call.name, arguments) {
             ("autoload", [_, name]) => {
@@ -215,6 +301,11 @@ impl Survey<'_> {
             }
             ("send" | "__send__" | "method", [Node { kind: Kind::Symbol(method), .. }, rest @ ..]) => {
                 (str::from_utf8(&method.bytes).unwrap_or(""), rest.first())
+            }
+            ("gem", [name, ..]) if on_kernel => {
+                let Context { likelihood, optional, .. } = context;
+                let call = literal(name).map(|name| GemCall { name: name.to_owned(), line, likelihood, optional });
+                return self.facts.gems.extend(call);
             }
             ("load_data", [_]) if on_kernel => return self.loaded_by_test_unit("csv", line),
             ("test" | "must" | "should", [_, ..]) if on_kernel && call.arguments.block.is_some() => {
@@ -235,19 +326,30 @@ impl Survey<'_> {
             _ => return,
         };
         let name = name.map_or(Name::Unknown, |name| self.reader.read(name));
-        self.facts.requests.push(Request {
-            method,
-            name,
-            line,
-            likelihood: context.likelihood,
-            optional: context.optional,
-        });
+        let Context { likelihood, optional, has_fallback, method: within, .. } = context;
+        self.facts.requests.push(Request { method, name, line, likelihood, optional, has_fallback, within });
+    }
+
+    fn mention(&mut self, name: &'static str, line: u32, context: Context) {
+        let is_guarded = context.optional || context.is_rescued;
+        let likelihood = if is_guarded { context.likelihood.min(Likelihood::Possible) } else { context.likelihood };
+        self.facts.mentions.push(Mention { name, line, likelihood });
+    }
+
+    fn note_word(&mut self, word: &str) {
+        if word.len() < 60 && !self.facts.words.contains(word) {
+            self.facts.words.insert(word.to_owned());
+        }
+    }
+
+    fn request_by_test_unit(&mut self, name: Name, line: u32, likelihood: Likelihood) {
+        let (method, optional, has_fallback) = (Method::Require, true, false);
+        self.facts.requests.push(Request { method, name, line, likelihood, optional, has_fallback, within: None });
     }
 
     /// A library that the suite uses without requiring it, because Ruby's Test::Unit does.
     fn loaded_by_test_unit(&mut self, library: &str, line: u32) {
-        let (name, likelihood) = (Name::Text(library.to_owned()), Likelihood::Possible);
-        self.facts.requests.push(Request { method: Method::Require, name, line, likelihood, optional: true });
+        self.request_by_test_unit(Name::Text(library.to_owned()), line, Likelihood::Possible);
     }
 
     /// `AutoRunner.run(true, folder)` loads the test files that it finds there.
@@ -256,8 +358,7 @@ impl Survey<'_> {
         let folder = folder.map_or(Name::WorkingFolder, |folder| self.reader.read(folder));
         let files = Name::Joined(vec![folder, Name::Text(format!("/{ANYTHING}test{ANY_NAME}.rb"))]);
         let name = Name::Expanded { path: Box::new(files), base: Box::new(Name::WorkingFolder) };
-        let likelihood = Likelihood::Likely;
-        self.facts.requests.push(Request { method: Method::Require, name, line, likelihood, optional: true });
+        self.request_by_test_unit(name, line, Likelihood::Likely);
     }
 
     fn count_test(&mut self, context: Context) {
@@ -282,7 +383,15 @@ fn takes_load_error(class: &Node) -> bool {
     matches!(&class.kind, Kind::Constant(constant) if matches!(constant.name, "LoadError" | "ScriptError" | "Exception" | "Object"))
 }
 
-fn full_name(constant: &Constant) -> String {
+fn literal(node: &Node) -> Option<&str> {
+    if let Kind::Symbol(text) | Kind::String { text, .. } = &node.kind {
+        str::from_utf8(&text.bytes).ok()
+    } else {
+        None
+    }
+}
+
+pub(super) fn full_name(constant: &Constant) -> String {
     match &constant.scope {
         ConstantScope::Under(scope) => match &scope.kind {
             Kind::Constant(outer) => format!("{}::{}", full_name(outer), constant.name),

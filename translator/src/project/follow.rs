@@ -3,20 +3,21 @@
 //! Any file may add to the load path or define a constant that another's names depend on, so
 //! every name is resolved afresh whenever more files have been read.
 
-mod dead_ends;
+mod conclude;
+mod prune;
+mod real_source;
 mod resolve;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use self::resolve::Resolver;
 pub use self::resolve::Target;
+use super::declared::Declared;
 use super::facts::{Likelihood, Method, Request};
+use super::installed::RubyAtHand;
 use super::name::{Definitions, Evaluator, Name};
-use super::{
-    Facts, Library, Origin, Project, RubyVersion, Selection, SourceFile, Suite, TestUnitVersion, frameworks, problems,
-    wildcard,
-};
+use super::{Facts, RubyVersion, Selection, SourceFile, built_in, standard, wildcard};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::disk::Disk;
 use crate::{parallel, paths};
@@ -30,10 +31,20 @@ pub struct Edge {
     pub target: Target,
     pub likelihood: Likelihood,
     pub optional: bool,
+    pub has_fallback: bool,
+    /// The method that the request is in.
+    pub within: Option<&'static str>,
+}
+
+impl Edge {
+    fn plain(from: Option<(usize, u32)>, name: &str, target: Target, likelihood: Likelihood) -> Self {
+        Self { from, name: name.to_owned(), target, likelihood, optional: false, has_fallback: false, within: None }
+    }
 }
 
 pub struct Reached<'a> {
     pub selection: &'a Selection,
+    pub declared: &'a Declared,
     pub disk: &'a Disk,
     pub ruby: RubyVersion,
     pub files: Vec<SourceFile>,
@@ -42,36 +53,55 @@ pub struct Reached<'a> {
     /// For each of `files`, the edge that most surely leads to it.
     pub causes: Vec<Option<usize>>,
     pub edges: Vec<Edge>,
-    resolver: Resolver<'a>,
+    pub notes: Vec<Diagnostic>,
+    pub(super) resolver: Resolver<'a>,
     by_path: HashMap<PathBuf, usize>,
 }
 
-pub fn requires<'a>(selection: &'a Selection, suite: &'a Suite, ruby: RubyVersion, disk: &'a Disk) -> Reached<'a> {
+pub fn requires<'a>(
+    selection: &'a Selection,
+    declared: &'a Declared,
+    at_hand: &'a RubyAtHand,
+    ruby: RubyVersion,
+    disk: &'a Disk,
+) -> Reached<'a> {
     let mut reached = Reached {
         selection,
+        declared,
         disk,
         ruby,
         files: Vec::new(),
         likelihoods: Vec::new(),
         causes: Vec::new(),
         edges: Vec::new(),
-        resolver: Resolver::new(selection, &suite.ruby_command, ruby, disk),
+        notes: Vec::new(),
+        resolver: Resolver::new(selection, declared, at_hand, ruby, disk),
         by_path: HashMap::new(),
     };
     // The project goes first: a file of its own may yet put the name on the load path.
-    for ask_ruby in [false, true] {
-        reached.resolver.ask_ruby = ask_ruby;
-        reached.resolve();
-        while reached.read_new_files() {
-            reached.resolve();
-        }
+    reached.follow();
+    reached.resolver.ask_ruby = true;
+    reached.follow();
+    while reached.take_real_sources() {
+        reached.follow();
     }
-    reached.cut_dead_ends();
-    reached.weigh();
+    reached.prune();
     reached
 }
 
 impl Reached<'_> {
+    fn follow(&mut self) {
+        loop {
+            self.resolve();
+            let has_new_files = self.read_new_files();
+            let before = std::mem::take(&mut self.likelihoods);
+            self.weigh();
+            if !has_new_files && before == self.likelihoods {
+                return;
+            }
+        }
+    }
+
     fn resolve(&mut self) {
         let mut definitions = Definitions::new();
         for file in &self.files {
@@ -81,34 +111,84 @@ impl Reached<'_> {
         }
         let working_folder = paths::text(&self.selection.working_folder);
         let evaluator = Evaluator { working_folder: &working_folder, definitions: &definitions };
-        for file in &self.files {
+        for (file, likelihood) in self.files.iter().zip(&self.likelihoods) {
             for folder in file.facts.load_path.iter().flat_map(|name| evaluator.values(name, &file.paths)) {
-                self.resolver.add_to_load_path(&folder, file);
+                self.resolver.add_to_load_path(&folder, file, *likelihood == Likelihood::Guessed);
             }
         }
 
-        self.edges.clear();
-        let certain = |name: &String, target| Edge {
-            from: None,
-            name: name.clone(),
-            target,
-            likelihood: Likelihood::Certain,
-            optional: false,
+        let mut edges = Vec::new();
+        let required = |from, name: &str, likelihood| {
+            let targets = self.resolver.exact(Method::Require, name, None);
+            targets.into_iter().map(|target| Edge::plain(from, name, target, likelihood)).collect::<Vec<_>>()
         };
         for name in &self.selection.entry_points {
-            self.edges.push(certain(name, Target::File(self.selection.absolute(name))));
+            edges.push(Edge::plain(None, name, Target::File(self.selection.absolute(name)), Likelihood::Certain));
         }
-        for name in &self.selection.requires {
-            self.edges.extend(
-                self.resolver.exact(Method::Require, name, None).into_iter().map(|target| certain(name, target)),
-            );
-        }
+        edges.extend(self.selection.requires.iter().flat_map(|name| required(None, name, Likelihood::Certain)));
         for (index, file) in self.files.iter().enumerate() {
             for request in &file.facts.requests {
-                let names = evaluator.values(&request.name, &file.paths);
-                self.edges.extend(edges(&self.resolver, index, file, request, &names));
+                edges.extend(self.edges_of(index, request, &evaluator.values(&request.name, &file.paths)));
+            }
+            for call in &file.facts.bundles {
+                let is_wanted = |group: &String| {
+                    call.groups.as_ref().is_none_or(|it| it.contains(group) || (it.is_empty() && group == "default"))
+                };
+                let gems = self.declared.bundle.iter().filter(|gem| gem.groups.iter().any(is_wanted));
+                let names = gems.flat_map(|gem| self.files_of_gem(gem));
+                edges.extend(names.flat_map(|name| required(Some((index, call.line)), &name, Likelihood::Likely)));
             }
         }
+        self.edges = edges;
+    }
+
+    fn edges_of(&self, index: usize, request: &Request, names: &[String]) -> Vec<Edge> {
+        let (file, mut edges) = (&self.files[index], Vec::new());
+        for name in names {
+            let exact = wildcard::is_exact(name);
+            let targets = if exact {
+                self.resolver.exact(request.method, name, Some(file))
+            } else {
+                self.resolver.matching(request.method, name, file)
+            };
+            let likelihood = match (exact, names.len(), targets.len()) {
+                (true, 1, 1) => Likelihood::Certain,
+                (true, ..) => Likelihood::Likely,
+                // A glob is looped over, so each file that it matches is loaded.
+                _ if name.contains(wildcard::ANY_NAME) => Likelihood::Likely,
+                _ => Likelihood::Guessed,
+            };
+            // Among several guesses at a computed name, most are bound to be wrong.
+            let guessed = names.len() > 1 && !matches!(request.name, Name::Text(_));
+            let targets = targets.into_iter().filter(|target| !(guessed && matches!(target, Target::Missing)));
+            edges.extend(targets.map(|target| Edge {
+                from: Some((index, request.line)),
+                name: name.replace(wildcard::MARKERS, "*"),
+                target: match request.optional && exact && self.is_anachronism(name, &target, file) {
+                    true => Target::NotInThisRuby,
+                    false => target,
+                },
+                likelihood: likelihood.min(request.likelihood),
+                optional: request.optional,
+                has_fallback: request.has_fallback,
+                within: request.within,
+            }));
+        }
+        edges
+    }
+
+    /// Whether `target` is here only because this machine has a later Ruby than the suite.
+    fn is_anachronism(&self, name: &str, target: &Target, from: &SourceFile) -> bool {
+        let is_later = match target {
+            Target::BuiltIn(..) => standard::came_after(self.ruby, name),
+            Target::File(path) | Target::CExtension(path) => {
+                let library = self.resolver.library_of(path);
+                library.is_some_and(|it| it.is_later_than(self.ruby)) && !standard::had(self.ruby, name)
+            }
+            _ => false,
+        };
+        let is_declared = || self.declared.dependencies().any(|gem| built_in::family(gem) == built_in::family(name));
+        is_later && !from.library.as_ref().is_some_and(|it| it.is_later_than(self.ruby)) && !is_declared()
     }
 
     /// Reads what the edges lead to, and says whether anything was new.
@@ -138,10 +218,11 @@ impl Reached<'_> {
             }
         }
         let (disk, selection, ruby) = (self.disk, self.selection, self.ruby);
-        let version_of = |aliases: &[PathBuf]| match self.resolver.library_of(&aliases[0]).map(|library| library.origin)
-        {
-            Some(Origin::Ruby | Origin::Gem) if self.borrows_later_libraries() => RubyVersion::V3_1,
-            _ => ruby,
+        let version_of = |aliases: &[PathBuf]| {
+            self.resolver
+                .library_of(&aliases[0])
+                .and_then(|library| library.written_for)
+                .map_or(ruby, |it| it.max(ruby))
         };
         let fresh: Vec<_> = fresh.iter().map(|aliases| (aliases, version_of(aliases))).collect();
         for mut file in parallel::map(&fresh, |(aliases, ruby)| read(aliases, disk, selection, *ruby)) {
@@ -153,7 +234,7 @@ impl Reached<'_> {
 
     /// A file is as likely to load as the surest chain of requests that leads to it.
     fn weigh(&mut self) {
-        self.likelihoods = vec![Likelihood::Possible; self.files.len()];
+        self.likelihoods = vec![Likelihood::Guessed; self.files.len()];
         self.causes = vec![None; self.files.len()];
         let mut changed = true;
         while std::mem::take(&mut changed) {
@@ -189,107 +270,22 @@ impl Reached<'_> {
         edge.from.is_none_or(|(from, _)| self.files[from].library.is_none())
     }
 
-    /// The installed Ruby's version, if it was asked for libraries and answered.
-    pub fn installed_version(&self) -> Option<&str> {
-        self.resolver.installed_version()
+    pub fn live_files(&self) -> impl Iterator<Item = &SourceFile> + Clone {
+        self.files.iter().zip(&self.causes).filter(|(_, cause)| cause.is_some()).map(|(file, _)| file)
     }
 
-    /// Whether a suite for an older Ruby takes its libraries from a later Ruby, the only one at hand.
-    fn borrows_later_libraries(&self) -> bool {
-        let installed = || self.installed_version()?.parse::<RubyVersion>().ok();
-        self.ruby < RubyVersion::V3_1 && installed().is_some_and(|installed| installed > self.ruby)
+    pub fn is_test_file(&self, file: &SourceFile) -> bool {
+        let path = paths::relative(&self.selection.root, file.path());
+        let is_entry_point = |spelled: &String| file.paths.contains(&self.selection.absolute(spelled));
+        file.library.is_none() && (path.starts_with("test") || self.selection.entry_points.iter().any(is_entry_point))
     }
 
-    pub fn into_project(mut self, test_unit: TestUnitVersion) -> Project {
-        let borrows_later_libraries = self.borrows_later_libraries();
-        let (mut diagnostics, unavailable) = problems::find(&self);
-        diagnostics.extend(frameworks::objection(&self));
-        let mut built_ins = BTreeMap::new();
-        let mut features = BTreeSet::new();
-        for edge in self.live_edges() {
-            if let Target::BuiltIn(name, needed) = &edge.target {
-                built_ins.entry((*name).to_owned()).or_insert_with(|| self.place(edge));
-                features.extend(needed);
-            }
-        }
-        features.extend(self.ruby.runtime_feature());
-        if self.ruby == RubyVersion::V1_8 {
-            // Syck loads `date`.
-            features.extend(features.contains("yaml").then_some("date"));
-        }
-        // Test::Unit reads its settings from this file.
-        let folders = [&self.selection.root, &self.selection.working_folder];
-        if folders.iter().any(|folder| self.disk.has_file(&folder.join("test-unit.yml"))) {
-            features.insert("yaml");
-        }
-
-        let library_name = |file: &SourceFile| file.library.as_ref().map(|library| file.library_name(library));
-        for index in 0..self.files.len() {
-            let cause = self.causes[index].map(|cause| &self.edges[cause]);
-            let crosses = |edge: &&Edge| {
-                edge.from.is_some_and(|(from, _)| library_name(&self.files[from]) != library_name(&self.files[index]))
-            };
-            self.files[index].required_from_outside = cause.filter(crosses).and_then(|edge| self.place(edge));
-        }
-
-        // A file that only an earlier guess led to has no cause left.
-        let mut causes = self.causes.iter();
-        self.files.retain(|_| causes.next().is_some_and(Option::is_some));
-        self.files.sort_by(|one, other| one.path().cmp(other.path()));
-        let mut libraries: Vec<Library> = Vec::new();
-        for library in self.files.iter().filter_map(|file| file.library.as_ref()) {
-            if !libraries.contains(library) {
-                libraries.push(library.clone());
-            }
-        }
-        libraries.sort_by_key(|library| match library.origin {
-            Origin::Include | Origin::Path => (library.origin, None),
-            _ => (Origin::Ruby, self.resolver.installed().iter().position(|known| known == library)),
-        });
-        let (selection, ruby, files) = (self.selection.clone(), self.ruby, self.files);
-        Project {
-            selection,
-            ruby,
-            test_unit,
-            files,
-            libraries,
-            borrows_later_libraries,
-            built_ins,
-            features,
-            unavailable,
-            diagnostics,
-        }
+    /// Whether the project or a folder given with `-I` has a file of this name.
+    pub fn is_supplied(&self, name: &str) -> bool {
+        self.resolver.exact(Method::Require, name, None).iter().any(|target| {
+            matches!(target, Target::File(path) if self.resolver.library_of(path).is_none_or(|it| !it.is_installed()))
+        })
     }
-}
-
-fn edges(resolver: &Resolver, index: usize, file: &SourceFile, request: &Request, names: &[String]) -> Vec<Edge> {
-    let mut edges = Vec::new();
-    for name in names {
-        let exact = wildcard::is_exact(name);
-        let targets = if exact {
-            resolver.exact(request.method, name, Some(file))
-        } else {
-            resolver.matching(request.method, name, file)
-        };
-        let likelihood = match (exact, names.len(), targets.len()) {
-            (true, 1, 1) => Likelihood::Certain,
-            (true, ..) => Likelihood::Likely,
-            // A glob is looped over, so each file that it matches is loaded.
-            _ if name.contains(wildcard::ANY_NAME) => Likelihood::Likely,
-            _ => Likelihood::Possible,
-        };
-        // Among several guesses at a computed name, most are bound to be wrong.
-        let guessed = names.len() > 1 && !matches!(request.name, Name::Text(_));
-        let targets = targets.into_iter().filter(|target| !(guessed && matches!(target, Target::Missing)));
-        edges.extend(targets.map(|target| Edge {
-            from: Some((index, request.line)),
-            name: name.replace(wildcard::MARKERS, "*"),
-            target,
-            likelihood: likelihood.min(request.likelihood),
-            optional: request.optional,
-        }));
-    }
-    edges
 }
 
 fn read(aliases: &[PathBuf], disk: &Disk, selection: &Selection, ruby: RubyVersion) -> SourceFile {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::SourceFile;
-use super::facts::{Class, Likelihood};
+use super::facts::{Class, Likelihood, Mention};
 use super::follow::Reached;
 use crate::diagnostic::Diagnostic;
 
@@ -39,19 +39,25 @@ pub(super) fn objection(reached: &Reached) -> Option<Diagnostic> {
     let own_edges = || reached.edges.iter().filter(|edge| reached.is_from_project(edge));
     let asks_for_test_unit =
         reached.edges.iter().any(|edge| matches!(&*edge.name, "test/unit" | "test/unit.rb" | "test-unit"));
+    let has_minitest_classes = || {
+        let classes = reached.files.iter().filter(|file| file.library.is_none()).flat_map(|file| &file.facts.classes);
+        classes.filter_map(|class| class.superclass.as_ref()).any(|name| name.to_lowercase().starts_with("minitest::"))
+    };
     let other = own_edges().find_map(|edge| {
         let framework = match edge.name.trim_end_matches(".rb") {
             "minitest" | "minitest/autorun" | "minitest/unit" | "minitest/spec" | "minitest/test" => "Minitest",
             "rspec" | "rspec/autorun" | "rspec/core" | "spec/autorun" => "RSpec",
             _ => return None,
         };
-        let takes_over = edge.name.contains("autorun") && reached.likelihood(edge) == Likelihood::Certain;
+        // Beside Test::Unit's own tests, Minitest is usually there for `stub`.
+        let is_sure = edge.name.contains("autorun") && reached.likelihood(edge) == Likelihood::Certain;
+        let takes_over = is_sure && (framework != "Minitest" || has_minitest_classes());
         (takes_over || !asks_for_test_unit).then(|| (framework, reached.place(edge)))
     });
     let own_files = || reached.files.iter().filter(|file| file.library.is_none());
     let other = other.or_else(|| {
         own_files().filter(|_| !asks_for_test_unit).find_map(|file| {
-            file.facts.mentions.iter().find_map(|&(name, line)| {
+            file.facts.mentions.iter().find_map(|&Mention { name, line, .. }| {
                 let framework = match name {
                     "Minitest" | "MiniTest" => "Minitest",
                     "RSpec" => "RSpec",
@@ -67,7 +73,7 @@ pub(super) fn objection(reached: &Reached) -> Option<Diagnostic> {
         return Some(Diagnostic::error(message).at(place).help("if some files are Test::Unit's, name only those"));
     }
 
-    let mentions_test_case = |file: &SourceFile| file.facts.mentions.iter().any(|(name, _)| *name == "TestCase");
+    let mentions_test_case = |file: &SourceFile| file.facts.mentions("TestCase");
     if reached.files.iter().any(|file| file.program.is_err() || mentions_test_case(file)) {
         return None;
     }

@@ -1,84 +1,126 @@
 //! What the command line selects: the project's root, the test files and the load path.
+//!
+//! A folder is run as the project runs it: by its Rakefile, else by its runner script, else by
+//! searching it for tests.
+
+mod command_line;
+mod layout;
+mod rakefile;
+mod search;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-use super::Suite;
-use crate::crate_files::RECORD;
+pub(super) use self::layout::{is_own_folder, is_side_folder, looks_like_project, root};
+pub use self::rakefile::rakefile;
+use self::search::Search;
+use super::declared::{Declared, Specification};
+use super::{RubyVersion, Suite, standard};
 use crate::diagnostic::Diagnostic;
-use crate::disk::{Disk, Kind};
-use crate::{paths, terminal};
+use crate::disk::Disk;
+use crate::paths;
 
-const TEST_FOLDERS: [&str; 2] = ["test", "tests"];
-/// Other people's code, and copies of the project's own.
-const FOREIGN_FOLDERS: [&str; 6] = ["vendor", "node_modules", "target", "pkg", "tmp", "coverage"];
-/// Beside a test folder, a `test_*.rb` in one of these is not part of the suite.
-const FOLDERS_WITHOUT_TESTS: [&str; 10] =
-    ["lib", "app", "bin", "ext", "example", "examples", "sample", "samples", "bench", "benchmark"];
-
-/// The strings are paths from `working_folder`, spelled as the user spelled them, because Ruby
-/// shows that spelling in `$0`, `__FILE__` and backtraces.
+/// The strings are paths from `working_folder`, spelled as the user or the project spelled them,
+/// because Ruby shows that spelling in `$0`, `__FILE__` and backtraces.
 #[derive(Clone)]
 pub struct Selection {
+    /// Where tu2rs was started.
+    pub user_folder: PathBuf,
+    /// Where the suite runs: `user_folder`, unless the project's Rakefile decides.
     pub working_folder: PathBuf,
     pub root: PathBuf,
     pub entry_points: Vec<String>,
     pub load_path: Vec<String>,
     pub requires: Vec<String>,
-    /// Whether the entry points were found by searching, not named.
+    /// The `lib` folder of the suite's Ruby, if the user named it.
+    pub stdlib: Option<PathBuf>,
+    /// The `lib` folder of the test-unit gem, if the user named it. It only tells the version.
+    pub test_unit_gem: Option<PathBuf>,
+    /// Whether the entry points were found from a folder, not named.
     pub searched: bool,
-    /// Files in a searched test folder that hold tests under a name that the search does not take.
+    /// Whether that folder was the project, or its test folder.
+    pub is_whole_suite: bool,
+    /// The Rake task that says how the suite runs, if one does.
+    pub rake_task: Option<String>,
+    /// Whether a loader requires the entry points, so that even a lone one is not `$0`.
+    pub uses_loader: bool,
+    /// `ruby -w`
+    pub is_verbose: bool,
+    /// Files in a test folder that look as if they hold tests, and are not entry points.
     pub passed_over: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// One Ruby process that the project starts to test itself.
+#[derive(Default)]
+struct Run {
+    folder: PathBuf,
+    /// From `folder`, as are `load_path` and any path in `requires`.
+    files: Vec<String>,
+    load_path: Vec<String>,
+    requires: Vec<String>,
+    uses_loader: bool,
+    is_verbose: bool,
+}
+
 impl Selection {
     pub fn new(suite: &Suite, disk: &Disk) -> Result<Self> {
-        let working_folder = std::env::current_dir().context("cannot read the working directory")?;
+        let user_folder = std::env::current_dir().context("cannot read the working directory")?;
         let mut selection = Self {
-            root: working_folder.clone(),
-            working_folder,
+            root: root(&suite.paths, &user_folder, disk)?,
+            working_folder: user_folder.clone(),
+            user_folder,
             entry_points: Vec::new(),
             load_path: Vec::new(),
             requires: suite.require.clone(),
+            stdlib: None,
+            test_unit_gem: None,
             searched: false,
+            is_whole_suite: false,
+            rake_task: None,
+            uses_loader: false,
+            is_verbose: false,
             passed_over: Vec::new(),
             diagnostics: Vec::new(),
         };
+        if let Some(folder) = &suite.stdlib {
+            selection.stdlib =
+                Some(standard::library_folder(&selection.absolute(folder), disk).with_context(|| {
+                    format!("--stdlib {folder} is not the lib folder of a Ruby: it holds no optparse.rb and English.rb")
+                })?);
+        }
         for folder in suite.include.iter().flat_map(|list| list.split(':')).filter(|folder| !folder.is_empty()) {
-            if !disk.is_folder(&selection.absolute(folder)) {
-                selection.diagnostics.push(Diagnostic::warning(format!("-I {folder} names no folder")));
-            }
-            selection.load_path.push(folder.to_owned());
+            selection.include(folder, disk);
         }
 
-        let mut folders = Vec::new();
-        let mut homes = Vec::new();
-        for spelled in &suite.paths {
-            let path = selection.absolute(spelled);
-            if disk.is_folder(&path) {
-                folders.push(spelled);
-                homes.push(path);
-            } else {
-                disk.read(&path).with_context(|| format!("cannot read {spelled}"))?;
-                selection.entry_points.push(spelled.clone());
-                homes.push(paths::folder_of(&path).to_owned());
-            }
-        }
+        let (folders, files): (Vec<_>, Vec<_>) =
+            suite.paths.iter().partition(|spelled| disk.is_folder(&selection.absolute(spelled)));
+        selection.entry_points.extend(files.into_iter().cloned());
         selection.searched = !folders.is_empty();
-        let home = homes.into_iter().reduce(|one, other| paths::common_ancestor(&one, &other));
-        selection.root = selection.root_of(&home.context("no PATH was given")?, disk);
-
         for folder in folders {
-            selection.search(folder, disk)?;
+            let search = Search::new(folder, &selection, disk)?;
+            let root = root(std::slice::from_ref(folder), &selection.user_folder, disk)?;
+            selection.is_whole_suite = suite.paths.len() == 1 && search.covers_the_tests_of(&root);
+            let tasks = rakefile::test_task(&root, suite.ruby.unwrap_or_default(), disk);
+            selection.choose(&search, tasks)?;
+            for folder in search.load_path(&root, selection.rake_task.is_none()) {
+                selection.add_to_load_path(&selection.spelled(&folder));
+            }
+            selection.passed_over.extend(search.holders_of_tests());
+            selection.diagnostics.extend(search.diagnostics);
         }
-        let mut entry_points = std::mem::take(&mut selection.entry_points);
-        entry_points.sort();
-        let mut seen = HashSet::new();
+        if selection.rake_task.is_none() {
+            selection.entry_points.sort();
+        }
+        let (mut entry_points, mut seen) = (std::mem::take(&mut selection.entry_points), HashSet::new());
         entry_points.retain(|spelled| seen.insert(disk.real_path(&selection.absolute(spelled))));
         selection.entry_points = entry_points;
+        if selection.searched {
+            let ruby = suite.ruby.unwrap_or_default();
+            selection.add_path_gems(&Declared::read(&selection.root, ruby, disk), ruby, disk);
+        }
         Ok(selection)
     }
 
@@ -86,151 +128,134 @@ impl Selection {
         paths::expand(&self.working_folder, spelled)
     }
 
+    /// The path for a message.
     pub fn shown(&self, path: &Path) -> String {
-        paths::shown(&self.working_folder, path)
+        paths::shown(&self.user_folder, path)
     }
 
-    /// The top of the project that the tests in `home` belong to.
-    fn root_of(&self, home: &Path, disk: &Disk) -> PathBuf {
-        let is_test_folder = |folder: &Path| TEST_FOLDERS.contains(&paths::name(folder));
-        if is_test_folder(home) && !has_project_files(home, disk) {
-            return paths::folder_of(home).to_owned();
-        }
-        if looks_like_project(home, disk) {
-            return home.to_owned();
-        }
-        // Far enough for test/unit/models/admin, not so far as to take /home/test for a suite.
-        for folder in home.ancestors().take(5) {
-            let above = paths::folder_of(folder);
-            let beside_code = disk.is_folder(&above.join("lib")) && above.parent().is_some();
-            if is_test_folder(folder) && (above == self.working_folder || beside_code || has_project_files(above, disk))
-            {
-                return above.to_owned();
-            }
-        }
-        let named_from_above = !self.searched && home.starts_with(&self.working_folder);
-        if named_from_above { self.working_folder.clone() } else { home.to_owned() }
+    /// The path for Ruby.
+    fn spelled(&self, path: &Path) -> String {
+        let is_near = path.starts_with(&self.root) && self.working_folder.starts_with(&self.root);
+        if is_near { paths::relative(&self.working_folder, path) } else { paths::shown(&self.working_folder, path) }
     }
 
-    fn search(&mut self, spelled: &str, disk: &Disk) -> Result<()> {
-        let top = self.absolute(spelled);
-        let walk = disk.walk(&top, &|folder| is_own_folder(folder, disk));
-        if let Some((folder, error)) = walk.unreadable.first() {
-            bail!("cannot search {} for tests: {error}", self.shown(folder));
-        }
-        for link in &walk.loops {
-            let message = format!(
-                "{} is a link loop: it leads back to a folder above it, and was not followed",
-                self.shown(link)
-            );
-            self.diagnostics.push(Diagnostic::warning(message));
-        }
+    /// The file that is `$0`, if one is.
+    pub fn main_file(&self) -> Option<&str> {
+        if let ([only], false) = (&self.entry_points[..], self.uses_loader) { Some(only) } else { None }
+    }
 
-        let first_folder = |file: &Path| paths::relative(&top, file).split('/').next().unwrap_or("").to_owned();
-        let text_of = |file: &Path| disk.read(file).map(|text| String::from_utf8_lossy(&text).into_owned());
-        let defines_tests = |file: &Path| text_of(file).is_ok_and(|text| text.contains("< Test::Unit::TestCase"));
-        let is_in_test_folder =
-            |file: &Path| TEST_FOLDERS.contains(&paths::name(&top)) || TEST_FOLDERS.contains(&&*first_folder(file));
-        let is_named_as_test = |file: &Path| {
-            is_test_name(paths::name(file)) || (paths::name(file).starts_with("test-") && is_in_test_folder(file))
-        };
-        let mut named_as_tests: Vec<_> = walk.files.iter().filter(|file| is_named_as_test(file)).collect();
-        if !named_as_tests.iter().any(|file| is_in_test_folder(file) && !paths::name(file).contains("helper")) {
-            // A project with a convention of its own.
-            named_as_tests.extend(walk.files.iter().filter(|file| is_in_test_folder(file) && defines_tests(file)));
+    /// Puts the gems that the Gemfile gives by their folders on the load path, as `bundle exec` does.
+    fn add_path_gems(&mut self, declared: &Declared, ruby: RubyVersion, disk: &Disk) {
+        let folders = declared.bundle.iter().filter_map(|gem| gem.path.as_ref());
+        let libs = folders.flat_map(|folder| {
+            Specification::find(folder, ruby, disk).map_or_else(|| vec![folder.join("lib")], |spec| spec.load_path)
+        });
+        for lib in libs.filter(|lib| disk.is_folder(lib)).collect::<Vec<_>>() {
+            self.add_to_load_path(&self.spelled(&lib));
         }
-        let has_test_folder = named_as_tests.iter().any(|file| TEST_FOLDERS.contains(&&*first_folder(file)));
-        let (left_out, tests): (Vec<&PathBuf>, Vec<_>) = named_as_tests
-            .into_iter()
-            .partition(|file| has_test_folder && FOLDERS_WITHOUT_TESTS.contains(&&*first_folder(file)));
-        if tests.is_empty() {
-            bail!(no_tests(spelled, &walk.files));
-        }
-        for file in left_out.iter().filter(|file| defines_tests(file)) {
-            let message = format!("{} lies outside the test folder and is left out", self.shown(file));
-            self.diagnostics.push(Diagnostic::note(message).help("name it as a PATH to run it"));
-        }
+    }
 
-        let holds_tests = |text: String| text.contains("Test") && text.lines().any(starts_test);
-        let others = walk.files.iter().filter(|file| is_in_test_folder(file) && !tests.contains(file));
-        self.passed_over.extend(others.filter(|file| text_of(file).is_ok_and(holds_tests)).cloned());
+    fn add_to_load_path(&mut self, spelled: &str) {
+        if !self.load_path.iter().any(|known| self.absolute(known) == self.absolute(spelled)) {
+            self.load_path.push(spelled.to_owned());
+        }
+    }
 
-        let as_spelled = |path: &Path| match spelled.trim_end_matches('/') {
-            "." => paths::relative(&top, path),
-            prefix => format!("{prefix}/{}", paths::relative(&top, path)),
-        };
-        for file in tests {
-            if file.to_str().is_none() {
-                bail!("the name of {} is not UTF-8: rename it", file.display());
+    /// Ruby's own library and test-unit are not converted whole, as a folder on the load path could be.
+    fn include(&mut self, spelled: &str, disk: &Disk) {
+        let folder = self.absolute(spelled);
+        let is_outside = !folder.starts_with(&self.root);
+        if !disk.is_folder(&folder) {
+            self.diagnostics.push(Diagnostic::warning(format!("-I {spelled} names no folder")));
+        } else if is_outside && standard::is_library_folder(&folder, disk) {
+            self.diagnostics
+                .push(Diagnostic::note(format!("-I {spelled} is a Ruby's own library: taking it as --stdlib")));
+            self.stdlib.get_or_insert(folder);
+            return;
+        } else if is_outside && disk.has_file(&folder.join("test/unit/priority.rb")) {
+            self.test_unit_gem.get_or_insert(folder);
+            return;
+        }
+        self.load_path.push(spelled.to_owned());
+    }
+
+    fn choose(&mut self, search: &Search, task: Option<rakefile::Task>) -> Result<()> {
+        let (source, runs) = task.map(|task| ((task.name, task.place), task.runs)).unzip();
+        let runs = runs.unwrap_or_default();
+        let is_complete = !runs.is_empty() && runs.iter().all(|run| !run.files.is_empty());
+        if let (Some((name, place)), true) = (source, self.is_whole_suite && is_complete) {
+            self.enter(&runs[0].folder);
+            runs.iter().for_each(|run| self.take_options(run));
+            for run in &runs {
+                self.entry_points
+                    .extend(run.files.iter().map(|file| self.respelled(file, &run.folder)).collect::<Vec<_>>());
+                self.uses_loader |= run.uses_loader;
             }
-            self.entry_points.push(as_spelled(file));
+            let source = format!("as `rake {name}` does ({}:{})", self.shown(&place.0), place.1);
+            let caveat = if runs.len() > 1 { ", but in one process" } else { "" };
+            self.rake_task = Some(name);
+            self.say_what_runs(&format!("{source}{caveat}"));
+            return Ok(());
         }
-        let root = self.root_of(&top, disk);
-        let needs_root = (walk.files.iter().filter(|file| is_in_test_folder(file)))
-            .any(|file| text_of(file).is_ok_and(|text| requires_from(&root, &text, disk)));
-        let folders = ["lib", "test", "tests"].map(|name| root.join(name));
-        for folder in folders.into_iter().chain(needs_root.then(|| root.clone())) {
-            if disk.is_folder(&folder) && !self.load_path.iter().any(|known| self.absolute(known) == folder) {
-                self.load_path.push(self.shown(&folder));
+        runs.iter().for_each(|run| self.take_options(run));
+        match search.runner_scripts().filter(|_| self.is_whole_suite) {
+            Some(scripts) => {
+                self.entry_points.extend(scripts);
+                self.say_what_runs("the project's runner script");
             }
+            None => self.entry_points.extend(search.test_files()?),
         }
         Ok(())
     }
-}
 
-/// Whether a search of the project should look into this sub-folder.
-pub(super) fn is_own_folder(folder: &Path, disk: &Disk) -> bool {
-    let name = paths::name(folder);
-    let above = paths::folder_of(folder);
-    let foreign = FOREIGN_FOLDERS.contains(&name)
-        && !TEST_FOLDERS.contains(&paths::name(above))
-        && looks_like_project(above, disk);
-    !(name.starts_with('.') || foreign || disk.has_file(&folder.join(RECORD)))
-}
-
-pub(super) fn looks_like_project(folder: &Path, disk: &Disk) -> bool {
-    let has_layout = ["lib", "test", "tests"].iter().any(|name| disk.is_folder(&folder.join(name)));
-    (has_layout && folder.parent().is_some()) || has_project_files(folder, disk)
-}
-
-fn has_project_files(folder: &Path, disk: &Disk) -> bool {
-    let has_gemspec = || {
-        let listing = disk.list(folder).unwrap_or_default();
-        listing.iter().any(|(path, _)| paths::name(path).ends_with(".gemspec"))
-    };
-    ["Gemfile", "Rakefile"].iter().any(|name| disk.kind(&folder.join(name)) == Kind::File) || has_gemspec()
-}
-
-/// Whether `text` has a line such as `require "test/helper"`, from when `.` was on the load path.
-fn requires_from(root: &Path, text: &str, disk: &Disk) -> bool {
-    let names = text.lines().filter_map(|line| line.trim_start().strip_prefix("require")?.split(['"', '\'']).nth(1));
-    names
-        .filter(|name| ["lib/", "test/", "tests/"].iter().any(|folder| name.starts_with(folder)))
-        .any(|name| disk.has_file(&root.join(name).with_extension("rb")))
-}
-
-fn is_test_name(name: &str) -> bool {
-    name.starts_with("test_") || name.starts_with("tc_") || name.ends_with("_test.rb")
-}
-
-fn starts_test(line: &str) -> bool {
-    ["def test", "test \"", "test '", "test(", "must \"", "should \""]
-        .iter()
-        .any(|it| line.trim_start().starts_with(it))
-}
-
-fn no_tests(spelled: &str, files: &[PathBuf]) -> Diagnostic {
-    let specs = files.iter().filter(|file| paths::name(file).ends_with("_spec.rb")).count();
-    if specs > 0 {
-        let specs = terminal::count(specs, "*_spec.rb file");
-        return Diagnostic::error(format!(
-            "no Test::Unit tests in {spelled}: with {specs}, it looks like an RSpec project"
-        ))
-        .help("tu2rs converts Test::Unit suites only");
+    /// Moves the suite to another working folder.
+    fn enter(&mut self, folder: &Path) {
+        let before = std::mem::replace(&mut self.working_folder, folder.to_owned());
+        self.load_path = self.load_path.iter().map(|spelled| self.respelled(spelled, &before)).collect();
+        self.requires = self.requires.iter().map(|name| self.required_from(name, &before)).collect();
     }
-    if files.is_empty() {
-        return Diagnostic::error(format!("no tests in {spelled}: the folder holds no Ruby files"));
+
+    fn take_options(&mut self, run: &Run) {
+        for folder in &run.load_path {
+            self.add_to_load_path(&self.respelled(folder, &run.folder));
+        }
+        for name in run.requires.iter().map(|name| self.required_from(name, &run.folder)).collect::<Vec<_>>() {
+            if !self.requires.contains(&name) {
+                self.requires.push(name);
+            }
+        }
+        self.is_verbose |= run.is_verbose;
     }
-    Diagnostic::error(format!("no tests in {spelled}: no file in it is named test_*.rb, *_test.rb or tc_*.rb"))
-        .help("name the test files themselves")
+
+    /// A path that was written for use in `folder`.
+    fn respelled(&self, spelled: &str, folder: &Path) -> String {
+        let path = paths::expand(folder, spelled);
+        let still_holds =
+            if spelled.starts_with('/') { !path.starts_with(&self.root) } else { folder == self.working_folder };
+        if still_holds { spelled.to_owned() } else { self.spelled(&path) }
+    }
+
+    fn required_from(&self, name: &str, folder: &Path) -> String {
+        match self.respelled(name, folder) {
+            _ if !name.starts_with(['/', '.']) => name.to_owned(),
+            path if path.starts_with(['/', '.']) => path,
+            path => format!("./{path}"),
+        }
+    }
+
+    fn say_what_runs(&mut self, source: &str) {
+        let mut words = vec![match &self.entry_points[..] {
+            files @ ([_] | [_, _]) => files.join(" and "),
+            files => format!("{} test files", files.len()),
+        }];
+        words.extend(
+            (self.working_folder != self.user_folder).then(|| format!("in {}", self.shown(&self.working_folder))),
+        );
+        let own = self.load_path.iter().filter(|folder| self.absolute(folder).starts_with(&self.root));
+        let options =
+            own.map(|folder| format!("-I{folder}")).chain(self.requires.iter().map(|name| format!("-r{name}")));
+        let options: Vec<_> = options.chain(self.is_verbose.then(|| "-w".to_owned())).collect();
+        words.extend((!options.is_empty()).then(|| format!("with {}", options.join(" "))));
+        self.diagnostics.push(Diagnostic::note(format!("running {}, {source}", words.join(" "))));
+    }
 }

@@ -66,7 +66,12 @@ pub fn could_name(pattern: &str, file: &Path) -> bool {
 }
 
 fn matches(pattern: &str, text: &str) -> bool {
-    let text = text.as_bytes();
+    let start = pattern.find(MARKERS).unwrap_or(pattern.len());
+    let Some(text) = text.as_bytes().strip_prefix(&pattern.as_bytes()[..start]) else { return false };
+    let pattern = &pattern[start..];
+    if !text.ends_with(pattern.rsplit(MARKERS).next().unwrap_or("").as_bytes()) {
+        return false;
+    }
     // `ends[n]` says whether the pattern so far can match the first `n` bytes.
     let mut ends = vec![false; text.len() + 1];
     ends[0] = true;

@@ -1,8 +1,10 @@
 //! `require`, `require_relative` and `load`.
 
 mod search;
+mod stand_in;
 
 use search::{Found, Source};
+pub use stand_in::load as load_outline;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ffi::OsStr;
@@ -32,8 +34,20 @@ struct Loader {
     loading: RefCell<Vec<PathBuf>>,
     /// The absolute path of each file that ran under a relative name, which `chdir` would spoil.
     sources: RefCell<HashMap<&'static str, PathBuf>>,
-    /// Libraries that were left out. One with no reason counts as not installed.
-    unavailable: RefCell<HashMap<String, Option<String>>>,
+    left_out: RefCell<HashMap<String, LeftOut>>,
+}
+
+/// What `require` does with a library that was not converted.
+#[derive(Clone)]
+pub enum LeftOut {
+    /// It is a `LoadError`, though the runtime or an installed Ruby has one of that name.
+    Missing,
+    /// It is a gap, for this reason.
+    Gap(String),
+    /// It is interpreted if it can be, and a gap otherwise.
+    Deferred,
+    /// It loads with this outline.
+    StandIn(&'static str),
 }
 
 static LOADER: Global<Loader> = Global::new(|| Loader {
@@ -41,7 +55,7 @@ static LOADER: Global<Loader> = Global::new(|| Loader {
     loaded: RArray::empty(),
     loading: RefCell::default(),
     sources: RefCell::default(),
-    unavailable: RefCell::default(),
+    left_out: RefCell::default(),
 });
 
 pub(crate) fn define() {
@@ -79,14 +93,15 @@ pub fn set_load_path(folders: &[&Path]) {
     LOADER.load_path.items_mut().splice(..0, folders);
 }
 
-/// Makes requiring `name` a gap, for a library that Ruby has and the conversion could not bring.
-pub fn mark_unavailable(name: &str, reason: &str) {
-    LOADER.unavailable.borrow_mut().insert(name.to_owned(), Some(reason.to_owned()));
+pub fn leave_out(name: &str, fate: LeftOut) {
+    LOADER.left_out.borrow_mut().insert(name.to_owned(), fate);
 }
 
-/// Makes requiring `name` a `LoadError`, though an installed Ruby's file of that name is in reach.
-pub fn mark_missing(name: &str) {
-    LOADER.unavailable.borrow_mut().entry(name.to_owned()).or_default();
+/// The name without its ending, and what was said of it.
+fn left_out(name: &Path) -> Option<(String, LeftOut)> {
+    let text = name.to_string_lossy();
+    let bare = text.strip_suffix(".rb").or(text.strip_suffix(".so")).unwrap_or(&text);
+    Some((bare.to_owned(), LOADER.left_out.borrow().get(bare)?.clone()))
 }
 
 /// Runs a file as `ruby FILE` does.
@@ -118,21 +133,15 @@ pub(crate) fn absolute_source(file: &str) -> Option<String> {
 
 fn not_found(name: &Path) -> Error {
     let text = name.to_string_lossy();
-    let bare = text.strip_suffix(".rb").or(text.strip_suffix(".so")).unwrap_or(&text);
-    let reason = LOADER.unavailable.borrow().get(bare).cloned().flatten();
-    match reason {
-        Some(reason) => unsupported(format!("require \"{text}\": {reason}")),
-        None if is_named_as_gem(bare) => Error::of("Gem::MissingSpecError", format!("Could not find '{bare}' (>= 0)")),
-        None => Error::new(classes::load_error(), format!("{} -- {text}", dialect().cannot_load()))
+    let gap = |reason: &str| unsupported(format!("require \"{text}\": {reason}"));
+    match left_out(name) {
+        Some((_, LeftOut::Gap(reason))) => gap(&reason),
+        Some((_, LeftOut::Deferred)) => gap(&format!("it was not converted, which -r{text} would do")),
+        None if text.starts_with(stand_in::LACKING_CONSTANT) => unsupported(&text[stand_in::LACKING_CONSTANT.len()..]),
+        None if search::finds_extension(name) => gap("it is a C extension"),
+        _ => Error::new(classes::load_error(), format!("{} -- {text}", dialect().cannot_load()))
             .with("path", path_value(name)),
     }
-}
-
-/// In Ruby, `gem "name"` would have raised already, and `rescue Gem::LoadError` expects that error.
-fn is_named_as_gem(name: &str) -> bool {
-    let letters = |name: &str| name.replace(['-', '_', '/'], "").to_lowercase();
-    let gems = classes::kernel().value().ivar("gems").as_array();
-    gems.is_some_and(|gems| gems.iter().filter_map(Value::as_string).any(|gem| letters(&gem.text()) == letters(name)))
 }
 
 fn is_loaded(feature: &Path) -> bool {
@@ -154,7 +163,16 @@ impl Drop for Loading<'_> {
 }
 
 fn require(name: &Path) -> Result {
-    let Some(found) = search::for_require(name)? else {
+    let mut found = search::for_require(name)?;
+    match (left_out(name), found.as_ref().map(|found| found.source)) {
+        (None, _) | (_, Some(Source::Converted(_))) | (Some((_, LeftOut::Gap(_))), Some(Source::BuiltIn(_))) => {}
+        (Some((_, LeftOut::Deferred)), _) if program::disk_loader().is_some() => {}
+        (Some((library, LeftOut::StandIn(outline))), _) => found = Some(search::stand_in(&library, outline)),
+        // The evaluator alone runs a library of the disk as it is.
+        (_, Some(Source::Disk)) if !program::has_converted_files() => {}
+        _ => found = found.filter(|found| is_provided(&found.feature)),
+    }
+    let Some(found) = found else {
         return if is_loaded(name) || is_loaded(&search::with_extension(name)) {
             Ok(FALSE)
         } else {
@@ -163,10 +181,6 @@ fn require(name: &Path) -> Result {
     };
     if is_provided(&found.feature) {
         return Ok(FALSE);
-    }
-    let is_left_out = || LOADER.unavailable.borrow().contains_key(name.to_string_lossy().trim_end_matches(".rb"));
-    if matches!(found.source, Source::Disk) && program::has_converted_files() && is_left_out() {
-        return Err(not_found(name));
     }
     LOADER.loading.borrow_mut().push(found.feature.clone());
     let _loading = Loading(&found.feature);
@@ -197,6 +211,7 @@ fn run(found: &Found, label: &'static str, wrapper: Option<Class>) -> Result {
     let absolute = program::absolute(&found.shown);
     let mut body: Box<dyn FnMut(Value) -> Result> = match found.source {
         Source::BuiltIn(library) => return (library.load)().map(|()| NIL),
+        Source::StandIn(library, outline) => return stand_in::load(library, outline).map(|()| NIL),
         Source::Converted(load) => Box::new(load),
         Source::Disk => {
             let complaint = || unsupported(format!("loading {file}, which was not converted"));

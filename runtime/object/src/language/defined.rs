@@ -2,12 +2,22 @@
 
 use super::constants::lexical_holders;
 use crate::dispatch::may_call;
-use crate::{CallStyle, Result, Symbol, Value, gap, stack};
+use crate::{CallStyle, Class, Result, Symbol, Value, gap, stack};
 
 pub fn is_constant_defined(name: &'static str) -> bool {
     let (site, name) = (stack::current().site(), Symbol::literal(name));
-    lexical_holders(site)
-        .any(|holder| holder.available_constant(name).is_some() || gap::missing_constant(holder, name).is_some())
+    lexical_holders(site).any(|holder| holder.available_constant(name).is_some() || admits_to_gap(holder, name))
+}
+
+/// A feature test denies what only Ruby has, so that the code takes its other way. But one that
+/// decides whether tests are defined at all must not make them vanish.
+fn admits_to_gap(holder: Class, name: Symbol) -> bool {
+    let frame = stack::current();
+    let is_test_file = || {
+        let file = frame.site().file.rsplit('/').next().unwrap_or("");
+        (file.to_lowercase().contains("test") || file.starts_with("tc_")) && !file.contains("helper")
+    };
+    gap::missing_constant(holder, name).is_some() && frame.enclosing_method().is_none() && is_test_file()
 }
 
 pub fn is_class_variable_defined(name: &'static str) -> bool {
@@ -29,7 +39,7 @@ impl Value {
         let name = Symbol::literal(name);
         match scope.constant_holders(false).iter().find_map(|holder| holder.available_constant(name)) {
             Some(constant) => !constant.private,
-            None => scope.has_constant(name, false),
+            None => scope.constant_holders(false).into_iter().any(|holder| admits_to_gap(holder, name)),
         }
     }
 

@@ -2,17 +2,20 @@
 //! installed Ruby, in that order.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crate::disk::Disk;
 use crate::paths;
+use crate::project::declared::Declared;
 use crate::project::facts::Method;
-use crate::project::installed::Installed;
-use crate::project::selection::{is_own_folder, looks_like_project};
+use crate::project::installed::RubyAtHand;
+use crate::project::supply::Supply;
 use crate::project::wildcard::{self, ANYTHING};
-use crate::project::{Library, Origin, RubyVersion, Selection, SourceFile, built_in};
+use crate::project::{Library, Origin, RubyVersion, Selection, SourceFile, built_in, standard};
+
+mod guess;
 
 #[derive(Clone, PartialEq)]
 pub enum Target {
@@ -22,28 +25,43 @@ pub enum Target {
     CExtension(PathBuf),
     /// A part that the runtime lacks of the named library, which it replaces.
     Lacking(&'static str),
-    /// A library that is of no use without sockets.
-    Networking,
+    /// A library of the suite's Ruby that is nowhere on this machine.
+    Absent,
+    /// A file of a large library that the suite is unlikely to load, which is not converted.
+    Deferred(PathBuf),
+    /// Something that is here, but that the suite's Ruby would not have found.
+    NotInThisRuby,
     Missing,
 }
 
 pub struct Resolver<'a> {
     selection: &'a Selection,
+    declared: &'a Declared,
     disk: &'a Disk,
-    ruby_command: &'a str,
+    ruby: RubyVersion,
+    pub at_hand: &'a RubyAtHand<'a>,
     working_folder: String,
     /// Absolute patterns, in no particular order after those of the command line.
     load_path: Vec<String>,
-    built_ins: Vec<(&'static str, Vec<&'static str>)>,
+    pub built_ins: Vec<(&'static str, Vec<&'static str>)>,
+    /// The built-in libraries whose real source is to be converted instead.
+    pub taken_from_source: BTreeSet<&'static str>,
     /// Whether names may be looked up in the installed Ruby, which takes starting it.
     pub ask_ruby: bool,
-    installed: OnceCell<Installed>,
+    supply: OnceCell<Supply>,
     walks: RefCell<HashMap<PathBuf, Rc<[PathBuf]>>>,
+    guesses: RefCell<HashMap<(PathBuf, String), Rc<[PathBuf]>>>,
     probes: RefCell<HashMap<(String, bool), Option<Target>>>,
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(selection: &'a Selection, ruby_command: &'a str, ruby: RubyVersion, disk: &'a Disk) -> Self {
+    pub fn new(
+        selection: &'a Selection,
+        declared: &'a Declared,
+        at_hand: &'a RubyAtHand,
+        ruby: RubyVersion,
+        disk: &'a Disk,
+    ) -> Self {
         let working_folder = paths::text(&selection.working_folder);
         let mut load_path: Vec<_> =
             selection.load_path.iter().map(|folder| wildcard::expand(&working_folder, folder)).collect();
@@ -53,29 +71,36 @@ impl<'a> Resolver<'a> {
         Self {
             selection,
             disk,
-            ruby_command,
+            declared,
+            ruby,
+            at_hand,
+            taken_from_source: BTreeSet::new(),
             working_folder,
             load_path,
             built_ins: built_in::all(ruby),
             ask_ruby: false,
-            installed: OnceCell::new(),
+            supply: OnceCell::new(),
             walks: RefCell::default(),
+            guesses: RefCell::default(),
             probes: RefCell::default(),
         }
     }
 
-    /// The folders of the installed Ruby, if it has been asked for them.
-    pub fn installed(&self) -> &[Library] {
-        self.installed.get().map_or(&[], |installed| &installed.libraries)
+    pub fn supply(&self) -> &Supply {
+        self.supply.get_or_init(|| Supply::new(self.selection, self.declared, self.at_hand.installed(), self.disk))
     }
 
-    pub fn installed_version(&self) -> Option<&str> {
-        self.installed.get()?.version.as_deref()
+    /// The folders of the supply, if anything has been looked for there.
+    pub fn supplied(&self) -> &[Library] {
+        self.supply.get().map_or(&[], |supply| &supply.libraries)
     }
 
-    pub fn add_to_load_path(&mut self, folder: &str, by: &SourceFile) {
+    /// A file that may never load is not trusted with a folder outside its own code.
+    pub fn add_to_load_path(&mut self, folder: &str, by: &SourceFile, is_guessed: bool) {
         let folder = self.anchored(folder);
-        if (by.library.is_none() || wildcard::is_exact(&folder)) && !self.load_path.contains(&folder) {
+        let home = by.library.as_ref().map_or(&*self.selection.root, |library| paths::folder_of(&library.folder));
+        let is_trusted = !is_guessed || Path::new(&folder).starts_with(home);
+        if is_trusted && (by.library.is_none() || wildcard::is_exact(&folder)) && !self.load_path.contains(&folder) {
             self.load_path.push(folder);
         }
     }
@@ -94,7 +119,11 @@ impl<'a> Resolver<'a> {
         // The runtime's Date replaces Ruby's date_core.so, wherever that lies.
         let built_in = self.built_in(name).filter(|_| is_searched(method, name));
         if built_in.is_some() {
-            targets.retain(|target| !matches!(target, Target::CExtension(_)));
+            let is_displaced = |target: &Target| match target {
+                Target::File(path) => built_in::is_coverage_tool(name) && !path.starts_with(&self.selection.root),
+                _ => true,
+            };
+            targets.retain(|target| !is_displaced(target));
         }
         // Where a file's own change to the load path decides, the built-in may win after all.
         let settled = self
@@ -103,12 +132,12 @@ impl<'a> Resolver<'a> {
             .iter()
             .any(|folder| self.probe(&paths::text(&self.selection.absolute(folder).join(name)), method).is_some());
         if targets.is_empty() || !settled {
-            targets.extend(built_in);
+            targets.extend(built_in.map(|built_in| self.real_source(name).unwrap_or(built_in)));
         }
         if targets.is_empty() && is_searched(method, name) {
-            targets.extend(self.in_installed_ruby(method, name));
+            targets.extend(self.in_supply(method, name, from));
         }
-        let changes_folder = |file: &SourceFile| file.facts.mentions.iter().any(|(name, _)| *name == "Dir.chdir");
+        let changes_folder = |file: &SourceFile| file.facts.mentions("Dir.chdir");
         if targets.is_empty() && method != Method::RequireRelative && from.is_some_and(changes_folder) {
             let tail = name.trim_start_matches(['.', '/']);
             guesses.extend(self.files_matching(&self.anchored(&format!("{ANYTHING}/{tail}")), from));
@@ -118,31 +147,8 @@ impl<'a> Resolver<'a> {
         if targets.is_empty() { vec![Target::Missing] } else { targets }
     }
 
-    /// Everything that a name with unknown parts could mean.
-    pub fn matching(&self, method: Method, pattern: &str, from: &SourceFile) -> Vec<Target> {
-        let mut candidates = if pattern.starts_with(ANYTHING) {
-            vec![self.anchored(pattern)]
-        } else {
-            self.candidates(method, pattern, Some(from))
-        };
-        let mut targets = Vec::new();
-        if wildcard::is_blank(pattern) {
-            targets.extend(from.facts.literals.iter().filter_map(|literal| self.built_in(literal)));
-        } else if is_searched(method, pattern) && !pattern.starts_with(wildcard::MARKERS) {
-            let built_ins = self.built_ins.iter().filter(|(name, _)| wildcard::could_name(pattern, Path::new(name)));
-            targets.extend(built_ins.map(|(name, features)| Target::BuiltIn(name, features.clone())));
-            if built_in::replaced_whole(pattern).is_none() {
-                candidates.extend(
-                    from.library.iter().map(|library| wildcard::expand(&paths::text(&library.folder), pattern)),
-                );
-            }
-        }
-        targets.extend(candidates.iter().flat_map(|candidate| self.files_matching(candidate, Some(from))));
-        targets
-    }
-
     pub fn library_of(&self, file: &Path) -> Option<Library> {
-        let installed = self.installed().iter().filter(|library| file.starts_with(&library.folder));
+        let installed = self.supplied().iter().filter(|library| file.starts_with(&library.folder));
         let root = &self.selection.root;
         if let Some(library) = installed.max_by_key(|library| library.folder.components().count())
             && !(file.starts_with(root) && self.is_on_own_load_path(&library.folder))
@@ -162,7 +168,7 @@ impl<'a> Resolver<'a> {
             (Origin::Path, paths::folder_of(file).components().take(depth).collect())
         });
         let named = if paths::name(&folder) == "lib" { paths::folder_of(&folder) } else { &folder };
-        Some(Library { name: paths::name(named).to_owned(), origin, folder })
+        Some(Library { name: paths::name(named).to_owned(), origin, folder, written_for: None })
     }
 
     fn is_on_own_load_path(&self, folder: &Path) -> bool {
@@ -214,67 +220,44 @@ impl<'a> Resolver<'a> {
         Some(Target::BuiltIn(rows.first()?.0, features))
     }
 
-    fn in_installed_ruby(&self, method: Method, name: &str) -> Option<Target> {
-        if !self.ask_ruby {
-            return None;
-        }
-        let libraries = &self.installed.get_or_init(|| Installed::ask(self.ruby_command, self.disk)).libraries;
-        let found = libraries
-            .iter()
-            .filter_map(|library| self.probe(&wildcard::expand(&paths::text(&library.folder), name), method));
+    /// The file of the suite's own Ruby that a built-in library stands for.
+    pub fn source_of(&self, name: &str) -> Option<Target> {
+        let supply = self.supply();
+        let is_own = |it: &&Library| supply.is_standard(it) && it.written_for.is_none_or(|ruby| ruby == self.ruby);
+        let mut found =
+            supply.libraries.iter().filter(is_own).filter_map(|it| self.probe_in(it, name, Method::Require));
+        found.find(|target| matches!(target, Target::File(_)))
+    }
+
+    fn real_source(&self, name: &str) -> Option<Target> {
+        let is_taken = self.taken_from_source.contains(built_in::family(name)) && !name.ends_with(".so");
+        is_taken.then(|| self.source_of(name))?
+    }
+
+    fn probe_in(&self, library: &Library, name: &str, method: Method) -> Option<Target> {
+        self.probe(&wildcard::expand(&paths::text(&library.folder), name), method)
+    }
+
+    fn in_supply(&self, method: Method, name: &str, from: Option<&SourceFile>) -> Option<Target> {
+        let supply = self.ask_ruby.then(|| self.supply())?;
+        let is_borrowed = |library: &Library| supply.is_standard(library) && library.is_later_than(self.ruby);
+        let may_borrow = standard::had(self.ruby, name)
+            || from.and_then(|file| file.library.as_ref()).is_some_and(|library| library.is_later_than(self.ruby));
+        let found = supply.libraries.iter().filter_map(|it| Some((it, self.probe_in(it, name, method)?)));
         // Like Ruby, prefer a .rb file anywhere to an extension.
-        let target = found.min_by_key(|target| matches!(target, Target::CExtension(_)))?;
-        Some(built_in::replaced_whole(built_in::bare(name)).map_or(target, Target::Lacking))
-    }
-
-    /// Only the code that the requiring file belongs to is searched, never the whole disk.
-    fn files_matching(&self, pattern: &str, from: Option<&SourceFile>) -> Vec<Target> {
-        let known = wildcard::known_folder(pattern);
-        let mut files = Vec::new();
-        for territory in self.territories(from, known) {
-            let folder = match (known.starts_with(&territory), territory.starts_with(known)) {
-                (true, _) => known,
-                (_, true) => &territory,
-                _ => continue,
-            };
-            let mut walks = self.walks.borrow_mut();
-            let walk = walks
-                .entry(folder.to_owned())
-                .or_insert_with(|| self.disk.walk(folder, &|inner| is_own_folder(inner, self.disk)).files.into());
-            files.extend(
-                walk.iter().filter(|file| file.to_str().is_some() && wildcard::could_name(pattern, file)).cloned(),
-            );
-        }
-        files.sort();
-        files.dedup();
-        // The runtime's library is not to be displaced by Ruby's own copy on a guess.
-        files.retain(|file| {
-            let mut names = self.installed().iter().filter_map(|library| file.strip_prefix(&library.folder).ok());
-            !names.any(|name| self.built_in(&paths::text(name)).is_some())
-        });
-        files.into_iter().map(Target::File).collect()
-    }
-
-    fn territories(&self, from: Option<&SourceFile>, known: &Path) -> Vec<PathBuf> {
-        let root = &self.selection.root;
-        match from.and_then(|file| Some((file, file.library.as_ref()?))) {
-            // Ruby's own folder holds unrelated libraries: `csv.rb` is kin only to `csv/`.
-            Some((file, library)) if library.origin == Origin::Ruby => {
-                let inner = paths::relative(&library.folder, file.path());
-                vec![library.folder.join(built_in::bare(inner.split('/').next().unwrap_or("")))]
-            }
-            Some((_, library)) => vec![library.folder.clone()],
-            None => {
-                let load_path = self.load_path.iter().filter(|folder| wildcard::is_exact(folder)).map(PathBuf::from);
-                let mut folders: Vec<_> =
-                    load_path.chain(from.map(|file| paths::folder_of(file.path()).to_owned())).collect();
-                let is_pointed_at =
-                    !known.as_os_str().is_empty() && (known.starts_with(root) || !root.starts_with(known));
-                folders.extend(is_pointed_at.then(|| known.to_owned()));
-                folders.extend(looks_like_project(root, self.disk).then(|| root.clone()));
-                folders
-            }
-        }
+        let order = |(library, target): &(&Library, Target)| {
+            (is_borrowed(library) && !may_borrow, matches!(target, Target::CExtension(_)))
+        };
+        let whole = built_in::replaced_whole(built_in::bare(name));
+        let Some((library, target)) = found.min_by_key(order) else {
+            let is_rubys = standard::had(self.ruby, name) && !standard::constants(name).is_empty();
+            return Some(Target::Absent).filter(|_| is_rubys && standard::is_listed(name));
+        };
+        Some(match whole.filter(|(_, telling)| self.disk.has_file(&library.folder.join(telling))) {
+            Some((whole, _)) => Target::Lacking(whole),
+            None if is_borrowed(library) && !may_borrow => Target::NotInThisRuby,
+            None => target,
+        })
     }
 }
 

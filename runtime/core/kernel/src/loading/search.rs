@@ -3,12 +3,14 @@
 use super::{BUILT_IN_FOLDER, LOADER, is_provided, path_of};
 use std::path::{Component, Path, PathBuf};
 use tu2rs_object::program::{self, Load};
-use tu2rs_object::{Library, Result, constant_path, dialect};
+use tu2rs_object::{Library, Result, Symbol, constant_path, dialect};
 
 #[derive(Clone, Copy)]
 pub(super) enum Source {
     Converted(Load),
     BuiltIn(Library),
+    /// The name and the outline of a library that could not be converted.
+    StandIn(&'static str, &'static str),
     /// A file that exists but was not converted, such as one that a test wrote.
     Disk,
 }
@@ -73,6 +75,18 @@ fn built_in(name: &Path) -> Option<Found> {
     let library = program::library(name.strip_suffix(".rb").or(name.strip_suffix(".so")).unwrap_or(name))?;
     let feature = Path::new(BUILT_IN_FOLDER).join(library.name).with_added_extension("rb");
     Some(Found { source: Source::BuiltIn(library), shown: feature.clone(), feature })
+}
+
+pub(super) fn stand_in(library: &str, outline: &'static str) -> Found {
+    let feature = Path::new(BUILT_IN_FOLDER).join(library).with_added_extension("so");
+    Found { source: Source::StandIn(Symbol::new(library).name(), outline), shown: feature.clone(), feature }
+}
+
+/// Whether Ruby would load a C extension for this name.
+pub(super) fn finds_extension(name: &Path) -> bool {
+    let file =
+        if name.extension().is_some_and(|it| it == "so") { name.to_owned() } else { name.with_added_extension("so") };
+    LOADER.load_path.iter().filter_map(|folder| path_of(folder).ok()).any(|folder| folder.join(&file).is_file())
 }
 
 fn on_load_path(file: &Path, built_in: Option<Found>) -> Result<Option<Found>> {
