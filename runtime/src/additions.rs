@@ -8,7 +8,7 @@ use tu2rs_port::suite;
 /// Looks back on a run. `libraries` gives the suite's files other than its test files.
 pub(crate) fn audit(libraries: &dyn Fn() -> Vec<&'static str>, is_partial: bool) -> Audit {
     // A test that was left out might have required the file that defines a ported method.
-    let problems = suite::problems(&|| is_partial && !not_loaded(&libraries()).is_empty());
+    let problems = suite::problems(is_partial, &|| is_partial && !not_loaded(&libraries()).is_empty());
     let mut left = None;
     let mut load_more = || {
         let Some(path) = left.get_or_insert_with(|| not_loaded(&libraries())).pop() else { return false };
@@ -16,8 +16,8 @@ pub(crate) fn audit(libraries: &dyn Fn() -> Vec<&'static str>, is_partial: bool)
         let _ = catch_panic(&mut || program::require(&path.to_string_lossy()).map(|()| NIL));
         true
     };
-    if let Err(error) = suite::write_outline_if_asked(&mut load_more) {
-        eprintln!("error: cannot write the outline of the class: {error}");
+    if let Err(error) = suite::answer_if_asked(&mut load_more) {
+        eprintln!("error: cannot write what tu2rs asked for: {error}");
     }
     Audit { problems, summary: suite::summary() }
 }

@@ -14,4 +14,12 @@ mod suite;
 pub use suite::Suite;
 #[doc(hidden)]
 pub use suite::{File, file};
-pub use tu2rs_port::api as port;
+
+pub mod port {
+    //! Ports of Ruby methods to plain Rust, and tests written in Rust.
+
+    /// `convert` turns the feature on for a port that writes `to::<T, _>()`, which the trait would hide.
+    #[cfg(not(feature = "two-type-to"))]
+    pub use tu2rs_port::To;
+    pub use tu2rs_port::api::*;
+}

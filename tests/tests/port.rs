@@ -48,7 +48,7 @@ fn copy_as(name: &str, original: &str) -> Sandbox {
     sandbox
 }
 
-/// Commands are run, files written, diffs applied to the last file, and quoted output looked for.
+/// Commands are run, files written, diffs applied to the last file or the one they name, and quoted output looked for.
 #[test]
 fn the_guide_works_as_written() {
     let sandbox = copy_as("porting_guide", "parcel_gem");
@@ -59,10 +59,17 @@ fn the_guide_works_as_written() {
             "sh" => {
                 seen.clear();
                 for line in text.lines() {
+                    if line.starts_with("cd ..") {
+                        check_what_is_kept(&sandbox);
+                    }
                     let (command, status) = line.strip_suffix("  # fails").map_or((line, 0), |command| (command, 1));
                     let outcome = match command.split(' ').collect::<Vec<_>>()[..] {
                         ["cd", name] => {
-                            folder = name.to_owned();
+                            folder = name.trim_start_matches("../").to_owned();
+                            continue;
+                        }
+                        ["rm", "-r", ref folders @ ..] => {
+                            folders.iter().for_each(|it| fs::remove_dir_all(sandbox.path(&folder).join(it)).unwrap());
                             continue;
                         }
                         ["tu2rs", ref arguments @ ..] => tu2rs_in(&sandbox, &folder, arguments),
@@ -73,24 +80,41 @@ fn the_guide_works_as_written() {
                     failures += status;
                     seen += &(outcome.stdout + &outcome.stderr);
                 }
-                seen.extend(fs::read_to_string(sandbox.path("rust-suite/suite/custom/parcel.rs")));
+                let written = ["rust-suite/suite/custom/parcel.rs", "parcel-rs/tests/parcel_test.rs"];
+                seen.extend(written.iter().filter_map(|file| fs::read_to_string(sandbox.path(file)).ok()));
             }
             "rust" | "toml" => {
                 file = format!("{folder}/{}", text.lines().next().unwrap().split_once(' ').unwrap().1);
                 sandbox.write(&file, &text);
             }
             "diff" => {
-                let side = |mark| text.lines().find_map(|line| line.strip_prefix(mark)).unwrap();
-                sandbox.write(&file, sandbox.read(&file).replace(side('-'), side('+')));
+                let (named, text) = text.strip_prefix("--- ").and_then(|it| it.split_once('\n')).unwrap_or(("", &text));
+                let file = if named.is_empty() { file.clone() } else { format!("{folder}/{named}") };
+                let side = |mark| Vec::from_iter(text.lines().filter_map(|line| line.strip_prefix(mark))).join("\n");
+                sandbox.write(&file, sandbox.read(&file).replace(&side('-'), &side('+')));
             }
             _ => text.lines().for_each(|line| assert!(seen.contains(line), "the guide quotes {line:?}, but:\n{seen}")),
         }
     }
-    assert_eq!(failures, 1, "the guide has one deliberate bug");
+    assert_eq!(failures, 2, "the guide has one deliberate bug, and one early export");
 
+    let files =
+        sandbox.files("parcel-rs/tests").into_iter().map(|name| sandbox.read(&format!("parcel-rs/tests/{name}")));
+    insta::assert_snapshot!(Vec::from_iter(files).join("\n-----\n"));
+    let library = sandbox.read("parcel-rs/src/lib.rs");
+    sandbox.write("parcel-rs/src/lib.rs", library.replace(">= 5_000", "> 5_000"));
+    sandbox.cargo("parcel-rs", &["test"]).exits(101).prints("heavy_from_five_kilos ... FAILED");
+}
+
+/// No command takes anything of the user's away.
+fn check_what_is_kept(sandbox: &Sandbox) {
+    let exported = sandbox.read("parcel-rs/tests/tariff_test.rs");
+    sandbox.write("parcel-rs/tests/tariff_test.rs", "// Mine.\n");
+    tu2rs_in(sandbox, "", &["export", "-o", "parcel-rs/tests"]).exits(2).says("tariff_test.rs").says("--force");
+    sandbox.write("parcel-rs/tests/tariff_test.rs", exported);
     let port = sandbox.read("rust-suite/suite/custom/parcel.rs");
-    tu2rs_in(&sandbox, "", &["port", "Parcel"]).exits(2).says("never overwrites");
-    tu2rs_in(&sandbox, "", &["port", "Tariff"]).exits(2).says("did you mean Parcel::Tariff?");
+    tu2rs_in(sandbox, "", &["port", "Parcel"]).exits(2).says("never overwrites");
+    tu2rs_in(sandbox, "", &["port", "Tariff"]).exits(2).says("did you mean Parcel::Tariff?");
     sandbox.tu2rs(&["convert", ".", "--force"]).exits(0);
     assert_eq!(sandbox.read("rust-suite/suite/custom/parcel.rs"), port);
 }
@@ -190,6 +214,48 @@ end
     tu2rs_in(&sandbox, "", &["port", "Deep::Type", "--crate", CRATE]).exits(0).says("7 stubs");
     without_warnings(tu2rs_in(&sandbox, "rust-suite/suite", &["port", "Deep::Tools"]).exits(0));
     without_warnings(sandbox.cargo(CRATE, &["test"]).exits(0).prints("1 passed"));
+    sandbox.cargo(CRATE, &["fmt", "--check"]).exits(0);
     let files = ["mod", "deep_type", "deep_tools"].map(|name| sandbox.read(&format!("{CRATE}/suite/custom/{name}.rs")));
     insta::assert_snapshot!(files.join("\n-----\n"));
+}
+
+#[test]
+fn a_port_behaves_as_safe_rust_or_ends_in_a_clear_error() {
+    let sandbox = with_port("safety");
+    let run = build(&sandbox);
+    run(&[], &["SafeTest"]).exits(0).prints("7 passed");
+    let forbidden = |name: &str| run(&[], &["--exact", &format!("ForbiddenTest::test_{name}")]).exits(1);
+    forbidden("poison").prints("a lock is poisoned").prints("Registry#each");
+    forbidden("deadlock").says("ForbiddenTest::test_deadlock is deadlocked").prints("1 failed");
+    forbidden("recursion").says("ForbiddenTest::test_recursion overflowed the stack").prints("1 failed");
+    forbidden("recursion_in_a_fiber").says("overflowed the stack").prints("1 failed");
+    forbidden("thread_local").says("mod.rs:14").says("calls Ruby after the suite has ended");
+
+    let port = |body: &str| {
+        let start = "use tu2rs_runtime::{Suite, port::*};\npub fn extend(suite: Suite) -> Suite {";
+        sandbox.write(
+            format!("{CRATE}/suite/custom/mod.rs"),
+            format!("{start} suite.port(Port::of(\"Native\").{body}) }}"),
+        );
+    };
+    port("class_method(\"recurse\", |_: u8, _: std::fs::File| 1)");
+    sandbox.cargo(CRATE, &["test"]).exits(101).says("parameter 2 of this function, a `File`, cannot come from Ruby");
+    port("class_method(\"size_of\", |it: Object| it.to::<u8, _>())");
+    sandbox.tu2rs(&["convert", "."]).exits(0);
+    assert!(sandbox.read(&format!("{CRATE}/Cargo.toml")).contains("two-type-to"));
+}
+
+#[test]
+fn export_says_all_that_it_can_and_lists_the_rest() {
+    let sandbox = copy_as("port_export", "port/export");
+    let library = sandbox.read("lib/shop.rb");
+    sandbox.write("lib/shop.rb", library.replace("def deleted(text, times = 2) = text * times", ""));
+    sandbox.write("shop/Cargo.toml", "[package]\nname = \"shop\"\nedition = \"2021\"\n");
+    sandbox.write("shop/src/lib.rs", sandbox.read("shop.rs"));
+    sandbox.tu2rs(&["convert", "."]).exits(0);
+    sandbox.write(format!("{CRATE}/suite/custom/mod.rs"), sandbox.read("custom.rs"));
+    sandbox.cargo(CRATE, &["add", "shop", "--path", "../shop"]).exits(0);
+    let outcome = tu2rs_in(&sandbox, "", &["export", "-o", "shop/tests"]).exits(1).says("8 of 20 tests");
+    insta::assert_snapshot!(format!("{}\n-----\n{}", outcome.stdout, sandbox.read("shop/tests/exported_test.rs")));
+    without_warnings(sandbox.cargo("shop", &["test"]).exits(0).prints("8 passed"));
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::port::arguments::{Export, Port};
 use crate::project::Suite;
 
 /// Converts a Ruby Test::Unit suite, with the code it tests, into a Rust crate
@@ -20,6 +21,7 @@ Examples:
   tu2rs compare .                Show that Ruby reports the same
   tu2rs convert . -o rust-suite  Write a crate to keep
   tu2rs port Parcel              Start replacing one of its classes with Rust
+  tu2rs export -o parcel/tests   Write its tests as plain Rust
 
 Exit status: 0 all is well, 1 a test failed or something differs, 2 tu2rs could not do the job."
 )]
@@ -35,6 +37,7 @@ pub enum Command {
     Compare(Compare),
     Convert(Convert),
     Port(Port),
+    Export(Export),
     Cache(Cache),
     Completions(Completions),
 }
@@ -148,23 +151,6 @@ pub struct Convert {
     /// Write nothing; exit 1 if the crate is out of date
     #[arg(long, conflicts_with = "force")]
     pub check: bool,
-}
-
-/// Write the skeleton of a Rust port of a class, into a converted crate
-#[derive(Args)]
-#[command(after_help = "\
-Examples:
-  tu2rs port Parcel
-  tu2rs port Shipping::Tariff --crate ../parcel-suite
-
-The skeleton goes into suite/custom/, and changes no result until a stub is filled in.")]
-pub struct Port {
-    /// The full name of a class or module
-    #[arg(value_name = "CLASS")]
-    pub class: String,
-    /// The converted crate [default: the one here, in rust-suite or above]
-    #[arg(long = "crate", value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
-    pub folder: Option<PathBuf>,
 }
 
 /// Print where `run` keeps its builds, or clear them

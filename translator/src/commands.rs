@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod convert;
+mod export;
 mod port;
 mod run;
 
@@ -22,6 +23,7 @@ pub fn execute(command: Command) -> Result<ExitCode> {
         Command::Compare(options) => compare::execute(options)?,
         Command::Convert(options) => convert::execute(&options)?,
         Command::Port(options) => port::execute(&options)?,
+        Command::Export(options) => export::execute(&options)?,
         Command::Cache(options) => {
             let cache = Cache::find()?;
             if let Some(CacheAction::Clear) = options.action {

@@ -12,6 +12,7 @@ mod compare;
 mod crate_files;
 mod diagnostic;
 mod disk;
+mod export;
 mod output;
 mod package;
 mod parallel;

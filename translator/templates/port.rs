@@ -1,11 +1,23 @@
 //! The port of `{{ class }}`.
 //!
-//! A function that returns `Unported` is a stub, and the translated method runs in its place. To
-//! port a method, give its function Rust types and a body, or bind a function of your own instead.
-//! To take the receiver as a struct of yours, list the instance variables that it stands for:
-//! `fields!(MyStruct => "{{ class }}" { one_field, another });`
+//! A function that returns a `Stub` or `Unported` replaces nothing, and the translated method runs.
+//! To port a method, return the type inside the `Stub` and write the body, or bind a function of
+//! your own instead. The types are those that the tests used.
 
 use tu2rs_runtime::port::*;
+{%- if !fields.is_empty() %}
+
+struct {{ name }} {
+{%- for field in fields %}
+{%- if !field.note.is_empty() %}
+    /// {{ field.note }}
+{%- endif %}
+    {{ field.name }}: {{ field.rust_type }},
+{%- endfor %}
+}
+
+fields!({{ name }} => "{{ class }}" { {% for field in fields %}{{ field.binding }}{% if !loop.last %}, {% endif %}{% endfor %} });
+{%- endif %}
 
 pub fn port() -> Port {
     Port::of("{{ class }}")
@@ -16,8 +28,14 @@ pub fn port() -> Port {
 {%- for stub in stubs %}
 
 /// {{ stub.heading }}
-fn {{ stub.function }}({{ stub.parameters }}) -> Unported {
-    Unported
+{%- if !stub.notes.is_empty() %}
+///
+{%- for note in stub.notes %}
+/// - {{ note }}
+{%- endfor %}
+{%- endif %}
+fn {{ stub.function }}({{ stub.parameters }}) -> {{ stub.result }} {
+    {{ stub.body }}
 }
 {%- endfor %}
 

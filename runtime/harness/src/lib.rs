@@ -87,6 +87,7 @@ impl Harness {
                 return COULD_NOT_RUN;
             }
         };
+        watchdog::report_accidents(session.clone());
         timeout.inspect(|&limit| watchdog::start(limit, session.clone()));
         loading::watch(program.entry_points, program.has_tests, &program.found_by_walking);
         let follower = Rc::new(Follower::new(session, program));

@@ -9,7 +9,7 @@ use crate::session::{Shared, problem};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use tu2rs_object::{Result, children, interrupts};
-use tu2rs_test_unit::observer::stop_test;
+use tu2rs_test_unit::observer::{Interest, stop_test};
 
 /// How long past its limit a test may fail to notice the interrupt.
 const GRACE: Duration = Duration::from_secs(2);
@@ -38,7 +38,9 @@ pub fn start(limit: Duration, session: Shared) {
             std::thread::sleep(TICK);
             let Some(Watch { since, interrupts }) = *watch() else { continue };
             match since.elapsed().checked_sub(limit) {
-                Some(overdue) if overdue > GRACE || interrupts >= MOST_INTERRUPTS => give_up(limit, &session),
+                Some(overdue) if overdue > GRACE || interrupts >= MOST_INTERRUPTS => {
+                    give_up(&format!("{} and could not be stopped", message(limit)), &session)
+                }
                 Some(_) => interrupts::request(),
                 None => {}
             }
@@ -78,11 +80,16 @@ fn stop_if_overdue() -> Result<()> {
     Err(stop_test(message(limit)))
 }
 
-fn give_up(limit: Duration, session: &Shared) -> ! {
+/// A port that overflows its stack or deadlocks cannot be stopped either.
+pub fn report_accidents(session: Shared) {
+    tu2rs_object::foreign::set_last_words(Box::new(move |accident| give_up(accident, &session)));
+}
+
+fn give_up(trouble: &str, session: &Shared) -> ! {
     let mut session = session.lock();
-    let culprit =
-        session.current.as_ref().map_or("code between two tests".to_owned(), |(record, _)| record.name.clone());
-    let message = format!("{} and could not be stopped, so the run ends here", message(limit));
+    let unnamed = if session.interest() == Interest::Faults { "a test" } else { "code between two tests" };
+    let culprit = session.current.as_ref().map_or(unnamed.to_owned(), |(record, _)| record.name.clone());
+    let message = format!("{trouble}, so the run ends here");
     eprintln!("\nerror: {culprit} {message}");
     session.end_with(PROGRAM, format!("{PROGRAM}::running"), problem(message), String::new());
     std::process::exit(session.close(FAILED).into())

@@ -1,25 +1,42 @@
 //! A type of the user's that stands for a Ruby class, and lending it to a ported function.
 
+use crate::abilities::Abilities;
 use crate::convert::FromRuby;
-use crate::data::{Data, Ivars, Shape};
+use crate::data::{Data, Ivars, Shape, Shared};
 use crate::error::{blame, mistake, named_class};
+use crate::kind::Kind;
+use crate::opaque::{self, Owned};
 use crate::origins::Origins;
 use std::any::{Any, type_name};
+use std::ops::Deref;
 use std::rc::Rc;
-use tu2rs_object::{NIL, Name, Result, Value, check_stack, type_error};
-
-/// The hidden instance variable of an object whose state is an opaque value.
-const OPAQUE: &str = "opaque";
+use tu2rs_object::{NIL, Result, Value, check_stack, type_error};
 
 pub enum State<T> {
     Fields { read: fn(&Fields) -> Result<T>, describe: fn(&T) -> Ivars },
-    Opaque { copy: fn(&T) -> Option<T> },
+    Opaque(Abilities<T>),
 }
 
 #[diagnostic::on_unimplemented(message = "`{Self}` is not bound to a Ruby class", note = "use `fields!` or `opaque!`")]
 pub trait Bound<M>: Sized + 'static {
     const CLASS: &'static str;
+    /// The type, as its macro spells it.
+    const SPELLING: &'static str;
     const STATE: State<Self>;
+
+    fn bound_kind() -> Kind {
+        Kind::bound::<Self>("object", Self::SPELLING, &[])
+    }
+
+    fn read_copy(object: Value, origins: &Origins) -> Result<Self> {
+        let State::Opaque(abilities) = Self::STATE else { unreachable!("only `opaque!` copies") };
+        Ok((abilities.copy)(&*lend::<Self, M>(object, origins)?).expect("the macro asks for `Clone`"))
+    }
+
+    fn into_owned(self) -> Data {
+        let State::Opaque(abilities) = Self::STATE else { unreachable!("only `opaque!` owns") };
+        Data(Shape::Owned(Self::CLASS, Shared(Owned::new(self, abilities), opaque::inspect::<Self>)))
+    }
 
     fn read_fields(object: Value, origins: &Origins) -> Result<Self> {
         let State::Fields { read, .. } = Self::STATE else { unreachable!("only `fields!` reads fields") };
@@ -32,7 +49,10 @@ pub trait Bound<M>: Sized + 'static {
     fn describe_state(&self) -> Data {
         Data(match Self::STATE {
             State::Fields { describe, .. } => Shape::Record(Self::CLASS, describe(self)),
-            State::Opaque { .. } => Shape::Kept(Self::CLASS, std::ptr::from_ref(self).addr()),
+            State::Opaque(abilities) => match (!opaque::is_owned(self)).then(|| (abilities.copy)(self)).flatten() {
+                Some(copy) => copy.into_owned().0,
+                None => Shape::Kept(Self::CLASS, std::ptr::from_ref(self).addr()),
+            },
         })
     }
 }
@@ -62,46 +82,10 @@ impl Fields<'_> {
     }
 }
 
-/// Clones a value if its type can: the inherent `copy` wins over [`NoCopy`]'s where it applies.
-pub struct Copier<'a, T>(pub &'a T);
-
-impl<T: Clone> Copier<'_, T> {
-    pub fn copy(&self) -> Option<T> {
-        Some(self.0.clone())
-    }
-}
-
-pub trait NoCopy<T> {
-    fn copy(&self) -> Option<T> {
-        None
-    }
-}
-
-impl<T> NoCopy<T> for Copier<'_, T> {}
-
 /// Stands in for an opaque value while a function has it as `&mut`.
 struct InUse;
 
-pub(crate) fn give(object: Value, value: Rc<dyn Any>) -> Result<()> {
-    object.check_frozen()?;
-    if !object.is_plain() || (object.shared_data().is_some() && object.find_ivar(OPAQUE).is_none()) {
-        return Err(mistake(format!("a {} has built-in state, so it cannot own an opaque value", object.class())));
-    }
-    object.set_shared_data(value);
-    object.put_ivar(OPAQUE, true);
-    Ok(())
-}
-
-/// Reading nil here would let a translated method pass on state that is no longer there.
-pub(crate) fn refuse_missing_ivar(object: Value, name: Name) {
-    if object.find_ivar(OPAQUE).is_some() && name.symbol().name().starts_with('@') {
-        let (name, class) = (name.symbol(), object.class());
-        // The error ends the test once it returns, although nothing can pass it on from here.
-        mistake(format!("translated code reads {name}, but this {class} keeps its state in an opaque Rust value"));
-    }
-}
-
-fn opaque_value<T: Any>(object: Value, class: &'static str) -> Result<Rc<T>> {
+fn opaque_value<T: Any>(object: Value, class: &'static str) -> Result<Rc<Owned<T>>> {
     check_class(object, class)?;
     object.data().ok_or_else(|| {
         mistake(match object.data::<InUse>() {
@@ -111,19 +95,36 @@ fn opaque_value<T: Any>(object: Value, class: &'static str) -> Result<Rc<T>> {
     })
 }
 
-pub(crate) fn lend<T: Bound<M>, M>(object: Value, origins: &Origins) -> Result<Rc<T>> {
+/// A value that a function has by reference.
+pub enum Lent<T: Any> {
+    Fields(Box<T>),
+    Opaque(Rc<Owned<T>>),
+}
+
+impl<T: Any> Deref for Lent<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        match self {
+            Self::Fields(value) => value,
+            Self::Opaque(value) => value,
+        }
+    }
+}
+
+pub(crate) fn lend<T: Bound<M>, M>(object: Value, origins: &Origins) -> Result<Lent<T>> {
     let value = match T::STATE {
-        State::Fields { .. } => Rc::new(T::read_fields(object, origins)?),
-        State::Opaque { .. } => opaque_value(object, T::CLASS)?,
+        State::Fields { .. } => Lent::Fields(Box::new(T::read_fields(object, origins)?)),
+        State::Opaque(_) => Lent::Opaque(opaque_value(object, T::CLASS)?),
     };
-    origins.note_lent(T::CLASS, Rc::as_ptr(&value).addr(), object);
+    origins.note_lent(T::CLASS, std::ptr::from_ref::<T>(&value).addr(), object);
     Ok(value)
 }
 
 /// A value that a function has as `&mut`.
 pub struct Loan<T: Any> {
     object: Value,
-    value: Rc<T>,
+    value: Lent<T>,
     /// The fields as they were read; `None` for an opaque value.
     before: Option<Ivars>,
 }
@@ -136,26 +137,31 @@ impl<T: Any> Loan<T> {
         let loan = match T::STATE {
             State::Fields { describe, .. } => {
                 let value = T::read_fields(object, origins)?;
-                Self { object, before: Some(describe(&value)), value: Rc::new(value) }
+                Self { object, before: Some(describe(&value)), value: Lent::Fields(Box::new(value)) }
             }
-            State::Opaque { copy } => {
+            State::Opaque(abilities) => {
                 let value = opaque_value(object, T::CLASS)?;
                 object.check_frozen()?;
                 object.set_data(InUse);
-                let mut loan = Self { object, value, before: None };
                 // `dup` shares the value, so the first change makes the copy.
-                if Rc::strong_count(&loan.value) > 1 {
-                    loan.value = Rc::new(copy(&loan.value).ok_or_else(|| shared(T::CLASS, type_name::<T>()))?);
+                let is_shared = Rc::strong_count(&value) > 1;
+                let mut loan = Self { object, value: Lent::Opaque(value), before: None };
+                if is_shared {
+                    let copy = (abilities.copy)(&loan.value).ok_or_else(|| shared(T::CLASS, type_name::<T>()))?;
+                    loan.value = Lent::Opaque(Owned::new(copy, abilities));
                 }
                 loan
             }
         };
-        origins.note_lent(T::CLASS, Rc::as_ptr(&loan.value).addr(), object);
+        origins.note_lent(T::CLASS, std::ptr::from_ref::<T>(&loan.value).addr(), object);
         Ok(loan)
     }
 
     pub(crate) fn get(&mut self) -> &mut T {
-        Rc::get_mut(&mut self.value).expect("a loan is exclusive")
+        match &mut self.value {
+            Lent::Fields(value) => value,
+            Lent::Opaque(value) => Rc::get_mut(value).expect("a loan is exclusive"),
+        }
     }
 
     pub(crate) fn write_back<M>(self, origins: &Origins) -> Result<()>
@@ -174,8 +180,8 @@ impl<T: Any> Loan<T> {
 
 impl<T: Any> Drop for Loan<T> {
     fn drop(&mut self) {
-        if self.before.is_none() {
-            self.object.set_shared_data(self.value.clone());
+        if let Lent::Opaque(value) = &self.value {
+            self.object.set_shared_data(value.clone());
         }
     }
 }

@@ -9,18 +9,27 @@ pub use scalars::{Bytes, Symbol, variant};
 use crate::BuiltIn;
 use crate::data::{Data, Raised, Shape};
 use crate::error::Error;
+use crate::kind::Kind;
 use crate::origins::Origins;
+use std::ops::ControlFlow;
 use tu2rs_object::{NIL, Result, Value};
 
 #[diagnostic::on_unimplemented(
     message = "a Ruby value cannot become a `{Self}`",
-    note = "bind a type of your own with `fields!` or `symbols!`; take an opaque one by reference"
+    note = "bind a type of your own with `fields!`, `opaque!` or `symbols!`; an opaque one must be `Clone`"
 )]
 pub trait FromRuby<M>: Sized {
     /// Whether it can stand for an optional parameter that the caller left out.
     const IS_OPTIONAL: bool = false;
 
+    fn read_kind() -> Kind;
+
     fn from_ruby(value: Value, origins: &Origins) -> Result<Self>;
+
+    /// What a closure returns if its block jumps out. Without one, the Rust function is unwound.
+    fn on_jump() -> Option<Self> {
+        None
+    }
 
     fn from_block_result(value: Value, origins: &Origins) -> Result<Self> {
         Self::from_ruby(value, origins)
@@ -33,6 +42,8 @@ pub trait FromRuby<M>: Sized {
 )]
 pub trait ToRuby<M> {
     const IS_STUB: bool = false;
+
+    fn kind() -> Kind;
 
     fn describe(&self) -> Data;
 
@@ -47,16 +58,26 @@ pub trait ToRuby<M> {
 
 #[diagnostic::on_unimplemented(message = "`{Self}` has no Ruby exception class", note = "choose one with `raises!`")]
 pub trait Raises<M> {
+    fn error_kind() -> Kind;
+
     fn error(&self) -> Error;
 }
 
 impl Raises<BuiltIn> for Error {
+    fn error_kind() -> Kind {
+        Kind::plain("Error")
+    }
+
     fn error(&self) -> Error {
         self.clone()
     }
 }
 
 impl<T: ToRuby<M>, E: Raises<N>, M, N> ToRuby<(M, N)> for Result<T, E> {
+    fn kind() -> Kind {
+        Kind::new("Result", vec![T::kind(), E::error_kind()])
+    }
+
     fn describe(&self) -> Data {
         self.as_ref().map_or_else(|error| Data(Shape::Raise(Raised(error.error()))), T::describe)
     }
@@ -69,12 +90,20 @@ impl<T: ToRuby<M>, E: Raises<N>, M, N> ToRuby<(M, N)> for Result<T, E> {
 impl<T: FromRuby<M>, M> FromRuby<M> for Option<T> {
     const IS_OPTIONAL: bool = true;
 
+    fn read_kind() -> Kind {
+        Kind::new("Option", vec![T::read_kind()])
+    }
+
     fn from_ruby(value: Value, origins: &Origins) -> Result<Self> {
         value.non_nil().map(|value| T::from_ruby(value, origins)).transpose()
     }
 }
 
 impl<T: ToRuby<M>, M> ToRuby<M> for Option<T> {
+    fn kind() -> Kind {
+        Kind::new("Option", vec![T::kind()])
+    }
+
     fn describe(&self) -> Data {
         self.as_ref().map_or(Data(Shape::Value(NIL)), T::describe)
     }
@@ -84,13 +113,35 @@ impl<T: ToRuby<M>, M> ToRuby<M> for Option<T> {
     }
 }
 
+impl FromRuby<BuiltIn> for ControlFlow<()> {
+    fn read_kind() -> Kind {
+        Kind::plain("ControlFlow")
+    }
+
+    fn from_ruby(_: Value, _: &Origins) -> Result<Self> {
+        Ok(Self::Continue(()))
+    }
+
+    fn on_jump() -> Option<Self> {
+        Some(Self::Break(()))
+    }
+}
+
 impl<T: FromRuby<M>, M> FromRuby<M> for Box<T> {
+    fn read_kind() -> Kind {
+        Kind::new("Box", vec![T::read_kind()])
+    }
+
     fn from_ruby(value: Value, origins: &Origins) -> Result<Self> {
         T::from_ruby(value, origins).map(Box::new)
     }
 }
 
 impl<T: ToRuby<M>, M> ToRuby<M> for Box<T> {
+    fn kind() -> Kind {
+        Kind::new("Box", vec![T::kind()])
+    }
+
     fn describe(&self) -> Data {
         T::describe(self)
     }
@@ -101,12 +152,20 @@ impl<T: ToRuby<M>, M> ToRuby<M> for Box<T> {
 }
 
 impl<T: ToRuby<M> + ?Sized, M> ToRuby<M> for &T {
+    fn kind() -> Kind {
+        Kind::new("&", vec![T::kind()])
+    }
+
     fn describe(&self) -> Data {
         Data(Shape::Borrowed(std::ptr::from_ref(*self).addr(), Box::new(T::describe(self))))
     }
 }
 
 impl<T: ToRuby<M> + ?Sized, M> ToRuby<M> for &mut T {
+    fn kind() -> Kind {
+        Kind::new("&mut", vec![T::kind()])
+    }
+
     fn describe(&self) -> Data {
         <&T as ToRuby<M>>::describe(&&**self)
     }
@@ -117,6 +176,10 @@ impl<T: ToRuby<M> + ?Sized, M> ToRuby<M> for &mut T {
 pub struct Keyword<T>(pub &'static str, pub T);
 
 impl<T: ToRuby<M>, M> ToRuby<M> for Keyword<T> {
+    fn kind() -> Kind {
+        Kind::plain("Keyword")
+    }
+
     fn describe(&self) -> Data {
         Data(Shape::Keyword(self.0, Box::new(self.1.describe())))
     }

@@ -2,8 +2,8 @@
 //! changed without asking `PartialEq` or `Clone` of the user's types.
 
 use crate::error::{Error, mistake, named_class};
+use crate::opaque::{Erased, Inspect};
 use crate::origins::Origins;
-use std::any::Any;
 use std::rc::Rc;
 use tu2rs_object::{ArgList, NIL, RArray, RHash, RString, Result, Symbol, Value, classes};
 
@@ -43,11 +43,11 @@ pub(crate) enum Shape {
 }
 
 #[derive(Clone)]
-pub(crate) struct Shared(pub Rc<dyn Any>);
+pub(crate) struct Shared(pub Rc<dyn Erased>, pub Inspect);
 
 impl PartialEq for Shared {
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
+        Rc::ptr_eq(&self.0, &other.0) || self.0.equals(&*other.0)
     }
 }
 
@@ -78,10 +78,6 @@ impl Data {
         Self(Shape::Value(Symbol::new(name).value()))
     }
 
-    pub fn owned<T: Any>(class: &'static str, value: T) -> Self {
-        Self(Shape::Owned(class, Shared(Rc::new(value))))
-    }
-
     pub(crate) fn build(&self, origins: &Origins, identity: Identity) -> Result {
         let build = |data: &Self| data.build(origins, identity);
         Ok(match &self.0 {
@@ -108,7 +104,7 @@ impl Data {
             }
             Shape::Kept(class, address) => origins.lent_at(class, *address).ok_or_else(|| {
                 mistake(format!(
-                    "a reference to an opaque {class} that no Ruby object owns cannot go to Ruby: pass a clone"
+                    "a reference to an opaque {class} that no Ruby object owns can go to Ruby only as a clone, and its type is not `Clone`"
                 ))
             })?,
             Shape::Borrowed(address, data) => {
@@ -128,7 +124,7 @@ impl Data {
                 .iter()
                 .try_for_each(|(name, data)| object.set_ivar(*name, data.build(origins, Identity::Kept)?).map(drop)),
             Shape::Owned(class, value) if object.is_a(named_class(class)?) => {
-                crate::bound::give(object, value.0.clone())
+                crate::opaque::give(object, class, value.0.clone(), value.1)
             }
             _ => Err(mistake(format!("the constructor must return the type that is bound to {}", object.class()))),
         }

@@ -7,7 +7,10 @@ use crate::object::{Object, require_ruby};
 use std::fmt::{self, Display};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::{cell::Cell, rc::Rc};
-use tu2rs_object::{Class, Global, Result, catch_panic, classes, constant_path, fatal_error, message_of};
+use tu2rs_object::{
+    Class, Global, Result, Symbol, catch_panic, classes, constant_path, fatal_error, foreign, message_of,
+    running_method,
+};
 
 /// A Ruby exception. A ported function raises it by returning it as `Err`.
 #[derive(Clone, Debug)]
@@ -28,7 +31,7 @@ impl Error {
     /// The exception object.
     pub fn object(&self) -> Object {
         require_ruby();
-        Object::of(or_leave(self.exception()))
+        Object::of(or_leave(in_ruby(|| self.exception())))
     }
 
     fn exception(&self) -> Result {
@@ -50,7 +53,7 @@ impl Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match &self.0 {
             Kind::New { message, .. } => formatter.write_str(message),
-            Kind::Rescued(exception) => Object::of(or_leave(message_of(exception.value()))).fmt(formatter),
+            Kind::Rescued(exception) => Object::of(or_leave(in_ruby(|| message_of(exception.value())))).fmt(formatter),
         }
     }
 }
@@ -94,6 +97,9 @@ struct Leaving(usize);
 
 static LEAVING: Global<Cell<Vec<Option<tu2rs_object::Error>>>> = Global::new(Cell::default);
 
+/// The ported method that was last unwound.
+static LAST_LEFT: Global<Cell<Option<(Class, Symbol)>>> = Global::new(Cell::default);
+
 fn leave(error: tu2rs_object::Error) -> ! {
     // A destructor that runs meanwhile may call Ruby, and so start an unwinding of its own.
     let mut waiting = LEAVING.take();
@@ -103,7 +109,16 @@ fn leave(error: tu2rs_object::Error) -> ! {
     });
     waiting[place] = Some(error);
     LEAVING.set(waiting);
+    LAST_LEFT.set(running_method().map(|method| (method.owner, method.name)));
     resume_unwind(Box::new(Leaving(place)))
+}
+
+/// Every call from the user's Rust into Ruby goes through this.
+#[track_caller]
+pub(crate) fn in_ruby<T>(body: impl FnOnce() -> T) -> T {
+    require_ruby();
+    let _in_ruby = foreign::InRuby::enter();
+    body()
 }
 
 pub(crate) fn or_leave<T>(outcome: Result<T>) -> T {
@@ -122,5 +137,18 @@ pub(crate) fn catch_leaving<T>(body: impl FnOnce() -> T) -> Result<T> {
 
 /// Runs the user's code for Ruby. Nothing unwinds past this, so Ruby's `ensure` clauses all run.
 pub(crate) fn guard(body: &mut dyn FnMut() -> Result) -> Result {
-    catch_panic(&mut || catch_leaving(&mut *body)?)
+    catch_panic(&mut || {
+        let run = || {
+            let _in_rust = foreign::InRust::enter();
+            catch_leaving(&mut *body)?
+        };
+        catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|panic| {
+            let is_poison = panic.downcast_ref::<String>().is_some_and(|message| message.contains("PoisonError"));
+            let Some((class, name)) = LAST_LEFT.get().filter(|_| is_poison) else { resume_unwind(panic) };
+            Err(mistake(format!(
+                "a lock is poisoned, probably because `break` or `raise` unwound {class}#{name} while that held it: \
+                 release the lock before calling the block, or take the block as `&mut dyn FnMut(…) -> ControlFlow<()>`"
+            )))
+        })
+    })
 }

@@ -16,6 +16,7 @@ macro_rules! fields {
 
             impl port::Bound<Tu2rsMarker> for $type {
                 const CLASS: &'static str = $class;
+                const SPELLING: &'static str = stringify!($type);
                 const STATE: port::State<Self> = port::State::Fields {
                     read: |_from| Ok(Self { $($field: _from.get($crate::fields!(@ivar $field $($ivar)?))?),* }),
                     describe: |_it| {
@@ -25,12 +26,20 @@ macro_rules! fields {
             }
 
             impl port::FromRuby<Tu2rsMarker> for $type {
+                fn read_kind() -> port::Kind {
+                    <Self as port::Bound<Tu2rsMarker>>::bound_kind()
+                }
+
                 fn from_ruby(value: port::Value, origins: &port::Origins) -> port::Result<Self> {
                     port::Bound::<Tu2rsMarker>::read_fields(value, origins)
                 }
             }
 
             impl port::ToRuby<Tu2rsMarker> for $type {
+                fn kind() -> port::Kind {
+                    <Self as port::Bound<Tu2rsMarker>>::bound_kind()
+                }
+
                 fn describe(&self) -> port::Data {
                     port::Bound::<Tu2rsMarker>::describe_state(self)
                 }
@@ -51,22 +60,43 @@ macro_rules! opaque {
 
             impl port::Bound<Tu2rsMarker> for $type {
                 const CLASS: &'static str = $class;
-                const STATE: port::State<Self> = port::State::Opaque {
-                    copy: |it| {
-                        #[allow(unused_imports)]
-                        use port::NoCopy as _;
-                        port::Copier(it).copy()
-                    },
+                const SPELLING: &'static str = stringify!($type);
+                const STATE: port::State<Self> = {
+                    #[allow(unused_imports)]
+                    use port::Unable as _;
+                    port::State::Opaque(port::Abilities {
+                        copy: |it| port::Probe(Some(it)).copy(),
+                        inspect: |it| port::Probe(Some(it)).inspect(),
+                        equals: |it, other| port::Probe(Some(it)).equals(other),
+                    })
                 };
             }
 
+            // The lifetime puts off the check of the bound until the type is taken by value.
+            impl port::FromRuby<Tu2rsMarker> for $type
+            where
+                for<'a> $type: Clone,
+            {
+                fn read_kind() -> port::Kind {
+                    <Self as port::Bound<Tu2rsMarker>>::bound_kind()
+                }
+
+                fn from_ruby(value: port::Value, origins: &port::Origins) -> port::Result<Self> {
+                    port::Bound::<Tu2rsMarker>::read_copy(value, origins)
+                }
+            }
+
             impl port::ToRuby<Tu2rsMarker> for $type {
+                fn kind() -> port::Kind {
+                    <Self as port::Bound<Tu2rsMarker>>::bound_kind()
+                }
+
                 fn describe(&self) -> port::Data {
                     port::Bound::<Tu2rsMarker>::describe_state(self)
                 }
 
                 fn into_data(self) -> port::Data {
-                    port::Data::owned($class, self)
+                    port::Bound::<Tu2rsMarker>::into_owned(self)
                 }
             }
         };
@@ -84,12 +114,20 @@ macro_rules! symbols {
             pub struct Tu2rsMarker;
 
             impl port::FromRuby<Tu2rsMarker> for $type {
+                fn read_kind() -> port::Kind {
+                    <Self as port::ToRuby<Tu2rsMarker>>::kind()
+                }
+
                 fn from_ruby(value: port::Value, _: &port::Origins) -> port::Result<Self> {
                     port::variant(value, vec![$(($name, Self::$variant)),+])
                 }
             }
 
             impl port::ToRuby<Tu2rsMarker> for $type {
+                fn kind() -> port::Kind {
+                    port::Kind::bound::<Self>("symbols", stringify!($type), &[$((stringify!($variant), $name)),+])
+                }
+
                 fn describe(&self) -> port::Data {
                     port::Data::symbol(match self { $(Self::$variant => $name),+ })
                 }
@@ -111,6 +149,13 @@ macro_rules! raises {
             pub struct Tu2rsMarker;
 
             impl $crate::api::__private::Raises<Tu2rsMarker> for $type {
+                fn error_kind() -> $crate::api::__private::Kind {
+                    #[allow(unused_imports)]
+                    use $crate::api::__private::{Kind, Probe, Unable as _};
+                    Kind::bound::<Self>("raises", stringify!($type), &[$((stringify!($pattern), $class)),+])
+                        .debug(Probe::<Self>(None).is_debug())
+                }
+
                 fn error(&self) -> $crate::api::Error {
                     $crate::api::Error::new(match self { $($pattern => $class),+ }, self)
                 }

@@ -3,10 +3,14 @@
 use crate::BuiltIn;
 use crate::convert::ToRuby;
 use crate::data::{Data, Identity, Shape};
-use crate::error::{guard, mistake};
+use crate::error::{guard, in_ruby, mistake};
 use crate::function::Function;
+use crate::kind::Kind;
 use crate::origins::Origins;
 use crate::parameter::{Call, Source};
+use crate::turns::Turn;
+use crate::{json, opaque};
+use std::marker::PhantomData;
 use std::panic::Location;
 use tu2rs_object::{NIL, ParameterKind, Result, Signature, Value};
 
@@ -18,6 +22,7 @@ use tu2rs_object::{NIL, ParameterKind, Result, Signature, Value};
 pub struct Port {
     class: &'static str,
     pub(crate) bindings: Vec<Binding>,
+    last_is_stub: bool,
 }
 
 /// The result type of a stub. A function that returns it replaces nothing.
@@ -27,17 +32,40 @@ pub struct Unported;
 impl ToRuby<BuiltIn> for Unported {
     const IS_STUB: bool = true;
 
+    fn kind() -> Kind {
+        Kind::plain("Unported")
+    }
+
     fn describe(&self) -> Data {
         let misplaced =
-            crate::error::or_leave(Err(mistake("`Unported` must be a function's whole result type".into())));
+            crate::error::or_leave(Err(mistake("`Unported` or `Stub` must be a function's whole result type".into())));
         Data(Shape::Value(misplaced))
+    }
+}
+
+/// The result type of a stub that is to return a `T`. A function that returns it replaces nothing.
+pub struct Stub<T>(PhantomData<T>);
+
+impl<T> Stub<T> {
+    pub const UNPORTED: Self = Self(PhantomData);
+}
+
+impl<T> ToRuby<BuiltIn> for Stub<T> {
+    const IS_STUB: bool = true;
+
+    fn kind() -> Kind {
+        Unported::kind()
+    }
+
+    fn describe(&self) -> Data {
+        Unported.describe()
     }
 }
 
 impl Port {
     /// A port of the class or module with this full name, such as `"Shipping::Parcel"`.
     pub fn of(class: &'static str) -> Self {
-        Self { class: class.trim_start_matches("::"), bindings: Vec::new() }
+        Self { class: class.trim_start_matches("::"), bindings: Vec::new(), last_is_stub: false }
     }
 
     /// Replaces `initialize`. The function returns the bound type, which becomes the object's state.
@@ -64,12 +92,31 @@ impl Port {
         self.bind(Role::ModuleFunction, name, function)
     }
 
+    /// Gives the Ruby parameters of the method bound last, for when its translation is deleted:
+    /// `"a, b = ?, *rest, key:, other: ?, **more"`.
+    pub fn takes(mut self, parameters: &'static str) -> Self {
+        if let Some(binding) = self.bindings.last_mut().filter(|_| !self.last_is_stub) {
+            binding.declared = Some(parameters);
+        }
+        self
+    }
+
     #[track_caller]
     fn bind<F: Function<M>, M>(mut self, role: Role, name: &'static str, function: F) -> Self {
+        self.last_is_stub = F::IS_STUB;
         if !F::IS_STUB {
             let function = erase(function, F::run);
             let (class, place) = (self.class, Location::caller());
-            self.bindings.push(Binding { class, name, role, place, sources: F::SOURCES, function });
+            self.bindings.push(Binding {
+                class,
+                name,
+                role,
+                place,
+                declared: None,
+                sources: F::SOURCES,
+                kinds: F::kinds,
+                function,
+            });
         }
         self
     }
@@ -82,7 +129,7 @@ fn erase<F: 'static>(function: F, run: fn(&F, &mut Call) -> Result<Data>) -> Era
     Box::new(move |call| run(&function, call))
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Role {
     Constructor,
     Method,
@@ -95,7 +142,10 @@ pub(crate) struct Binding {
     pub name: &'static str,
     pub role: Role,
     pub place: &'static Location<'static>,
+    /// What `takes` said.
+    pub declared: Option<&'static str>,
     sources: &'static [Source],
+    kinds: fn() -> (Vec<Kind>, Kind),
     function: Erased,
 }
 
@@ -114,6 +164,35 @@ impl Binding {
     /// Whether the receiver is converted like an argument, and not only taken as `This`.
     fn converts_receiver(&self) -> bool {
         self.role == Role::Method && self.sources.first() == Some(&Source::Argument)
+    }
+
+    /// The parameters of a method that has no translation. Unless they are declared or inherited,
+    /// the `Option`s at the end may be left out.
+    pub fn own_signature(&self, inherited: Option<&'static Signature>) -> &'static Signature {
+        self.declared.map(Signature::from_text).or(inherited).unwrap_or_else(|| {
+            let kinds = (self.kinds)().0.into_iter().zip(self.sources).filter(|it| *it.1 == Source::Argument);
+            let kinds: Vec<Kind> = kinds.map(|it| it.0).skip(self.converts_receiver().into()).collect();
+            let required = kinds.iter().rposition(|kind| kind.name != "Option").map_or(0, |last| last + 1);
+            Signature::from_text(&[vec!["()"; required], vec!["_ = ?"; kinds.len() - required]].concat().join(", "))
+        })
+    }
+
+    pub fn takes_closure(&self) -> bool {
+        self.sources.contains(&Source::Block) && (self.kinds)().0.iter().any(|kind| kind.name == "FnMut")
+    }
+
+    pub fn to_json(&self) -> String {
+        let (parameters, result) = (self.kinds)();
+        json::object(&[
+            ("title", json::text(&self.to_string())),
+            ("name", json::text(self.name)),
+            ("role", json::text(&format!("{:?}", self.role))),
+            ("file", json::text(self.place.file())),
+            ("line", self.place.line().to_string()),
+            ("column", self.place.column().to_string()),
+            ("parameters", json::list(parameters.iter().map(Kind::to_json))),
+            ("result", result.to_json()),
+        ])
     }
 
     /// Why the function cannot stand for a method with these parameters.
@@ -137,13 +216,16 @@ impl Binding {
         let given = signature.parameters.iter().zip(values).filter(|pair| pair.0.kind != ParameterKind::Block);
         let receiver = self.converts_receiver().then_some((None, this));
         let arguments: Vec<_> = receiver.into_iter().chain(given.map(|(&it, &value)| (Some(it), value))).collect();
-        let mut call = Call { this, arguments: arguments.into_iter(), origins: Origins::default() };
-        guard(&mut || {
+        let mut call = Call { this, arguments: arguments.into_iter(), origins: Origins::default(), is_applied: false };
+        let _turn = opaque::owns_value(this).then(|| Turn::wait_for(this)).transpose()?;
+        let outcome = guard(&mut || {
             let result = (self.function)(&mut call)?;
-            match self.role {
+            in_ruby(|| match self.role {
                 Role::Constructor => result.initialize(this, &call.origins).map(|()| NIL),
                 _ => result.build(&call.origins, Identity::New),
-            }
-        })
+            })
+        });
+        crate::suite::note_applied(call.is_applied);
+        outcome
     }
 }

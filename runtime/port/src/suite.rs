@@ -2,18 +2,23 @@
 
 mod audit;
 mod outline;
+mod recording;
+mod sources;
+mod stand_in;
+mod survey;
 
 pub use audit::{problems, summary};
-pub use outline::write_outline_if_asked;
+pub(crate) use recording::note_applied;
 
 use crate::object::RUBY_IS_HERE;
 use crate::port::{Binding, Port};
 use crate::test::{Addition, Tests};
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use tu2rs_object::{
-    Class, Code, Global, Implementation, Method, Symbol, Value, Visibility, Watcher, ruby_location, watch,
+    Class, Code, Global, Implementation, Method, Signature, Symbol, Value, Visibility, Watcher, foreign, interrupts,
+    ruby_location, watch,
 };
 use tu2rs_test_unit::observer;
 
@@ -31,7 +36,23 @@ struct Replacement {
     binding: Binding,
     /// The latest definition of the Ruby method.
     replaced: Cell<Option<Method>>,
+    /// Its entries in a class that has no such definition.
+    stand_ins: RefCell<Vec<Method>>,
+    is_called: Cell<bool>,
     is_reached: Cell<bool>,
+}
+
+impl Replacement {
+    fn code(&'static self, signature: &'static Signature) -> Code {
+        Code::Dynamic(Box::leak(Box::new(move |this, values: &[Value]| {
+            self.is_called.set(true);
+            // A call while the files load is no test's doing.
+            if !self.is_reached.get() && observer::tally().tests_found > 0 {
+                self.is_reached.set(true);
+            }
+            self.binding.run(this, signature, values)
+        })))
+    }
 }
 
 struct AddedTest {
@@ -45,6 +66,9 @@ struct Installed {
     replacements: Vec<Replacement>,
     /// Places in `replacements`, by class and method.
     by_name: HashMap<(&'static str, &'static str), Vec<usize>>,
+    ported_classes: HashSet<&'static str>,
+    ported_names: HashSet<&'static str>,
+    authors: RefCell<HashMap<&'static str, sources::Author>>,
     tests: Vec<AddedTest>,
     /// The project's root, which the suite may have left since.
     root: PathBuf,
@@ -73,22 +97,39 @@ impl Additions {
 
     /// Call it on Ruby's thread, before the suite loads. With `translated`, no method is replaced.
     pub fn install(self, translated: bool) {
-        if self.bindings.is_empty() && self.tests.is_empty() && !outline::is_asked() {
+        if self.bindings.is_empty() && self.tests.is_empty() && !outline::is_asked() && !recording::is_asked() {
             return;
         }
         let root = std::env::current_dir().unwrap_or_default();
         let mut all = Installed { root, is_off: translated, ..Installed::default() };
         for binding in self.bindings {
             all.by_name.entry((binding.class, binding.name)).or_default().push(all.replacements.len());
-            all.replacements.push(Replacement { binding, replaced: Cell::default(), is_reached: Cell::default() });
+            all.ported_classes.insert(binding.class);
+            all.ported_names.insert(binding.name);
+            let (replaced, stand_ins, is_called, is_reached) = Default::default();
+            all.replacements.push(Replacement { binding, replaced, stand_ins, is_called, is_reached });
         }
         all.tests.extend(self.tests.into_iter().map(|test| AddedTest { test, joined: Cell::default() }));
         // Memory from before Ruby started is not searched for values, so `all` is built only now.
         INSTALLED.get_or_init(|| Box::leak(Box::new(all)));
         RUBY_IS_HERE.set(true);
-        watch(&Watcher { storing_method, class_named, missing_ivar: crate::bound::refuse_missing_ivar });
+        watch(&Watcher { storing_method, class_named, missing_ivar: crate::opaque::refuse_missing_ivar });
         Class::all().into_iter().for_each(class_named);
+        interrupts::add_handler(crate::opaque::clean_up);
+        foreign::watch();
+        if recording::is_asked() {
+            recording::start();
+        } else if outline::wants_survey() {
+            survey::start();
+        }
     }
+}
+
+/// Writes what `tu2rs port` or `tu2rs export` has asked of this run. `load_more` requires another of
+/// the suite's files, for a class that no test loads. It returns false when none is left.
+pub fn answer_if_asked(load_more: &mut dyn FnMut() -> bool) -> std::io::Result<()> {
+    recording::write_if_asked()?;
+    outline::write_if_asked(load_more)
 }
 
 /// Whether the entry runs code, and does not only hide an ancestor's method or change its visibility.
@@ -108,13 +149,14 @@ fn storing_method(class: Class, method: Method) -> Method {
             all.clashes.borrow_mut().push(&added.test);
         }
     }
-    let Some(name) = class.attached().map_or(Some(class), Value::as_class).and_then(Class::name) else { return method };
-    let bound = |method_name: Symbol| {
-        let mut candidates =
-            all.by_name.get(&(name, method_name.name()))?.iter().map(|&place| &all.replacements[place]);
-        candidates.find(|replacement| replacement.binding.covers(class.is_singleton()))
-    };
-    let own = bound(method.name).inspect(|replacement| replacement.replaced.set(Some(method)));
+    let bound = |name: Symbol| all.replacement_of(class, name).map(|place| &all.replacements[place]);
+    if bound(method.original_name).is_some_and(|replacement| stand_in::is_one(replacement, &method)) {
+        return method;
+    }
+    let own = bound(method.name).inspect(|replacement| {
+        stand_in::withdraw(replacement);
+        replacement.replaced.set(Some(method));
+    });
     // An alias may be older than the class's name, and so a copy of the translated method.
     let Some(replacement) = own.or_else(|| bound(method.original_name).filter(|_| method.defined_in == class)) else {
         return method;
@@ -123,23 +165,18 @@ fn storing_method(class: Class, method: Method) -> Method {
         return method;
     }
     let signature = method.signature();
-    let code = move |this, values: &[Value]| {
-        // A call while the files load is no test's doing.
-        if !replacement.is_reached.get() && observer::tally().tests_found > 0 {
-            replacement.is_reached.set(true);
-        }
-        replacement.binding.run(this, signature, values)
-    };
-    method.with_code(Code::Dynamic(Box::leak(Box::new(code))), signature, all.place_of(class, &method))
+    method.with_code(replacement.code(signature), signature, all.place_of(class, &method))
 }
 
 /// A class from `Class.new` has methods before it has a name.
 fn class_named(class: Class) {
     let (Some(all), Some(name)) = (installed(), class.name()) else { return };
-    if all.replacements.iter().any(|replacement| replacement.binding.class == name) {
+    if all.ported_classes.contains(name) {
         for holder in [class, class.metaclass()] {
             holder.own_methods().into_iter().for_each(|method| holder.store_method(*method));
         }
+        let replacements = all.replacements.iter().filter(|it| it.binding.class == name && !all.is_off);
+        replacements.for_each(|replacement| stand_in::define(replacement, class));
     }
     for added in all.tests.iter().filter(|added| added.test.class == name) {
         let (test, name) = (&added.test, Symbol::new(&added.test.name));
@@ -150,7 +187,7 @@ fn class_named(class: Class) {
         let code = Code::Dynamic(Box::leak(Box::new(|this, _: &[Value]| test.run(this))));
         let method = Method::new(class, name, Visibility::Public, Implementation::Reader(name)).with_code(
             code,
-            tu2rs_object::Signature::from_text(""),
+            Signature::from_text(""),
             Some((test.place.file(), test.place.line())),
         );
         added.joined.set(Some((class, method.identity())));
@@ -159,6 +196,12 @@ fn class_named(class: Class) {
 }
 
 impl Installed {
+    /// The place in `replacements` of what is bound to this entry of a method table.
+    fn replacement_of(&self, holder: Class, name: Symbol) -> Option<usize> {
+        let places = self.by_name.get(&(sources::home(holder).name()?, name.name()))?;
+        places.iter().copied().find(|&place| self.replacements[place].binding.covers(holder.is_singleton()))
+    }
+
     fn place_of(&self, class: Class, method: &Method) -> Option<Place> {
         method.source_location().or_else(|| self.attributes.borrow().get(&(class, method.name)).copied())
     }

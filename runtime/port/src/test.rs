@@ -2,7 +2,7 @@
 
 use crate::convert::ToRuby;
 use crate::data::{Data, Shape};
-use crate::error::{catch_leaving, exception_class, guard, or_leave};
+use crate::error::{catch_leaving, exception_class, guard, in_ruby, or_leave};
 use crate::object::{Object, This};
 use std::ops::Deref;
 use std::panic::Location;
@@ -87,7 +87,8 @@ impl Test {
             }
         };
         let is_in_own_file = tu2rs_object::caller::site().file == place.file();
-        let result = if is_in_own_file { run(NIL) } else { Scope::of_caller().in_file(place.file()).run(&mut run) };
+        let result =
+            in_ruby(|| if is_in_own_file { run(NIL) } else { Scope::of_caller().in_file(place.file()).run(&mut run) });
         Object::of(or_leave(result))
     }
 }

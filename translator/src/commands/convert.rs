@@ -110,6 +110,7 @@ fn files(
     is_member: bool,
 ) -> Result<(Files, Parts)> {
     let mut sources = Sources::new(project, Purpose::Keep(&suite.folder))?;
+    sources.features.extend(crate::port::feature_for_ports(&suite.folder));
     if let Err(error) = rustfmt::format(&mut sources.files) {
         Diagnostic::warning(format!("the Rust is not all formatted: {error:#}"))
             .help("`rustup component add rustfmt` installs it")

@@ -31,8 +31,7 @@ const MESSAGES: [&str; 4] = [
     "",
     "overflowed the stack in a ported function, probably by endless recursion",
     "aborted the process in a ported function",
-    "is deadlocked in a ported function, while another one waits for its block: a port may not hold a lock \
-     while it calls Ruby code that needs the same lock",
+    "is deadlocked in a ported function (a port may not hold a lock while it calls Ruby code that needs the same lock)",
 ];
 
 /// The stack pointer at which the running Rust was entered, or zero while Ruby code runs.

@@ -2,6 +2,7 @@
 
 use super::{FromRuby, ToRuby};
 use crate::data::{Data, Shape};
+use crate::kind::Kind;
 use crate::origins::Origins;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::hash::{BuildHasher, Hash};
@@ -14,12 +15,20 @@ pub struct Pairs<K, V>(pub Vec<(K, V)>);
 macro_rules! lists {
     ($($type:ident)*) => {$(
         impl<T: FromRuby<M>, M> FromRuby<M> for $type<T> {
+            fn read_kind() -> Kind {
+                Kind::new(stringify!($type), vec![T::read_kind()])
+            }
+
             fn from_ruby(value: Value, origins: &Origins) -> Result<Self> {
                 value.to_ary()?.iter().map(|item| T::from_ruby(item, origins)).collect()
             }
         }
 
         impl<T: ToRuby<M>, M> ToRuby<M> for $type<T> {
+            fn kind() -> Kind {
+                Kind::new(stringify!($type), vec![T::kind()])
+            }
+
             fn describe(&self) -> Data {
                 Data(Shape::List(self.iter().map(T::describe).collect()))
             }
@@ -34,12 +43,22 @@ macro_rules! lists {
 lists!(Vec VecDeque);
 
 impl<T: ToRuby<M>, M> ToRuby<M> for [T] {
+    fn kind() -> Kind {
+        Kind::new("slice", vec![T::kind()])
+    }
+
     fn describe(&self) -> Data {
         Data(Shape::List(self.iter().map(T::describe).collect()))
     }
 }
 
 impl<T: ToRuby<M>, M, const N: usize> ToRuby<M> for [T; N] {
+    fn kind() -> Kind {
+        let mut kind = Kind::new("array", vec![T::kind()]);
+        kind.spelling = N.to_string().leak();
+        kind
+    }
+
     fn describe(&self) -> Data {
         <[T] as ToRuby<M>>::describe(self)
     }
@@ -60,6 +79,10 @@ fn items_of_tuple(value: Value, length: usize) -> Result<Vec<Value>> {
 macro_rules! tuples {
     ($($length:literal: $($type:ident $marker:ident $index:tt)+;)*) => {$(
         impl<$($type: FromRuby<$marker>, $marker),+> FromRuby<($($marker,)+)> for ($($type,)+) {
+            fn read_kind() -> Kind {
+                Kind::new("tuple", vec![$($type::read_kind()),+])
+            }
+
             fn from_ruby(value: Value, origins: &Origins) -> Result<Self> {
                 let items = items_of_tuple(value, $length)?;
                 Ok(($($type::from_ruby(items[$index], origins)?,)+))
@@ -67,6 +90,10 @@ macro_rules! tuples {
         }
 
         impl<$($type: ToRuby<$marker>, $marker),+> ToRuby<($($marker,)+)> for ($($type,)+) {
+            fn kind() -> Kind {
+                Kind::new("tuple", vec![$($type::kind()),+])
+            }
+
             fn describe(&self) -> Data {
                 Data(Shape::Tuple(vec![$(self.$index.describe()),+]))
             }
@@ -98,24 +125,40 @@ fn read_pairs<C: FromIterator<(K, V)>, K: FromRuby<M>, V: FromRuby<N>, M, N>(
 }
 
 impl<K: FromRuby<M>, V: FromRuby<N>, M, N> FromRuby<(M, N)> for Pairs<K, V> {
+    fn read_kind() -> Kind {
+        Kind::new("Pairs", vec![K::read_kind(), V::read_kind()])
+    }
+
     fn from_ruby(value: Value, origins: &Origins) -> Result<Self> {
         read_pairs(value, origins).map(Self)
     }
 }
 
 impl<K: FromRuby<M> + Ord, V: FromRuby<N>, M, N> FromRuby<(M, N)> for BTreeMap<K, V> {
+    fn read_kind() -> Kind {
+        Kind::new("BTreeMap", vec![K::read_kind(), V::read_kind()])
+    }
+
     fn from_ruby(value: Value, origins: &Origins) -> Result<Self> {
         read_pairs(value, origins)
     }
 }
 
 impl<K: FromRuby<M> + Eq + Hash, V: FromRuby<N>, S: BuildHasher + Default, M, N> FromRuby<(M, N)> for HashMap<K, V, S> {
+    fn read_kind() -> Kind {
+        Kind::new("HashMap", vec![K::read_kind(), V::read_kind()])
+    }
+
     fn from_ruby(value: Value, origins: &Origins) -> Result<Self> {
         read_pairs(value, origins)
     }
 }
 
 impl<K: ToRuby<M>, V: ToRuby<N>, M, N> ToRuby<(M, N)> for Pairs<K, V> {
+    fn kind() -> Kind {
+        Kind::new("Pairs", vec![K::kind(), V::kind()])
+    }
+
     fn describe(&self) -> Data {
         Data(Shape::Pairs(self.0.iter().map(|(key, value)| (key.describe(), value.describe())).collect()))
     }
@@ -126,6 +169,10 @@ impl<K: ToRuby<M>, V: ToRuby<N>, M, N> ToRuby<(M, N)> for Pairs<K, V> {
 }
 
 impl<K: ToRuby<M>, V: ToRuby<N>, M, N> ToRuby<(M, N)> for BTreeMap<K, V> {
+    fn kind() -> Kind {
+        Kind::new("BTreeMap", vec![K::kind(), V::kind()])
+    }
+
     fn describe(&self) -> Data {
         Data(Shape::Map(self.iter().map(|(key, value)| (K::describe(key), V::describe(value))).collect()))
     }
@@ -137,6 +184,10 @@ impl<K: ToRuby<M>, V: ToRuby<N>, M, N> ToRuby<(M, N)> for BTreeMap<K, V> {
 
 /// Sorted, because a Hash shows its order, and a `HashMap`'s would differ from run to run.
 impl<K: ToRuby<M> + Ord, V: ToRuby<N>, S, M, N> ToRuby<(M, N)> for HashMap<K, V, S> {
+    fn kind() -> Kind {
+        Kind::new("HashMap", vec![K::kind(), V::kind()])
+    }
+
     fn describe(&self) -> Data {
         let sorted: BTreeMap<&K, &V> = self.iter().collect();
         Data(Shape::Map(sorted.into_iter().map(|(key, value)| (K::describe(key), V::describe(value))).collect()))

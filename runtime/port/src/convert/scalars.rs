@@ -3,7 +3,9 @@
 use super::{FromRuby, ToRuby};
 use crate::BuiltIn;
 use crate::data::{Data, Shape};
+use crate::kind::Kind;
 use crate::origins::Origins;
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 use tu2rs_object::{
@@ -37,6 +39,10 @@ pub struct Bytes(pub Vec<u8>);
 macro_rules! from_ruby {
     ($($type:ty => |$value:pat_param| $conversion:expr,)*) => {$(
         impl FromRuby<BuiltIn> for $type {
+            fn read_kind() -> Kind {
+                Kind::plain(stringify!($type))
+            }
+
             fn from_ruby($value: Value, _: &Origins) -> Result<Self> {
                 $conversion
             }
@@ -47,6 +53,10 @@ macro_rules! from_ruby {
 macro_rules! to_ruby {
     ($($type:ty => |$it:pat_param| $shape:expr,)*) => {$(
         impl ToRuby<BuiltIn> for $type {
+            fn kind() -> Kind {
+                Kind::plain(stringify!($type))
+            }
+
             fn describe(&self) -> Data {
                 let $it = self;
                 Data($shape)
@@ -87,13 +97,17 @@ to_ruby! {
     char => |it| Shape::Text(it.to_string()),
     str => |it| Shape::Text(it.to_owned()),
     String => |it| Shape::Text(it.clone()),
-    std::borrow::Cow<'_, str> => |it| Shape::Text(it.to_string()),
+    Cow<'_, str> => |it| Shape::Text(it.to_string()),
     Bytes => |it| Shape::Bytes(it.0.clone()),
     Symbol => |it| Data::symbol(&it.0).0,
     Ordering => |it| Shape::Value((*it).into()),
 }
 
 impl FromRuby<BuiltIn> for bool {
+    fn read_kind() -> Kind {
+        Kind::plain("bool")
+    }
+
     fn from_ruby(value: Value, _: &Origins) -> Result<Self> {
         match value {
             TRUE | FALSE | NIL => Ok(value.is_truthy()),

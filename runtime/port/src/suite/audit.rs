@@ -2,13 +2,14 @@
 
 use super::{Installed, Replacement, find_class, installed, own_methods};
 use crate::port::Role;
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::panic::Location;
-use tu2rs_object::{Class, Symbol};
+use tu2rs_object::{Class, Method, Symbol};
 
 /// The bindings and tests that had no effect, each of which could let a run pass unearned.
-/// While `more_may_load`, a class or method that has not appeared is given the benefit of the doubt.
-pub fn problems(more_may_load: &dyn Fn() -> bool) -> Vec<String> {
+/// After a run that `is_partial`, and while `more_may_load`, what has not appeared is given the benefit of the doubt.
+pub fn problems(is_partial: bool, more_may_load: &dyn Fn() -> bool) -> Vec<String> {
     let Some(all) = installed() else { return Vec::new() };
     let mut problems = Vec::new();
     let mut report = |place: &Location, problem: String| {
@@ -25,6 +26,9 @@ pub fn problems(more_may_load: &dyn Fn() -> bool) -> Vec<String> {
             report(binding.place, format!("{binding} is ported twice"));
         } else if let Some(method) = replacement.replaced.get() {
             binding.misfit(method.signature()).into_iter().for_each(|misfit| report(binding.place, misfit));
+        } else if class.is_some_and(|class| stands_alone(replacement, class, is_partial || all.is_off)) {
+            let stand_in = replacement.stand_ins.borrow().first().copied();
+            stand_in.and_then(|it| binding.misfit(it.signature())).into_iter().for_each(|it| report(binding.place, it));
         } else if !more_may_load() {
             report(binding.place, format!("{binding} is ported, but {}", why_missing(replacement, class)));
         }
@@ -43,6 +47,31 @@ pub fn problems(more_may_load: &dyn Fn() -> bool) -> Vec<String> {
     problems
 }
 
+/// Whether a port with no translation in its class is meant to have none. Otherwise its name is
+/// misspelt, and the translated method has passed the tests for it.
+fn stands_alone(replacement: &Replacement, class: Class, is_partial: bool) -> bool {
+    let (binding, name) = (&replacement.binding, Symbol::new(replacement.binding.name));
+    let side = if binding.role == Role::ClassMethod { class.metaclass() } else { class };
+    let is_inherited = side
+        .ancestors()
+        .iter()
+        .any(|&other| other != side && other.own_method(name).is_some_and(|it| !it.is_builtin()));
+    let letters = |name: &str| BTreeSet::from_iter(name.chars().filter(char::is_ascii_alphanumeric));
+    let is_lookalike = |(method, _): &(&Method, bool)| {
+        let (one, other) = (binding.name, method.name.name());
+        let is_translated = installed().is_some_and(|all| all.replacement_of(method.owner, method.name).is_none());
+        let is_close = one.len() > 3
+            && one.len().abs_diff(other.len()) <= 1
+            && letters(one).symmetric_difference(&letters(other)).count() <= 1;
+        is_translated && (one == other || is_close)
+    };
+    class.name() == Some(binding.class)
+        && (binding.declared.is_some()
+            || replacement.is_called.get()
+            || is_inherited
+            || (is_partial && !own_methods(class).iter().any(is_lookalike)))
+}
+
 fn why_missing(replacement: &Replacement, class: Option<Class>) -> String {
     let binding = &replacement.binding;
     let Some(class) = class else { return format!("the suite defines no {}", binding.class) };
@@ -50,13 +79,12 @@ fn why_missing(replacement: &Replacement, class: Option<Class>) -> String {
         return format!("{} is only another name for {class}", binding.class);
     }
     let name = Symbol::new(binding.name);
-    let (side, other_side) =
-        if binding.role == Role::ClassMethod { (class.metaclass(), class) } else { (class, class.metaclass()) };
-    match (side.find_method(name), other_side.own_method(name)) {
-        (_, Some(_)) if side == class => "it is a class method".to_owned(),
-        (_, Some(_)) => "it is an instance method".to_owned(),
-        (Some(inherited), _) => format!("{class} inherits it from {}", inherited.owner),
-        _ => format!("{class} defines no such method"),
+    match binding.role {
+        Role::ClassMethod if class.own_method(name).is_some() => "it is an instance method".to_owned(),
+        Role::Method if class.metaclass().own_method(name).is_some() => "it is a class method".to_owned(),
+        _ => format!(
+            "{class} defines no such method, and no test calls it: if its translation is deleted, add `.takes(…)`"
+        ),
     }
 }
 
@@ -76,8 +104,11 @@ pub fn summary() -> String {
 }
 
 fn summary_of(all: &Installed, class: &'static str) -> String {
+    let is_defined = |it: &&Replacement| {
+        it.replaced.get().is_some() || find_class(class).is_some_and(|class| stands_alone(it, class, false))
+    };
     let (ported, mut missing): (Vec<_>, Vec<_>) =
-        all.replacements.iter().filter(|it| it.binding.class == class).partition(|it| it.replaced.get().is_some());
+        all.replacements.iter().filter(|it| it.binding.class == class).partition(is_defined);
     missing.retain(|it| !ported.iter().any(|twin| twin.binding.to_string() == it.binding.to_string()));
     let short = |name: &str, on_singleton| format!("{}{name}", if on_singleton { "." } else { "#" });
     let names = |list: &[&Replacement], reached: bool| -> Vec<String> {
@@ -90,7 +121,7 @@ fn summary_of(all: &Installed, class: &'static str) -> String {
         let is_it = |it: &&Replacement| it.binding.name == method.name.name() && it.binding.covers(on_singleton);
         // A module function is one method with two entries.
         let is_copy = !on_singleton && methods.iter().any(|other| other.1 && other.0.identity() == method.identity());
-        if !ported.iter().any(is_it) && !is_copy {
+        if !ported.iter().chain(&missing).any(is_it) && !is_copy {
             left.push(short(method.name.name(), on_singleton));
         }
     }
