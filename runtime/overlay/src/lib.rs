@@ -40,9 +40,10 @@ fn apply(changes: &[Change]) {
 pub fn define() {
     messages::define();
     apply(older::HIERARCHY);
+    let unlisted = roster::Unlisted::find("");
     roster::move_methods("");
     older::TABLES.iter().chain(newer::TABLES).copied().for_each(apply);
-    roster::retire_the_rest("");
+    unlisted.retire();
     apply(older::CLASS_NAMES);
     libraries::offer();
 }

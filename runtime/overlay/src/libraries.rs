@@ -2,12 +2,14 @@
 
 mod borrowed;
 mod numbers;
+mod pp;
 mod set;
 mod yaml;
 
 use crate::kit::*;
+use crate::newer::parts_by_key;
 use crate::older::system::define_enumerators;
-use crate::roster;
+use crate::roster::Unlisted;
 use std::cell::RefCell;
 use tu2rs_object::program::{add_libraries, library};
 
@@ -21,9 +23,10 @@ macro_rules! revised {
 const REVISED: &[Library] = revised![
     "bigdecimal" "BigDecimal" numbers::BIG_DECIMAL,
     "cgi" "" CGI,
-    "date" "Date" &[],
+    "date" "Date" DATE,
     "ostruct" "" OPEN_STRUCT,
     "pathname" "Pathname" &[],
+    "pp" "" pp::CHANGES,
     "psych" "" yaml::CHANGES,
     "rbconfig" "" CONFIGURATION,
     "set" "Set" set::CHANGES,
@@ -51,6 +54,13 @@ fn escaping(change: fn(Class) -> Class) -> Class {
 
 const CONFIGURATION: &[Change] =
     &[during(before(V2_2), || classes::object().define_constant("Config", class_at("RbConfig")))];
+
+const DATE: &[Change] = &[during(since(V3_2), || {
+    class_at("Date").def1("deconstruct_keys", |this, keys| parts_by_key(this, keys, "year month day yday wday"));
+    class_at("DateTime").def1("deconstruct_keys", |this, keys| {
+        parts_by_key(this, keys, "year month day yday wday hour min sec sec_fraction zone")
+    })
+})];
 
 const OPEN_STRUCT: &[Change] = &[during(before(V2_0), || {
     let class = class_at("OpenStruct");
@@ -83,9 +93,9 @@ pub fn offer() {
 fn revise(name: &str, class: &str, changes: &[Change]) -> Result<()> {
     let own = OWN.borrow().iter().find(|library| library.name == name).copied();
     own.map_or(Ok(()), |library| (library.load)())?;
+    let marks = if class.is_empty() { &[][..] } else { &["#", "."] };
+    let unlisted: Vec<_> = marks.iter().map(|mark| Unlisted::find(&format!("{class}{mark}"))).collect();
     crate::apply(changes);
-    if !class.is_empty() {
-        ["#", "."].into_iter().for_each(|mark| roster::retire_the_rest(&format!("{class}{mark}")));
-    }
+    unlisted.into_iter().for_each(Unlisted::retire);
     Ok(())
 }

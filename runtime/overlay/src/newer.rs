@@ -1,5 +1,33 @@
 //! Rubies after 3.1.
 
-use crate::Change;
+mod collections;
+mod data;
+mod enumerator;
+mod exception;
+mod kernel;
+mod module;
+mod range;
+mod regexp;
+mod string;
+mod system;
+mod threads;
+mod time;
 
-pub const TABLES: &[&[Change]] = &[];
+use crate::Change;
+pub use collections::label;
+pub use time::parts_by_key;
+
+pub const TABLES: &[&[Change]] = &[
+    kernel::CHANGES,
+    module::CHANGES,
+    exception::CHANGES,
+    data::CHANGES,
+    string::CHANGES,
+    regexp::CHANGES,
+    collections::CHANGES,
+    enumerator::CHANGES,
+    range::CHANGES,
+    time::CHANGES,
+    system::CHANGES,
+    threads::CHANGES,
+];

@@ -18,9 +18,9 @@ pub fn find_class(path: &'static str) -> Option<Class> {
     path.split("::").try_fold(classes::object(), step)
 }
 
-fn members(names: impl Iterator<Item = &'static str>, prefix: &str) -> Vec<Member> {
+fn members(names: impl Iterator<Item = &'static str>, prefix: &str) -> Vec<(&'static str, Member)> {
     let mut last = ("", None);
-    let read = |name: &'static str| {
+    let mut read = |name: &'static str| {
         let skipped = if name.starts_with("ARGF.class") { "ARGF.class".len() } else { 0 };
         let mark = name[skipped..].find(['#', '-', '.']).map(|at| at + skipped).or_else(|| name.rfind("::"))?;
         let (path, rest) = name.split_at(mark);
@@ -36,12 +36,12 @@ fn members(names: impl Iterator<Item = &'static str>, prefix: &str) -> Vec<Membe
             _ => Member::Constant(class, Symbol::literal(&name[1..])),
         })
     };
-    names.filter(|name| name.starts_with(prefix)).filter_map(read).collect()
+    names.filter(|name| name.starts_with(prefix)).filter_map(|name| Some((name, read(name)?))).collect()
 }
 
 /// Gives a class the methods that it has itself in this Ruby and inherits in 3.1, and this Ruby's visibility.
 pub fn move_methods(prefix: &str) {
-    for member in members(dialect().names_missing_from(V3_1), prefix) {
+    for (_, member) in members(dialect().names_missing_from(V3_1), prefix) {
         let Member::Method(class, name, visibility) = member else { continue };
         let found = class.search_ancestors(|ancestor| ancestor.own_method(name));
         if let Some(method) = found.filter(|method| method.is_builtin() && name.name() != "new") {
@@ -50,24 +50,30 @@ pub fn move_methods(prefix: &str) {
     }
 }
 
-/// Ruby 1.8's lines also list hooks such as `inherited`, which every version has.
-fn is_overlaid(name: &str) -> bool {
-    !name.contains('-') || Dialect::of(V3_1).knows(name) || Dialect::of(V3_4).knows(name)
-}
+/// The methods and constants that only other versions have.
+pub struct Unlisted(Vec<Member>);
 
-/// Retires what only other versions list.
-pub fn retire_the_rest(prefix: &str) {
-    for member in members(dialect().names_of_others().filter(|name| is_overlaid(name)), prefix) {
-        match member {
-            Member::Method(class, name, visibility) => {
-                let is_listed = |method: &&Method| {
-                    (method.visibility == Visibility::Private) == (visibility == Visibility::Private)
-                };
-                if class.own_method(name).filter(is_listed).is_some_and(|it| it.is_builtin() && name.name() != "new") {
-                    class.retire_method(name);
+impl Unlisted {
+    /// To be asked before any change. A method that the runtime has where Ruby 3.1 does not list it
+    /// is one that Ruby inherits, as StringIO does `puts`, and so it stays.
+    pub fn find(prefix: &str) -> Self {
+        let stays = |line: &str, member: &Member| matches!(member, Member::Method(class, name, _) if class.own_method(*name).is_some() && !Dialect::of(V3_1).knows(line));
+        let all = members(dialect().names_of_others(), prefix).into_iter();
+        Self(all.filter(|(line, member)| !stays(line, member)).map(|(_, member)| member).collect())
+    }
+
+    pub fn retire(self) {
+        for member in self.0 {
+            match member {
+                Member::Method(class, name, visibility) => {
+                    let is_private = visibility == Visibility::Private;
+                    let is_it = |it: &Method| it.is_builtin() && (it.visibility == Visibility::Private) == is_private;
+                    if class.own_method(name).is_some_and(is_it) && name.name() != "new" {
+                        class.retire_method(name);
+                    }
                 }
+                Member::Constant(class, name) => class.retire_constant(name),
             }
-            Member::Constant(class, name) => class.retire_constant(name),
         }
     }
 }

@@ -6,7 +6,6 @@
 #![forbid(unsafe_code)]
 
 mod array;
-mod continuation;
 mod enumerable;
 mod errors;
 mod exception;
@@ -49,7 +48,7 @@ pub fn define() {
     kernel::define();
     module::define();
     procs::define();
-    continuation::define();
+    tu2rs_threads::define_continuations().expect("it only defines methods");
     exception::define();
     integer::define();
     float::define();

@@ -6,9 +6,10 @@ use crate::elements::{dig, hash_of_collection, push_inspected, spreads_pairs, st
 use crate::enumerator;
 use std::cell::Cell;
 use std::rc::Rc;
+use tu2rs_object::version::{V3_1, V3_2, since};
 use tu2rs_object::{
-    Error, FALSE, NIL, RArray, RHash, RString, Result, TRUE, Value, argument_error, block, classes, guard_recursion,
-    index_error, keywords_given, mix_hashes, ok, type_error, warn,
+    Era, Error, FALSE, NIL, RArray, RHash, RString, Result, TRUE, Value, argument_error, block, classes, dialect,
+    guard_recursion, index_error, keywords_given, mix_hashes, ok, type_error, warn,
 };
 
 /// An instance's Rust data.
@@ -93,17 +94,21 @@ fn is_name(key: Value) -> bool {
     key.as_symbol().is_some() || key.as_string().is_some()
 }
 
+const TAKES_KEYWORDS_UNASKED: Era = since(V3_2);
+const WARNS_OF_KEYWORDS: Era = since(V3_1).before(V3_2);
+
 fn initialize(this: Value, args: &[Value]) -> Result {
     this.check_frozen()?;
     let fields = fields(this)?;
     let keyword_init = if args.is_empty() { FALSE } else { definition::setting(this.class(), "keyword_init") };
-    if keyword_init.is_nil() && args.len() == 1 && keywords_given() {
+    let has_only_keywords = keyword_init.is_nil() && args.len() == 1 && keywords_given();
+    if has_only_keywords && dialect().has(WARNS_OF_KEYWORDS) {
         warn(
             "Passing only keyword arguments to Struct#initialize will behave differently from Ruby 3.2. \
  Please use a Hash literal like .new({k: v}) instead of .new(k: v).",
         )?;
     }
-    if keyword_init.is_truthy() {
+    if keyword_init.is_truthy() || (has_only_keywords && dialect().has(TAKES_KEYWORDS_UNASKED)) {
         let keywords =
             args[0].as_hash().filter(|_| args.len() == 1).ok_or_else(|| Error::arity(args.len(), 0, Some(0)))?;
         return assign_keywords(&fields, keywords).map(|()| NIL);

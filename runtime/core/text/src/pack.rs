@@ -3,11 +3,15 @@
 mod armor;
 mod digits;
 mod packing;
+mod pointers;
 mod template;
 mod unpacking;
 
 use template::{Directive, TemplateError};
-use tu2rs_object::{Result, argument_error, classes, range_error, unsupported, warn_verbose};
+use tu2rs_object::version::{V3_3, since};
+use tu2rs_object::{Era, Result, argument_error, classes, dialect, range_error, warn_verbose};
+
+pub(crate) const REFUSES_UNKNOWN_LETTERS: Era = since(V3_3);
 
 pub(crate) fn define() {
     classes::array().defn("pack", 1..=2, packing::pack);
@@ -28,11 +32,14 @@ fn checked(directive: Result<Directive, TemplateError>) -> Result<Directive> {
 fn other_directive(letter: u8, method: &str, template: &[u8]) -> Result<()> {
     match letter {
         b'%' => Err(argument_error("% is not supported")),
-        b'p' | b'P' => Err(unsupported(format!("pointers in {method}"))),
         _ => {
-            let letter =
-                if letter.is_ascii_graphic() { char::from(letter).to_string() } else { format!("\\x{letter:02X}") };
-            warn_verbose(&format!("unknown {method} directive '{letter}' in '{}'", String::from_utf8_lossy(template)))
+            let shown = |&byte: &u8| match byte {
+                b' '..=b'~' => char::from(byte).to_string(),
+                _ => format!("\\x{byte:02X}"),
+            };
+            let template: String = template.iter().map(shown).collect();
+            let message = format!("unknown {method} directive '{}' in '{template}'", shown(&letter));
+            if dialect().has(REFUSES_UNKNOWN_LETTERS) { Err(argument_error(message)) } else { warn_verbose(&message) }
         }
     }
 }

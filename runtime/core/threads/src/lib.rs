@@ -2,6 +2,7 @@
 //! runs Ruby.
 #![forbid(unsafe_code)]
 
+mod continuation;
 mod fiber;
 mod group;
 mod masks;
@@ -16,7 +17,10 @@ mod timeout;
 pub use scheduler::TURN_IS_HELD;
 use tu2rs_object::Library;
 
+pub use continuation::load as define_continuations;
+
 pub const LIBRARIES: &[Library] = &[
+    Library::new("continuation", continuation::load),
     Library::new("fiber", || Ok(())),
     Library::new("monitor", monitor::load),
     Library::new("thread", || Ok(())),

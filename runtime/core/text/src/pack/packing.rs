@@ -117,6 +117,8 @@ impl Packer {
             b'm' => armor::encode_base64(&self.take()?.to_str()?.bytes(), count.or(1, 1), &mut self.out),
             b'u' => armor::encode_uu(&self.take()?.to_str()?.bytes(), count.or(0, 1), &mut self.out),
             b'M' => armor::encode_quoted_printable(&self.take()?.to_s()?.bytes(), count.or(1, 1), &mut self.out),
+            b'p' => self.each(count, &super::pointers::write)?,
+            b'P' => super::pointers::write(self.take()?, &mut self.out)?,
             b'x' => self.fill(0, count.or(0, 1))?,
             b'X' => {
                 let len = self.out.len().checked_sub(count.or(0, 1));

@@ -121,6 +121,15 @@ impl<'a> Unpacker<'a> {
                 let (decoded, left) = armor::decode_uu(rest);
                 self.push(RString::binary(decoded), rest.len() - left.len());
             }
+            Kind::Letter(letter @ (b'p' | b'P')) => {
+                let (pointers, length) = match letter {
+                    b'p' => (count.or(usize::MAX, 1), None),
+                    _ => (1, Some(count.or(rest.len(), 1))),
+                };
+                for pointer in rest.chunks_exact(super::pointers::SIZE).take(pointers) {
+                    self.push(super::pointers::follow(pointer, length)?, pointer.len());
+                }
+            }
             Kind::Letter(b'@') => self.move_to(Some(count.or(rest.len(), 0)), b'@')?,
             Kind::Letter(b'X') => self.move_to(self.position.checked_sub(count.or(rest.len(), 1)), b'X')?,
             Kind::Letter(b'x') => self.move_to(self.position.checked_add(count.or(rest.len(), 1)), b'x')?,

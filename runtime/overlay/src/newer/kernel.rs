@@ -1,0 +1,119 @@
+//! Kernel, numbers, Proc, Method, GC and ObjectSpace.
+
+use crate::kit::*;
+
+pub const CHANGES: &[Change] = &[
+    during(since(V3_2), || {
+        classes::object().autoload("Set", "set");
+        classes::enumerable().defn("to_set", .., |this, args| {
+            let class = args.first().map_or_else(|| constant_path("Set"), |&class| Ok(class))?;
+            class.send_with("new", &[&[this], args.get(1..).unwrap_or_default()].concat()[..], block())
+        });
+        classes::integer()
+            .def1("ceildiv", |this, other| this.send("div", Value::from(0).minus(other)?)?.send("-@", ()));
+        classes::proc().wrap("parameters", 0..=1, parameters);
+        classes::unbound_method().def1("== eql?", same_unbound_method)
+    }),
+    during(since(V3_3), || {
+        functions(classes::kernel(), |class| class.adapt("lambda", literal_lambda));
+        class_at("Process").def0("warmup", |_| Ok(TRUE).inspect(|_| collect_garbage())).module_function("warmup");
+        define_weak_key_map()
+    }),
+    during(since(V3_4), || {
+        functions(classes::kernel(), |class| class.adapt("Float", float_with_bare_point));
+        classes::string().adapt("to_f", |this, args, later| later.run(fill_point(this).unwrap_or(this), args));
+        class_at("Warning").metaclass().def0("categories", |_| {
+            ok(["deprecated", "experimental", "performance", "strict_unused_block"].map(sym).to_vec())
+        })
+    }),
+    during(since(V4_0), || {
+        classes::object().autoload("Pathname", "pathname");
+        let ruby = classes::object().define_module("Ruby");
+        for (name, constant) in classes::object().own_constants() {
+            if let (Some(name), Some(value)) = (name.name().strip_prefix("RUBY_"), constant.loaded()) {
+                ruby.define_constant(name, value);
+            }
+        }
+        class_at("Math")
+            .def1("log1p", |_, number| match number.to_f64()? {
+                ..-1.0 => Err(Error::of("Math::DomainError", "Numerical argument is out of domain - \"log1p\"")),
+                number => ok(number.ln_1p()),
+            })
+            .def1("expm1", |_, number| ok(number.to_f64()?.exp_m1()))
+            .module_function("log1p expm1")
+    }),
+];
+
+/// `lambda:` says whether to describe them as a lambda's.
+fn parameters(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (positional, keywords) = split_keywords(args);
+    Arity::from(0).check(positional.len())?;
+    let [is_lambda] = named_keywords(keywords, ["lambda"])?;
+    let described = match (is_lambda.and_then(Value::non_nil), this.as_proc()) {
+        (Some(is_lambda), Some(proc)) => proc.copy(classes::proc(), is_lambda.is_truthy()).value(),
+        _ => this,
+    };
+    later.run(described, &[])
+}
+
+/// It no longer matters which class the method was taken from.
+fn same_unbound_method(this: Value, other: Value) -> Result {
+    let definition = |method: Value| {
+        let owner = method.send("owner", ())?.to_class()?;
+        Ok(owner.find_method(method.send("name", ())?.to_name()?).map(|it| (it.identity(), it.defined_in)))
+    };
+    ok(other.class() == this.class() && definition(this)? == definition(other)?)
+}
+
+fn literal_lambda(this: Value, args: &[Value], later: Builtin) -> Result {
+    if block().is_some_and(|block| !block.is_literal() && !block.is_lambda()) {
+        return Err(argument_error("the lambda method requires a literal block"));
+    }
+    later.run(this, args)
+}
+
+/// `"1."` and `"1.e3"` with a zero after the point.
+fn fill_point(text: Value) -> Option<Value> {
+    let bytes = text.as_string()?.to_vec();
+    let point = bytes.iter().position(|&byte| byte == b'.').filter(|&at| at > 0 && bytes[at - 1].is_ascii_digit())?;
+    let (whole, rest) = bytes.split_at(point + 1);
+    let is_bare = rest.trim_ascii().is_empty() || matches!(rest, [b'e' | b'E', ..]);
+    (is_bare && !whole.contains(&b'x')).then(|| RString::new([whole, b"0", rest].concat()).value())
+}
+
+fn float_with_bare_point(this: Value, args: &[Value], later: Builtin) -> Result {
+    let filled = fill_point(args[0]).map(|text| rescued(later.run(this, &[&[text], &args[1..]].concat())));
+    filled.transpose()?.flatten().map_or_else(|| later.run(this, args), Ok)
+}
+
+/// It keeps its keys alive, as any Ruby may until it collects.
+fn define_weak_key_map() -> Class {
+    fn entries(this: Value) -> RHash {
+        this.ivar("entries").as_hash().unwrap_or_else(|| {
+            this.put_ivar("entries", RHash::new());
+            entries(this)
+        })
+    }
+    // A Hash would keep a copy of a String.
+    fn find(this: Value, key: Value) -> Result<Option<RArray>> {
+        Ok(entries(this).get(key)?.and_then(Value::as_array))
+    }
+    class_at("ObjectSpace")
+        .define_class("WeakKeyMap", classes::object())
+        .def1("[]", |this, key| ok(find(this, key)?.map(|pair| pair.at(1))))
+        .def1("getkey", |this, key| ok(find(this, key)?.map(|pair| pair.at(0))))
+        .def1("key?", |this, key| ok(find(this, key)?.is_some()))
+        .def2("[]=", |this, key, value| {
+            if key.is_immediate() || key.is_float() || key.is_integer() {
+                return Err(argument_error("WeakKeyMap keys must be garbage collectable"));
+            }
+            let kept = find(this, key)?.map_or(key, |pair| pair.at(0));
+            entries(this).set(key, language::array((kept, value))).and(Ok(value))
+        })
+        .def1("delete", |this, key| match entries(this).delete(key)? {
+            Some(pair) => pair.get(1),
+            None => block().map_or(Ok(NIL), |block| block.call(key)),
+        })
+        .def0("clear", |this| Ok(this).inspect(|&this| entries(this).clear()))
+        .def0("inspect", |this| ok(format!("#<{}:{} size={}>", this.class(), this.address_text(), entries(this).len())))
+}
