@@ -207,7 +207,8 @@ fn index(_: Value, args: &[Value]) -> Result {
 }
 
 fn matches(patterns: Value, flags: i64, base: Option<Value>, sort: Option<Value>) -> Result<RArray> {
-    sort.map(|sort| to_bool(sort, "sort")).transpose()?;
+    const SORTS: Era = version::since(Version::V3_0);
+    let sorts = sort.map_or(Ok(dialect().has(SORTS)), |sort| to_bool(sort, "sort"))?;
     let base = base.and_then(Value::non_nil).map_or(Ok(Vec::new()), to_path_bytes)?;
     let found = RArray::empty();
     for pattern in patterns.try_to_ary()?.map_or(vec![patterns], RArray::to_vec) {
@@ -216,7 +217,7 @@ fn matches(patterns: Value, flags: i64, base: Option<Value>, sort: Option<Value>
         }
         let pattern = to_path(pattern)?;
         let encoding = if pattern.encoding() == Encoding::US_ASCII { default_external()? } else { pattern.encoding() };
-        for path in glob::glob(&pattern.to_vec(), &base, flags & !pattern::CASEFOLD) {
+        for path in glob::glob(&pattern.to_vec(), &base, flags & !pattern::CASEFOLD, sorts) {
             found.push(RString::from_bytes(path, encoding));
         }
     }

@@ -11,6 +11,7 @@ mod printing;
 mod reading;
 mod transfer;
 
+pub use class_methods::select;
 pub use control::window_size;
 pub use descriptor::Descriptor;
 pub use mode::{Mode, byte_order_mark};

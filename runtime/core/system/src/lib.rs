@@ -20,9 +20,9 @@ pub use errno::{OrRaise, errno_error, errno_error_of};
 pub use file::{path, to_path};
 pub use io::{
     Descriptor, Io, Mode, OpenOptions, Source, byte_order_mark, close_after_block, define_printing, define_reading,
-    end_of_file, nonblocking_end, wait_for, window_size, would_block,
+    end_of_file, nonblocking_end, select, wait_for, window_size, would_block,
 };
-pub use process::{end_child, offer_ruby_command, ruby_command};
+pub use process::{end_child, offer_ruby_command, ruby_command, spawn_in_terminal};
 pub use signal::raise_on_signals;
 pub use support::{argument, ensure, enumerator, keywords, option, to_c_string, to_i32, with_options};
 pub use sys::{file_setting, system_setting, text_setting};

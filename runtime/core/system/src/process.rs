@@ -11,6 +11,7 @@ mod status;
 
 pub use fork::end_child;
 pub use ruby_command::{offer_ruby_command, ruby_command};
+pub use spawn::spawn_in_terminal;
 pub use status::reap;
 
 use crate::errno::{OrRaise, errno_error};

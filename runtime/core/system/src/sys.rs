@@ -31,17 +31,24 @@ pub struct ChildSetup {
     /// Each gets the number beside it. None of them has a number that another is to get.
     pub descriptors: Vec<(OwnedFd, i32)>,
     pub closed: Vec<i32>,
+    /// It leads a new session, whose terminal is its standard input.
+    pub takes_terminal: bool,
 }
 
 impl ChildSetup {
     pub fn apply_to(self, command: &mut Command) {
-        if self.limits.is_empty() && self.umask.is_none() && self.descriptors.is_empty() && self.closed.is_empty() {
+        let keeps_descriptors = self.descriptors.is_empty() && self.closed.is_empty();
+        if self.limits.is_empty() && self.umask.is_none() && keeps_descriptors && !self.takes_terminal {
             return;
         }
         // SAFETY: it makes system calls only, and allocates nothing.
         unsafe {
             command.pre_exec(move || {
                 self.limits.iter().try_for_each(|&(resource, limit)| set_limit(resource, limit))?;
+                if self.takes_terminal {
+                    checked(libc::setsid())?;
+                    libc::ioctl(0, libc::TIOCSCTTY as _, 0);
+                }
                 self.umask.map(|mask| libc::umask(mask as _));
                 for (source, number) in &self.descriptors {
                     checked(libc::dup2(source.as_raw_fd(), *number))?;

@@ -2,8 +2,37 @@
 
 use super::trimmed;
 use crate::replace::*;
+use std::cell::RefCell;
 use tu2rs_object::program::require;
 use tu2rs_object::*;
+
+/// The class methods that only `require "date"` itself brings, while they are held back.
+static HELD_BACK: Global<RefCell<Vec<Method>>> = Global::new(RefCell::default);
+
+/// Runs `load`, and if that loaded `date`, leaves of it only what `date/format` has in Ruby 1.8.
+pub fn for_parsing_only(load: &dyn Fn() -> Result<()>) -> Result<()> {
+    let was_loaded = crate::roster::find_class("Date").is_some();
+    load()?;
+    if was_loaded || global("$\"")?.send("delete", "/tu2rs/date.rb")?.is_nil() {
+        return Ok(());
+    }
+    for name in ["Date", "DateTime"] {
+        class_at(name).metaclass().retire_methods(&|method| {
+            let stays = method.name.name().starts_with('_') || method.is_undefined();
+            HELD_BACK.borrow_mut().extend((!stays).then_some(*method));
+            stays
+        });
+    }
+    Ok(())
+}
+
+/// Brings what was held back, or else runs `load`.
+pub fn complete(load: &dyn Fn() -> Result<()>) -> Result<()> {
+    let held = HELD_BACK.take();
+    // One that the suite has defined meanwhile would be replaced in Ruby too.
+    held.iter().for_each(|method| method.owner.store_method(*method));
+    if held.is_empty() { load() } else { Ok(()) }
+}
 
 pub fn load_parsedate() -> Result<()> {
     require("date")?;

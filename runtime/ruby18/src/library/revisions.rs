@@ -10,6 +10,8 @@ pub fn thread() -> Result<()> {
         classes::object().restore_constant(name);
         class_at(name).rename(name);
     }
+    // A condition variable waits through it, and would otherwise find Kernel's.
+    class_at("Mutex").restore_methods("sleep").private("sleep");
     class_at("Mutex").def0("exclusive_unlock", |this| {
         if this.send("locked?", ())?.is_falsy() {
             return Ok(NIL);
@@ -28,6 +30,7 @@ pub fn thread() -> Result<()> {
 
 pub fn gems(_: ()) -> Result<()> {
     classes::object().define_constant("Gem", class_at("Gem"));
+    program::library("date").map(|_| require("date")).transpose()?;
     ["etc", "rbconfig", "thread"].into_iter().try_for_each(require)
 }
 
@@ -179,5 +182,11 @@ pub fn cgi(_: ()) -> Result<()> {
         .wrap("escape", 1, |this, args, later| {
             later.run(this, args)?.send("gsub", ("~", "%7E"))?.send("gsub", ("*", "%2A"))
         });
+    Ok(())
+}
+
+pub fn tempfile(_: ()) -> Result<()> {
+    let class = class_at("Tempfile").wrap("initialize", 1..=2, |this, args, later| later.run(this, args));
+    class.metaclass().retire_methods(&|method| method.name.name() != "create");
     Ok(())
 }

@@ -7,18 +7,14 @@ use crate::replace::*;
 use tu2rs_object::program::require;
 use tu2rs_object::*;
 
-/// A value that starts with a character which YAML reserves, and which Syck reads as text.
-const RESERVED_START: &str = r"^([ ]*(?:- +)*(?:[^\s#'\x22][^\n]*?: +|- +))([%@`][^\n]*?)[ ]*$";
-
-/// A Symbol between brackets or braces, where libyaml refuses a leading colon.
-const FLOW_SYMBOL: &str = r"([\[{,] *|: +):(\w+)(?= *[,\]}]|: )";
-
 pub fn revise(_: ()) -> Result<()> {
     require("stringio")?;
     // The conversion leaves `date` out of a build that has no other use for it.
     program::library("date").map(|_| require("date")).transpose()?;
     let yaml = class_at("YAML").rename("YAML");
     classes::object().retire_constant(Symbol::literal("Psych"));
+    let defaults = [("Indent", 2.into()), ("UseHeader", FALSE), ("SortKeys", FALSE), ("BestWidth", 80.into())];
+    yaml.define_constant("DEFAULTS", RHash::from_pairs(defaults.map(|(name, value)| (sym(name), value)))?);
     yaml.define_class("Error", classes::standard_error());
     yaml.define_class("ParseError", class_at("YAML::Error"));
     yaml.define_class("BaseNode", classes::object())
@@ -70,17 +66,7 @@ fn read(yaml: Value, how: &'static str, source: Value) -> Result {
         None => source.try_send("read", ())?.ok_or_else(|| type_error("instance of IO needed"))?,
     };
     let is_syntax_error = |error: Error| error.is_a(class_at("Psych::SyntaxError"));
-    let outcome = yaml.send(how, text).or_else(|error| {
-        if !is_syntax_error(error) {
-            return Err(error);
-        }
-        let quoted = text.iterate("gsub", language::regexp(RESERVED_START, "")?, &mut |_| {
-            let (start, value) = (language::match_group(1)?, language::match_group(2)?);
-            language::interpolate(&[start, "'".into(), value.send("gsub", ("'", "''"))?, "'".into()])
-        })?;
-        yaml.send(how, quoted.send("gsub", (language::regexp(FLOW_SYMBOL, "")?, r"\1!ruby/symbol \2"))?)
-    });
-    match outcome {
+    match yaml.send(how, text) {
         Err(error) if is_syntax_error(error) => {
             let place = |part| Ok(error.exception().unwrap_or(NIL).send(part, ())?.to_i64()? - 1);
             Err(argument_error(format!("syntax error on line {}, col {}: `'", place("line")?, place("column")?)))

@@ -3,15 +3,15 @@
 use crate::conversions::{check_length, digit_count, operand, receiver};
 use crate::decimal::{Decimal, Kind};
 use crate::methods::to_integer;
-use crate::modes::{ZERO_DIVIDE, raises_on, result, rounded, rounding};
+use crate::modes::{ZERO_DIVIDE, computed, raises_on, result, rounded, rounding};
 use std::cmp::Ordering;
 use tu2rs_object::{Class, Error, NIL, Result, Value, classes, ok, type_error};
 
 pub fn define(class: Class) {
     class
-        .def1("+", |this, other| apply(this, "+", other, &|left, right| rounded(sum(left, right)?, 0)))
-        .def1("-", |this, other| apply(this, "-", other, &|left, right| rounded(sum(left, &right.negated())?, 0)))
-        .def1("*", |this, other| apply(this, "*", other, &|left, right| rounded(left.multiply(right), 0)))
+        .def1("+", |this, other| apply(this, "+", other, &|left, right| computed(sum(left, right)?)))
+        .def1("-", |this, other| apply(this, "-", other, &|left, right| computed(sum(left, &right.negated())?)))
+        .def1("*", |this, other| apply(this, "*", other, &|left, right| computed(left.multiply(right))))
         .def1("/", |this, other| divide(this, "/", other, 0))
         .def2("add", |this, other, digits| with_digits(this, "+", other, digits))
         .def2("sub", |this, other, digits| with_digits(this, "-", other, digits))

@@ -40,7 +40,8 @@ pub fn define_to_d() {
     classes::string().def0("to_d", loosely);
     classes::rational().def1("to_d", |this, count| result(convert(this, Some(digit_count(count)?))?));
     classes::complex().defn("to_d", 0..=1, |this, args| {
-        result(convert(this, args.first().map(|&count| digit_count(count)).transpose()?)?)
+        let shortest = this.send("real", ())?.is_float().then_some(0);
+        result(convert(this, args.first().map(|&count| digit_count(count)).transpose()?.or(shortest))?)
     });
     classes::nil_class().def0("to_d", |_| result(Decimal::zero(false)));
     class().def0("to_d", Ok).def0("to_digits", |this| this.send("to_s", "F"));
@@ -75,7 +76,7 @@ fn big_decimal(_: Value, args: &[Value]) -> Result {
     Arity::from(1..=2).check(args.len())?;
     let [exception] = named_keywords(keywords, ["exception"])?;
     let digits = args.get(1).and_then(|count| count.non_nil()).map(digit_count).transpose()?;
-    if args[0].data::<Decimal>().is_some() {
+    if args[0].data::<Decimal>().is_some() && digits.is_none() {
         return Ok(args[0]);
     }
     match convert(args[0], digits) {

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 pub const WORD: i64 = 9;
 
 /// Leaves room to add two exponents.
-pub const LARGEST_EXPONENT: i64 = 1 << 61;
+pub const LARGEST_EXPONENT: i64 = 1 << 59;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {

@@ -19,7 +19,7 @@ pub const LIBRARIES: &[Library] = &[
 
 fn load() -> Result<()> {
     let class = conversions::class();
-    class.set_allocator(None).metaclass().undef("new allocate");
+    class.set_allocator(None).metaclass().undef("new");
     modes::define(class);
     conversions::define(class);
     arithmetic::define(class);

@@ -5,7 +5,8 @@ use crate::decimal::{Decimal, Kind, Rounding, WORD, power_of_ten};
 use crate::modes::{self, not_finite, result, to_rounding};
 use crate::text::Style;
 use num_bigint::BigInt;
-use tu2rs_object::{Class, Error, RString, Result, Value, argument_error, classes, hash_bytes, ok};
+use tu2rs_object::version::*;
+use tu2rs_object::*;
 
 pub fn define(class: Class) {
     class
@@ -24,6 +25,10 @@ pub fn define(class: Class) {
         .def0("precision_scale", |this| receiver(this).map(|it| vec![it.precision().into(), it.scale().into()].into()))
         .def0("n_significant_digits", |this| ok(receiver(this)?.length()))
         .def0("precs", |this| {
+            const IS_DEPRECATED: Era = since(V3_0);
+            if dialect().has(IS_DEPRECATED) && constant_path("Warning")?.get(sym("deprecated"))?.is_truthy() {
+                warn("BigDecimal#precs is deprecated and will be removed in the future; use BigDecimal#precision instead.")?;
+            }
             receiver(this).map(|it| vec![(it.word_count() * WORD).into(), allotted_digits(&it).into()].into())
         })
         .def0("split", split)

@@ -2,8 +2,9 @@
 
 use crate::conversions::{class, digit_count};
 use crate::decimal::{Decimal, Kind, Rounding};
-use std::cell::Cell;
-use tu2rs_object::{Class, Error, FALSE, NIL, Result, TRUE, Value, argument_error, classes, ok, type_error, yield_};
+use tu2rs_object::{
+    Class, Error, FALSE, NIL, Result, TRUE, Value, argument_error, classes, interrupts, ok, type_error, yield_,
+};
 
 pub const INFINITY: i64 = 1;
 const NAN: i64 = 2;
@@ -23,10 +24,31 @@ const ROUNDINGS: [(Rounding, &str, &[&str]); 7] = [
     (Rounding::HalfEven, "ROUND_HALF_EVEN", &["half_even", "banker"]),
 ];
 
-thread_local! {
-    static EXCEPTIONS: Cell<i64> = const { Cell::new(0) };
-    static ROUNDING: Cell<Rounding> = const { Cell::new(Rounding::HalfUp) };
-    static LIMIT: Cell<i64> = const { Cell::new(0) };
+/// Each thread has its own.
+struct Setting {
+    variable: &'static str,
+    usual: i64,
+}
+
+const EXCEPTIONS: Setting = Setting { variable: "decimal_exceptions", usual: 0 };
+const ROUNDING: Setting = Setting { variable: "decimal_rounding", usual: Rounding::HalfUp as i64 };
+const LIMIT: Setting = Setting { variable: "decimal_limit", usual: 0 };
+
+impl Setting {
+    fn holder() -> Value {
+        interrupts::running_thread().non_nil().unwrap_or(class().value())
+    }
+
+    fn get(&self) -> i64 {
+        Self::holder().ivar(self.variable).as_small().unwrap_or(self.usual)
+    }
+
+    /// Gives what it was.
+    fn set(&self, number: i64) -> i64 {
+        let before = self.get();
+        Self::holder().put_ivar(self.variable, number);
+        before
+    }
 }
 
 pub fn define(class: Class) {
@@ -59,7 +81,7 @@ pub fn define(class: Class) {
         .defn("mode", 1..=2, mode)
         .defn("limit", 0..=1, |_, args| match args.first().and_then(|count| count.non_nil()) {
             Some(count) if count.to_i64()? < 0 => Err(argument_error("argument must be positive")),
-            Some(count) => ok(LIMIT.replace(digit_count(count)?)),
+            Some(count) => ok(LIMIT.set(digit_count(count)?)),
             None => ok(LIMIT.get()),
         })
         .def0("save_exception_mode", |_| restoring(&EXCEPTIONS))
@@ -67,7 +89,7 @@ pub fn define(class: Class) {
         .def0("save_limit", |_| restoring(&LIMIT));
 }
 
-fn restoring<T: Copy>(setting: &'static std::thread::LocalKey<Cell<T>>) -> Result {
+fn restoring(setting: &Setting) -> Result {
     let (saved, result) = (setting.get(), yield_(NIL));
     setting.set(saved);
     result
@@ -79,14 +101,14 @@ fn mode(_: Value, args: &[Value]) -> Result {
         .ok_or_else(|| type_error(format!("wrong argument type {} (expected Integer)", args[0].description())))?;
     let setting = args.get(1).and_then(|setting| setting.non_nil());
     if which == ROUND_MODE {
-        ROUNDING.set(setting.map_or(Ok(rounding()), to_rounding)?);
+        ROUNDING.set(setting.map_or(Ok(rounding()), to_rounding)? as i64);
         return ok(rounding() as i64);
     }
     let flags = which & (INFINITY | NAN | UNDERFLOW | ZERO_DIVIDE);
     match setting {
-        _ if which & ALL_EXCEPTIONS == 0 => return Err(argument_error("first argument for BigDecimal.mode invalid")),
-        Some(TRUE) => EXCEPTIONS.set(EXCEPTIONS.get() | flags),
-        Some(FALSE) => EXCEPTIONS.set(EXCEPTIONS.get() & !flags),
+        _ if which & ALL_EXCEPTIONS == 0 => return Err(type_error("first argument for BigDecimal.mode invalid")),
+        Some(TRUE) => _ = EXCEPTIONS.set(EXCEPTIONS.get() | flags),
+        Some(FALSE) => _ = EXCEPTIONS.set(EXCEPTIONS.get() & !flags),
         Some(_) => return Err(argument_error("second argument must be true or false")),
         None => {}
     }
@@ -94,7 +116,8 @@ fn mode(_: Value, args: &[Value]) -> Result {
 }
 
 pub fn rounding() -> Rounding {
-    ROUNDING.get()
+    let number = ROUNDING.get();
+    ROUNDINGS.iter().map(|known| known.0).find(|&mode| mode as i64 == number).unwrap_or(Rounding::HalfUp)
 }
 
 /// The most digits that a result may have; 0 for any number.
@@ -108,7 +131,7 @@ pub fn to_rounding(mode: Value) -> Result<Rounding> {
         let Some(half) = options.option("half").and_then(Value::non_nil) else { return Ok(rounding()) };
         let name = half.to_s()?.text();
         let found = ROUNDINGS.iter().find(|(_, _, names)| names[0].eq_ignore_ascii_case(&format!("half_{name}")));
-        return found.map(|found| found.0).ok_or_else(|| argument_error(format!("invalid rounding mode ({name})")));
+        return found.map(|found| found.0).ok_or_else(|| argument_error(format!("invalid rounding mode: {name}")));
     }
     let (name, number) = match mode.as_symbol() {
         Some(symbol) => (symbol.name(), 0),
@@ -136,7 +159,21 @@ pub fn result(number: Decimal) -> Result {
     if !number.is_finite() && raises_on(if number.is_nan() { NAN } else { INFINITY }) {
         return Err(not_finite(&number));
     }
-    Ok(Value::with_data(class(), number.within_range()).freeze_number())
+    let (had_digits, number) = (number.has_digits(), number.within_range());
+    if had_digits && !number.has_digits() && raises_on(if number.is_zero() { UNDERFLOW } else { INFINITY }) {
+        let message = if number.is_zero() { "Exponent underflow" } else { "Exponent overflow" };
+        return Err(Error::new(classes::float_domain_error(), message));
+    }
+    Ok(Value::with_data(class(), number).freeze_number())
+}
+
+/// `rounded` for a sum or a product, of which Ruby complains in other words.
+pub fn computed(number: Decimal) -> Result {
+    if !number.is_finite() && raises_on(if number.is_nan() { NAN } else { INFINITY }) {
+        let name = if number.is_nan() { "NaN" } else { ["Infinity", "-Infinity"][usize::from(number.negative)] };
+        return Err(Error::new(classes::float_domain_error(), format!("Computation results to '{name}'")));
+    }
+    rounded(number, 0)
 }
 
 /// Like `result`, rounded to `digits`, or to the limit if that is 0.

@@ -27,7 +27,7 @@ fn sqrt(this: Value, digits: Value) -> Result {
         Kind::NotANumber => "sqrt of 'NaN'(Not a Number)",
         _ if number.negative && !number.is_zero() => "sqrt of negative value",
         _ if number.has_digits() => return result(square_root(&number, digits.max(number.length()) + USUAL_DIGITS)),
-        _ => return Ok(this),
+        _ => return result(Decimal::clone(&number)),
     };
     Err(Error::new(classes::float_domain_error(), complaint))
 }

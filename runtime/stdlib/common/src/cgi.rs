@@ -1,12 +1,44 @@
-//! `CGI::Escape`, `CGI::Util` and `CGI.parse`. The rest of CGI is a gap.
+//! CGI. This file has its escaping: `CGI::Escape`, which Ruby writes in C, and `CGI::Util`.
 
+mod controls;
+pub(crate) mod cookie;
 mod escaping;
+pub(crate) mod html;
+mod multipart;
+mod request;
+mod response;
 
 use escaping::{Repertoire, Space};
-use tu2rs_object::{
-    Class, Encoding, RArray, RHash, RString, Result, Symbol, Value, classes, constant_path, ok, program::require,
-    unsupported,
-};
+use tu2rs_object::program::require;
+use tu2rs_object::*;
+
+pub(crate) fn load() -> Result<()> {
+    cgi().define_constant("VERSION", "0.3.5").autoload("HtmlExtension", "cgi/html");
+    require("cgi/core").and_then(|()| require("cgi/cookie"))
+}
+
+pub(crate) fn load_core() -> Result<()> {
+    require("cgi/util").and_then(|()| request::define()).and_then(|()| response::define())
+}
+
+/// Whether header lines and cookies are checked for what could forge others.
+fn is_strict() -> bool {
+    const CHECKS_HEADERS: Era = version::since(Version::V3_0);
+    dialect().has(CHECKS_HEADERS)
+}
+
+fn pattern(source: &str) -> Result {
+    classes::regexp().value().send("new", source)
+}
+
+/// From the request's own table, which a subclass may replace.
+fn variable(request: Value, name: &str) -> Result {
+    request.send("env_table", ())?.send("[]", name)
+}
+
+fn server_variable(name: &str) -> Result {
+    global("$CGI_ENV")?.send("[]", name)
+}
 
 fn cgi() -> Class {
     classes::object().define_class("CGI", classes::object())
@@ -39,28 +71,11 @@ pub(crate) fn load_util() -> Result<()> {
         .def1("unescape_html", unescape_html)
         .defn("escapeElement escape_element", 1.., |_, args| convert_tags(args, ("<", ">"), escape_html))
         .defn("unescapeElement unescape_element", 1.., |_, args| convert_tags(args, ("&lt;", "&gt;"), unescape_html))
+        .defn("pretty", 1..=2, html::pretty)
         .def1("rfc1123_date", |_, time| time.call("getgm", ())?.call("strftime", "%a, %d %b %Y %T GMT"));
     util.set_class_variable(Symbol::literal("@@accept_charset"), constant_path("Encoding::UTF_8")?)?;
-    cgi().include(util).metaclass().include(util).def1("parse", parse_query);
-    cgi().defn("initialize", .., |_, _| Err(unsupported("CGI.new: only CGI's escaping is built in")));
+    cgi().include(util).metaclass().include(util);
     Ok(())
-}
-
-fn parse_query(this: Value, query: Value) -> Result {
-    let fields = RHash::new();
-    fields.value().send("default=", RArray::empty().value().freeze())?;
-    let query = query.to_str()?;
-    for pair in query.to_vec().split(|byte| b"&;".contains(byte)).filter(|pair| !pair.is_empty()) {
-        let mut parts = (pair.splitn(2, |&byte| byte == b'='))
-            .map(|part| this.send("unescape", RString::from_bytes(part, query.encoding())));
-        let Some(name) = parts.next().transpose()? else { continue };
-        let values = fields.get(name)?.and_then(Value::as_array).unwrap_or_else(RArray::empty);
-        if let Some(value) = parts.next() {
-            values.push(value?);
-        }
-        fields.set(name, values)?;
-    }
-    ok(fields)
 }
 
 /// Converts the bytes of a string, by way of UTF-8 if its encoding is a wide one.
@@ -115,6 +130,6 @@ fn convert_tags(args: &[Value], (open, close): (&str, &str), change: fn(Value, V
         return Ok(args[0]);
     }
     let names = Value::from(names).send("join", "|")?.to_str()?.text();
-    let pattern = classes::regexp().value().send("new", format!(r"(?mi){open}/?(?:{names})(?!\w).*?{close}"))?;
+    let pattern = pattern(&format!(r"(?mi){open}/?(?:{names})(?!\w).*?{close}"))?;
     args[0].iterate("gsub", pattern, &mut |found| change(args[0], found[0]))
 }

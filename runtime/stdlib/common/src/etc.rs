@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use tu2rs_object::*;
-use tu2rs_system::argument;
+use tu2rs_system::{Io, OrRaise, ensure, enumerator, file_setting, system_setting, text_setting, to_i32};
 
 struct Database {
     path: &'static str,
@@ -17,6 +17,17 @@ static USERS: Database =
 static GROUPS: Database =
     Database { path: "/etc/group", class: "Etc::Group", noun: "group", cursor: Global::new(Cell::default) };
 
+macro_rules! settings {
+    ($($name:ident)*) => { &[$((stringify!($name), libc::$name)),*] };
+}
+
+const SETTINGS: &[(&str, i32)] = settings! {
+    _SC_ARG_MAX _SC_CHILD_MAX _SC_CLK_TCK _SC_HOST_NAME_MAX _SC_LINE_MAX _SC_LOGIN_NAME_MAX _SC_NGROUPS_MAX
+    _SC_NPROCESSORS_CONF _SC_NPROCESSORS_ONLN _SC_OPEN_MAX _SC_PAGESIZE _SC_PAGE_SIZE _SC_PHYS_PAGES _SC_RE_DUP_MAX
+    _SC_STREAM_MAX _SC_SYMLOOP_MAX _SC_TTY_NAME_MAX _SC_TZNAME_MAX _SC_VERSION _CS_PATH _PC_CHOWN_RESTRICTED _PC_LINK_MAX
+    _PC_MAX_CANON _PC_MAX_INPUT _PC_NAME_MAX _PC_NO_TRUNC _PC_PATH_MAX _PC_PIPE_BUF _PC_VDISABLE
+};
+
 pub fn load() -> Result<()> {
     let structure = |fields: &'static str| {
         classes::structure().value().send("new", &fields.split(' ').map(sym).collect::<Vec<_>>()[..])
@@ -25,8 +36,8 @@ pub fn load() -> Result<()> {
         .define_module("Etc")
         .define_constant("Passwd", structure("name passwd uid gid gecos dir shell")?)
         .define_constant("Group", structure("name passwd gid mem")?)
-        .defn("getpwuid", 0..=1, |_, args| USERS.by_id(argument(args, 0), "uid"))
-        .defn("getgrgid", 0..=1, |_, args| GROUPS.by_id(argument(args, 0), "gid"))
+        .defn("getpwuid", 0..=1, |_, args| USERS.by_id(args.first(), "uid"))
+        .defn("getgrgid", 0..=1, |_, args| GROUPS.by_id(args.first(), "gid"))
         .def1("getpwnam", |_, name| USERS.find("name", name.to_str()?.value()))
         .def1("getgrnam", |_, name| GROUPS.find("name", name.to_str()?.value()))
         .def0("passwd", |_| USERS.each())
@@ -43,7 +54,23 @@ pub fn load() -> Result<()> {
         .module_function(
             "getpwuid getgrgid getpwnam getgrnam passwd group getpwent getgrent setpwent endpwent setgrent endgrent",
         )
-        .module_function("getlogin sysconfdir systmpdir nprocessors uname");
+        .def1("sysconf", |_, name| ok(system_setting(to_i32(name)?).at("", b"sysconf")?))
+        .def1("confstr", |_, name| ok(text_setting(to_i32(name)?).at("", b"confstr")?.map(RString::binary)))
+        .module_function("getlogin sysconfdir systmpdir nprocessors uname sysconf confstr");
+    classes::io().def1("pathconf", |this, name| {
+        let name = to_i32(name)?;
+        ok(Io::of(this)?.descriptor()?.call(|fd| Ok(file_setting(fd, name))).or_raise()?.at("", b"fpathconf")?)
+    });
+    for &(name, number) in SETTINGS {
+        classes::object().define_module("Etc").define_constant(&name[1..], number);
+    }
+    for database in [&USERS, &GROUPS] {
+        let each = move |this, _: &[Value]| {
+            if block().is_some() { database.each().map(|_| this) } else { enumerator(this, "each", &[]) }
+        };
+        let class = constant_path(database.class)?.to_class()?.metaclass();
+        class.include(classes::enumerable()).def_closure(Symbol::literal("each"), 0, Box::new(each));
+    }
     Ok(())
 }
 
@@ -75,8 +102,8 @@ impl Database {
     }
 
     /// Without an id, the process's own.
-    fn by_id(&self, id: Value, field: &'static str) -> Result {
-        self.find(field, id.non_nil().map_or_else(|| constant_path("Process")?.send(field, ()), Value::to_integer)?)
+    fn by_id(&self, id: Option<&Value>, field: &'static str) -> Result {
+        self.find(field, id.map_or_else(|| constant_path("Process")?.send(field, ()), |id| id.to_integer())?)
     }
 
     fn next(&self) -> Result {
@@ -90,8 +117,13 @@ impl Database {
 
     fn each(&self) -> Result {
         let Some(block) = block() else { return self.next() };
-        self.entries()?.into_iter().try_for_each(|entry| block.call(entry).map(drop))?;
-        self.rewind()
+        let class = constant_path(self.class)?;
+        if class.ivar("is_walked").is_truthy() {
+            return Err(runtime_error(format!("parallel {} iteration", self.path.trim_start_matches("/etc/"))));
+        }
+        class.put_ivar("is_walked", true);
+        let walked = self.entries()?.into_iter().try_fold(NIL, |_, entry| block.call(entry).and(Ok(NIL)));
+        ensure(walked, || class.set_ivar("is_walked", false).and(self.rewind()))
     }
 }
 

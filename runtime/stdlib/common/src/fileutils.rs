@@ -4,6 +4,7 @@ mod copying;
 mod entries;
 mod permissions;
 mod symbolic_mode;
+mod tables;
 
 use crate::{dir, file};
 use tu2rs_object::*;
@@ -15,6 +16,7 @@ struct Command {
     /// The keywords that it takes.
     options: &'static str,
     /// The shell command that `verbose` prints. A word `option=flag` shows the flag if the option is set.
+    /// Empty for a command that leaves everything to another.
     shown: &'static str,
     run: fn(&Call) -> Result,
 }
@@ -35,15 +37,17 @@ const COMMANDS: &[Command] = &[
     command("mkdir_p mkpath makedirs", 1, "mode noop verbose", "mkdir -p mode=-m", entries::mkdir_p),
     command("rmdir", 1, "parents noop verbose", "rmdir parents=-p", entries::rmdir),
     command("touch", 1, "noop verbose mtime nocreate", "touch nocreate=-c", entries::touch),
-    command("rm remove", 1, "force noop verbose", "rm force=-f", |call| entries::rm(call, call.has("force"), false)),
-    command("rm_f safe_unlink", 1, "noop verbose", "rm -f", |call| entries::rm(call, true, false)),
-    command("rm_r", 1, "force noop verbose secure", "rm -r force=f", |call| entries::rm(call, call.has("force"), true)),
-    command("rm_rf rmtree", 1, "noop verbose secure", "rm -rf", |call| entries::rm(call, true, true)),
+    command("rm remove", 1, "force noop verbose", "rm force=-f", |call| entries::rm(call, "remove_file")),
+    command("rm_f safe_unlink", 1, "noop verbose", "", |call| call.pass_on("rm")),
+    command("rm_r", 1, "force noop verbose secure", "rm -r force=f", |call| {
+        entries::rm(call, if call.has("secure") { "remove_entry_secure" } else { "remove_entry" })
+    }),
+    command("rm_rf rmtree", 1, "noop verbose secure", "", |call| call.pass_on("rm_r")),
     command("ln link", 2, "force noop verbose", "ln force=-f", |call| copying::link(call, "link", call.has("force"))),
     command("ln_s symlink", 2, "force noop verbose", "ln -s force=f", |call| {
         copying::link(call, "symlink", call.has("force"))
     }),
-    command("ln_sf", 2, "noop verbose", "ln -sf", |call| copying::link(call, "symlink", true)),
+    command("ln_sf", 2, "noop verbose", "", |call| call.pass_on("ln_s")),
     command("cp copy", 2, "preserve noop verbose", "cp preserve=-p", copying::cp),
     command(
         "cp_r",
@@ -73,6 +77,8 @@ const PLAIN: &str = "pwd getwd uptodate? remove_file remove_entry remove_entry_s
 
 /// One call of a command.
 struct Call<'a> {
+    /// The module, or what includes it. Commands call each other through it, so that a suite's stubs apply.
+    this: Value,
     args: &'a [Value],
     options: RHash,
     /// Prints a line if `verbose` is set.
@@ -87,6 +93,12 @@ impl Call<'_> {
     fn has(&self, name: &'static str) -> bool {
         self.option(name).is_some()
     }
+
+    /// Runs another command with `force`.
+    fn pass_on(&self, command: &'static str) -> Result {
+        self.options.set(sym("force"), true)?;
+        self.this.send(command, tu2rs_system::keywords(self.args, Some(self.options)))
+    }
 }
 
 pub fn load() -> Result<()> {
@@ -96,45 +108,18 @@ pub fn load() -> Result<()> {
     entries::define(module);
     copying::define(module);
     module.module_function(PLAIN);
+    tables::define(module)?;
     for (name, preset) in [("Verbose", &["verbose"][..]), ("NoWrite", &["noop"]), ("DryRun", &["noop", "verbose"])] {
         let variant = module.define_module(name).include(module);
         define_commands(variant, preset);
+        variant.metaclass().include(module);
         for name in PLAIN.split(' ') {
             let is_inert = preset.contains(&"noop");
             let call = move |_, args: &[Value]| if is_inert { Ok(NIL) } else { module.value().send(name, args) };
             variant.def_closure(Symbol::literal(name), .., Box::new(call)).module_function(name);
         }
     }
-    module
-        .metaclass()
-        .def0("commands", |_| ok(table().map(|entry| entry.0).collect::<RArray>()))
-        .def0("options", |_| table().flat_map(|entry| entry.1).collect::<RArray>().value().send("uniq", ()))
-        .def1("options_of", |_, name| ok(options_of(name)?.into_iter().collect::<RArray>()))
-        .def2("have_option?", |_, name, option| ok(options_of(name)?.iter().any(|&known| option == sym(known))))
-        .def1("collect_method", |_, option| {
-            ok(table()
-                .filter(|entry| entry.1.iter().any(|&known| option == sym(known)))
-                .map(|entry| entry.0)
-                .collect::<RArray>())
-        })
-        .def1("private_module_function", |this, name| {
-            this.send("module_function", name).and_then(|_| this.send("private_class_method", name))
-        });
     Ok(())
-}
-
-/// Every method's name and keywords.
-fn table() -> impl Iterator<Item = (&'static str, Vec<&'static str>)> {
-    let groups = COMMANDS.iter().map(|command| (command.names, command.options)).chain([(PLAIN, "")]);
-    groups.flat_map(|(names, options)| names.split(' ').map(move |name| (name, options.split_whitespace().collect())))
-}
-
-fn options_of(name: Value) -> Result<Vec<&'static str>> {
-    let name = name.to_s()?.text();
-    table()
-        .find(|entry| entry.0 == name)
-        .map(|entry| entry.1)
-        .ok_or_else(|| argument_error(format!("no such method: {name}")))
 }
 
 fn define_commands(module: Class, preset: &'static [&'static str]) {
@@ -155,19 +140,19 @@ impl Command {
         }
         Arity::from(self.arguments).check(args.len())?;
         let unknown = options.copy();
-        self.options.split(' ').try_for_each(|name| unknown.delete(sym(name)).map(drop))?;
-        named_keywords(Some(unknown), [])?;
+        tables::current(self.options).try_for_each(|name| unknown.delete(sym(name)).map(drop))?;
+        tables::refuse(unknown)?;
         for &name in preset.iter().filter(|&&name| options.option(name).is_none()) {
             options.set(sym(name), true)?;
         }
         let say = |line: String| match options.option("verbose").filter(|verbose| verbose.is_truthy()) {
-            Some(_) => {
-                let out = this.ivar("@fileutils_output").non_nil().map_or_else(|| global("$stdout"), Ok)?;
-                out.send("puts", this.ivar("@fileutils_label").to_s()?.text() + &line)
-            }
+            Some(_) => this.send("fu_output_message", line),
             None => Ok(NIL),
         };
-        let call = Call { args, options, say: &say };
+        let call = Call { this, args, options, say: &say };
+        if self.shown.is_empty() {
+            return (self.run)(&call);
+        }
         if call.has("verbose") {
             say(self.describe(&call)?)?;
         }

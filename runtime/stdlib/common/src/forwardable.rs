@@ -65,6 +65,14 @@ fn forward_one(owner: Class, args: &[Value]) -> Result {
         .is_some_and(|name| name.chars().all(|letter| letter.is_alphanumeric() || letter == '_'));
     let call = move |this: Value, args: &[Value]| {
         let receiver = if is_ivar { this.ivar(accessor) } else { target(this, owner, accessor)? };
+        const WARNS_OF_PRIVATE: Era = version::since(Version::V2_4);
+        if dialect().has(WARNS_OF_PRIVATE)
+            && receiver.find_method(name).is_some_and(|it| it.visibility == Visibility::Private)
+        {
+            let args = ArgList::new(forward(args));
+            warn(&format!("{}#{new_name} forwarding to private method {}#{name}", this.class(), receiver.class()))?;
+            return receiver.send_with(name, args, block());
+        }
         receiver.send_with(name, forward(args), block())
     };
     owner.check_modifiable()?;

@@ -1,15 +1,23 @@
-//! The terminal's size from io/console, and io/wait.
+//! io/console.
+
+mod modes;
 
 use crate::file;
 use tu2rs_object::*;
 use tu2rs_system::{argument, window_size};
 
-/// The rest of io/console, which needs a terminal to mean anything.
-const TERMINAL_CONTROL: &str = "raw raw! cooked cooked! getch getpass echo= echo? noecho winsize= iflush oflush ioflush \
-    beep goto cursor cursor= clear_screen erase_line erase_screen console_mode console_mode=";
+/// The rest of the library.
+const TERMINAL_CONTROL: &str =
+    "beep goto cursor cursor= clear_screen erase_line erase_screen console_mode console_mode=";
 
 pub fn load() -> Result<()> {
-    classes::io().def0("winsize", window_size).metaclass().def0("console", console);
+    classes::io().def0("winsize", window_size).metaclass().defn("console", .., |this, args| {
+        match (console(this)?, args) {
+            (terminal, []) | (terminal @ NIL, _) => Ok(terminal),
+            (terminal, [name, rest @ ..]) => terminal.send(name.to_name()?, forward(rest)),
+        }
+    });
+    modes::define(classes::io());
     let string_io = crate::required("stringio", "StringIO")?.to_class()?;
     string_io.defn("getch", 0..=1, |this, _| this.send("getc", ())).defn("getpass", 0..=1, |this, args| {
         this.send("print", argument(args, 0))?;
@@ -55,18 +63,4 @@ fn default_size(_: Value) -> Result {
         ok(if number == 0 { default } else { number })
     };
     ok(vec![setting("LINES", 25)?, setting("COLUMNS", 80)?])
-}
-
-pub fn load_wait() -> Result<()> {
-    classes::io()
-        .defn("wait_readable wait", 0..=1, |this, args| wait(this, false, argument(args, 0)))
-        .defn("wait_writable", 0..=1, |this, args| wait(this, true, argument(args, 0)))
-        .def0("ready?", |this| ok(wait(this, false, 0.into())?.is_truthy()));
-    Ok(())
-}
-
-fn wait(this: Value, writing: bool, timeout: Value) -> Result {
-    let list = |wanted: bool| wanted.then(|| vec![this]);
-    let ready = classes::io().value().send("select", (list(!writing), list(writing), NIL, timeout))?;
-    Ok(if ready.is_nil() { NIL } else { this })
 }

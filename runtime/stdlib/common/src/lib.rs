@@ -12,12 +12,14 @@ mod fileutils;
 mod find;
 mod forwardable;
 mod io_console;
+mod io_wait;
 mod objspace;
 mod open3;
 mod ostruct;
 mod pathname;
 mod pp;
 mod prettyprint;
+mod pty;
 mod rbconfig;
 mod securerandom;
 mod set;
@@ -32,7 +34,10 @@ use tu2rs_object::{Library, Result, Value, classes, constant_path, with_origin};
 pub const LIBRARIES: &[Library] = &[
     Library::new("base64", base64::load),
     Library::new("benchmark", || with_origin("/tu2rs/benchmark.rb", benchmark::load)),
-    Library::new("cgi", || require("cgi/util")),
+    Library::new("cgi", cgi::load),
+    Library::new("cgi/cookie", cgi::cookie::load),
+    Library::new("cgi/core", cgi::load_core),
+    Library::new("cgi/html", cgi::html::load),
     Library::new("cgi/escape", cgi::load_escape),
     Library::new("cgi/util", cgi::load_util),
     Library::new("delegate", || with_origin("/tu2rs/delegate.rb", delegate::load)),
@@ -44,13 +49,15 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("forwardable", forwardable::load),
     Library::new("io/console", io_console::load),
     Library::new("io/console/size", io_console::load_size),
-    Library::new("io/wait", io_console::load_wait),
+    Library::new("io/wait", io_wait::load),
+    Library::new("io/nonblock", io_wait::load_nonblock),
     Library::new("objspace", objspace::load),
     Library::new("open3", open3::load),
     Library::new("ostruct", || with_origin("/tu2rs/ostruct.rb", ostruct::load)),
     Library::new("pathname", pathname::load),
     Library::new("pp", pp::load),
     Library::new("prettyprint", prettyprint::load),
+    Library::new("pty", pty::load),
     Library::new("rbconfig", rbconfig::load),
     Library::new("rbconfig/sizeof", rbconfig::load_sizes),
     Library::new("securerandom", securerandom::load),

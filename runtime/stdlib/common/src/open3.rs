@@ -1,4 +1,4 @@
-//! Open3, without its pipelines.
+//! Open3.
 
 use tu2rs_object::*;
 use tu2rs_system::ensure;
@@ -20,7 +20,16 @@ pub fn load() -> Result<()> {
         .defn("capture3", 1.., |_, args| capture(args, Errors::OwnPipe))
         .defn("capture2", 1.., |_, args| capture(args, Errors::Inherited))
         .defn("capture2e", 1.., |_, args| capture(args, Errors::WithOutput))
-        .module_function("popen3 popen2 popen2e capture3 capture2 capture2e");
+        .defn("pipeline_rw", 1.., |_, args| lend_pipeline(args, true, true))
+        .defn("pipeline_r", 1.., |_, args| lend_pipeline(args, false, true))
+        .defn("pipeline_w", 1.., |_, args| lend_pipeline(args, true, false))
+        .defn("pipeline_start", 1.., |_, args| lend_pipeline(args, false, false))
+        .defn("pipeline", 1.., |_, args| {
+            let (_, waiters) = start_pipeline(args, false, false)?;
+            ok(waiters.iter().map(|waiter| waiter.send("value", ())).collect::<Result<RArray>>()?)
+        })
+        .module_function("popen3 popen2 popen2e capture3 capture2 capture2e")
+        .module_function("pipeline pipeline_rw pipeline_r pipeline_w pipeline_start");
     Ok(())
 }
 
@@ -37,7 +46,7 @@ fn split_options(args: &[Value]) -> (&[Value], RHash) {
     }
 }
 
-fn close_all(streams: &[Value]) -> Result {
+pub fn close_all(streams: &[Value]) -> Result {
     for stream in streams {
         if stream.send("closed?", ())?.is_falsy() {
             stream.send("close", ())?;
@@ -72,7 +81,9 @@ impl Child {
 fn popen(args: &[Value], errors: Errors) -> Result {
     let (command, options) = split_options(args);
     let child = start(command, options, errors)?;
-    let parts = [&child.pipes[..], &[child.waiter]].concat();
+    const GIVES_THE_WAITER: Era = version::since(Version::V1_9);
+    let parts =
+        Vec::from_iter(child.pipes.iter().copied().chain(dialect().has(GIVES_THE_WAITER).then_some(child.waiter)));
     match block() {
         Some(block) => child.finish(block.call(&parts[..])),
         None => ok(parts),
@@ -109,4 +120,38 @@ fn feed(pipe: Value, input: Value) -> Result {
     } else {
         pipe.send("write", input)
     }
+}
+
+/// The parent's pipes to the first command and from the last, where it wants them, and a waiter for each command.
+fn start_pipeline(args: &[Value], writes: bool, reads: bool) -> Result<(Vec<Value>, RArray)> {
+    let (commands, shared) = split_options(args);
+    let (process, pipe) = (constant_path("Process")?, || classes::io().value().send("pipe", ())?.to_ary());
+    let (mut pipes, waiters) = (Vec::new(), RArray::empty());
+    let [first_input, last_output] = [shared.delete(sym("in"))?, shared.delete(sym("out"))?];
+    let mut input = writes.then(pipe).transpose()?.inspect(|ends| pipes.push(ends.at(1))).map(|ends| ends.at(0));
+    for (index, &command) in commands.iter().enumerate() {
+        let words = command.as_array().map_or(vec![command], RArray::to_vec);
+        let (words, own) = split_options(&words);
+        let options = shared.value().send("merge", own)?.to_hash()?;
+        let next = (reads || index + 1 < commands.len()).then(pipe).transpose()?;
+        let output = next.map(|ends| ends.at(1));
+        for (name, stream) in [("in", input.or(first_input)), ("out", output.or(last_output))] {
+            stream.filter(|_| own.option(name).is_none()).map(|stream| options.set(sym(name), stream)).transpose()?;
+        }
+        let childs_ends = Vec::from_iter(input.into_iter().chain(output));
+        let pid = ensure(process.send("spawn", ArgList::new(words).then(options)), || close_all(&childs_ends))?;
+        waiters.push(process.send("detach", pid)?);
+        input = next.map(|ends| ends.at(0));
+    }
+    pipes.extend(input);
+    Ok((pipes, waiters))
+}
+
+fn lend_pipeline(args: &[Value], writes: bool, reads: bool) -> Result {
+    let (pipes, waiters) = start_pipeline(args, writes, reads)?;
+    let parts = [&pipes[..], &[waiters.value()]].concat();
+    let Some(block) = block() else { return Ok(Value::packed(&parts)) };
+    ensure(block.call(&parts[..]), || {
+        waiters.iter().fold(close_all(&pipes), |done, waiter| done.and(waiter.send("join", ())))
+    })
 }

@@ -8,7 +8,11 @@ pub(crate) fn load() -> Result<()> {
         .define_constant("VERSION", "0.5.2")
         .defn("initialize", 0..=1, |this, args| fill(this, args.first().copied().into()))
         .def1("initialize_dup marshal_load", |this, source| fill(this, source.find_ivar("@table").unwrap_or(source)))
-        .defn("initialize_clone", 1..=2, |this, args| this.set_ivar("@table", table(args[0]).copy()))
+        .defn("initialize_clone", 1..=2, |this, args| {
+            let copy = table(args[0]).copy().value();
+            let stays_frozen = args[0].is_frozen() && args.len() == 1;
+            this.set_ivar("@table", if stays_frozen { copy.freeze() } else { copy })
+        })
         .def0("marshal_dump", |this| ok(table(this)))
         .def0("to_h", |this| table(this).copy().value().send_with("to_h", (), block()))
         .def0("each_pair", each_pair)

@@ -38,6 +38,21 @@ pub fn load() -> Result<()> {
                 if old.is_empty() { &path } else { &path[..path.iter().rposition(|&byte| byte == b'.').unwrap_or(0)] };
             derive(this, &[stem, &extension.to_str()?.to_vec()].concat())
         })
+        .def1("has_trailing_separator?", |_, path| {
+            let path = path.to_str()?.to_vec();
+            ok(algebra::split_last(&path).is_some() && path.ends_with(b"/"))
+        })
+        .def1("del_trailing_separator", |_, path| {
+            let path = path.to_str()?;
+            ok(RString::from_bytes(algebra::without_trailing_slashes(&path.to_vec()), path.encoding()))
+        })
+        .def1("chop_basename", |_, path| {
+            let path = path.to_str()?;
+            let part = |bytes: &[u8]| RString::from_bytes(bytes, path.encoding()).value();
+            ok(algebra::split_last(&path.to_vec()).map(|(before, name)| vec![part(before), part(name)]))
+        })
+        .private("has_trailing_separator? del_trailing_separator chop_basename")
+        .undef("=~")
         .def0("each_filename", each_filename)
         .def0("ascend", |this| each_ancestor(this, "ascend"))
         .def0("descend", |this| each_ancestor(this, "descend"))

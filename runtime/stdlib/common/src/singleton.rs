@@ -1,6 +1,15 @@
 //! The `singleton` library.
 
+use tu2rs_object::version::*;
 use tu2rs_object::*;
+
+/// Suites reset a singleton through the variables in which Ruby keeps its instance and its lock.
+const HAS_LOCK: Era = since(V1_9);
+const LOCK: &str = "@singleton__mutex__";
+
+fn holder() -> &'static str {
+    if dialect().has(HAS_LOCK) { "@singleton__instance__" } else { "@__instance__" }
+}
 
 pub(crate) fn load() -> Result<()> {
     let module = classes::object().define_module("Singleton");
@@ -12,13 +21,13 @@ pub(crate) fn load() -> Result<()> {
     module
         .define_module("SingletonClassMethods")
         .def0("instance", instance)
-        .def0("clone", |_| call_super(()).map(forget_instance))
+        .def0("clone", |_| call_super(()).and_then(forget_instance))
         .def1("_load", |this, _| this.send("instance", ()))
-        .def1("inherited", |_, subclass| call_super(subclass).map(|_| forget_instance(subclass)))
+        .def1("inherited", |_, subclass| call_super(subclass).and_then(|_| forget_instance(subclass)))
         .private("inherited");
     module
         .metaclass()
-        .def1("__init__", |_, class| Ok(forget_instance(class)))
+        .def1("__init__", |_, class| forget_instance(class))
         .def1("append_features", append_features)
         .def1("included", included)
         .private("append_features included")
@@ -26,16 +35,20 @@ pub(crate) fn load() -> Result<()> {
     Ok(())
 }
 
-fn forget_instance(class: Value) -> Value {
-    class.put_ivar("@singleton__instance__", NIL);
-    class
+fn forget_instance(class: Value) -> Result {
+    class.put_ivar(holder(), NIL);
+    if dialect().has(HAS_LOCK) {
+        class.put_ivar(LOCK, constant_path("Mutex")?.send("new", ())?);
+    }
+    Ok(class)
 }
 
 fn instance(class: Value) -> Result {
-    class
-        .ivar("@singleton__instance__")
-        .non_nil()
-        .map_or_else(|| class.set_ivar("@singleton__instance__", class.send("new", ())?), Ok)
+    let make = || class.ivar(holder()).non_nil().map_or_else(|| class.set_ivar(holder(), class.send("new", ())?), Ok);
+    match class.ivar(LOCK).non_nil().filter(|_| class.ivar(holder()).is_nil()) {
+        Some(lock) => lock.iterate("synchronize", (), &mut |_| make()),
+        None => make(),
+    }
 }
 
 fn append_features(_: Value, target: Value) -> Result {
@@ -47,5 +60,5 @@ fn append_features(_: Value, target: Value) -> Result {
 
 fn included(module: Value, class: Value) -> Result {
     class.send("private_class_method", (sym("new"), sym("allocate")))?;
-    class.send("extend", module.constant("SingletonClassMethods")?).map(forget_instance)
+    class.send("extend", module.constant("SingletonClassMethods")?).and_then(forget_instance)
 }

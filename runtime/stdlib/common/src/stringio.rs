@@ -30,7 +30,12 @@ pub fn load() -> Result<()> {
     define_reading::<StringIo>(class);
     define_printing(class);
     writing::define(class);
-    class.metaclass().defn("open", .., open);
+    class.metaclass().defn("open", .., open).defn("new", .., |this, args| {
+        if block().is_some() {
+            warn(&format!("{0}::new() does not take block; use {0}::open() instead", this.to_class()?))?;
+        }
+        call_super_with(forward(args), NIL)
+    });
     class
         .defn("initialize", 0..=3, initialize)
         .def1("initialize_copy", initialize_copy)

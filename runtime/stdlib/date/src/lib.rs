@@ -8,7 +8,7 @@ mod time;
 use tu2rs_object::{Library, program::require};
 
 pub const LIBRARIES: &[Library] = &[
-    Library::new("date", date::load),
-    Library::new("date_core", || require("date")),
+    Library::new("date", || require("date_core")),
+    Library::new("date_core", date::load),
     Library::new("time", time::load),
 ];

@@ -162,7 +162,7 @@ fn from_hash(hash: RHash) -> Result<Fields> {
 
 fn parse_by_format(this: Value, args: &[Value]) -> Result {
     let (text, format) = (args[0].to_str()?, args[1].to_str()?);
-    let read = strptime::read(&text.to_vec(), &format.to_vec()).filter(|fields| !fields.has("leftover"));
+    let read = strptime::read(&text.to_vec(), &format.to_vec());
     let mut fields = read.ok_or_else(|| {
         argument_error(format!("invalid date or strptime format - `{}' `{}'", text.text(), format.text()))
     })?;

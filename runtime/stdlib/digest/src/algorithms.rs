@@ -30,12 +30,34 @@ impl<T: Digest + Clone + 'static> Hasher for T {
     }
 }
 
-struct State {
+pub(crate) struct State {
     hasher: RefCell<Box<dyn Hasher>>,
-    block_length: usize,
+    pub block_length: usize,
 }
 
-fn state<T: Digest + Clone + 'static>(block_length: usize) -> State {
+impl Clone for State {
+    fn clone(&self) -> State {
+        State { hasher: RefCell::new(self.hasher.borrow().copy()), ..*self }
+    }
+}
+
+impl State {
+    pub fn absorb(&self, bytes: &[u8]) {
+        self.hasher.borrow_mut().absorb(bytes);
+    }
+
+    pub fn followed_by(&self, bytes: &[u8]) -> State {
+        let longer = self.clone();
+        longer.absorb(bytes);
+        longer
+    }
+
+    pub fn sum(&self) -> Vec<u8> {
+        self.hasher.borrow().sum()
+    }
+}
+
+pub(crate) fn state<T: Digest + Clone + 'static>(block_length: usize) -> State {
     State { hasher: RefCell::new(Box::new(T::new())), block_length }
 }
 
@@ -53,11 +75,10 @@ pub(crate) fn define_base() {
     }));
 }
 
-fn define_hashing(class: Class) -> Class {
+pub(crate) fn define_hashing(class: Class) -> Class {
     class
         .def1("initialize_copy", |this, original| {
-            let original = original.expect_data::<State>()?;
-            this.set_data(State { hasher: RefCell::new(original.hasher.borrow().copy()), ..*original });
+            this.set_data(State::clone(&*original.expect_data()?));
             Ok(this)
         })
         .def0("reset", |this| {
@@ -66,16 +87,16 @@ fn define_hashing(class: Class) -> Class {
         })
         .def1("update <<", |this, text| {
             let text = text.to_str()?;
-            this.expect_data::<State>()?.hasher.borrow_mut().absorb(&text.bytes());
+            this.expect_data::<State>()?.absorb(&text.bytes());
             Ok(this)
         })
         .def0("finish", |this| {
             let state = this.expect_data::<State>()?;
-            let sum = state.hasher.borrow().sum();
+            let sum = state.sum();
             state.hasher.borrow_mut().restart();
             ok(RString::binary(sum))
         })
-        .def0("digest_length", |this| ok(this.expect_data::<State>()?.hasher.borrow().sum().len()))
+        .def0("digest_length", |this| ok(this.expect_data::<State>()?.sum().len()))
         .def0("block_length", |this| ok(this.expect_data::<State>()?.block_length))
         .private("finish")
 }

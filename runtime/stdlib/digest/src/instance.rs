@@ -80,13 +80,13 @@ fn equals(this: Value, other: Value) -> Result {
     ok(*hex(own)?.to_str()?.bytes() == *other.bytes())
 }
 
-fn hex(bytes: Value) -> Result {
+pub(crate) fn hex(bytes: Value) -> Result {
     let digit = |nibble: u8| b"0123456789abcdef"[usize::from(nibble)];
     let text: Vec<u8> = bytes.to_str()?.bytes().iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect();
     ok(RString::ascii(text))
 }
 
-fn base64(bytes: Value) -> Result {
+pub(crate) fn base64(bytes: Value) -> Result {
     array(bytes).send("pack", "m0")
 }
 

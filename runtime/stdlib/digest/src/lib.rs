@@ -1,8 +1,9 @@
-//! Ruby's digest library for tu2rs.
+//! Ruby's digest library, and OpenSSL's hashes, for tu2rs.
 #![forbid(unsafe_code)]
 
 mod algorithms;
 mod instance;
+mod openssl;
 
 use tu2rs_object::{Class, Error, Library, NIL, Result, Symbol, Value, classes, program::require};
 
@@ -13,6 +14,9 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("digest/rmd160", algorithms::load_rmd160),
     Library::new("digest/sha1", algorithms::load_sha1),
     Library::new("digest/sha2", algorithms::load_sha2),
+    Library::new("openssl", openssl::load),
+    Library::new("openssl/digest", || require("openssl")),
+    Library::new("openssl/hmac", || require("openssl")),
 ];
 
 fn digest() -> Class {

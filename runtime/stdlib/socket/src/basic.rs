@@ -65,7 +65,7 @@ fn option(this: Value, level: Value, name: Value) -> Result {
     let family = socket.family();
     let level = to_level(family, level)?;
     let name = to_name_at(family, level, name, false)?;
-    let data = socket.call(|fd| sys::option(fd, level, name)).at("", b"getsockopt(2)")?;
+    let data = Endpoint::of(this)?.call(|fd| sys::option(fd, level, name)).at("", b"getsockopt(2)")?;
     if has_addrinfo() {
         Setting { family, level, name, data }.into_object("Socket::Option")
     } else {
@@ -93,7 +93,7 @@ fn set_option(this: Value, args: &[Value]) -> Result {
         }
         _ => return Err(Error::arity(args.len(), 3, Some(3))),
     };
-    socket.call(|fd| sys::set_option(fd, level, name, &data)).at("", b"setsockopt(2)").map(|()| 0.into())
+    Endpoint::of(this)?.call(|fd| sys::set_option(fd, level, name, &data)).at("", b"setsockopt(2)").map(|()| 0.into())
 }
 
 fn shutdown(this: Value, args: &[Value]) -> Result {

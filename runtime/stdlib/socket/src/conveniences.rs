@@ -42,17 +42,11 @@ pub fn define(socket: Class, addrinfo: Class) {
             serve_at_path(path, block().map(|block| move |server| block.call(server)))
         })
         .defn("accept_loop", .., |_, servers| accept_loop(Value::from(servers.to_vec()).send("flatten", 1)?))
-        .defn("tcp_server_loop", 1..=2, |_, args| {
-            let servers = servers(args, libc::SOCK_STREAM)?;
-            ensure(accept_loop(servers.value()), || close_all(&servers.to_vec()))
-        })
+        .defn("tcp_server_loop", 1..=2, |this, args| serve(this, "tcp_server_sockets", args, "accept_loop"))
         .def1("unix_server_loop", |_, path| serve_at_path(path, Some(|server| accept_loop(vec![server].into()))))
         .def1("udp_server_recv", |_, servers| receive_once(servers))
         .def1("udp_server_loop_on", |_, servers| receive_loop(servers))
-        .defn("udp_server_loop", 1..=2, |_, args| {
-            let servers = servers(args, libc::SOCK_DGRAM)?;
-            ensure(receive_loop(servers.value()), || close_all(&servers.to_vec()))
-        });
+        .defn("udp_server_loop", 1..=2, |this, args| serve(this, "udp_server_sockets", args, "udp_server_loop_on"));
     socket
         .define_class("UDPSource", classes::object())
         .attr_reader("remote_address local_address")
@@ -204,6 +198,13 @@ fn serve_at_path(path: Value, body: Option<impl Fn(Value) -> Result>) -> Result 
     ensure(body(server), || {
         close_all(&[server]).and_then(|_| if is_file { file.send("unlink", path) } else { Ok(NIL) })
     })
+}
+
+/// Runs the loop named `answer` on the sockets that `open` yields.
+fn serve(class: Value, open: &'static str, args: &[Value], answer: &'static str) -> Result {
+    let handler = block();
+    let (host, port) = (if args.len() == 2 { args[0] } else { NIL }, args[args.len() - 1]);
+    class.iterate(open, (host, port), &mut |servers| class.send_with(answer, servers, handler))
 }
 
 fn readable(servers: Value) -> Result {

@@ -125,6 +125,7 @@ impl Endpoint {
     }
 
     pub fn listen(&self, backlog: i32) -> Result {
+        self.0.descriptor()?;
         self.call(|fd| net::listen(fd, backlog)).at("", b"listen(2)").map(|()| 0.into())
     }
 

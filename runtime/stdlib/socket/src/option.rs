@@ -88,7 +88,7 @@ pub fn define(socket: Class) {
         .defn("byte", 4, |_, args| new(args, [to_i32(args[3])? as u8]))
         .defn("bool", 4, |_, args| new(args, i32::from(args[3].is_truthy()).to_ne_bytes()))
         .def2("linger", |_, on, seconds| {
-            let on = if on == TRUE || on == FALSE { i32::from(on == TRUE) } else { to_i32(on)? };
+            let on = if on == TRUE || on.is_falsy() { i32::from(on == TRUE) } else { to_i32(on)? };
             let data = [on.to_ne_bytes(), to_i32(seconds)?.to_ne_bytes()].concat();
             new(&[libc::AF_UNSPEC, libc::SOL_SOCKET, libc::SO_LINGER].map(Value::from), data)
         })

@@ -67,6 +67,17 @@ pub fn resolve(host: Value, port: Value, kinds: Kinds, mut flags: i32) -> Result
         flags |= libc::AI_NUMERICHOST;
     }
     let host = number.map(|number| Value::from(number.to_string())).or(host.non_nil()).map(to_text).transpose()?;
+    // The system knows no ports for raw sockets, and Ruby lets them have one.
+    if let Some(number) = port.as_small().filter(|_| kinds[1] == libc::SOCK_RAW) {
+        let mut found = resolve(host.map(|host| RString::new(host.into_bytes())).into(), NIL, kinds, flags)?;
+        for entry in &mut found {
+            entry
+                .address
+                .as_internet()
+                .inspect(|it| entry.address = Address::internet((it.ip(), number as u16).into()));
+        }
+        return Ok(found);
+    }
     let port =
         port.non_nil().map(|port| to_text(if port.is_integer() { port.to_s()?.value() } else { port })).transpose()?;
     sys::addresses(host.as_deref(), port.as_deref(), kinds, flags)

@@ -15,6 +15,7 @@ mod parser;
 mod plain;
 mod psych;
 mod resolver;
+mod syck;
 
 pub use dumper::Dumper;
 pub use emitter::{Emitter, Layout};

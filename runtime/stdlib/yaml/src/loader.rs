@@ -127,6 +127,8 @@ impl<'a> Loader<'a> {
                 }
             } else if let Some(name) = key.as_string().filter(|_| symbolize_names) {
                 key = name.to_symbol().value();
+            } else if key.class() == classes::string() && !crate::syck::is_in_use() {
+                key = deduplicated(key)?;
             }
             match hash.as_hash() {
                 Some(plain) if hash.class() == classes::hash() => plain.set(key, value)?,

@@ -29,7 +29,8 @@ impl Events {
         if ![Encoding::UTF_8, Encoding::US_ASCII, Encoding::BINARY].contains(&text.encoding()) {
             text = text.value().send("encode", "UTF-8")?.to_str()?;
         }
-        let mut bytes = text.to_vec();
+        let mut bytes =
+            if crate::syck::is_in_use() { crate::syck::respell(&text.bytes()).into() } else { text.to_vec() };
         if text.encoding() == Encoding::BINARY && bytes.starts_with("\u{feff}".as_bytes()) {
             bytes.drain(..3);
         }

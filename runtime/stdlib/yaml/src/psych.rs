@@ -6,6 +6,7 @@ mod handlers;
 mod loading;
 mod nodes;
 mod ruby_events;
+mod visitors;
 
 use tu2rs_object::language::array;
 use tu2rs_object::{
@@ -45,6 +46,7 @@ pub(crate) fn load() -> Result<()> {
     handlers::define()?;
     loading::define();
     dumping::define();
+    visitors::define();
     Ok(())
 }
 

@@ -1,8 +1,9 @@
 //! Plain scalars and class names to values, within what the caller permits.
 
 use crate::plain::{Plain, Timestamp, Zone, classify};
+use crate::syck;
 use tu2rs_object::language::rational;
-use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, classes, constant_path, ok, program::require};
+use tu2rs_object::{Class, Error, NIL, Result, Value, classes, constant_path, ok, program::require};
 
 /// The default permits everything.
 #[derive(Default)]
@@ -41,7 +42,7 @@ impl Resolver {
             return Err(disallowed("load", "Symbol"));
         }
         self.permit("Symbol")?;
-        ok(Symbol::new(name))
+        ok(syck::string(name).to_str()?.to_symbol())
     }
 
     /// The value of a plain scalar without a tag.
@@ -50,8 +51,8 @@ impl Resolver {
             Err(error) if error.is_a(classes::argument_error()) => ok(text),
             outcome => outcome,
         };
-        match classify(text) {
-            Plain::Text => ok(text),
+        match if syck::is_in_use() { syck::classify(text) } else { classify(text) } {
+            Plain::Text => Ok(syck::string(text)),
             Plain::Null => Ok(NIL),
             Plain::Boolean(truth) => ok(truth),
             Plain::Special(number) => ok(number),
@@ -63,6 +64,11 @@ impl Resolver {
                 let digits = text.replace(['_', ','], "").replace(".e", "e").replace(".E", "E");
                 digits.parse::<f64>().map_or_else(|_| kernel("Float", &[digits.as_str().into()]), ok)
             }
+            Plain::Sexagesimal if syck::is_in_use() => {
+                let conversion = if text.contains('.') { "to_f" } else { "to_i" };
+                let mut parts = text.split(':').map(|part| Value::from(part.replace(',', "")).send(conversion, ()));
+                parts.try_fold(Value::from(0), |sum, part| sum.times(60)?.plus(part?))
+            }
             Plain::Sexagesimal => {
                 let conversion = if text.contains('.') { "to_f" } else { "to_i" };
                 text.split(':').zip([3600, 60, 1]).try_fold(Value::from(0), |sum, (part, unit)| {
@@ -72,7 +78,8 @@ impl Resolver {
             Plain::Symbol(name) => self.symbol(name),
             Plain::Date([year, month, day]) => {
                 require("date")?;
-                or_text(self.class("Date")?.value().send("civil", (year, month, day)))
+                let date = self.class("Date")?.value().send("civil", (year, month, day));
+                if syck::is_in_use() { date } else { or_text(date) }
             }
             Plain::Time(stamp) => or_text(self.time(&stamp)),
         }
@@ -89,6 +96,9 @@ impl Resolver {
         match stamp.zone {
             Zone::Utc => class.send("utc", &fields[..]),
             Zone::Unstated => class.send("utc", &fields[..])?.send("localtime", ()),
+            Zone::Offset(seconds) if syck::is_in_use() => {
+                class.send("utc", &fields[..])?.minus(seconds)?.send("localtime", ())
+            }
             Zone::Offset(seconds) => {
                 fields.push(seconds.into());
                 class.send("new", &fields[..])

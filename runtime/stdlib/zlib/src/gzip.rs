@@ -105,3 +105,12 @@ fn string_io(text: Value) -> Result {
     tu2rs_object::program::require("stringio")?;
     constant_path("StringIO")?.send("new", text)
 }
+
+/// A file has `path` if its stream has.
+fn offer_path(this: Value, io: Value) -> Result {
+    if let Some(path) = io.try_send("path", ())? {
+        this.put_ivar("path", path);
+        this.singleton_class()?.def0("path", |this| Ok(this.ivar("path")));
+    }
+    Ok(this)
+}

@@ -1,7 +1,8 @@
 //! Ruby's zlib library for tu2rs.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod checksums;
+mod engine;
 mod gzip;
 mod stream;
 mod streams;
@@ -28,7 +29,7 @@ const CONSTANTS: &[(&str, i64)] = &[
     ("RLE", 3),
     ("FIXED", 4),
     ("MAX_WBITS", 15),
-    ("DEF_MEM_LEVEL", 8),
+    ("DEF_MEM_LEVEL", stream::USUAL_MEMORY),
     ("MAX_MEM_LEVEL", 9),
     ("NO_FLUSH", stream::NO_FLUSH),
     ("SYNC_FLUSH", stream::SYNC_FLUSH),

@@ -3,15 +3,20 @@
 use super::listing::{self, Kind};
 use super::pattern::{self, DOTMATCH};
 use crate::file::path;
+use tu2rs_object::dialect;
+use tu2rs_object::version::*;
 
-/// The paths that match, in Ruby's order: by alternative of the braces, then depth first by name.
-pub fn glob(pattern: &[u8], base: &[u8], flags: i64) -> Vec<Vec<u8>> {
+const MATCHES_THE_PARENT: Era = before(V3_1);
+
+/// The paths that match, in Ruby's order: by alternative of the braces, then depth first, by name
+/// if it `sorts` and otherwise as the system lists them.
+pub fn glob(pattern: &[u8], base: &[u8], flags: i64, sorts: bool) -> Vec<Vec<u8>> {
     let mut found = Vec::new();
     for choice in pattern::expand_braces(pattern, flags) {
         let absolute = path::is_absolute(&choice);
         let segments = pattern::segments(&choice[usize::from(absolute)..], flags);
         let base = if absolute { &[] } else { base };
-        let mut walk = Walk { segments: &segments, base, flags, found: &mut found };
+        let mut walk = Walk { segments: &segments, base, flags, sorts, found: &mut found };
         if !choice.is_empty() {
             walk.visit(if absolute { b"/" } else { b"" }, vec![0], true);
         }
@@ -23,6 +28,7 @@ struct Walk<'a> {
     segments: &'a [&'a [u8]],
     base: &'a [u8],
     flags: i64,
+    sorts: bool,
     found: &'a mut Vec<Vec<u8>>,
 }
 
@@ -68,13 +74,15 @@ impl Walk<'_> {
         let literal = |&index: &usize| pattern::literal(self.segments[index], self.flags);
         let scans = active.iter().any(|index| literal(index).is_none());
         let mut entries = if scans { listing::entries(&directory).unwrap_or_default() } else { Vec::new() };
-        entries.retain(|(name, _)| name != b".." && (first || name != b"."));
+        entries.retain(|(name, _)| dialect().has(MATCHES_THE_PARENT) || name != b".." && (first || name != b"."));
         for name in active.iter().filter_map(literal) {
             if (first || name != b"." || !scans) && entries.iter().all(|entry| entry.0 != name) {
                 entries.extend(listing::kind(&path::join(&directory, &name)).map(|kind| (name, kind)));
             }
         }
-        entries.sort();
+        if self.sorts {
+            entries.sort();
+        }
         for (name, kind) in entries {
             let step = self.step(&active, &name, kind);
             let shown = [prefix, &name].concat();
@@ -102,7 +110,10 @@ impl Walk<'_> {
             let matches = match pattern::literal(segment, self.flags) {
                 Some(literal) => literal == name,
                 None if name == b"." && recursing && self.flags & DOTMATCH == 0 => false,
-                None => (name == b"." || !is_dot) && pattern::matches_name(segment, name, self.flags),
+                None if name == b".." => {
+                    dialect().has(MATCHES_THE_PARENT) && !recursing && pattern::matches_name(segment, name, self.flags)
+                }
+                None => !name.is_empty() && pattern::matches_name(segment, name, self.flags),
             };
             if matches && index + 1 == self.segments.len() {
                 step.complete = true;

@@ -37,7 +37,11 @@ fn using(
     let path = to_path(path)?;
     let command = path.bytes().strip_prefix(b"|").filter(|_| class == classes::io().value()).map(RString::new);
     let stream = if let Some(command) = command {
-        class.send("popen", (command, mode.letters()))?
+        match class.send("popen", (command, mode.letters()))? {
+            // This is the child of `"|-"`.
+            NIL => return Ok(NIL),
+            stream => stream,
+        }
     } else if let Some(list) = option(options, "open_args") {
         let mut list = list.to_ary()?.to_vec();
         let options = list.pop_if(|last| last.as_hash().is_some()).and_then(Value::as_hash);
@@ -154,7 +158,7 @@ fn to_interval(value: Value) -> Result<Duration> {
     }
 }
 
-fn select(_: Value, args: &[Value]) -> Result {
+pub fn select(_: Value, args: &[Value]) -> Result {
     let timeout = argument(args, 3).non_nil().map_or(Ok(Duration::MAX), to_interval)?;
     let mut watched = Vec::new();
     for (set, events) in [PollFlags::IN, PollFlags::OUT, PollFlags::PRI].into_iter().enumerate() {

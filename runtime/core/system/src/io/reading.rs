@@ -210,6 +210,9 @@ impl LineRequest {
         let mut line = source.take(end);
         newline.filter(|_| !source.is_string()).map(|newline| source.skip_repeats(newline)).transpose()?;
         match newline.filter(|_| source.is_string()).or(rule.separator) {
+            Some(newline) if self.chomp && by_paragraph && source.is_string() && line.ends_with(newline) => {
+                line.truncate(chomped_length(&line, newline))
+            }
             Some(separator) if self.chomp && separated => line.truncate(chomped_length(&line, separator)),
             None if self.chomp && self.limit.is_none() && line.ends_with(b"\n") => {
                 line.truncate(chomped_length(&line, b"\n"))

@@ -289,7 +289,11 @@ impl Reader {
     }
 
     fn plain_object(&mut self) -> Result {
-        let object = self.named_class()?.allocate()?;
+        let class = self.named_class()?;
+        if class == classes::rational() || class == classes::complex() {
+            return self.number_from_variables(class);
+        }
+        let object = class.allocate()?;
         let shapes = [classes::io(), classes::regexp(), classes::structure(), classes::time(), classes::match_data()];
         if !object.is_plain() || shapes.into_iter().any(|class| object.is_a(class)) {
             return Err(argument_error("dump format error"));
@@ -305,6 +309,14 @@ impl Reader {
             }
         }
         Ok(object)
+    }
+
+    /// Ruby 1.8 wrote these as it did any object.
+    fn number_from_variables(&mut self, class: Class) -> Result {
+        let parts = self.remember(Value::new_object(classes::object()));
+        self.variables(parts)?;
+        let names = if class == classes::rational() { ["@numerator", "@denominator"] } else { ["@real", "@image"] };
+        classes::kernel().value().send(Symbol::new(&class.to_string()), names.map(|name| parts.ivar(name)))
     }
 
     fn user_object(&mut self, prefix: &mut Prefix) -> Result {

@@ -33,6 +33,10 @@ impl Redirections {
         }
     }
 
+    pub fn set_unless_set(&mut self, number: i32, target: Target) {
+        self.targets.entry(number).or_insert(target);
+    }
+
     /// Takes one of `spawn`'s options, such as `[:out, :err] => "log"`.
     pub fn add(&mut self, keys: Value, target: Value) -> Result<()> {
         let keys = keys.as_array().map_or(vec![keys], RArray::to_vec);
@@ -54,8 +58,9 @@ impl Redirections {
                 let writes = numbers.iter().all(|number| (1..=2).contains(number));
                 open(&[target, if writes { "w" } else { "r" }.into(), 0o644.into()])?
             }
-            (None, _) if !target.is_integer() && Io::try_convert(target)?.is_none() => {
-                return Err(argument_error("wrong exec redirect action"));
+            (None, _) if !target.is_integer() => {
+                let io = Io::try_convert(target)?.ok_or_else(|| argument_error("wrong exec redirect action"))?;
+                Target::Parent(Descriptor::find(descriptor_number(io)?).or_raise()?)
             }
             _ => Target::Parent(Descriptor::find(descriptor_number(target)?).or_raise()?),
         };

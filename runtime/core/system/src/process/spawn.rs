@@ -44,10 +44,18 @@ struct Launch {
     limits: Vec<(i32, Limit)>,
     redirections: Redirections,
     raises: bool,
+    takes_terminal: bool,
 }
 
 fn as_hash(value: Value) -> Result<Option<RHash>> {
-    if value.as_string().is_some() || value.as_array().is_some() { Ok(None) } else { value.try_to_hash() }
+    const TAKES_HASHES: Era = version::since(Version::V1_9);
+    // Libraries use `spawn` even where the suite has none.
+    let takes_hashes = dialect().has(TAKES_HASHES) || running_method().is_some_and(|it| it.name.name() == "spawn");
+    if value.as_string().is_some() || value.as_array().is_some() || !takes_hashes {
+        Ok(None)
+    } else {
+        value.try_to_hash()
+    }
 }
 
 /// Separates a leading Hash of variables and a trailing Hash of options from the command.
@@ -186,7 +194,12 @@ impl Launch {
             std::fs::metadata(os(directory)).at("", directory)?;
             command.current_dir(os(directory));
         }
-        let mut setup = ChildSetup { limits: self.limits.clone(), umask: self.umask, ..ChildSetup::default() };
+        let mut setup = ChildSetup {
+            limits: self.limits.clone(),
+            umask: self.umask,
+            takes_terminal: self.takes_terminal,
+            ..ChildSetup::default()
+        };
         let held = self.redirections.arrange(&mut command, &mut setup)?;
         setup.apply_to(&mut command);
         output::flush().or_raise()?;
@@ -317,4 +330,12 @@ fn popen_fork(class: Class, options: &OpenOptions) -> Result {
     block.call(NIL)?;
     drop(output::flush());
     std::process::exit(0)
+}
+
+/// `spawn`, for a command that leads a session in `terminal`.
+pub fn spawn_in_terminal(args: &[Value], terminal: Value) -> Result {
+    let (mut launch, terminal) =
+        (Launch { takes_terminal: true, ..Launch::new(args)? }, Io::of(terminal)?.descriptor()?);
+    (0..=2).for_each(|number| launch.redirections.set_unless_set(number, Target::Parent(terminal.clone())));
+    ok(launch.start()?)
 }

@@ -17,9 +17,20 @@ pub fn define(module: Class) {
             let [follows_root, replaces] = [2, 3].map(|index| argument(args, index).is_truthy());
             TreeCopy { preserves: false, replaces, links: true }.start(args[0], args[1], follows_root)
         })
-        .def2("copy_stream", |_, from, to| classes::io().value().send("copy_stream", (from, to)))
+        .def2("copy_stream", |_, from, to| copy_stream(from, to))
         .def2("compare_file identical? cmp", |_, left, right| ok(have_same_content(left, right)?))
         .def2("compare_stream", |_, left, right| ok(read_all(left)? == read_all(right)?));
+}
+
+pub fn copy_stream(from: Value, to: Value) -> Result {
+    const IO_COPIES_STREAMS: Era = version::since(Version::V1_9);
+    if dialect().has(IO_COPIES_STREAMS) {
+        return classes::io().value().send("copy_stream", (from, to));
+    }
+    while let Some(bytes) = from.send("read", 1 << 16)?.non_nil() {
+        to.send("write", bytes)?;
+    }
+    Ok(NIL)
 }
 
 fn read_all(stream: Value) -> Result<Vec<u8>> {
@@ -61,13 +72,13 @@ pub fn link(call: &Call, method: &'static str, force: bool) -> Result {
 }
 
 pub fn cp(call: &Call) -> Result {
-    each_pair(call, true, &|from, to| copy_file(from, to, call.has("preserve")))
+    each_pair(call, true, &|from, to| call.this.send("copy_file", (from, to, call.option("preserve"))))
 }
 
 fn copy_file(from: Value, to: Value, preserves: bool) -> Result {
     using(from, "rb", &|source| {
         let mode = source.send("stat", ())?.send("mode", ())?;
-        using(to, ("wb", mode), &|target| classes::io().value().send("copy_stream", (source, target)))
+        using(to, ("wb", mode), &|target| copy_stream(source, target))
     })?;
     if preserves { copy_metadata(from, to) } else { Ok(NIL) }
 }
@@ -130,16 +141,19 @@ impl TreeCopy {
             "file" => copy_file(from, to, self.preserves),
             "link" => file().send("symlink", (file().send("readlink", from)?, to)),
             "fifo" => file().send("mkfifo", (to, file().send("stat", from)?.send("mode", ())?)),
-            "socket" => Err(runtime_error("cannot handle socket")),
+            "socket" => crate::required("socket", "UNIXServer")?.send("new", to)?.send("close", ()),
             _ => Err(runtime_error("cannot handle device file")),
         }
     }
 }
 
 pub fn cp_r(call: &Call, links: bool) -> Result {
-    let copy = TreeCopy { preserves: call.has("preserve"), replaces: call.has("remove_destination"), links };
+    let replaces = call.option("remove_destination");
     let follows_root = call.options.option("dereference_root").is_none_or(Value::is_truthy);
-    each_pair(call, true, &|from, to| copy.start(from, to, follows_root))
+    each_pair(call, true, &|from, to| match links {
+        true => call.this.send("link_entry", (from, to, follows_root, replaces)),
+        false => call.this.send("copy_entry", (from, to, call.option("preserve"), follows_root, replaces)),
+    })
 }
 
 pub fn mv(call: &Call) -> Result {
@@ -161,13 +175,13 @@ pub fn mv(call: &Call) -> Result {
 pub fn install(call: &Call) -> Result {
     each_pair(call, true, &|from, to| {
         let stat = file().send("stat", from)?;
-        if is("exist?", to)? && have_same_content(from, to)? {
+        if is("exist?", to)? && call.this.send("compare_file", (from, to))?.is_truthy() {
             return Ok(NIL);
         }
-        unless_forced(true, file().send("unlink", to))?;
-        copy_file(from, to, false)?;
+        call.this.send("remove_file", (to, true))?;
+        call.this.send("copy_file", (from, to))?;
         call.option("preserve").map(|_| copy_times(stat, to)).transpose()?;
-        call.option("mode").map(|mode| permissions::set_mode(mode, to)).transpose()?;
+        call.option("mode").map(|mode| permissions::set_mode(mode, stat, to)).transpose()?;
         if call.has("owner") || call.has("group") {
             permissions::set_owner(call.option("owner").into(), call.option("group").into(), to)?;
         }

@@ -75,10 +75,9 @@ pub fn touch(call: &Call) -> Result {
     })
 }
 
-pub fn rm(call: &Call, force: bool, recursive: bool) -> Result {
-    each_path(call, &|path| {
-        if recursive { remove_tree(path, force) } else { unless_forced(force, file().send("unlink", path)) }
-    })
+/// `method` removes one path.
+pub fn rm(call: &Call, method: &'static str) -> Result {
+    each_path(call, &|path| call.this.send(method, (path, call.option("force"))))
 }
 
 pub fn remove_tree(path: Value, force: bool) -> Result {

@@ -18,12 +18,15 @@ fn apply(call: &Call, recursive: bool, change: &dyn Fn(Value) -> Result) -> Resu
 }
 
 pub fn chmod(call: &Call, recursive: bool) -> Result {
-    apply(call, recursive, &|path| if is("symlink?", path)? { Ok(NIL) } else { set_mode(call.args[0], path) })
+    apply(call, recursive, &|path| {
+        if is("symlink?", path)? { Ok(NIL) } else { set_mode(call.args[0], file().send("stat", path)?, path) }
+    })
 }
 
-pub fn set_mode(mode: Value, path: Value) -> Result {
+/// A symbolic mode changes the one in `stat`.
+pub fn set_mode(mode: Value, stat: Value, path: Value) -> Result {
     let Some(text) = mode.as_string() else { return file().send("chmod", (mode, path)) };
-    let current = file().send("stat", path)?.send("mode", ())?.to_i64()? as u32;
+    let current = stat.send("mode", ())?.to_i64()? as u32;
     let changed = symbolic_mode::apply(&text.text(), current, is("directory?", path)?).map_err(argument_error)?;
     file().send("chmod", (changed, path))
 }

@@ -56,7 +56,7 @@ fn split_first(path: &[u8]) -> (&[u8], &[u8]) {
     (name, &rest[rest.iter().take_while(|&&byte| byte == b'/').count()..])
 }
 
-fn without_trailing_slashes(path: &[u8]) -> &[u8] {
+pub fn without_trailing_slashes(path: &[u8]) -> &[u8] {
     split_last(path).map_or(&path[..path.len().min(1)], |(before, name)| &path[..before.len() + name.len()])
 }
 

@@ -21,7 +21,8 @@ fn writable(this: Value) -> Result<Rc<StringIo>> {
 /// Fills with NULs up to `length`, which a seek may have made any size.
 pub fn pad(bytes: &mut Vec<u8>, length: usize) -> Result<()> {
     let missing = length.saturating_sub(bytes.len());
-    bytes.try_reserve(missing).map_err(|_| Error::new(classes::no_memory_error(), "failed to allocate memory"))?;
+    let is_possible = length < 1 << 46 && bytes.try_reserve(missing).is_ok();
+    is_possible.then_some(()).ok_or_else(|| Error::new(classes::no_memory_error(), "failed to allocate memory"))?;
     bytes.resize(bytes.len() + missing, 0);
     Ok(())
 }
@@ -35,7 +36,11 @@ fn convert(text: RString, encoding: Encoding) -> Result<RString> {
     match transcode(text, encoding, None) {
         Err(error) if error.is_a(classes::encoding_error()) => {
             if !is_raw(text.encoding()) {
-                RString::from_bytes("", encoding).compatible_encoding(text).map(drop).ok_or(error)?;
+                let (own, other) = (encoding.name(), text.encoding().name());
+                return Err(Error::of(
+                    "Encoding::CompatibilityError",
+                    format!("incompatible character encodings: {own} and {other}"),
+                ));
             }
             Ok(text)
         }
@@ -55,8 +60,13 @@ fn write(this: Value, args: &[Value]) -> Result {
         let text = if text.value() == string.value() { text.copy() } else { text };
         let start = if io.buffer.mode.get().append { string.len() } else { io.buffer.position.get() };
         // Text added at the end may change the string's encoding, as with `<<`.
-        if start == string.len() && ![string.encoding(), text.encoding()].contains(&Encoding::BINARY) {
+        if start == string.len() && ![io.encoding()?, text.encoding()].contains(&Encoding::BINARY) {
             string.set_encoding(string.common_encoding(text)?);
+        } else if start == string.len() && string.is_ascii() && !text.is_ascii() {
+            string.set_encoding(io.encoding()?);
+        }
+        if start.checked_add(text.len()).is_none_or(|end| end > i64::MAX as usize) {
+            return Err(argument_error("string size too big"));
         }
         let (mut bytes, text) = (string.bytes_mut(), text.bytes());
         pad(&mut bytes, start)?;

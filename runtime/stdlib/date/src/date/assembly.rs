@@ -25,9 +25,6 @@ const NOTATIONS: [(&[&str], bool); 10] = [
 ];
 
 pub fn assemble(mut fields: Fields, start: f64, with_clock: bool) -> Result<Date> {
-    if fields.has("leftover") {
-        return Err(invalid_date());
-    }
     let offset = fields.number("offset").map_or(Ok(0), |offset| checked_offset(offset.to_integer().to_i32()))?;
     let seconds = |name| fields.number(name).map(|seconds| ratio_to_seconds(&seconds)).transpose();
     let names_day = ["year", "mon", "mday"].iter().all(|name| fields.has(name));

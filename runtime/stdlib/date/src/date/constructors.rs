@@ -4,7 +4,8 @@ use super::arithmetic::{NANOS_PER_DAY, span_of};
 use super::{Date, ITALY, calendar_for, invalid_date};
 use crate::parsing::{fields::Field, zones};
 use num_traits::ToPrimitive;
-use tu2rs_object::{Class, Error, Result, Value, classes, ok, type_error, warn_verbose};
+use tu2rs_object::version::*;
+use tu2rs_object::{Class, Error, Result, Value, classes, dialect, ok, type_error, warn_verbose};
 use tu2rs_time::civil::{Calendar, EPOCH_JULIAN_DAY, SECONDS_PER_DAY};
 use tu2rs_time::exact::{to_duration, to_year};
 use tu2rs_time::seconds::{NANOS_PER_SECOND, Seconds};
@@ -62,15 +63,29 @@ pub fn define(date: Class, date_time: Class) {
         .defn("commercial", 0..=8, |this, args| COMMERCIAL.date_time(args)?.value(this.to_class()?))
         .defn("jd", 0..=6, |this, args| JULIAN_DAY.date_time(args)?.value(this.to_class()?))
         .defn("now", 0..=1, |this, args| {
-            let time = Time::at(now(), Zone::Local)?;
-            Date { offset: time.offset().floor() as i32, moment: time.moment, start: to_start(args.first().copied())? }
-                .value(this.to_class()?)
+            let time = present()?;
+            Date {
+                offset: time.offset().floor() as i32,
+                moment: time.moment.clone(),
+                start: to_start(args.first().copied())?,
+            }
+            .value(this.to_class()?)
         })
         .undef("today");
 }
 
 pub fn today() -> Result<i128> {
-    Ok(Time::at(now(), Zone::Local)?.day())
+    Ok(present()?.day())
+}
+
+/// While Date was written in Ruby, a suite that froze `Time.now` froze it too.
+fn present() -> Result<std::rc::Rc<Time>> {
+    const ASKS_TIME: Era = before(V1_9);
+    if dialect().has(ASKS_TIME) {
+        Time::of(classes::time().value().send("now", ())?)
+    } else {
+        Ok(Time::at(now(), Zone::Local)?.into())
+    }
 }
 
 fn initialize(this: Value, date: Date) -> Result {

@@ -84,6 +84,11 @@ fn marshal_load(this: Value, dump: Value) -> Result {
     this.check_frozen()?;
     let fields = dump.as_array().ok_or_else(|| type_error("expected array"))?.to_vec();
     let (since_day_zero, offset, start) = match fields[..] {
+        // Older Rubies wrote the day and the start, which was a boolean at first.
+        [day, start] => {
+            let always = if start.is_truthy() { f64::NEG_INFINITY } else { f64::INFINITY };
+            (span_of(day)?, 0, if start.is_a(classes::numeric()) { start } else { always.into() })
+        }
         [day, offset, start] => {
             (&span_of(day)? + &Seconds::from_whole(SECONDS_PER_DAY / 2), to_offset(Some(offset))?, start)
         }

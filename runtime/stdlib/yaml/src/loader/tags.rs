@@ -72,12 +72,12 @@ impl<'a> Loader<'a> {
         if let Some(class) = self.registered_class(scalar.tag.as_deref())? {
             return Self::decode(class, &scalar.tag, "scalar=", text.into());
         } else if scalar.quoted {
-            return ok(text);
+            return Ok(crate::syck::string(text));
         }
         let Some(tag) = &scalar.tag else { return self.plain(text) };
         match split(tag) {
             ("!binary", None) => Value::from(text).send("unpack1", "m"),
-            ("!str" | "!ruby/string", name) => self.string(name, text.into()),
+            ("!str" | "!ruby/string", name) => self.string(name, crate::syck::string(text)),
             ("!ruby/object", Some("BigDecimal")) => {
                 require("bigdecimal")?;
                 self.resolver.class("BigDecimal")?.value().send("_load", text)

@@ -28,7 +28,17 @@ fn dump(args: &[Value], is_restricted: bool) -> Result {
         [io] => (io, RHash::new()),
         _ => (NIL, RHash::new()),
     };
-    let mut dumper = Dumper::new()?;
+    let mut dumper = with_width(Dumper::new()?, options)?;
+    if is_restricted {
+        let list = |name| Ok(kernel("Array", &[options.option(name).into()])?.to_ary()?.to_vec());
+        let aliases = options.option("aliases").is_some_and(Value::is_truthy);
+        dumper.restriction =
+            Some(Restriction { classes: list("permitted_classes")?, symbols: list("permitted_symbols")?, aliases });
+    }
+    write(&stream(dumper, &args[..1], version(options)?)?, io, options)
+}
+
+pub(super) fn with_width(mut dumper: Dumper, options: RHash) -> Result<Dumper> {
     dumper.line_width = match options.option("line_width").and_then(Value::non_nil).map(Value::to_i64).transpose()? {
         Some(width @ ..-1) => {
             return Err(argument_error(format!(
@@ -37,13 +47,11 @@ fn dump(args: &[Value], is_restricted: bool) -> Result {
         }
         width => width.and_then(|width| width.try_into().ok()),
     };
-    if is_restricted {
-        let list = |name| Ok(kernel("Array", &[options.option(name).into()])?.to_ary()?.to_vec());
-        let aliases = options.option("aliases").is_some_and(Value::is_truthy);
-        dumper.restriction =
-            Some(Restriction { classes: list("permitted_classes")?, symbols: list("permitted_symbols")?, aliases });
-    }
-    let version = match options.option("version") {
+    Ok(dumper)
+}
+
+pub(super) fn version(options: RHash) -> Result<Option<(i64, i64)>> {
+    Ok(match options.option("version") {
         Some(text) if text.as_string().is_some() => {
             let parts = text.send("split", ".")?.to_ary()?.iter().map(|part| part.send("to_i", ()));
             ruby_events::version(parts.collect::<Result<Vec<_>>>()?.into())?
@@ -51,11 +59,10 @@ fn dump(args: &[Value], is_restricted: bool) -> Result {
         Some(parts) if parts.as_array().is_some() => ruby_events::version(parts)?,
         Some(_) => Some((1, 1)),
         None => options.option("header").is_some_and(Value::is_truthy).then_some((1, 1)),
-    };
-    write(&stream(dumper, &args[..1], version)?, io, options)
+    })
 }
 
-fn stream(mut dumper: Dumper, values: &[Value], version: Option<(i64, i64)>) -> Result<Vec<Event>> {
+pub(super) fn stream(mut dumper: Dumper, values: &[Value], version: Option<(i64, i64)>) -> Result<Vec<Event>> {
     dumper.events.push(Event::StreamStart);
     for &value in values {
         dumper.events.push(Event::DocumentStart(DocumentStart { version, ..DocumentStart::default() }));

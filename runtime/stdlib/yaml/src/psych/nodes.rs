@@ -131,7 +131,7 @@ fn visit(node: Value, block: Proc) -> Result {
     block.call(node)
 }
 
-fn events(node: Value) -> Result<Vec<Event>> {
+pub(super) fn events(node: Value) -> Result<Vec<Event>> {
     let mut events = Vec::new();
     flatten(node, &mut events)?;
     Ok(events)

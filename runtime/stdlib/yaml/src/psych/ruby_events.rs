@@ -64,13 +64,20 @@ pub(super) fn from_call(name: &str, args: &[Value]) -> Result<Event> {
         })
     };
     Ok(match name {
-        "start_stream" => Event::StreamStart,
+        "start_stream" => args[0].to_i64().map(|_| Event::StreamStart)?,
         "start_document" => {
             let directive = |pair: Value| match pair.to_ary()?.to_vec()[..] {
                 [handle, prefix, ..] => Ok((text_of(handle)?, text_of(prefix)?)),
                 _ => Err(runtime_error("tag tuple must be of length 2")),
             };
-            let tags = args[1].call("to_a", ())?.to_ary()?.iter().map(directive).collect::<Result<_>>()?;
+            let tags = args[1]
+                .non_nil()
+                .map(Value::to_ary)
+                .transpose()?
+                .into_iter()
+                .flat_map(RArray::iter)
+                .map(directive)
+                .collect::<Result<_>>()?;
             Event::DocumentStart(DocumentStart { version: version(args[0])?, tags, implicit: args[2].is_truthy() })
         }
         "end_document" => Event::DocumentEnd { implicit: args[0].is_truthy() },

@@ -64,7 +64,7 @@ impl Header {
         let level = match speed {
             _ if speed & 4 != 0 => 1,
             _ if speed & 2 != 0 => 9,
-            _ => 6,
+            _ => -1,
         };
         let [name, comment] = texts;
         Some((Self { mtime: Some(u32::from_le_bytes(mtime)), level, os_code, name, comment }, rest))

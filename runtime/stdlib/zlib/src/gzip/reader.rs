@@ -180,7 +180,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     let input = input.split_off(length).into();
     let reader = Reader { input, encoding, plain: None.into(), length: 0.into(), is_footer_checked: false.into() };
     this.set_data(GzipFile::new(args[0], header, Role::Reader(reader)));
-    Ok(this)
+    super::offer_path(this, args[0])
 }
 
 fn unused(this: Value) -> Result {

@@ -3,7 +3,7 @@
 use super::header::{Header, UNIX};
 use super::{GzipFile, Role, file, gzip_error, open};
 use crate::checksums::crc32;
-use crate::stream::{FINISH, NO_FLUSH, RAW, SYNC_FLUSH, Stream, setting};
+use crate::stream::{FINISH, NO_FLUSH, RAW, SYNC_FLUSH, Stream, USUAL_MEMORY, setting};
 use crate::zlib;
 use std::cell::{Cell, RefCell};
 use tu2rs_object::{
@@ -92,7 +92,10 @@ pub(super) fn define(base: Class) {
 
 fn start(level: Option<&Value>, strategy: Option<&Value>) -> Result<(Header, Stream)> {
     let level = setting(level, -1)?;
-    Ok((Header { level, os_code: UNIX, ..Header::default() }, Stream::deflater(level, RAW, setting(strategy, 0)?)?))
+    Ok((
+        Header { level, os_code: UNIX, ..Header::default() },
+        Stream::deflater(level, RAW, USUAL_MEMORY, setting(strategy, 0)?)?,
+    ))
 }
 
 fn initialize(this: Value, args: &[Value]) -> Result {
@@ -107,7 +110,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
         header,
         Role::Writer(Writer { stream: stream.into(), has_header: false.into() }),
     ));
-    Ok(this)
+    super::offer_path(this, args[0])
 }
 
 fn write(this: Value, texts: &[Value]) -> Result {
