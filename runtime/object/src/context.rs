@@ -22,13 +22,20 @@ pub struct Site {
     pub label: &'static str,
     /// `None` at the top level.
     pub nesting: Option<&'static Nesting>,
-    /// For an evaluated string, the file and line of the code whose scope it has.
+    /// For an evaluated string, the file and line of the code whose scope it has. For an attribute, where it was made.
     pub host: Option<(&'static str, u32)>,
+    /// The innermost block around it that [`caller::mark_region`] has numbered, or 0.
+    pub region: u32,
 }
 
 impl Site {
     pub(crate) fn top_level(file: &'static str, label: &'static str) -> &'static Self {
-        Self { file, label, nesting: None, host: None }.keep()
+        Self { file, label, nesting: None, host: None, region: 0 }.keep()
+    }
+
+    /// For a method that the running line makes and that has no code.
+    pub fn of_attribute() -> &'static Self {
+        Self { host: ruby_location(), ..*ruby_frame().site() }.keep()
     }
 
     pub(crate) fn keep(self) -> &'static Self {
@@ -60,7 +67,7 @@ impl Site {
 }
 
 static NOWHERE: crate::heap::Local<Site> =
-    crate::heap::Local::new(Site { file: "(tu2rs)", label: "<main>", nesting: None, host: None });
+    crate::heap::Local::new(Site { file: "(tu2rs)", label: "<main>", nesting: None, host: None, region: 0 });
 
 /// Where `def` puts a method.
 #[derive(Clone, Copy)]
@@ -101,6 +108,7 @@ pub(crate) struct Context {
     pub last_line: Cell<Value>,
     /// One of its blocks is the body of a thread or fiber, which has a `$~` and `$_` of its own.
     has_branches: Cell<bool>,
+    region: Cell<u32>,
     /// What the block of `define_method` was given, where a bare `super` passes that on.
     pub arguments: Cell<Value>,
 }
@@ -117,6 +125,7 @@ impl Context {
             last_match: Cell::new(NIL),
             last_line: Cell::new(NIL),
             has_branches: Cell::new(false),
+            region: Cell::new(0),
             arguments: Cell::new(NIL),
         }
     }
@@ -137,6 +146,7 @@ impl Context {
             last_match,
             last_line,
             has_branches: _,
+            region: _,
             arguments,
         } = self;
         [*block, last_match.get(), last_line.get(), arguments.get()].into_iter().for_each(|value| visit(value.bits()));
@@ -223,6 +233,11 @@ impl Frame {
     #[inline]
     pub(crate) fn existing_context(&self) -> Option<&Rc<Context>> {
         self.context.get().or(self.outer_context())
+    }
+
+    pub(crate) fn region(&self) -> u32 {
+        let contexts = self.existing_context().into_iter().flat_map(|context| context.outward());
+        contexts.map(|context| context.region.get()).find(|&region| region != 0).unwrap_or(self.site().region)
     }
 
     /// The block that `yield` calls here.
@@ -314,6 +329,19 @@ pub mod caller {
         let defining = ruby_frame().existing_context()?.defining();
         let in_body = matches!(defining.definee, Some(super::Definee::Class(definee)) if definee == class);
         (in_body && this() == class.value()).then(|| defining.visibility.get())
+    }
+
+    pub fn region() -> u32 {
+        ruby_frame().region()
+    }
+
+    /// If the caller is a block that runs as a class body, numbers it and all that it defines from now on.
+    pub fn mark_region(number: u32) -> bool {
+        let is_block = ruby_frame().role == crate::stack::Role::ClassEval;
+        if is_block {
+            ruby_frame().context().region.set(number);
+        }
+        is_block
     }
 
     pub fn set_visibility(visibility: DefaultVisibility) {

@@ -119,14 +119,21 @@ fn dispatch_slowly(this: Value, name: Name, values: &[Value], manner: Manner, bl
         (None, CallStyle::Bare) => Miss::Bare,
         (None, _) => Miss::Undefined,
     };
-    call_method_missing(this, name.symbol(), values, manner.keywords, block, miss)
+    call_method_missing(this, name.symbol(), values, manner.keywords, block, miss).map_err(|error| {
+        let is_this_miss = |exception: Value| exception.ivar("name") == name.symbol().value();
+        let is_implicit = manner.style == CallStyle::Implicit && error.exception().is_some_and(is_this_miss);
+        if is_implicit { error.with("private_call", true) } else { error }
+    })
 }
 
 #[inline]
 pub(crate) fn may_call(method: &Method, style: CallStyle) -> bool {
     match (style, method.visibility) {
         (CallStyle::Implicit | CallStyle::Bare, _) | (_, Visibility::Public) => true,
-        (CallStyle::Explicit, Visibility::Protected) => stack::current().this.is_a(method.defined_in.real()),
+        (CallStyle::Explicit, Visibility::Protected) => {
+            let is_lenient = dialect().responds_to_protected;
+            stack::current().this.is_a(if is_lenient { method.defined_in.real() } else { method.defined_in })
+        }
         _ => false,
     }
 }

@@ -100,12 +100,16 @@ impl Error {
         let exception = Value::new_object(class);
         exception.put_ivar("message", message);
         exception::prepare_new(exception);
-        Self(exception)
+        Self::announced(exception)
+    }
+
+    fn announced(exception: Value) -> Self {
+        crate::events::announce(crate::events::Event::Raised(exception)).err().unwrap_or(Self(exception))
     }
 
     /// Raises an existing exception, which gets a backtrace and a cause if it has none.
     pub fn raise(exception: Value) -> Self {
-        exception::prepare(exception).map_or_else(|error| error, |()| Self(exception))
+        exception::prepare(exception).map_or_else(|error| error, |()| Self::announced(exception))
     }
 
     /// Raises an exception again just as it is.

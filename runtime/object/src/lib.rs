@@ -43,6 +43,7 @@ mod dialect;
 mod dispatch;
 mod encoding;
 mod error;
+pub mod events;
 mod exception;
 mod gap;
 mod globals;

@@ -258,6 +258,7 @@ impl Method {
         match self.implementation {
             Implementation::Ruby(definition) => Some((self.site?.file, definition.line)),
             Implementation::Proc(proc) => proc.source_location(),
+            Implementation::Reader(_) | Implementation::Writer(_) => self.site?.host,
             _ => None,
         }
     }

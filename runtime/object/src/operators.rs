@@ -217,7 +217,11 @@ impl Value {
             return Ok(equal);
         }
         match (self.as_class(), self.find_method("===")) {
-            (Some(class), Some(method)) if method.is_builtin() && method.defined_in == classes::module() => {
+            (Some(class), Some(method))
+                if method.is_builtin()
+                    && method.defined_in == classes::module()
+                    && crate::dispatch::refined_method(self, "===".into()).is_none() =>
+            {
                 Ok(subject.is_a(class))
             }
             _ => Ok(self.send("===", subject)?.is_truthy()),

@@ -79,7 +79,8 @@ impl Scope {
     /// The body of `class`, inside the running code.
     pub(crate) fn class_body(class: Class, label: &'static str) -> Self {
         let frame = stack::current();
-        let site = Site { label, nesting: frame.site().nested(class, false), ..*frame.site() }.keep();
+        let site =
+            Site { label, nesting: frame.site().nested(class, false), region: frame.region(), ..*frame.site() }.keep();
         let mut context = Context::new(None, Some(Definee::Class(class)));
         if class.is_singleton() {
             // `return` and `yield` in `class << object` belong to the method around it.

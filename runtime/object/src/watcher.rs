@@ -66,10 +66,11 @@ static TRACER: Local<Cell<Option<Tracer>>> = Local::new(Cell::new(None));
 static TRACED_METHODS: LiteralCache<Option<&'static Method>, 1024> = LiteralCache::new();
 
 /// Hands every call of a method to `tracer` from now on, operators included.
-pub fn trace_calls(tracer: Tracer) {
-    TRACER.set(Some(tracer));
+/// Gives the tracer that it replaces.
+pub fn trace_calls(tracer: Tracer) -> Option<Tracer> {
     METHOD_EPOCH.update(|epoch| epoch + 1);
     crate::note_redefinition(crate::classes::basic_object());
+    TRACER.replace(Some(tracer))
 }
 
 #[inline(always)]

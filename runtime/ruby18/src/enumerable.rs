@@ -7,6 +7,12 @@ pub fn define() {
     classes::enumerable()
         .diverge("map collect", 0, map)
         .give_nil("each_slice each_cons", 1)
+        .diverge("zip", .., |this, args, later| {
+            later.run(
+                this,
+                &args.iter().map(|other| other.send(Symbol::literal("to_a"), ())).collect::<Result<Vec<_>>>()?,
+            )
+        })
         .narrow("each_with_index min max min_by max_by all? any? none? one?", 0)
         .diverge("inject reduce", 0..=2, |this, args, later| {
             if args.is_empty() {

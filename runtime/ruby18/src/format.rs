@@ -16,7 +16,11 @@ pub fn define() {
         None => old_format(this.to_str()?, args),
     });
     classes::string().diverge("unpack", 1, |this, args, later| later.run(this, &[known_directives(args[0])?]));
-    classes::array().diverge("pack", 1, |this, args, later| later.run(this, &[known_directives(args[0])?]));
+    classes::array().diverge("pack", 1, |this, args, later| {
+        // `m0` is not yet Base64 without line breaks.
+        let template = known_directives(args[0])?;
+        later.run(this, &[if *template.to_str()?.bytes() == *b"m0" { "m".into() } else { template }])
+    });
 }
 
 /// Ruby 1.8 skips a directive that it does not know, and the marks for byte order.

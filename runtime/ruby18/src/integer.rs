@@ -24,16 +24,24 @@ pub fn define() {
     fixnum
         .def0("to_sym", |this| ok(crate::symbol::numbered(this.to_i64()?)))
         .def0("id2name", |this| ok(crate::symbol::numbered(this.to_i64()?).map(Symbol::to_rstring)));
-    bignum.wrap("coerce", 1, |this, args, later| match args[0].is_integer() {
-        true => later.run(this, args),
-        false => Err(type_error(format!("can't coerce {} to Bignum", args[0].class()))),
-    });
+    bignum.def0("size", |this| ok(this.as_big().map_or(0, |number| number.bits().div_ceil(32) * 4))).wrap(
+        "coerce",
+        1,
+        |this, args, later| match args[0].is_integer() {
+            true => later.run(this, args),
+            false => Err(type_error(format!("can't coerce {} to Bignum", args[0].class()))),
+        },
+    );
     classes::integer().narrow("round floor ceil truncate chr", 0);
     classes::numeric()
         .narrow("round floor ceil truncate", 0)
         .diverge("quo fdiv", 1, |this, args, _| this.divided_by(args[0]))
         .diverge("div", 1, |this, args, _| this.divided_by(args[0])?.send("floor", ()))
         .diverge("modulo", 1, |this, args, _| this.modulo(args[0]))
+        .diverge("remainder", 1, |this, args, later| match this.is_float() && args[0].as_small() == Some(0) {
+            true => ok(f64::NAN),
+            false => later.run(this, args),
+        })
         .diverge("step", 1..=2, |this, args, later| match block() {
             Some(_) if args[0].is_nil() => Err(Error::incomparable(this, NIL)),
             Some(_) => later.run(this, args),

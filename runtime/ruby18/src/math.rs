@@ -3,6 +3,8 @@
 use crate::replace::*;
 use tu2rs_object::*;
 
+const CHECKS_FOR_NAN: [&str; 7] = ["acos", "acosh", "asin", "atanh", "log", "log10", "sqrt"];
+
 pub fn define() {
     functions(class_at("Math"), |class| {
         class
@@ -25,6 +27,9 @@ fn apply(this: Value, args: &[Value], later: Builtin) -> Result {
     };
     match outcome {
         Err(error) if error.is_a(class_at("Math::DomainError")) => Err(errno("Errno::EDOM", name)),
+        Ok(result) if result.as_float().is_some_and(f64::is_nan) && CHECKS_FOR_NAN.contains(&name) => {
+            Err(errno("Errno::EDOM", name))
+        }
         Ok(result) if is_pole(result) && matches!(name, "log" | "log10" | "atanh") => Err(errno("Errno::ERANGE", name)),
         outcome => outcome,
     }

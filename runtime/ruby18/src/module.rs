@@ -28,6 +28,7 @@ pub fn define() {
         .diverge("include", .., |this, args, later| if args.is_empty() { Ok(this) } else { later.run(this, args) });
     classes::class().metaclass().wrap("new", 0..=1, new_class);
     if let Some(main) = main_object().existing_singleton() {
+        main.diverge("public private", .., |this, args, later| later.run(this, args).and(ok(classes::object())));
         main.retire_methods(&|method| ["to_s", "public", "private", "include"].contains(&method.name.name()));
         for method in main.own_methods() {
             main.store_method(Method { visibility: Visibility::Public, ..*method });
@@ -42,8 +43,10 @@ fn const_defined(this: Value, args: &[Value], later: Builtin) -> Result {
 
 /// The result is the body.
 fn define_method(this: Value, args: &[Value], later: Builtin) -> Result {
-    later.run(this, args)?;
-    let body = args.get(1).copied().or(block().map(Proc::value)).unwrap_or(NIL);
+    // Like `Proc.new`, it falls back on the block of the calling method.
+    let body = args.get(1).copied().or(block().or_else(caller::block).map(Proc::value));
+    later.run(this, &args[..1].iter().copied().chain(body).collect::<Vec<_>>())?;
+    let body = body.unwrap_or(NIL);
     Ok(body.as_proc().map_or(body, |proc| proc.copy(classes::proc(), true).value()))
 }
 

@@ -25,7 +25,16 @@ pub fn define() {
         })
         .diverge("each each_line lines", 0..=1, each_line)
         .diverge("chars each_char", 0, each_char)
-        .diverge("split", 0..=2, split)
+        .diverge("split", 0..=2, |this, args, later| {
+            let fields = split(this, args, later)?;
+            let is_plain = this.class() == classes::string();
+            if is_plain {
+                Ok(fields)
+            } else {
+                ok(fields.to_ary()?.iter().map(|it| in_class_of(this, it)).collect::<RArray>())
+            }
+        })
+        .diverge("to_i to_f oct", 0..=1, skip_underscores)
         .diverge("partition", 0..=1, partition)
         .diverge("start_with? end_with?", .., |this, args, later| {
             let texts = args.iter().filter_map(|affix| affix.try_to_str().transpose());
@@ -53,6 +62,10 @@ pub fn define() {
 /// A paragraph keeps all the newlines that end it.
 fn each_line(this: Value, args: &[Value], later: Builtin) -> Result {
     let by_paragraph = args.first().and_then(|separator| separator.as_string()).is_some_and(RString::is_empty);
+    if let Some(block) = block().filter(|_| !by_paragraph && this.class() != classes::string()) {
+        let mut visit = |line: &[Value]| block.call(in_class_of(this, line[0]));
+        return with_block(&mut visit, |visit| run_with(later, this, args, Some(visit)));
+    }
     let Some(block) = block().filter(|_| by_paragraph) else { return later.run(this, args) };
     let text = this.to_str()?.to_vec();
     let mut rest = &text[..];
@@ -63,6 +76,13 @@ fn each_line(this: Value, args: &[Value], later: Builtin) -> Result {
         block.call(RString::new(paragraph))?;
     }
     Ok(this)
+}
+
+fn skip_underscores(this: Value, args: &[Value], later: Builtin) -> Result {
+    let text = this.to_str()?;
+    let start = text.bytes().iter().take_while(|&&byte| byte == b'_' || byte.is_ascii_whitespace()).count();
+    let rest = (start > 0).then(|| text.bytes()[start..].to_vec());
+    later.run(rest.map_or(this, |rest| RString::new(rest).value()), args)
 }
 
 fn each_char(this: Value, args: &[Value], _: Builtin) -> Result {

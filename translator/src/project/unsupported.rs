@@ -13,7 +13,7 @@ const UNSUPPORTED: [(&[&str], &str); 3] = [
     (&["callcc"], "use catch and throw, or a Fiber"),
     (&["Ractor.new"], "mark the test with `ractor`, and it is omitted"),
     (
-        &["set_trace_func", "TracePoint", "InstructionSequence", "AbstractSyntaxTree"],
+        &["set_trace_func", "InstructionSequence", "AbstractSyntaxTree"],
         "converted code has no interpreter to look into; leave out the tests that need it",
     ),
 ];

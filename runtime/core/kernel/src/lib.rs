@@ -17,6 +17,7 @@ mod names;
 mod object;
 mod object_space;
 mod procs;
+mod trace_point;
 mod traced_globals;
 mod weak_map;
 
@@ -43,4 +44,5 @@ pub fn define() {
     weak_map::define();
     environment::define();
     traced_globals::define();
+    trace_point::define();
 }

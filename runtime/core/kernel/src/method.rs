@@ -7,8 +7,9 @@ use tu2rs_object::*;
 #[derive(Clone, Copy)]
 pub(crate) struct MethodObject {
     pub method: &'static Method,
-    /// The class that it was looked up in.
+    /// The class that it was looked up in, and where the search began, which for a `super_method` is further up.
     class: Class,
+    start: Class,
     receiver: Option<Value>,
     /// Only `respond_to_missing?` knows of it.
     is_promised: bool,
@@ -69,7 +70,7 @@ impl MethodObject {
 
     fn essence(&self) -> (usize, Class, Option<Value>, Option<Class>) {
         let identity = if self.is_promised { self.method.name.value().bits() } else { self.method.identity() };
-        (identity, self.method.defined_in, self.receiver, self.receiver.is_none().then_some(self.class))
+        (identity, self.method.defined_in, self.receiver, self.receiver.is_none().then_some(self.start))
     }
 
     fn call(&self, args: &[Value]) -> Result {
@@ -91,7 +92,8 @@ impl MethodObject {
 
     fn bind(&self, receiver: Value) -> Result<Self> {
         self.check_fits(receiver.dispatch_class(), "an instance of")?;
-        Ok(Self { class: receiver.dispatch_class(), receiver: Some(receiver), ..*self })
+        let class = receiver.dispatch_class();
+        Ok(Self { class, start: class, receiver: Some(receiver), ..*self })
     }
 }
 
@@ -114,7 +116,7 @@ fn find(class: Class, receiver: Option<Value>, name: Value, only_public: bool) -
         None if receiver.map(is_promised).transpose()?.flatten() == Some(true) => through_method_missing(class, name),
         None => return Err(named_class.undefined_method(name)),
     };
-    MethodObject { method, class, receiver, is_promised: found.is_none() }.into_value()
+    MethodObject { method, class, start: class, receiver, is_promised: found.is_none() }.into_value()
 }
 
 fn through_method_missing(class: Class, name: Symbol) -> &'static Method {
@@ -131,9 +133,14 @@ fn through_method_missing(class: Class, name: Symbol) -> &'static Method {
 fn singleton_method(this: Value, name: Value) -> Result {
     let name = name.to_name()?;
     match this.existing_singleton().and_then(|class| class.own_method(name).and(class.find_method(name))) {
-        Some(method) => {
-            MethodObject { method, class: this.dispatch_class(), receiver: Some(this), is_promised: false }.into_value()
+        Some(method) => MethodObject {
+            method,
+            class: this.dispatch_class(),
+            start: this.dispatch_class(),
+            receiver: Some(this),
+            is_promised: false,
         }
+        .into_value(),
         None => Err(Error::name(format!("undefined singleton method `{name}' for {}", this.inspect()?), this, name)),
     }
 }
@@ -143,10 +150,10 @@ fn super_method(this: Value) -> Result {
     object
         .class
         .find_super_method(object.method)
-        .map_or(Ok(NIL), |method| MethodObject { method, ..*object }.into_value())
+        .map_or(Ok(NIL), |method| MethodObject { method, start: method.owner, ..*object }.into_value())
 }
 
-fn parameters(method: &Method) -> Value {
+pub(crate) fn parameters(method: &Method) -> Value {
     let unnamed = || unnamed_parameters(method.arity());
     method.written_signature().map_or_else(unnamed, |signature| describe_parameters(signature, true))
 }
@@ -157,7 +164,7 @@ fn to_proc(this: Value) -> Result<Proc> {
 }
 
 fn inspect(this: Value) -> Result {
-    let MethodObject { method, class, receiver, .. } = *data(this)?;
+    let MethodObject { method, start: class, receiver, .. } = *data(this)?;
     let holder = match (method.owner.attached(), receiver) {
         (Some(attached), Some(receiver)) if attached == receiver => format!("{}.", receiver.inspect()?),
         (Some(attached), Some(receiver)) => format!("{}({}).", receiver.inspect()?, attached.inspect()?),
@@ -167,7 +174,8 @@ fn inspect(this: Value) -> Result {
             } else {
                 class
             };
-            if class == method.owner { format!("{class}#") } else { format!("{class}({})#", method.owner) }
+            let home = if method.name == method.original_name { method.owner } else { method.defined_in };
+            if class == home { format!("{class}#") } else { format!("{class}({home})#") }
         }
     };
     let alias = if method.name == method.original_name { String::new() } else { format!("({})", method.original_name) };

@@ -1,6 +1,7 @@
 //! What String's methods do to bytes, apart from Ruby's objects and coercions.
 
 pub mod case;
+pub mod des_crypt;
 pub mod dump;
 pub mod inspect;
 pub mod lines;

@@ -5,6 +5,7 @@
 mod building;
 mod casing;
 mod comparison;
+mod crypt;
 mod iteration;
 mod quoting;
 mod recoding;
@@ -26,6 +27,7 @@ pub(crate) fn define() {
     building::define(class);
     casing::define(class);
     comparison::define(class);
+    crypt::define(class);
     iteration::define(class);
     quoting::define(class);
     recoding::define(class);

@@ -18,7 +18,12 @@ pub(crate) fn define() {
     let class = classes::object().define_class("Fiber", classes::object());
     class
         .defn("initialize", 0..=1, initialize)
-        .defn("resume", .., |this, args| resume(this, args.to_vec().into()))
+        .defn("resume", .., |this, args| {
+            if !fiber(this)?.started.get() {
+                this.put_ivar("gets_keywords", forward(args).keywords);
+            }
+            resume(this, args.to_vec().into())
+        })
         .defn("transfer", .., transfer)
         .defn("backtrace", 0..=2, |this, args| backtrace(this, "caller", args))
         .defn("backtrace_locations", 0..=2, |this, args| backtrace(this, "caller_locations", args))
@@ -59,10 +64,11 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     let block = block().ok_or_else(|| argument_error("tried to create Proc object without a block"))?;
     this.put_ivar("blocking", split_keywords(args).1.and_then(|keywords| keywords.option("blocking")));
     this.put_ivar("location", block.source_location().map(|(file, line)| format!(" {file}:{line}")));
-    Ok(attach(
-        this,
-        Some(Coroutine::new(Box::new(move |arguments| block.call_as_root(ArgList::default().splat(arguments)?)))?),
-    ))
+    let body = move |arguments: Value| {
+        let keywords = this.ivar("gets_keywords").is_truthy();
+        block.call_as_root(Arguments { values: &arguments.to_ary()?.to_vec(), keywords })
+    };
+    Ok(attach(this, Some(Coroutine::new(Box::new(body))?)))
 }
 
 /// The running coroutine, if it is that of an external enumerator, which is a fiber from Ruby 1.9 on.

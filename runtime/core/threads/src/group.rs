@@ -33,6 +33,9 @@ fn list(this: Value) -> Result {
 
 fn add(this: Value, object: Value) -> Result {
     for (group, direction) in [(this, "to"), (group_of(object)?, "from")] {
+        if !group.is_nil() && group.is_frozen() {
+            return Err(thread_error(format!("can't move {direction} the frozen thread group")));
+        }
         if group.ivar("enclosed").is_truthy() {
             return Err(thread_error(format!("can't move {direction} the enclosed thread group")));
         }

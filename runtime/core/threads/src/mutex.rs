@@ -22,7 +22,8 @@ pub(crate) fn define(thread: Class) {
         .defn("wait", 1..=2, wait)
         .def0("signal", |this| Ok(wake(this, 1)))
         .def0("broadcast", |this| Ok(wake(this, usize::MAX)))
-        .def0("marshal_dump", refuse_dump);
+        .def0("marshal_dump", refuse_dump)
+        .undef("initialize_copy");
     classes::object().define_constant("Mutex", mutex).define_constant("ConditionVariable", condition);
 }
 
@@ -106,7 +107,12 @@ pub(crate) fn while_waiting(condition: Value, sleep: impl FnOnce() -> Result) ->
 }
 
 fn wait(this: Value, args: &[Value]) -> Result {
-    while_waiting(this, || args[0].send("sleep", args.get(1).copied()))
+    let (lock, limit) = (args[0], args.get(1).copied().unwrap_or(NIL));
+    // Before Ruby 1.9 a Mutex has only Kernel's `sleep`.
+    if lock.find_method("sleep").is_some_and(Method::is_core) {
+        return while_waiting(this, || sleep_unlocked(lock, Some(&limit)).and(Ok(this)));
+    }
+    while_waiting(this, || lock.send("sleep", limit))
 }
 
 pub(crate) fn wake(condition: Value, count: usize) -> Value {

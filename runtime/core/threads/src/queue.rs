@@ -17,7 +17,8 @@ pub(crate) fn define(thread: Class) {
         .def0("close", |this| change(this, "closed", TRUE))
         .def0("closed?", |this| ok(is_closed(this)))
         .def0("num_waiting", |this| ok(waiting(this)))
-        .def0("marshal_dump", crate::mutex::refuse_dump);
+        .def0("marshal_dump", crate::mutex::refuse_dump)
+        .undef("initialize_copy");
     let sized = thread
         .define_class("SizedQueue", queue)
         .def1("initialize", |this, max| set_max(this, max).and_then(|_| initialize(this, &[])))
@@ -53,6 +54,10 @@ fn waiting(this: Value) -> i64 {
 
 /// Waits until the number of items is right or the queue is closed.
 fn wait_for(this: Value, is_ready: &dyn Fn(usize) -> bool) -> Result<()> {
+    if is_ready(items(this)?.len()) {
+        scheduler::note_progress();
+        return Ok(());
+    }
     this.put_ivar("waiting", waiting(this) + 1);
     let outcome = scheduler::wait_until(Wait::ForOthers, &mut || {
         is_closed(this) || items(this).is_ok_and(|items| is_ready(items.len()))

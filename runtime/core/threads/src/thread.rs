@@ -61,7 +61,12 @@ pub(crate) fn define() -> Class {
         .def1("key?", |this, key| ok(fiber_locals(this).contains(key.to_name()?.value())?))
         .def0("keys", |this| ok(fiber_locals(this).keys()))
         .defn("fetch", 1..=2, |this, args| {
-            fiber_locals(this).value().send_with("fetch", ArgList::new(args[0].to_name()?).then(&args[1..]), block())
+            let found = fiber_locals(this).value().send_with(
+                "fetch",
+                ArgList::new(args[0].to_name()?).then(&args[1..]),
+                block(),
+            );
+            found.map_err(|error| if block().is_none() { error.with("receiver", this) } else { error })
         })
         .def1("thread_variable_get", |this, key| ok(table(this, "variables").get(key.to_name()?)?))
         .def2("thread_variable_set", |this, key, value| store(this, table(this, "variables"), key, value))
@@ -72,7 +77,7 @@ pub(crate) fn define() -> Class {
 }
 
 pub(crate) fn thread(this: Value) -> Result<Rc<Thread>> {
-    this.expect_data()
+    this.data().ok_or_else(|| thread_error(format!("uninitialized thread - check `{}#initialize'", this.class())))
 }
 
 pub(crate) fn thread_error(message: impl Into<String>) -> Error {
@@ -97,9 +102,7 @@ fn reports(holder: Value) -> bool {
 fn new(class: Value, args: &[Value]) -> Result {
     let object = Value::new_object(class.to_class()?);
     object.send_with("initialize", forward(args), block())?;
-    thread(object)
-        .map(|_| object)
-        .map_err(|_| thread_error(format!("uninitialized thread - check `{}#initialize'", object.class())))
+    thread(object).and(Ok(object))
 }
 
 fn start(object: Value, args: &[Value]) -> Result {
@@ -114,7 +117,9 @@ fn start(object: Value, args: &[Value]) -> Result {
     thread.masks.replace(scheduler::current().masks.borrow().clone());
     let body = move |_| {
         scheduler::raise_pending(&scheduler::current())
+            .and_then(|()| events::announce(events::Event::ThreadBegins(object)))
             .and_then(|()| block.call_as_root(args))
+            .and_then(|value| events::announce(events::Event::ThreadEnds(object)).and(Ok(value)))
             .or_else(|error| end_by(object, error))
     };
     thread.coroutine.set(Some(Coroutine::new(Box::new(body))?));
@@ -157,7 +162,14 @@ fn join(this: Value, limit: Option<&Value>) -> Result<Option<Value>> {
     if this == scheduler::main().object {
         return Err(thread_error("Target thread must not be main thread"));
     }
-    scheduler::wait_until(scheduler::limited(limit)?, &mut || !thread.is_alive())?;
+    let seconds = limit.and_then(|limit| limit.non_nil());
+    if seconds.is_some_and(|it| it.as_string().is_some() || it.as_symbol().is_some()) {
+        return Err(type_error("timeout must be non-negative Float or Integer"));
+    }
+    let seconds = seconds.map(|it| it.convert("Float", "to_f", Value::is_float)?.to_f64()).transpose()?;
+    scheduler::wait_until(scheduler::limited(seconds.map(|it| Value::from(it.max(0.0))).as_ref())?, &mut || {
+        !thread.is_alive()
+    })?;
     thread.outcome.get().transpose()
 }
 
@@ -239,8 +251,8 @@ pub(crate) fn backtrace_of(coroutine: Option<Coroutine>, source: &'static str, a
         || classes::kernel().value().send(source, if args.is_empty() { ArgList::new(0) } else { ArgList::new(args) });
     match coroutine {
         _ if coroutine == Coroutine::current() => ask(),
-        Some(coroutine) => {
-            let all = coroutine.backtrace();
+        _ => {
+            let all = coroutine.map_or_else(Coroutine::main_backtrace, Coroutine::backtrace);
             let lines = if source == "caller" { all.to_array() } else { all.to_objects()? }.value();
             match args {
                 [] => Ok(lines),
@@ -249,7 +261,6 @@ pub(crate) fn backtrace_of(coroutine: Option<Coroutine>, source: &'static str, a
                 _ => lines.send("[]", args),
             }
         }
-        None => Err(unsupported("the main thread's backtrace from another thread or fiber")),
     }
 }
 

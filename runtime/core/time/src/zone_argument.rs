@@ -15,7 +15,7 @@ pub fn to_zone(argument: Value, class: Class) -> Result<Zone> {
     }
     let Some(text) = argument.try_to_str()? else { return Zone::fixed(to_seconds(argument)?) };
     let bytes = text.to_vec();
-    if bytes.eq_ignore_ascii_case(b"UTC") || matches!(&bytes[..], b"Z" | b"-00:00") {
+    if bytes.eq_ignore_ascii_case(b"UTC") || matches!(&bytes[..], b"Z" | b"-00:00" | b"-0000" | b"-00") {
         return Ok(Zone::Utc);
     }
     if let Some([sign, hours, minutes, seconds]) = read_offset(&bytes).filter(|_| text.encoding().is_ascii_compatible())

@@ -243,7 +243,12 @@ impl Class {
         let holders = self.constant_holders(false);
         match holders.iter().find(|holder| holder.own_constant(name).is_some_and(|it| it.private)) {
             Some(holder) => Error::name(format!("private constant {holder}::{name} referenced"), holder.value(), name),
-            None => Error::name(format!("uninitialized constant {}", self.qualify(name)), self.value(), name),
+            None => {
+                let own_name = self.value().overrides("name").then(|| self.value().send("name", ()).ok()?.as_string());
+                let path =
+                    own_name.flatten().map_or_else(|| self.qualify(name), |own| format!("{}::{name}", own.text()));
+                Error::name(format!("uninitialized constant {path}"), self.value(), name)
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! `def`, `class`, `module`, `alias` and `undef`.
 
 use crate::context::{DefaultVisibility, Site};
+use crate::events::{Event, announce};
 use crate::method::{Definition, Implementation};
 use crate::{
     Class, Code, Method, NIL, Result, Scope, Signature, Symbol, Value, Visibility, classes, stack, type_error,
@@ -14,7 +15,7 @@ fn method_here(owner: Class, name: &'static str, signature: &'static str, code: 
         Box::leak(Box::new(Definition { signature, line, flags_keywords: Cell::new(false), code, definee }));
     let mut method =
         Method::new(owner, Symbol::from_static(name), Visibility::Public, Implementation::Ruby(definition));
-    method.site = Some(Site { label: name, ..*frame.site() }.keep());
+    method.site = Some(Site { label: name, region: frame.region(), ..*frame.site() }.keep());
     method
 }
 
@@ -108,7 +109,11 @@ pub fn run_class_body(class: Class, name: &'static str, body: &mut dyn FnMut(Val
         true => "singleton class",
         false => Symbol::new(&format!("<{}:{name}>", if class.is_module() { "module" } else { "class" })).name(),
     };
-    Scope::class_body(class, label).run(body)
+    Scope::class_body(class, label).run(&mut |this| {
+        announce(Event::BodyOpens(this))?;
+        let outcome = body(this);
+        announce(Event::BodyEnds(this)).and(outcome)
+    })
 }
 
 /// The scope that `class Name` or `class scope::Name` defines in, and what it has under that name.

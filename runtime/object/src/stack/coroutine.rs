@@ -71,6 +71,7 @@ static PAUSING: Local<Cell<Option<Coroutine>>> = Local::new(Cell::new(None));
 static SPARE_STACKS: Local<RefCell<Vec<DefaultStack>>> = Local::new(RefCell::new(Vec::new()));
 static MAIN_BASE: Local<Cell<usize>> = Local::new(Cell::new(0));
 static MAIN_LIMIT: Local<Cell<usize>> = Local::new(Cell::new(0));
+static MAIN_FRAME: Local<Cell<*const Frame>> = Local::new(Cell::new(std::ptr::null()));
 static MAIN_TOP: Local<Cell<usize>> = Local::new(Cell::new(0));
 
 /// A stack of the wanted size, or of one `share` of a limited address space.
@@ -119,7 +120,10 @@ pub(crate) fn on_main_stack(body: &mut dyn FnMut() -> Result) -> Result {
 fn leave_stack(switch: &mut dyn FnMut()) {
     let (running, frame, floor, error_info) =
         (RUNNING.get(), CURRENT.get(), FLOOR.get(), exception::current_exception());
-    running.inspect(|coroutine| coroutine.state().frame.set(frame));
+    match running {
+        Some(coroutine) => coroutine.state().frame.set(frame),
+        None => MAIN_FRAME.set(frame),
+    }
     with_registers_on_stack(&mut |top| {
         match running {
             Some(coroutine) => coroutine.state().top.set(top),
@@ -193,10 +197,12 @@ impl Coroutine {
         if frame.is_null() || self.is_finished() {
             return Backtrace(Vec::new());
         }
-        let running = CURRENT.replace(frame);
-        let backtrace = Backtrace::here();
-        CURRENT.set(running);
-        backtrace
+        backtrace_from(frame)
+    }
+
+    /// Where the main stack is now.
+    pub fn main_backtrace() -> Backtrace {
+        backtrace_from(if Self::current().is_some() { MAIN_FRAME.get() } else { CURRENT.get() })
     }
 
     /// Runs it until it suspends or ends. It must be neither running nor finished.
@@ -260,6 +266,13 @@ impl Coroutine {
     pub fn as_value(self) -> Value {
         self.0
     }
+}
+
+fn backtrace_from(frame: *const Frame) -> Backtrace {
+    let running = CURRENT.replace(frame);
+    let backtrace = Backtrace::here();
+    CURRENT.set(running);
+    backtrace
 }
 
 pub(crate) fn mark_stacks(marker: &mut Marker) {

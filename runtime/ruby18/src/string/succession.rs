@@ -38,14 +38,13 @@ fn successor(mut text: Vec<u8>) -> Vec<u8> {
 }
 
 fn upto(this: Value, args: &[Value], _: Builtin) -> Result {
-    let Some(block) = block() else { return enumerator(this, args) };
     let (last, exclusive) = (args[0].to_str()?, argument(args, 1).is_truthy());
     let (mut current, end) = (this.to_str()?, last.value().send("succ", ())?.to_str()?);
     if *current.bytes() > *last.bytes() {
         return Ok(this);
     }
     while !(current.same_text(end) || (exclusive && current.same_text(last))) {
-        block.call(current)?;
+        yield_(current)?;
         if current.same_text(last) {
             break;
         }

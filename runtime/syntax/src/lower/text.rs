@@ -132,7 +132,9 @@ impl Lowering<'_> {
         let parsed = &*repair::escapes(parsed, self.spelling(loc));
         if !parsed.is_ascii() {
             self.faults.extend(self.source.check_characters(span(loc)));
-            let escapes = |text: &[u8]| text.windows(2).filter(|pair| pair == b"\\u").count();
+            let is_ascii = |digits: &[u8]| matches!(digits, [b'0', b'0', b'0'..=b'7', ..]);
+            let is_escape = |text: &[u8]| text.strip_prefix(b"\\u").is_some_and(|digits| !is_ascii(digits));
+            let escapes = |text: &[u8]| (0..text.len()).filter(|&at| is_escape(&text[at..])).count();
             pieces.has_unicode_escape |= escapes(self.spelling(loc)) > escapes(parsed);
         }
         pieces.push_text(&self.source.restore(parsed));

@@ -78,7 +78,7 @@ fn walk(range: Range, visit: &mut dyn FnMut(Value) -> Result) -> Result<()> {
     if let Some(text) = text.filter(|_| !end.is_nil()) {
         return each_string(Range { begin: text.value(), ..range }, visit).map(drop);
     }
-    if !begin.responds_to("succ")? {
+    if text.is_none() && !begin.responds_to("succ")? {
         return Err(cannot_iterate(begin));
     }
     let mut element = text.map_or(begin, |text| text.copy().value());
@@ -116,6 +116,14 @@ fn step(this: Value, args: &[Value]) -> Result {
     let step = to_positive_unit(args)?;
     if is_arithmetic || (step.is_float() && !begin.is_a(classes::time())) {
         Sequence { begin, end, step, exclusive }.walk(&mut |number| block.call(number))?;
+        return Ok(this);
+    }
+    if !is_numeric(begin) && begin.responds_to("to_int")? && end.responds_to("to_int")? && !begin.responds_to("succ")? {
+        let mut element = begin;
+        while element.send(if exclusive { "<" } else { "<=" }, end)?.is_truthy() {
+            block.call(element)?;
+            element = element.plus(step)?;
+        }
         return Ok(this);
     }
     let mut until_next = Value::from(1);

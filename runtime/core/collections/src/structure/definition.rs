@@ -24,6 +24,8 @@ fn allocate(class: Class) -> Result {
 fn define_class(parent: Value, args: &[Value]) -> Result {
     let (parent, (args, keywords)) = (parent.to_class()?, split_keywords(args));
     let [keyword_init] = named_keywords(keywords, ["keyword_init"])?;
+    let args =
+        args.split_last().filter(|(last, _)| last.as_hash().is_some_and(|it| it.is_empty())).map_or(args, |it| it.1);
     let (name, members) = match args.split_first() {
         Some((first, rest)) if first.as_symbol().is_none() => (first.non_nil(), rest),
         _ => (None, args),
@@ -62,6 +64,9 @@ fn member_names(members: &[Value]) -> Result<Vec<Symbol>> {
     let mut names = Vec::new();
     for member in members {
         let name = member.to_name()?;
+        if name.name().strip_suffix('=').is_some_and(|start| start.ends_with(char::is_alphanumeric)) {
+            return Err(argument_error(format!("invalid struct member: {name}")));
+        }
         if names.contains(&name) {
             return Err(argument_error(format!("duplicate member: {name}")));
         }

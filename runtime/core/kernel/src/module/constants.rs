@@ -127,6 +127,7 @@ fn remove_const(this: Value, name: Value) -> Result {
 
 fn revise(this: Value, names: &[Value], change: fn(&mut Constant)) -> Result {
     let class = this.to_class()?;
+    class.check_modifiable()?;
     for name in names {
         let name = name.to_name()?;
         let mut constant = class.own_constant(name).ok_or_else(|| not_defined(class, name))?;

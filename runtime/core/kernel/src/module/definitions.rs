@@ -60,7 +60,7 @@ fn attributes(this: Value, names: &[Value], makers: &[fn(Class, Symbol, Visibili
     for &name in names {
         let name = attribute_name(this, name)?;
         for make in makers {
-            let method = make(class, name, visibility);
+            let method = Method { site: Some(Site::of_attribute()), ..make(class, name, visibility) };
             class.add_method(method)?;
             defined.push(method.name);
         }

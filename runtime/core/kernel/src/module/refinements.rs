@@ -18,12 +18,16 @@ struct Activation {
     line: u32,
     /// How many refinements there were. It does not see later ones.
     known: usize,
+    /// The block that it was called in, if that runs as a class body, and otherwise 0.
+    region: u32,
 }
 
 /// The runtime calls these on behalf of Ruby code, where it could not tell whose call it is.
-const CALLED_IMPLICITLY: &str = "! === eql? hash";
+const CALLED_IMPLICITLY: &str = "! eql? hash";
 
 static REFINEMENTS: Global<RefCell<Vec<Refinement>>> = Global::new(RefCell::default);
+/// For each numbered block, the one around it.
+static OUTER_REGIONS: Global<RefCell<Vec<u32>>> = Global::new(|| RefCell::new(vec![0]));
 static ACTIVATIONS: Global<RefCell<Vec<Activation>>> = Global::new(RefCell::default);
 
 pub(super) fn define() {
@@ -111,8 +115,11 @@ fn using(this: Value, module: Value) -> Result {
     }
     let (site, line) = (caller::site(), ruby_location().map_or(0, |(_, line)| line));
     let known = REFINEMENTS.borrow().len();
+    let (outer, fresh) = (caller::region(), OUTER_REGIONS.borrow().len() as u32);
+    let region = if caller::mark_region(fresh) { fresh } else { outer };
+    OUTER_REGIONS.borrow_mut().push(outer);
     let authors = module.ancestors().into_iter().rev();
-    ACTIVATIONS.borrow_mut().extend(authors.map(|author| Activation { author, site, line, known }));
+    ACTIVATIONS.borrow_mut().extend(authors.map(|author| Activation { author, site, line, known, region }));
     Ok(this)
 }
 
@@ -120,10 +127,14 @@ fn using(this: Value, module: Value) -> Result {
 fn activations() -> Vec<(Class, usize)> {
     let (site, line) = (caller::site(), ruby_location().map_or(0, |(_, line)| line));
     let is_inside = |body: &_| std::iter::successors(site.nesting, |it| it.outer).any(|it| std::ptr::eq(it, body));
+    let regions: Vec<u32> =
+        std::iter::successors(Some(caller::region()), |&it| (it != 0).then(|| OUTER_REGIONS.borrow()[it as usize]))
+            .collect();
     let places = [Some((site.file, line)), site.host];
     let holds = |it: &&Activation| {
         places.iter().flatten().any(|&(file, line)| it.site.file == file && it.line <= line)
             && it.site.nesting.is_none_or(is_inside)
+            && regions.contains(&it.region)
     };
     ACTIVATIONS.borrow().iter().rev().filter(holds).map(|it| (it.author, it.known)).collect()
 }

@@ -161,7 +161,7 @@ impl<'a> Directive<'a> {
             Argument::Numbered(_) => return Err(format!("named{} after numbered", shown())),
             Argument::Named(first) => {
                 let first = String::from_utf8_lossy(&first[1..first.len() - 1]);
-                return Err(format!("named{} after named <{first}>", shown()));
+                return Err(format!("named{} after <{first}>", shown()));
             }
         }
         if closer == b'}' {
