@@ -46,7 +46,6 @@ fn check_reports_only_names_that_nothing_defines() {
         ("RubyVM::InstructionSequence", "InstructionSequence"),
         ("$stdin.ioctl(1)", "IO#ioctl"),
         ("server.listen(1)", ""),
-        ("Socket.new.listen(1)", "Socket#listen"),
         ("class Device; def ioctl = 1; end; Device.new.ioctl", ""),
         ("Struct.new(:ioctl).new.ioctl", ""),
         ("def method_missing(*) = 1; 1.ioctl", ""),

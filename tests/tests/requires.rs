@@ -30,7 +30,15 @@ fn with_installed_ruby(test: &str) -> Sandbox {
         &[
             (
                 "installed/ruby.sh",
-                r#"printf 'path\t%s\ngem\tshiny\t%s\n' "$PWD/installed/std" "$PWD/installed/gems/shiny-1.0/lib""#,
+                r#"case "$*" in *"-- shiny "*) exec cat installed/outline.txt;; esac
+                std=$PWD/installed/std shiny=$PWD/installed/gems/shiny-1.0
+                printf 'version\t3.1.2\nstandard\t%s\npath\t%s\n' "$std" "$std"
+                printf 'spec\tshiny\t1.0\t%s\ngem\tshiny\t%s/lib\n' "$shiny" "$shiny""#,
+            ),
+            (
+                "installed/outline.txt",
+                "=== outline\nmodule Shiny\nclass Shiny::Error StandardError\ninteger Shiny LEVEL 3\n\
+                 lacks Shiny TABLE\nsingleton Shiny polish\n=== end\n",
             ),
             ("installed/std/tables.rb", "require 'tables/row'"),
             ("installed/std/tables/row.rb", ""),
@@ -95,8 +103,7 @@ fn finds_tests_by_name_and_leaves_other_peoples_alone() {
         sandbox.write(file, PASSING_TEST);
     }
     let outcome = check(&sandbox, &["."]).exits(0).prints("lib/test_tube.rb lies outside the test folder");
-    let outcome = outcome.prints("tests are left out, in test/other.rb\"");
-    assert_eq!(files(&outcome), ["test/b_test.rb", "test/tc_c.rb", "test/unit/test_a.rb"]);
+    assert_eq!(files(&outcome), ["test/b_test.rb", "test/other.rb", "test/tc_c.rb", "test/unit/test_a.rb"]);
     assert_eq!(check(&sandbox, &["test/unit"]).json()["load_path"], json!(["lib", "test"]));
     assert_eq!(check(&sandbox, &["test/b_test.rb"]).json()["load_path"], json!([]));
 }
@@ -134,60 +141,125 @@ fn a_file_of_the_project_wins_over_a_built_in_library() {
     assert_eq!(outcome.json()["libraries"].as_array().unwrap().len(), 1);
 }
 
-#[test]
-fn a_c_extension_is_named_with_the_require_that_led_to_it() {
-    let outcome = with_installed_ruby("require 'shiny'")
-        .tu2rs(&["convert", "app", "--ruby-command", "sh installed/ruby.sh"])
-        .exits(2);
-    insta::assert_snapshot!(outcome.stderr);
-    check(&with_installed_ruby("begin; require 'shiny/native'; rescue LoadError; end"), &["app"])
-        .exits(0)
-        .prints("the require is rescued");
+fn libraries(report: &Value) -> String {
+    let libraries = report["libraries"].as_array().unwrap().iter().filter(|it| it["name"] != "test/unit");
+    let row = |it: &Value| format!("{}:{}", it["name"].as_str().unwrap(), it["origin"].as_str().unwrap());
+    libraries.map(row).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
-fn a_library_that_might_be_loaded_is_left_out_if_it_could_not_work() {
+fn a_c_extension_loads_and_its_first_use_is_the_gap() {
+    let sandbox = with_installed_ruby(
+        "require 'test/unit'
+         begin; require 'shiny'; rescue LoadError; end
+         class ShinyTest < Test::Unit::TestCase
+           def test_plain = assert_equal([3, true], [Shiny::LEVEL, Shiny::Error < StandardError])
+           def test_method = assert_raise(NoMethodError) { Shiny.polish }
+           def test_constant = assert_not_nil(Shiny::TABLE)
+         end if defined?(Shiny)",
+    );
+    let outcome = sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(1);
+    let outcome = outcome.says("`shiny` needs a C extension").prints("4 tests, 3 assertions, 0 failures, 2 errors");
+    outcome.prints("does not support the method Shiny.polish").prints("the constant Shiny::TABLE, of the library shiny");
+}
+
+#[test]
+fn code_with_a_way_of_its_own_goes_without_a_c_extension() {
+    let sandbox = with_installed_ruby("begin; require 'shiny'; rescue LoadError; require 'tables'; end");
+    let outcome = check(&sandbox, &["app"]).exits(0).prints("the require is rescued");
+    assert_eq!(libraries(&outcome.json()), "tables:installed_ruby");
+}
+
+#[test]
+fn a_large_library_is_not_converted_for_a_method_that_nothing_calls() {
     let converted = |test: &str| {
         let sandbox = with_installed_ruby(test);
-        sandbox.write("installed/std/opener.rb", "def open_it = %w[wire shiny tables].each { |name| require name }");
-        sandbox.write("installed/std/wire.rb", "require 'socket'; def connect = TCPSocket.new('host', 1)");
-        let report = check(&sandbox, &["app"]).exits(0).json();
-        let libraries = report["libraries"].as_array().unwrap().iter().filter(|it| it["name"] != "test/unit");
-        libraries.map(|library| library["name"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+        (0..20).for_each(|number| sandbox.write(format!("installed/std/big/{number}.rb"), ""));
+        sandbox.write("installed/std/big.rb", "Dir[__dir__ + '/big/*.rb'].each { |file| require file }");
+        libraries(&check(&sandbox, &["app"]).exits(0).json())
     };
-    assert_eq!(converted("require 'opener'"), "opener tables");
-    assert_eq!(converted("require 'opener'; def later = require('wire')"), "socket opener tables wire");
-    assert_eq!(converted("begin; require 'shiny'; rescue LoadError; end"), "");
-    check(&with_installed_ruby("def later = require('shiny')"), &["app"])
-        .exits(1)
-        .prints("`shiny` needs a C extension");
+    assert_eq!(converted("def debug = require('big')\ndef other = require('tables')"), "tables:installed_ruby");
+    assert_eq!(converted("def debug = require('big')\ndebug"), "big:installed_ruby");
 }
 
 #[test]
-fn a_library_that_was_left_out_is_not_evaluated_from_the_disk() {
-    let sandbox = with_installed_ruby(
-        "require 'tables'; eval '1'\nbegin; require 'spare'; rescue LoadError; puts 'done without'; end\n-> { require 'needed' }.call",
-    );
-    sandbox.write("installed/std/native.so", "");
-    for library in ["spare", "needed"] {
-        sandbox.write(format!("installed/std/{library}.rb"), "puts 'half loaded'; require 'native'");
+fn a_computed_name_stays_inside_the_project() {
+    let sandbox = with_installed_ruby("require ENV['NAME']");
+    sandbox.write("app/lib/loose.rb", "$: << '..'\n$: << File.expand_path('../../sibling', __dir__)\nrequire name");
+    sandbox.write("app/demo/show.rb", "");
+    sandbox.write("sibling/secret.rb", "");
+    for name in ["optparse", "English", "erb"] {
+        sandbox.write(format!("old/lib/{name}.rb"), "");
     }
-    let outcome = sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(2);
-    assert_eq!(outcome.says("does not support require \"needed\"").stdout, "done without\n");
+    let outcome = check(&sandbox, &["app", "-Iold/lib", "-I."]).exits(0).prints("taking it as --stdlib");
+    assert_eq!(files(&outcome), ["app/lib/loose.rb", "app/test/a_test.rb"]);
+    assert_eq!(libraries(&outcome.json()), "");
 }
 
 #[test]
-fn chooses_ruby_18_from_syntax_or_a_version_file() {
-    let old = "case 1\nwhen 1: 2\nend\n";
-    let version = |files: &[(&str, &str)], flags: &[&str]| {
-        let report = check(&Sandbox::with("old", files), &[&["."], flags].concat()).json();
-        format!("{} {}", report["ruby"].as_str().unwrap(), report["test_unit"].as_str().unwrap())
-    };
-    assert_eq!(version(&[("a_test.rb", &format!("{old}{PASSING_TEST}"))], &[]), "1.8 1.8");
-    assert_eq!(version(&[("a_test.rb", PASSING_TEST), (".rvmrc", "rvm use ree")], &[]), "1.8 1.8");
-    assert_eq!(version(&[("a_test.rb", PASSING_TEST), (".ruby-version", "1.8.7")], &["--ruby", "3.1"]), "3.1 3.5");
-    let guarded = format!("require 'old' if RUBY_VERSION < '1.9'\n{PASSING_TEST}");
-    assert_eq!(version(&[("a_test.rb", &guarded), ("lib/old.rb", old)], &[]), "3.1 3.5");
+fn rubys_own_source_takes_over_a_library_that_is_reopened() {
+    let sandbox = with_installed_ruby("require 'set'\nclass Set; def inner = @hash; end");
+    let outcome = check(&sandbox, &["app"]).exits(0).prints("converting Ruby's own set.rb, because app/test/a_test.rb:2 reopens Set");
+    assert_eq!(libraries(&outcome.json()), "set:installed_ruby");
+    // Another version's insides would be no closer than the runtime's.
+    assert_eq!(libraries(&check(&sandbox, &["app", "--ruby", "2.7"]).json()), "set:built_in");
+}
+
+#[test]
+fn a_library_is_borrowed_only_if_the_suites_ruby_had_it() {
+    let sandbox = with_installed_ruby("require 'logger'\nrequire 'reline'");
+    for name in ["installed/std/logger", "installed/std/reline", "old/lib/logger", "old/lib/optparse", "old/lib/English"] {
+        sandbox.write(format!("{name}.rb"), "");
+    }
+    let outcome = check(&sandbox, &["app", "--ruby", "1.8"]).exits(1).prints("LoadError: `reline`");
+    outcome.prints("taking logger from the installed Ruby 3.1").prints("--stdlib DIR");
+    let report = check(&sandbox, &["app", "--ruby", "1.8", "--stdlib", "old"]).json();
+    assert_eq!(report["libraries"][1]["folder"], "old/lib");
+    check(&sandbox, &["app", "--stdlib", "app"]).exits(2).says("--stdlib app is not the lib folder of a Ruby");
+}
+
+#[test]
+fn all_missing_gems_are_in_one_message() {
+    let sandbox = with_installed_ruby("require 'fakes/api'\nrequire 'colours'\ngem 'clock'\ngem 'shiny'");
+    sandbox.write("app/Gemfile", "gem 'colours'\ngem 'shiny'\ngem 'paints'\ngem 'jars', :platform => :jruby");
+    let report = check(&sandbox, &["app"]).exits(1).json();
+    let [problem] = &report["problems"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert_eq!(problem["message"], "3 libraries were not found, which will raise LoadError: `clock`, `colours`, `fakes/api`");
+    assert!(problem["help"].as_str().unwrap().contains("may need them: paints\n"), "{problem}");
+    assert_eq!(problem["stops_load"], true);
+}
+
+#[test]
+fn bundler_requires_the_gemfiles_gems_in_their_locked_versions() {
+    let sandbox = with_installed_ruby(
+        "require 'bundler/setup'\nrequire 'simplecov'\nSimpleCov.start { add_filter 'test' }\nBundler.require(:default, :test)
+         begin; gem 'paint', '>= 2'; rescue Gem::LoadError => error; puts error.message; end",
+    );
+    sandbox.write(
+        "app/Gemfile",
+        "gem 'paint'\ngem 'tool', path: 'tool', require: 'tool/core', group: :test\ngroup(:docs) { gem 'tables' }",
+    );
+    sandbox.write("app/Gemfile.lock", "GEM\n  specs:\n    paint (1.0)\n");
+    sandbox.write("app/tool/lib/tool/core.rb", "puts 'tool'");
+    sandbox.write("installed/std/tables.rb", "puts 'docs'");
+    for version in ["1.0", "2.0"] {
+        sandbox.write(format!("app/vendor/bundle/ruby/3.1.0/gems/paint-{version}/lib/paint.rb"), format!("puts 'paint {version}'"));
+    }
+    let outcome = sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(0);
+    let outcome = outcome.says("coverage is not measured: simplecov");
+    outcome.prints("paint 1.0\ntool\nCould not find 'paint' (>= 2) - did find: [paint-1.0]\nLoaded suite");
+}
+
+#[test]
+fn a_rake_task_can_change_the_folder_and_keeps_a_lone_file_from_being_the_program() {
+    let sandbox = Sandbox::with(
+        "raked",
+        &[
+            ("Rakefile", "task(:test) { cd('test') { sh 'testrb -w only.rb' } }"),
+            ("test/only.rb", &format!("p [File.basename(Dir.pwd), $0 == __FILE__, $VERBOSE]\n{PASSING_TEST}")),
+        ],
+    );
+    sandbox.tu2rs(&["run", "."]).exits(0).prints("[\"test\", false, true]");
 }
 
 #[test]

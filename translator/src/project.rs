@@ -128,6 +128,7 @@ impl Project {
             }
             break reached.into_project(suite.test_unit);
         };
+        tu2rs_syntax::expose_block_bindings(project.files.iter_mut().filter_map(|it| it.program.as_mut().ok()));
         project.share_top_level_locals();
         project.diagnostics.extend(project.tests_passed_over());
         project.diagnostics.extend(version::unchecked(project.ruby));

@@ -30,8 +30,8 @@ pub const LIBRARIES: &[Library] = &[
 struct Loader {
     load_path: RArray,
     loaded: RArray,
-    /// The features whose files are running now.
-    loading: RefCell<Vec<PathBuf>>,
+    /// The features whose files are running now, each with its thread.
+    loading: RefCell<Vec<(PathBuf, Value)>>,
     /// The absolute path of each file that ran under a relative name, which `chdir` would spoil.
     sources: RefCell<HashMap<&'static str, PathBuf>>,
     left_out: RefCell<HashMap<String, LeftOut>>,
@@ -150,7 +150,11 @@ fn is_loaded(feature: &Path) -> bool {
 }
 
 fn is_provided(feature: &Path) -> bool {
-    is_loaded(feature) || LOADER.loading.borrow().iter().any(|loading| loading == feature)
+    is_loaded(feature) || LOADER.loading.borrow().iter().any(|(loading, _)| loading == feature)
+}
+
+fn is_loading_elsewhere(feature: &Path) -> bool {
+    LOADER.loading.borrow().iter().any(|(loading, thread)| loading == feature && *thread != interrupts::running_thread())
 }
 
 /// Takes a feature off the list of running ones however its file ends.
@@ -158,7 +162,7 @@ struct Loading<'a>(&'a Path);
 
 impl Drop for Loading<'_> {
     fn drop(&mut self) {
-        LOADER.loading.borrow_mut().retain(|feature| feature != self.0);
+        LOADER.loading.borrow_mut().retain(|(feature, _)| feature != self.0);
     }
 }
 
@@ -179,10 +183,11 @@ fn require(name: &Path) -> Result {
             Err(not_found(name))
         };
     };
+    while is_loading_elsewhere(&found.feature) && interrupts::let_others_run()? {}
     if is_provided(&found.feature) {
         return Ok(FALSE);
     }
-    LOADER.loading.borrow_mut().push(found.feature.clone());
+    LOADER.loading.borrow_mut().push((found.feature.clone(), interrupts::running_thread()));
     let _loading = Loading(&found.feature);
     run(&found, "<top (required)>", None)?;
     LOADER.loaded.push(path_value(&found.feature));
