@@ -228,6 +228,11 @@ impl Suite {
             if let Some(main_file) = main_file {
                 return tu2rs_kernel::run_main_file(main_file);
             }
+            // The Rake of that time used `load`, which keeps `__FILE__` as the Rakefile spelled it.
+            if self.surroundings.uses_loader && tu2rs_object::dialect().ruby == tu2rs_object::Version::V1_8 {
+                let main = tu2rs_object::main_object();
+                return self.entry_points.iter().try_fold(NIL, |_, path| main.send("load", *path));
+            }
             let paths: Vec<PathBuf> = self.entry_points.iter().map(|path| program::absolute(Path::new(path))).collect();
             paths.iter().try_for_each(|path| program::require(&path.to_string_lossy())).map(|()| NIL)
         })

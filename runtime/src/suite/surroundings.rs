@@ -38,7 +38,7 @@ impl Suite {
         self
     }
 
-    /// Requires even a lone test file, as Rake's loader does, so that it is not `$0`.
+    /// Loads the test files as Rake's loader does, so that even a lone one is not `$0`.
     pub fn loader(mut self) -> Self {
         self.surroundings.uses_loader = true;
         self

@@ -19,6 +19,8 @@ use crate::terminal;
 
 /// Loads the files before `--` as `rake test` does, and leaves the rest to the test runner.
 const LOADER: &str = r#"ARGV.slice!(0..ARGV.index("--"))[0..-2].each { |file| require File.expand_path(file) }"#;
+/// The same, as the Rake of Ruby 1.8's time did.
+const OLD_LOADER: &str = r#"ARGV.slice!(0..ARGV.index("--"))[0..-2].each { |file| load file }"#;
 
 /// Returns whether the two reports are the same.
 pub fn execute(mut options: Compare) -> Result<bool> {
@@ -174,9 +176,10 @@ fn ruby_test_command(
     command.args(selection.test_unit_gem.iter().map(|folder| format!("-I{}", folder.display())));
     command.args(selection.load_path.iter().map(|folder| format!("-I{folder}")));
     command.args(selection.requires.iter().map(|name| format!("-r{name}")));
+    let loader = if selection.uses_loader && number[..] < [1, 9][..] { OLD_LOADER } else { LOADER };
     match selection.main_file() {
         Some(main_file) => command.args(["--", main_file]),
-        None => command.args(["-e", LOADER, "--"]).args(&selection.entry_points).arg("--"),
+        None => command.args(["-e", loader, "--"]).args(&selection.entry_points).arg("--"),
     };
     command.args(runner_options);
     Ok(command)

@@ -164,7 +164,7 @@ impl Reached<'_> {
             edges.extend(targets.map(|target| Edge {
                 from: Some((index, request.line)),
                 name: name.replace(wildcard::MARKERS, "*"),
-                target: match request.optional && exact && self.is_anachronism(name, &target, file) {
+                target: match exact && self.is_anachronism(name, &target, index, request) {
                     true => Target::NotInThisRuby,
                     false => target,
                 },
@@ -177,11 +177,14 @@ impl Reached<'_> {
         edges
     }
 
-    /// Whether `target` is here only because this machine has a later Ruby than the suite.
-    fn is_anachronism(&self, name: &str, target: &Target, from: &SourceFile) -> bool {
+    /// Whether `target` is here only because this machine has a later Ruby than the suite. If the
+    /// suite cannot load without it, it had it as a gem.
+    fn is_anachronism(&self, name: &str, target: &Target, index: usize, request: &Request) -> bool {
+        let from = &self.files[index];
+        let is_needed = request.likelihood.min(self.likelihoods[index]) >= Likelihood::Likely && !request.optional;
         let is_later = match target {
-            Target::BuiltIn(..) => standard::came_after(self.ruby, name),
-            Target::File(path) | Target::CExtension(path) => {
+            Target::BuiltIn(..) => !is_needed && standard::came_after(self.ruby, name),
+            Target::File(path) | Target::CExtension(path) if request.optional => {
                 let library = self.resolver.library_of(path);
                 library.is_some_and(|it| it.is_later_than(self.ruby)) && !standard::had(self.ruby, name)
             }

@@ -52,10 +52,12 @@ pub fn find(reached: &Reached) -> LeftOut {
             left_out.libraries.insert(name.to_owned(), fate);
         }
     }
-    let defined: BTreeSet<_> = reached.live_files().flat_map(|file| file.facts.defined_names()).collect();
+    let facts = || reached.live_files().map(|file| &file.facts);
+    let mut wanted: BTreeSet<_> = facts().flat_map(|facts| facts.mentions.iter().map(|it| it.name).chain(facts.probed.iter().copied())).collect();
+    facts().flat_map(|facts| facts.defined_names()).for_each(|name| _ = wanted.remove(name));
     for fate in left_out.libraries.values_mut() {
         let Fate::StandIn(outline) = fate else { continue };
-        *outline = outline::without_top_level(outline, &defined);
+        *outline = outline::with_top_level(outline, &wanted);
         let required: Vec<_> = outline.lines().filter_map(|line| line.strip_prefix("require ")).collect();
         let rows = reached.resolver.built_ins.iter().filter(|(name, _)| required.contains(name));
         left_out.features.extend(rows.flat_map(|(_, features)| features));

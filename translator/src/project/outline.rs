@@ -27,11 +27,12 @@ pub fn of(name: &str, command_line: &str, selection: &Selection, built_ins: &[&s
     })
 }
 
-/// A constant that a converted file defines is not lacking.
-pub fn without_top_level(outline: &str, defined: &BTreeSet<&str>) -> String {
+/// Keeps only the `wanted` among the top-level constants that are gaps, since code that walks all
+/// of Object's constants would trip over any.
+pub fn with_top_level(outline: &str, wanted: &BTreeSet<&str>) -> String {
     let line = |line: &str| match line.strip_prefix("lacks Object ") {
         Some(names) => {
-            let names: Vec<_> = names.split_whitespace().filter(|name| !defined.contains(name)).collect();
+            let names: Vec<_> = names.split_whitespace().filter(|name| wanted.contains(name)).collect();
             if names.is_empty() { String::new() } else { format!("lacks Object {}\n", names.join(" ")) }
         }
         None => format!("{line}\n"),
