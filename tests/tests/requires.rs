@@ -160,7 +160,9 @@ fn a_c_extension_loads_and_its_first_use_is_the_gap() {
     );
     let outcome = sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(1);
     let outcome = outcome.says("`shiny` needs a C extension").prints("4 tests, 3 assertions, 0 failures, 2 errors");
-    outcome.prints("does not support the method Shiny.polish").prints("the constant Shiny::TABLE, of the library shiny");
+    outcome
+        .prints("does not support the method Shiny.polish")
+        .prints("the constant Shiny::TABLE, of the library shiny");
 }
 
 #[test]
@@ -199,7 +201,9 @@ fn a_computed_name_stays_inside_the_project() {
 #[test]
 fn rubys_own_source_takes_over_a_library_that_is_reopened() {
     let sandbox = with_installed_ruby("require 'set'\nclass Set; def inner = @hash; end");
-    let outcome = check(&sandbox, &["app"]).exits(0).prints("converting Ruby's own set.rb, because app/test/a_test.rb:2 reopens Set");
+    let outcome = check(&sandbox, &["app"])
+        .exits(0)
+        .prints("converting Ruby's own set.rb, because app/test/a_test.rb:2 reopens Set");
     assert_eq!(libraries(&outcome.json()), "set:installed_ruby");
     // Another version's insides would be no closer than the runtime's.
     assert_eq!(libraries(&check(&sandbox, &["app", "--ruby", "2.7"]).json()), "set:built_in");
@@ -208,7 +212,9 @@ fn rubys_own_source_takes_over_a_library_that_is_reopened() {
 #[test]
 fn a_library_is_borrowed_only_if_the_suites_ruby_had_it() {
     let sandbox = with_installed_ruby("require 'logger'\nrequire 'reline'");
-    for name in ["installed/std/logger", "installed/std/reline", "old/lib/logger", "old/lib/optparse", "old/lib/English"] {
+    for name in
+        ["installed/std/logger", "installed/std/reline", "old/lib/logger", "old/lib/optparse", "old/lib/English"]
+    {
         sandbox.write(format!("{name}.rb"), "");
     }
     let outcome = check(&sandbox, &["app", "--ruby", "1.8"]).exits(1).prints("LoadError: `reline`");
@@ -224,7 +230,10 @@ fn all_missing_gems_are_in_one_message() {
     sandbox.write("app/Gemfile", "gem 'colours'\ngem 'shiny'\ngem 'paints'\ngem 'jars', :platform => :jruby");
     let report = check(&sandbox, &["app"]).exits(1).json();
     let [problem] = &report["problems"].as_array().unwrap()[..] else { panic!("{report}") };
-    assert_eq!(problem["message"], "3 libraries were not found, which will raise LoadError: `clock`, `colours`, `fakes/api`");
+    assert_eq!(
+        problem["message"],
+        "3 libraries were not found, which will raise LoadError: `clock`, `colours`, `fakes/api`"
+    );
     assert!(problem["help"].as_str().unwrap().contains("may need them: paints\n"), "{problem}");
     assert_eq!(problem["stops_load"], true);
 }
@@ -243,7 +252,10 @@ fn bundler_requires_the_gemfiles_gems_in_their_locked_versions() {
     sandbox.write("app/tool/lib/tool/core.rb", "puts 'tool'");
     sandbox.write("installed/std/tables.rb", "puts 'docs'");
     for version in ["1.0", "2.0"] {
-        sandbox.write(format!("app/vendor/bundle/ruby/3.1.0/gems/paint-{version}/lib/paint.rb"), format!("puts 'paint {version}'"));
+        sandbox.write(
+            format!("app/vendor/bundle/ruby/3.1.0/gems/paint-{version}/lib/paint.rb"),
+            format!("puts 'paint {version}'"),
+        );
     }
     let outcome = sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(0);
     let outcome = outcome.says("coverage is not measured: simplecov");

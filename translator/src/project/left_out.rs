@@ -53,7 +53,8 @@ pub fn find(reached: &Reached) -> LeftOut {
         }
     }
     let facts = || reached.live_files().map(|file| &file.facts);
-    let mut wanted: BTreeSet<_> = facts().flat_map(|facts| facts.mentions.iter().map(|it| it.name).chain(facts.probed.iter().copied())).collect();
+    let mut wanted: BTreeSet<_> =
+        facts().flat_map(|facts| facts.mentions.iter().map(|it| it.name).chain(facts.probed.iter().copied())).collect();
     facts().flat_map(|facts| facts.defined_names()).for_each(|name| _ = wanted.remove(name));
     for fate in left_out.libraries.values_mut() {
         let Fate::StandIn(outline) = fate else { continue };

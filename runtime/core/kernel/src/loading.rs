@@ -154,7 +154,11 @@ fn is_provided(feature: &Path) -> bool {
 }
 
 fn is_loading_elsewhere(feature: &Path) -> bool {
-    LOADER.loading.borrow().iter().any(|(loading, thread)| loading == feature && *thread != interrupts::running_thread())
+    LOADER
+        .loading
+        .borrow()
+        .iter()
+        .any(|(loading, thread)| loading == feature && *thread != interrupts::running_thread())
 }
 
 /// Takes a feature off the list of running ones however its file ends.

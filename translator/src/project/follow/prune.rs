@@ -11,8 +11,10 @@ use super::{Edge, Reached, Target};
 use crate::project::facts::Likelihood;
 use crate::project::{SourceFile, built_in};
 
-/// A library that adds no more files than this is converted just in case.
+/// How many files a library may add and still be converted just in case: if it is unlikely to load,
+/// and if it loads only when a method of the code under test is called.
 const SMALL: usize = 12;
+const MEDIUM: usize = 40;
 
 impl Reached<'_> {
     pub(super) fn prune(&mut self) {
@@ -23,21 +25,23 @@ impl Reached<'_> {
         }
         self.weigh();
 
-        let lazy: Vec<_> = (0..self.edges.len()).filter(|number| self.is_unlikely(&self.edges[*number])).collect();
-        for &number in &lazy {
+        let allowances =
+            self.edges.iter().enumerate().filter_map(|(number, edge)| Some((number, self.allowance(edge)?)));
+        let lazy: Vec<_> = allowances.collect();
+        for &(number, _) in &lazy {
             if let Target::File(path) = &self.edges[number].target {
                 self.edges[number].target = Target::Deferred(path.clone());
             }
         }
         loop {
             self.weigh();
-            let restored = |&number: &usize| {
+            let restored = |&(number, allowance): &(usize, usize)| {
                 let edge = &self.edges[number];
                 let Target::Deferred(path) = &edge.target else { return None };
                 edge.from.and_then(|(from, _)| self.causes[from])?;
                 let files = self.closure(self.by_path[path], &|edge| matches!(edge.target, Target::File(_)));
                 let added = files.iter().filter(|file| self.causes[**file].is_none()).count();
-                (added <= SMALL).then(|| (number, Target::File(path.clone())))
+                (added <= allowance).then(|| (number, Target::File(path.clone())))
             };
             let restored: Vec<_> = lazy.iter().filter_map(restored).collect();
             if restored.is_empty() {
@@ -95,10 +99,16 @@ impl Reached<'_> {
         Some(loaded.into_iter().flat_map(|file| self.edges_from(file)).find(is_essential)?.target.clone())
     }
 
-    fn is_unlikely(&self, edge: &Edge) -> bool {
-        let Some((from, _)) = edge.from.filter(|_| self.library_entered(edge).is_some()) else { return false };
-        let is_librarys_own_affair = self.files[from].is_installed() && edge.within.is_some();
-        self.likelihoods[from] == Likelihood::Guessed || is_librarys_own_affair || self.is_dormant(edge)
+    /// The most files that `edge` may add, unless it is likely enough to bring any number.
+    fn allowance(&self, edge: &Edge) -> Option<usize> {
+        let (from, _) = edge.from.filter(|_| self.library_entered(edge).is_some())?;
+        let file = &self.files[from];
+        match (self.likelihoods[from] == Likelihood::Guessed, file.is_installed()) {
+            (true, true) => Some(0),
+            (true, false) => Some(SMALL),
+            (false, is_installed) if (is_installed && edge.within.is_some()) || self.is_dormant(edge) => Some(SMALL),
+            _ => (edge.within.is_some() && !self.is_test_file(file)).then_some(MEDIUM),
+        }
     }
 
     /// Whether `edge` is in a method whose name nothing around it mentions.
