@@ -3,6 +3,7 @@
 pub mod assertions;
 mod blocks;
 mod case;
+mod later;
 mod mock;
 pub mod runner;
 mod spec;
@@ -43,7 +44,11 @@ fn define() -> Result<()> {
         module().define_constant("MINI_DIR", LIBRARY_FOLDER).metaclass().def1("filter_backtrace", filter_backtrace);
         blocks::define(assertions::define());
         runner::define()?;
-        case::define()
+        case::define()?;
+        if later::applies() {
+            later::define();
+        }
+        Ok(())
     })?;
     minitest::listen()
 }

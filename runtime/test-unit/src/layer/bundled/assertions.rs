@@ -1,6 +1,6 @@
 //! `MiniTest::Assertions` about values. Each builds its message lazily, and ends in `assert`.
 
-use super::{failure_class, module, skip_class};
+use super::{failure_class, later, module, skip_class};
 use crate::ruby::{argument, bytes, callback, string, text};
 use crate::util;
 use tu2rs_object::{
@@ -21,7 +21,7 @@ const TWINS: [(&str, u8, u8, Twofold); 12] = [
     ("kind_of", 2, 3, |wanted, this, args| membership("kind_of?", "a kind", wanted, this, args)),
     ("match", 2, 3, matches),
     ("nil", 1, 2, nil),
-    ("operator", 3, 4, operator),
+    ("operator", 2, 4, operator),
     ("respond_to", 2, 3, responds),
     ("same", 2, 3, same),
 ];
@@ -193,6 +193,9 @@ fn nil(wanted: bool, this: Value, args: &[Value]) -> Result {
 }
 
 fn operator(wanted: bool, this: Value, args: &[Value]) -> Result {
+    if args.len() == 2 {
+        return if later::applies() { later::predicate(wanted, this, args) } else { Err(Error::arity(2, 3, Some(4))) };
+    }
     let answer = || args[0].send(args[1].to_name()?, args[2]);
     Check::new(wanted, this, args, 3).worded("Expected {} to {not}be {s} {}", args, answer)
 }

@@ -113,12 +113,21 @@ fn run(this: Value, runner: Value) -> Result {
         }
     };
     this.set_ivar("@passed", NIL)?;
-    let fault = attempt(&[sym("setup"), sym("run_setup_hooks"), this.send("__name__", ())?]);
+    let (setup, teardown): (&[&str], &[&str]) = if super::later::applies() {
+        (
+            &["before_setup", "setup", "run_setup_hooks", "after_setup"],
+            &["before_teardown", "run_teardown_hooks", "teardown", "after_teardown"],
+        )
+    } else {
+        (&["setup", "run_setup_hooks"], &["run_teardown_hooks", "teardown"])
+    };
+    let steps = |names: &[&'static str]| names.iter().map(|name| sym(name)).collect::<Vec<_>>();
+    let fault = attempt(&[steps(setup), vec![this.send("__name__", ())?]].concat());
     if let Ok(fault) = fault {
         this.set_ivar("@passed", fault.is_none())?;
     }
     let pass_mark = if this.send("io?", ())?.is_truthy() { "" } else { "." };
     let _unwinding = fault.err().map(|error| error.ensuring(1));
-    let late_fault = attempt(&[sym("run_teardown_hooks"), sym("teardown")])?;
+    let late_fault = attempt(&steps(teardown))?;
     Ok(late_fault.or(fault?).unwrap_or_else(|| pass_mark.into()))
 }

@@ -8,6 +8,9 @@ const KEPT: [&str; 5] = ["object_id", "respond_to_missing?", "inspect", "===", "
 
 pub fn define() -> Result<()> {
     classes::object().define_class("MockExpectationError", classes::standard_error());
+    if super::later::applies() {
+        super::later::define_stub();
+    }
     let class = module().define_class("Mock", classes::object());
     class.alias_method(Symbol::literal("__respond_to?"), Symbol::literal("respond_to?"))?;
     for name in class.value().send("instance_methods", ())?.to_ary()?.iter() {
