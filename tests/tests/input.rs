@@ -46,10 +46,8 @@ fn finding_no_tests_is_an_error() {
 
 #[test]
 fn other_frameworks_are_named() {
-    let minitest = "require 'minitest/autorun'\nclass ATest < Minitest::Test\nend\n";
-    refused(&Sandbox::with("mini", &[("test/a_test.rb", minitest)]))
-        .says("written for Minitest")
-        .says("test/a_test.rb:1");
+    let rspec = "require 'rspec/autorun'\ndescribe('a') { }\n";
+    refused(&Sandbox::with("autorun", &[("test/a_test.rb", rspec)])).says("written for RSpec").says("test/a_test.rb:1");
     refused(&Sandbox::with("specs", &[("spec/a_spec.rb", "RSpec.describe('a') { }")])).says("RSpec");
 }
 

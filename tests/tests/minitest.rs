@@ -28,3 +28,10 @@ fn ruby_19s_speaks_libtest() {
     let one = sandbox.cargo("crate", &["test", "--", "--exact", "MockTest::test_called"]);
     one.exits(0).prints("1 passed; 0 failed; 0 ignored; 0 measured; 7 filtered out");
 }
+
+#[test]
+fn specs_are_found_where_they_are_minitests() {
+    let files = [("spec/spec_helper.rb", "require 'minitest/autorun'"), ("spec/a/b_spec.rb", "require 'spec_helper'")];
+    let report = Sandbox::with("specs", &files).tu2rs(&["check", "--ruby", "1.9", "--json", "."]).exits(0).json();
+    assert_eq!(report["files"].as_array().unwrap().len(), 2);
+}

@@ -1,13 +1,13 @@
-//! Recognises test classes, and suites that are not Test::Unit's.
+//! Recognises test classes, and suites that are neither Test::Unit's nor Minitest's.
 
 use std::collections::HashSet;
 
 use super::SourceFile;
-use super::facts::{Class, Likelihood, Mention};
+use super::facts::{Class, Likelihood};
 use super::follow::Reached;
 use crate::diagnostic::Diagnostic;
 
-/// The classes that descend from a `TestCase`, going by the names of their superclasses.
+/// The classes that descend from a `TestCase` or one of Minitest's, going by the names of their superclasses.
 pub fn test_classes(files: &[SourceFile]) -> Vec<(&SourceFile, &Class)> {
     fn last_name(name: &str) -> &str {
         name.rsplit("::").next().unwrap_or(name)
@@ -16,7 +16,7 @@ pub fn test_classes(files: &[SourceFile]) -> Vec<(&SourceFile, &Class)> {
         files.iter().flat_map(|file| file.facts.classes.iter().map(move |class| (file, class))).collect();
     let mut bases = HashSet::from(["TestCase"]);
     let descends = |class: &Class, bases: &HashSet<&str>| {
-        class.superclass.as_ref().is_some_and(|name| bases.contains(last_name(name)))
+        class.superclass.as_ref().is_some_and(|name| bases.contains(last_name(name)) || is_minitests(name))
     };
     loop {
         let known = bases.len();
@@ -34,51 +34,43 @@ pub fn test_classes(files: &[SourceFile]) -> Vec<(&SourceFile, &Class)> {
     }
 }
 
+fn is_minitests(class: &str) -> bool {
+    matches!(&*class.trim_start_matches("::").to_lowercase(), "minitest::test" | "minitest::spec")
+}
+
 /// Why this is not a suite to convert, if it is not.
 pub(super) fn objection(reached: &Reached) -> Option<Diagnostic> {
     let own_edges = || reached.edges.iter().filter(|edge| reached.is_from_project(edge));
-    let asks_for_test_unit =
-        reached.edges.iter().any(|edge| matches!(&*edge.name, "test/unit" | "test/unit.rb" | "test-unit"));
-    let has_minitest_classes = || {
-        let classes = reached.files.iter().filter(|file| file.library.is_none()).flat_map(|file| &file.facts.classes);
-        classes.filter_map(|class| class.superclass.as_ref()).any(|name| name.to_lowercase().starts_with("minitest::"))
-    };
-    let other = own_edges().find_map(|edge| {
-        let framework = match edge.name.trim_end_matches(".rb") {
-            "minitest" | "minitest/autorun" | "minitest/unit" | "minitest/spec" | "minitest/test" => "Minitest",
-            "rspec" | "rspec/autorun" | "rspec/core" | "spec/autorun" => "RSpec",
-            _ => return None,
-        };
-        // Beside Test::Unit's own tests, Minitest is usually there for `stub`.
-        let is_sure = edge.name.contains("autorun") && reached.likelihood(edge) == Likelihood::Certain;
-        let takes_over = is_sure && (framework != "Minitest" || has_minitest_classes());
-        (takes_over || !asks_for_test_unit).then(|| (framework, reached.place(edge)))
+    let asks_for = |names: &[&str]| reached.edges.iter().any(|edge| names.contains(&edge.name.trim_end_matches(".rb")));
+    let has_minitest = asks_for(&["minitest", "minitest/autorun", "minitest/unit", "minitest/spec", "minitest/test"]);
+    let has_framework = has_minitest || asks_for(&["test/unit", "test-unit"]);
+    let required = own_edges().find(|edge| {
+        let is_rspec =
+            matches!(edge.name.trim_end_matches(".rb"), "rspec" | "rspec/autorun" | "rspec/core" | "spec/autorun");
+        let takes_over = edge.name.contains("autorun") && reached.likelihood(edge) == Likelihood::Certain;
+        is_rspec && (takes_over || !has_framework)
     });
-    let own_files = || reached.files.iter().filter(|file| file.library.is_none());
-    let other = other.or_else(|| {
-        own_files().filter(|_| !asks_for_test_unit).find_map(|file| {
-            file.facts.mentions.iter().find_map(|&Mention { name, line, .. }| {
-                let framework = match name {
-                    "Minitest" | "MiniTest" => "Minitest",
-                    "RSpec" => "RSpec",
-                    "describe" if file.path().to_string_lossy().ends_with("_spec.rb") => "RSpec",
-                    _ => return None,
-                };
-                Some((framework, Some(file.place(reached.selection, line))))
-            })
+    let mentioned = || {
+        reached.files.iter().filter(|file| file.library.is_none() && !has_framework).find_map(|file| {
+            let is_spec = file.path().to_string_lossy().ends_with("_spec.rb");
+            let mention =
+                file.facts.mentions.iter().find(|it| it.name == "RSpec" || (it.name == "describe" && is_spec))?;
+            Some(Some(file.place(reached.selection, mention.line)))
         })
-    });
-    if let Some((framework, place)) = other {
-        let message = format!("this suite is written for {framework}, and tu2rs converts only Test::Unit");
-        return Some(Diagnostic::error(message).at(place).help("if some files are Test::Unit's, name only those"));
+    };
+    if let Some(place) = required.map(|edge| reached.place(edge)).or_else(mentioned) {
+        let error =
+            Diagnostic::error("this suite is written for RSpec, and tu2rs converts only Test::Unit and Minitest");
+        return Some(error.at(place).help("if some files are not RSpec's, name only those"));
     }
 
-    let mentions_test_case = |file: &SourceFile| file.facts.mentions("TestCase");
-    if reached.files.iter().any(|file| file.program.is_err() || mentions_test_case(file)) {
+    let mentions_tests =
+        |file: &SourceFile| ["TestCase", "Minitest", "MiniTest"].iter().any(|name| file.facts.mentions(name));
+    if has_minitest || reached.files.iter().any(|file| file.program.is_err() || mentions_tests(file)) {
         return None;
     }
     let message = format!(
-        "no tests found: nothing in {} subclasses Test::Unit::TestCase",
+        "no tests found: nothing in {} subclasses Test::Unit::TestCase or Minitest::Test",
         match &reached.selection.entry_points[..] {
             [only] => only,
             _ => "the test files",

@@ -149,6 +149,8 @@ impl<'a> Reader<'a> {
             ("Dir" | "Pathname", "[]" | "glob", [glob, ..]) if call.arguments.keywords.is_empty() => {
                 Name::Glob(if call.name == "[]" { self.one_of(arguments) } else { self.name(glob) }.into())
             }
+            // This is how Minitest finds its plug-ins.
+            ("Gem", "find_files" | "find_latest_files", [glob, ..]) => Name::Glob(self.name(glob).into()),
             ("File", "join", [first, rest @ ..]) => self.join(first, rest),
             ("File", _, [path, rest @ ..]) => self.path_method(path, call.name, rest)?,
             _ => self.method(call, call.receiver.as_ref()?)?,

@@ -35,6 +35,8 @@ pub(super) struct Search<'a> {
     texts: BTreeMap<PathBuf, String>,
     /// The last names of the classes that descend from a test case.
     test_cases: HashSet<String>,
+    /// The folders at the top whose specs are Minitest's and not RSpec's.
+    minitest_folders: HashSet<String>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -52,10 +54,25 @@ impl<'a> Search<'a> {
             ))
         });
         let (texts, test_cases, diagnostics) = (BTreeMap::new(), HashSet::new(), loops.collect());
-        let mut search = Self { spelled, top, disk, files: walk.files, texts, test_cases, diagnostics };
+        let mut search = Self {
+            spelled,
+            top,
+            disk,
+            files: walk.files,
+            texts,
+            test_cases,
+            minitest_folders: HashSet::new(),
+            diagnostics,
+        };
+        let text_of = |file: &Path| String::from_utf8_lossy(&disk.read(file).unwrap_or_default()).into_owned();
+        let loads_minitest = |file: &&PathBuf| {
+            (is_named_as_spec(file) || paths::name(file).ends_with("helper.rb"))
+                && required_names(&text_of(file)).any(|name| matches!(name, "minitest/autorun" | "minitest/spec"))
+        };
+        search.minitest_folders =
+            search.files.iter().filter(loads_minitest).map(|file| search.spec_folder(file)).collect();
         let candidates =
             search.files.iter().filter(|file| search.is_in_test_folder(file) || search.has_test_name(file));
-        let text_of = |file: &Path| String::from_utf8_lossy(&disk.read(file).unwrap_or_default()).into_owned();
         search.texts = candidates.map(|file| (file.clone(), text_of(file))).collect();
         search.test_cases = test_cases_in(search.texts.values());
         let outside = search.texts.keys().filter(|file| search.is_outside_tests(file) && search.defines_tests(file));
@@ -127,6 +144,8 @@ impl<'a> Search<'a> {
     /// The folders to put on the load path. Bundler adds `lib` where a Rakefile does not.
     pub fn load_path(&self, root: &Path, with_test_folders: bool) -> Vec<PathBuf> {
         let names = ["lib"].into_iter().chain(TEST_FOLDERS.into_iter().filter(|_| with_test_folders));
+        let has_specs = self.minitest_folders.contains("spec") || paths::name(&self.top) == "spec";
+        let names = names.chain((with_test_folders && has_specs).then_some("spec"));
         let needs_root = self.texts.values().any(|text| requires_from(root, text, self.disk));
         let folders = names.map(|name| root.join(name)).chain(needs_root.then(|| root.to_owned()));
         folders.filter(|folder| self.disk.is_folder(folder)).collect()
@@ -143,6 +162,13 @@ impl<'a> Search<'a> {
 
     fn first_folder(&self, file: &Path) -> String {
         paths::relative(&self.top, file).split('/').next().unwrap_or("").to_owned()
+    }
+
+    /// Empty for a file that is at the top itself, or anywhere in the folder of specs that is searched.
+    fn spec_folder(&self, file: &Path) -> String {
+        let is_at_top =
+            paths::folder_of(file) == self.top || paths::name(&self.top) == "spec" || is_test_folder(&self.top);
+        if is_at_top { String::new() } else { self.first_folder(file) }
     }
 
     fn is_in_test_folder(&self, file: &Path) -> bool {
@@ -166,6 +192,7 @@ impl<'a> Search<'a> {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
         ["test_", "tc_"].iter().any(|start| name.starts_with(start))
             || name.ends_with("_test.rb")
+            || (is_named_as_spec(file) && self.minitest_folders.contains(&self.spec_folder(file)))
             || (name.starts_with("test-") && self.is_in_test_folder(file))
     }
 
@@ -175,6 +202,11 @@ impl<'a> Search<'a> {
             prefix => format!("{prefix}/{}", paths::relative(&self.top, file)),
         }
     }
+}
+
+fn is_named_as_spec(file: &Path) -> bool {
+    let name = paths::name(file);
+    name.ends_with("_spec.rb") || (name.starts_with("spec_") && name != "spec_helper.rb")
 }
 
 /// The class that a line opens, and its parent. Either may be empty.
@@ -229,7 +261,7 @@ fn no_tests(spelled: &str, files: &[PathBuf]) -> Diagnostic {
         return Diagnostic::error(format!(
             "no Test::Unit tests in {spelled}: with {specs}, it looks like an RSpec project"
         ))
-        .help("tu2rs converts Test::Unit suites only");
+        .help("tu2rs converts Test::Unit and Minitest suites only");
     }
     if files.is_empty() {
         return Diagnostic::error(format!("no tests in {spelled}: the folder holds no Ruby files"));
