@@ -25,7 +25,7 @@ pub use io::{
 pub use process::{end_child, offer_ruby_command, ruby_command, spawn_in_terminal};
 pub use signal::raise_on_signals;
 pub use support::{argument, ensure, enumerator, keywords, option, to_c_string, to_i32, with_options};
-pub use sys::{file_setting, system_setting, text_setting};
+pub use sys::{file_setting, system_log, system_setting, text_setting};
 
 pub fn define() {
     errno::define();

@@ -1,6 +1,8 @@
 //! The system calls that no safe wrapper offers. All of this crate's `unsafe` is here.
 #![allow(unsafe_code)]
 
+pub mod system_log;
+
 use rustix::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::ffi::CStr;
 use std::io;

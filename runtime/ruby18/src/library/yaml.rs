@@ -24,7 +24,7 @@ pub fn revise(_: ()) -> Result<()> {
     yaml.metaclass()
         .diverge("load", 1, |this, args, _| read(this, "unsafe_load", args[0]))
         .diverge("load_file", 1, |this, args, _| {
-            read(this, "unsafe_load", classes::io().value().send("read", args[0])?)
+            classes::file().value().iterate("open", args[0], &mut |file| read(this, "unsafe_load", file[0]))
         })
         .def1("load_documents each_document", |this, source| {
             let block = required_block()?;

@@ -31,6 +31,13 @@ pub struct Options {
 /// Long options that change nothing that a program here can see.
 const WITHOUT_EFFECT: [&str; 4] = ["jit", "mjit", "yjit", "debug-frozen-string-literal"];
 
+pub const USAGE: &str = "\
+Usage: ruby [switches] [--] [programfile] [arguments]
+This is a suite that tu2rs converted, acting as Ruby. It takes these of Ruby's switches:
+  -0 -a -c -C -d -e -E -F -h -i -I -K -l -n -p -r -s -S -U -v -w -W -x
+  --disable --enable --encoding --external-encoding --internal-encoding --verbose --version
+";
+
 impl Options {
     pub fn has(&self, switch: char) -> bool {
         self.switches.contains(switch)
@@ -87,8 +94,8 @@ impl Options {
                     self.warning_level = Some(2);
                     self.switches.push(letter.into());
                 }
-                b'a' | b'c' | b'l' | b'n' | b'p' | b's' | b'S' => self.switches.push(letter.into()),
-                b'h' | b'y' | b'T' => {
+                b'a' | b'c' | b'h' | b'l' | b'n' | b'p' | b's' | b'S' => self.switches.push(letter.into()),
+                b'y' | b'T' => {
                     self.unsupported.get_or_insert(format!("-{}", letter as char));
                     break;
                 }
@@ -112,12 +119,13 @@ impl Options {
                 self.switches.push('v');
             }
             "verbose" => self.warning_level = Some(2),
+            "help" => self.switches.push('h'),
             "debug" => self.switches.push('d'),
             "enable" | "disable" => value()?.split(',').for_each(|feature| self.choose(feature, name == "enable")),
             "encoding" => self.take_encodings(&value()?)?,
             "external-encoding" => self.external_encoding = Some(value()?),
             "internal-encoding" => self.internal_encoding = Some(value()?),
-            "help" | "copyright" | "dump" | "yydebug" | "backtrace-limit" => {
+            "copyright" | "dump" | "yydebug" | "backtrace-limit" => {
                 self.unsupported.get_or_insert(format!("--{name}"));
             }
             _ if WITHOUT_EFFECT.iter().any(|known| name.starts_with(known)) => {}

@@ -1,6 +1,6 @@
 //! Does what Ruby's command line asks.
 
-use super::options::Options;
+use super::options::{Options, USAGE};
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
@@ -15,6 +15,9 @@ pub fn run(directory: &Path, arguments: &[OsString]) -> Result {
     take(&mut options, &mut words)?;
     if !options.ignores_rubyopt {
         take_from_variable(&mut options)?;
+    }
+    if options.has('h') {
+        return global("$stdout")?.send("write", USAGE);
     }
     if options.has('v') {
         let description = RString::new(format!("{}\n", constant_path("RUBY_DESCRIPTION")?.to_s()?.text()));

@@ -1,6 +1,5 @@
 //! The `benchmark` library.
 
-use std::time::Instant;
 use tu2rs_object::*;
 
 const CAPTION: &str = "      user     system      total        real\n";
@@ -65,16 +64,25 @@ fn print(text: impl Into<Value>) -> Result {
     global("$stdout")?.send("print", text.into())
 }
 
+/// From the clock that Ruby's Benchmark asks, which a suite may have frozen.
+fn seconds() -> Result {
+    const IS_MONOTONIC: Era = version::since(Version::V2_2);
+    match dialect().has(IS_MONOTONIC) {
+        true => constant_path("Process")?.send("clock_gettime", libc::CLOCK_MONOTONIC),
+        false => classes::time().value().send("now", ())?.send("to_f", ()),
+    }
+}
+
 fn realtime(_: Value) -> Result {
-    let began = Instant::now();
-    yield_(()).map(|_| began.elapsed().as_secs_f64().into())
+    let began = seconds()?;
+    yield_(()).and_then(|_| seconds()?.minus(began))
 }
 
 fn measure(label: Value, block: Proc) -> Result {
     let cpu_times = || constant_path("Process")?.send("times", ())?.send("to_a", ())?.to_ary();
-    let (before, began) = (cpu_times()?, Instant::now());
+    let (before, began) = (cpu_times()?, seconds()?);
     block.call(())?;
-    let (real, after) = (began.elapsed().as_secs_f64(), cpu_times()?);
+    let (real, after) = (seconds()?.minus(began)?, cpu_times()?);
     let used =
         after.iter().zip(before.iter()).map(|(after, before)| after.minus(before)).collect::<Result<Vec<_>>>()?;
     new("Tms", ArgList::new(&used[..]).then((real, label)))

@@ -9,7 +9,9 @@ const WRITABLE: i64 = 4;
 
 pub fn load() -> Result<()> {
     classes::io()
-        .defn("wait_readable", 0..=1, |this, args| wait(this, READABLE, argument(args, 0)))
+        .defn("wait_readable", 0..=1, |this, args| {
+            Io::readable(this).and_then(|_| wait(this, READABLE, argument(args, 0)))
+        })
         .defn("wait_writable", 0..=1, |this, args| {
             Io::writable(this).and_then(|_| wait(this, WRITABLE, argument(args, 0)))
         })
@@ -50,7 +52,7 @@ fn wait_as_asked(this: Value, args: &[Value]) -> Result {
 }
 
 fn wait(this: Value, events: i64, limit: Value) -> Result {
-    let io = if events == READABLE { Io::readable(this)? } else { Io::open(this)? };
+    let io = Io::open(this)?;
     if events & READABLE != 0 && !io.unread().is_empty() {
         return Ok(TRUE);
     }

@@ -13,6 +13,7 @@ mod find;
 mod forwardable;
 mod io_console;
 mod io_wait;
+mod nkf;
 mod objspace;
 mod open3;
 mod ostruct;
@@ -25,6 +26,7 @@ mod securerandom;
 mod set;
 mod singleton;
 mod stringio;
+mod syslog;
 mod tempfile;
 mod tmpdir;
 
@@ -51,6 +53,7 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("io/console/size", io_console::load_size),
     Library::new("io/wait", io_wait::load),
     Library::new("io/nonblock", io_wait::load_nonblock),
+    Library::new("nkf", nkf::load),
     Library::new("objspace", objspace::load),
     Library::new("open3", open3::load),
     Library::new("ostruct", || with_origin("/tu2rs/ostruct.rb", ostruct::load)),
@@ -65,6 +68,7 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("set/sorted_set", set::load_sorted_set),
     Library::new("singleton", || with_origin("/tu2rs/singleton.rb", singleton::load)),
     Library::new("stringio", stringio::load),
+    Library::new("syslog", syslog::load),
     Library::new("tempfile", tempfile::load),
     Library::new("tmpdir", tmpdir::load),
 ];

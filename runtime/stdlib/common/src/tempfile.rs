@@ -52,11 +52,11 @@ fn create_file(args: &[Value]) -> Result<(Value, i64, RHash)> {
     let options = options.map(RHash::copy).unwrap_or_default();
     let flags = options.delete(sym("mode"))?.map_or(Ok(0), Value::to_i64)? | i64::from(libc::O_RDWR);
     options.delete(sym("max_try"))?;
-    options.set(sym("perm"), 0o600)?;
+    options.delete(sym("perm"))?;
     let mut created = NIL;
     tmpdir::create(args.first().copied().unwrap_or_else(|| "".into()), argument(args, 1), &mut |path, _| {
-        created =
-            file().send("open", keywords((path, flags | i64::from(libc::O_CREAT | libc::O_EXCL)), Some(options)))?;
+        created = file()
+            .send("open", keywords((path, flags | i64::from(libc::O_CREAT | libc::O_EXCL), 0o600), Some(options)))?;
         Ok(NIL)
     })?;
     Ok((created, flags, options))

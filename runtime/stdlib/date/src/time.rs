@@ -5,8 +5,9 @@ use crate::parsing::fields::{Field, Fields};
 use crate::parsing::pattern::{Pattern, pattern};
 use crate::parsing::{strptime, zones};
 use num_traits::ToPrimitive;
+use tu2rs_object::version::*;
 use tu2rs_object::{
-    NIL, RHash, Result, Value, argument_error, block, classes, constant_path, ok, program::require, sym,
+    NIL, RHash, Result, Value, argument_error, block, classes, constant_path, dialect, ok, program::require, sym,
 };
 use tu2rs_time::civil::Calendar;
 use tu2rs_time::exact::{ratio_value, to_year};
@@ -14,6 +15,9 @@ use tu2rs_time::time::Time;
 
 const CLOCK_FIELDS: [&str; 6] = ["year", "mon", "mday", "hour", "min", "sec"];
 const UTC_NAMES: [&str; 6] = ["UTC", "UT", "Z", "-00:00", "-0000", "-00"];
+
+/// Before that, a time that was read with an offset came out in the local zone, or in UTC.
+const KEEPS_OFFSETS: Era = since(V2_2);
 
 pub fn load() -> Result<()> {
     require("date")?;
@@ -31,7 +35,11 @@ pub fn load() -> Result<()> {
         .defn("strptime", 2..=3, parse_by_format)
         .def1("rfc2822 rfc822", rfc2822)
         .def1("httpdate", httpdate)
-        .def1("xmlschema iso8601", xmlschema)
+        .def1("xmlschema iso8601", |this, text| {
+            let time = xmlschema(this, text)?;
+            let names_zone = pattern!(r"t.*[-+z]").find(&text.to_str()?.text()).is_some();
+            if names_zone && !dialect().has(KEEPS_OFFSETS) { time.send("utc", ()) } else { Ok(time) }
+        })
         // Private, but libraries that add a format to Time build on them.
         .defn("apply_offset", 7, apply_offset)
         .defn("force_zone!", 2..=3, force_zone)
@@ -68,7 +76,11 @@ fn show_in(time: Value, zone: &str, offset: Option<i64>) -> Result {
         return time.send("utc", ());
     }
     let local_offset = time.send("localtime", ())?.send("utc_offset", ())?.as_small();
-    if offset.is_some() && offset != local_offset { time.send("localtime", offset) } else { Ok(time) }
+    if offset.is_some() && offset != local_offset && dialect().has(KEEPS_OFFSETS) {
+        time.send("localtime", offset)
+    } else {
+        Ok(time)
+    }
 }
 
 fn is_utc_name(zone: &str) -> bool {

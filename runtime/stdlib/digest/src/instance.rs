@@ -35,7 +35,9 @@ pub(crate) fn define() {
         })
         .def1("==", equals)
         .def1("file", |this, path| {
-            this.send("update", classes::file().value().send("binread", path)?)?;
+            classes::file()
+                .value()
+                .iterate("open", (path, "rb"), &mut |file| this.send("update", file[0].send("read", ())?))?;
             Ok(this)
         })
         .private("finish");

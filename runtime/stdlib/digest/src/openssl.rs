@@ -1,6 +1,7 @@
 //! The parts of OpenSSL that only hash. The rest of it loads, and its first use is a gap.
 
 mod keyed;
+mod scrypt;
 
 use crate::algorithms::{State, define_hashing, state};
 use tu2rs_object::*;
@@ -22,9 +23,12 @@ pub(crate) fn load() -> Result<()> {
         .def1("Digest", |_, name| constant_path("OpenSSL::Digest")?.send("const_get", name))
         .def0("errors", |_| ok(RArray::empty()))
         .def0("fips_mode", |_| Ok(FALSE))
-        .module_function("fixed_length_secure_compare Digest errors fips_mode")
+        .def1("fips_mode=", |_, on| if on.is_truthy() { Err(unsupported("OpenSSL's FIPS mode")) } else { Ok(on) })
+        .module_function("fixed_length_secure_compare Digest errors fips_mode fips_mode=")
         .metaclass()
-        .def2("secure_compare", |_, left, right| ok(left.to_str()?.value().is_equal(right.to_str()?.value())?));
+        .def2("secure_compare", |_, left, right| {
+            ok(left.to_str()?.to_vec() == right.to_str()?.to_vec() && left.is_equal(right)?)
+        });
     define_digests(openssl, error);
     keyed::define(openssl, error);
     define_random(openssl.define_module("Random"), error);

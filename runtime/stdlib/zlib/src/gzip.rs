@@ -8,7 +8,10 @@ use crate::zlib;
 use header::Header;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use tu2rs_object::{Class, Error, RString, Result, Value, block, classes, constant_path, forward, ok};
+use tu2rs_object::version::*;
+use tu2rs_object::{Class, Error, NIL, RString, Result, Value, block, classes, constant_path, dialect, forward, ok};
+
+const CLOSES_TWICE: Era = since(V2_3);
 
 struct GzipFile {
     io: Value,
@@ -80,6 +83,9 @@ fn is_closed(this: Value) -> bool {
 }
 
 fn close(this: Value) -> Result {
+    if is_closed(this) && this.data::<GzipFile>().is_some() && dialect().has(CLOSES_TWICE) {
+        return Ok(NIL);
+    }
     let io = file(this)?.finish()?;
     io.try_send("close", ())?;
     Ok(io)

@@ -11,7 +11,7 @@ const RUBY_TAG: &str = "tag:ruby.yaml.org,2002:";
 const YAML_TAG: &str = "tag:yaml.org,2002:";
 
 /// What a plain scalar of this text would be read as, if not as a String.
-const NOT_A_STRING: &str = r"\A(?:~|null|Null|NULL|true|True|TRUE|false|False|FALSE|yes|Yes|YES|no|No|NO|on|On|ON|off|Off|OFF|=|<<|:.*|[-+]?(?:0|[1-9][\d,]*(?::[0-5]?\d)*|0[0-7,]+|0x[\da-fA-F,]+)|[-+]?\d[\d,]*(?::[0-5]?\d)*\.[\d,]*(?:[eE][-+]\d+)?|[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN)|\d{4}-\d\d-\d\d(?:[Tt ]+\d\d:\d\d:\d\d.*)?)\z";
+const NOT_A_STRING: &str = r"\A(?:~|null|Null|NULL|true|True|TRUE|false|False|FALSE|yes|Yes|YES|no|No|NO|on|On|ON|off|Off|OFF|=|<<|:.*|[-+]?(?:0|[1-9][\d,]*(?::[0-5]?\d)*|0[0-7,]+|0x[\da-fA-F,]+)|[-+]?\d[\d,]*(?::[0-5]?\d)*\.[\d,]*(?:[eE][-+]\d+)?|[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN)|\d{4}-\d\d-\d\d(?:(?:[Tt]\d\d:\d\d:\d\d(?:\.\d*)?| +\d\d:\d\d:\d\d(?:\.\d*)? +)(?:Z|[-+]\d\d(?::\d\d)?))?)\z";
 
 /// The objects met so far in one document, each with its anchor once it is met again.
 #[derive(Default)]
@@ -29,6 +29,8 @@ pub fn define(yaml: Class) {
                 if argument(args, 2) == sym("plain") { Body::Plain(text.to_vec()) } else { string(text)? },
             ))
         });
+    yaml.remove_constant(Symbol::literal("Emitter"));
+    yaml.define_constant("Emitter", class_at("YAML::Syck::Emitter"));
     syck.define_class("Node", classes::object()).defn("add", 1..=2, |this, values| {
         values
             .iter()

@@ -93,8 +93,8 @@ fn define_helpers(module: Class) {
         .define_module("StreamUtils_")
         .def0("fu_windows?", |_| Ok(FALSE))
         .defn("fu_copy_stream0", 2..=3, |_, args| super::copying::copy_stream(args[0], args[1]))
-        .defn("fu_stream_blksize", .., |_, _| ok(4096))
-        .private("fu_windows? fu_copy_stream0 fu_stream_blksize");
+        .defn("fu_stream_blksize fu_blksize fu_default_blksize", .., |_, _| ok(4096))
+        .private("fu_windows? fu_copy_stream0 fu_stream_blksize fu_blksize fu_default_blksize");
     module.include(streams).metaclass().include(streams);
 }
 

@@ -7,9 +7,11 @@ use tu2rs_system::{argument, enumerator, keywords};
 
 /// File's methods that take the path first.
 const FORWARDED: &str = "read binread readlines write binwrite sysopen open atime birthtime ctime mtime ftype stat \
-    lstat rename truncate extname size size? zero? exist? file? directory? symlink? pipe? socket? blockdev? chardev? \
-    setuid? setgid? sticky? owned? grpowned? readable? readable_real? world_readable? writable? writable_real? \
-    world_writable? executable? executable_real?";
+    lstat rename truncate extname";
+/// Those that Ruby asks of FileTest.
+const TESTS: &str = "size size? zero? exist? file? directory? symlink? pipe? socket? blockdev? chardev? setuid? setgid? \
+    sticky? owned? grpowned? readable? readable_real? world_readable? writable? writable_real? world_writable? \
+    executable? executable_real?";
 /// File's methods that take the path first and give a path.
 const GIVING_PATHS: &str = "basename dirname expand_path realpath realdirpath readlink";
 /// File's methods that take the path last, with their names in Pathname.
@@ -26,6 +28,13 @@ const PATH_LAST: [(&str, &str); 7] = [
 pub fn define(class: Class) {
     for name in FORWARDED.split(' ') {
         class.def_closure(Symbol::literal(name), .., Box::new(move |this, args| pass(file(), name, this, args)));
+    }
+    for name in TESTS.split(' ') {
+        class.def_closure(
+            Symbol::literal(name),
+            0,
+            Box::new(move |this, _| constant_path("FileTest")?.send(name, text(this)?)),
+        );
     }
     for name in GIVING_PATHS.split(' ') {
         class.def_closure(
@@ -61,12 +70,12 @@ pub fn define(class: Class) {
         .defn("mkpath", 0..=1, |this, args| {
             pass(required("fileutils", "FileUtils")?, "mkpath", this, args).map(|_| NIL)
         })
-        .def0("rmtree", |this| pass(required("fileutils", "FileUtils")?, "rm_rf", this, &[]).map(|_| NIL))
+        .def0("rmtree", |this| pass(required("fileutils", "FileUtils")?, "rm_r", this, &[]).map(|_| NIL))
         .def0("unlink delete", |this| match dir()?.send("unlink", text(this)?) {
             Err(error) if is_errno(error, "Errno::ENOTDIR") => file().send("unlink", text(this)?),
             outcome => outcome,
         });
-    class.metaclass().def0("pwd getwd", |this| this.send("new", dir()?.send("pwd", ())?)).defn(
+    class.metaclass().def0("pwd getwd", |this| this.send("new", dir()?.send("getwd", ())?)).defn(
         "glob",
         1..=3,
         |this, args| {

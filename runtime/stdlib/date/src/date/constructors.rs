@@ -47,7 +47,7 @@ pub fn define(date: Class, date_time: Class) {
         .defn("commercial", 0..=4, |this, args| COMMERCIAL.date(args)?.value(this.to_class()?))
         .defn("jd", 0..=2, |this, args| JULIAN_DAY.date(args)?.value(this.to_class()?))
         .defn("today", 0..=1, |this, args| {
-            Date::on_day(today()?, to_start(args.first().copied())?).value(this.to_class()?)
+            Date::on_day(present()?.day(), to_start(args.first().copied())?).value(this.to_class()?)
         })
         .defn("valid_civil? valid_date?", 3..=4, |_, args| CIVIL.is_valid(args))
         .defn("valid_ordinal?", 2..=3, |_, args| ORDINAL.is_valid(args))
@@ -75,12 +75,17 @@ pub fn define(date: Class, date_time: Class) {
 }
 
 pub fn today() -> Result<i128> {
-    Ok(present()?.day())
+    if dialect().has(ASKS_TIME) {
+        Ok(Date::of(tu2rs_object::constant_path("Date")?.send("today", ())?)?.day())
+    } else {
+        Ok(present()?.day())
+    }
 }
 
-/// While Date was written in Ruby, a suite that froze `Time.now` froze it too.
+/// While Date was written in Ruby, a suite that froze `Time.now` or `Date.today` froze all of it.
+const ASKS_TIME: Era = before(V1_9);
+
 fn present() -> Result<std::rc::Rc<Time>> {
-    const ASKS_TIME: Era = before(V1_9);
     if dialect().has(ASKS_TIME) {
         Time::of(classes::time().value().send("now", ())?)
     } else {

@@ -76,7 +76,8 @@ pub(super) fn define(openssl: Class, error: Class) {
             stretch(args[0], salt, rounds, length, algorithm)
         })
         .defn("hkdf", 1..=2, expand)
-        .module_function("pbkdf2_hmac hkdf");
+        .defn("scrypt", 1..=2, scrypt)
+        .module_function("pbkdf2_hmac hkdf scrypt");
     openssl
         .define_module("PKCS5")
         .defn("pbkdf2_hmac", 5, |_, args| stretch(args[0], args[1], args[2], args[3], args[4]))
@@ -84,7 +85,7 @@ pub(super) fn define(openssl: Class, error: Class) {
         .module_function("pbkdf2_hmac pbkdf2_hmac_sha1");
 }
 
-fn required(args: &[Value], names: [&'static str; 4]) -> Result<[Value; 4]> {
+fn required<const N: usize>(args: &[Value], names: [&'static str; N]) -> Result<[Value; N]> {
     let given = named_keywords(split_keywords(args).1, names)?;
     let missing =
         Vec::from_iter(names.iter().zip(given).filter(|pair| pair.1.is_none()).map(|pair| format!(":{}", pair.0)));
@@ -135,4 +136,27 @@ fn expand(_: Value, args: &[Value]) -> Result {
     } else {
         ok(RString::binary(key))
     }
+}
+
+fn scrypt(_: Value, args: &[Value]) -> Result {
+    const MOST_BYTES: i128 = 1 << 32;
+    let [salt, cost, size, lanes, length] = required(args, ["salt", "N", "r", "p", "length"])?;
+    let (password, salt) = (args[0].to_str()?.value(), salt.to_str()?.value());
+    let (cost, size, lanes, length) = (cost.to_i64()?, size.to_i64()?, lanes.to_i64()?, to_length(length)?);
+    let is_sound = cost > 1
+        && cost.count_ones() == 1
+        && size > 0
+        && lanes > 0
+        && i64::from(cost.ilog2()) < size.saturating_mul(16);
+    if length > 0 && (!is_sound || i128::from(cost.max(lanes)) * i128::from(size) > MOST_BYTES / 128) {
+        return Err(Error::of("OpenSSL::KDF::KDFError", "EVP_PBE_scrypt"));
+    }
+    let derive = |salt, length: Value| stretch(password, salt, 1.into(), length, "SHA256".into());
+    let mut mixed = Vec::new();
+    if length > 0 {
+        for lane in bytes(derive(salt, (128 * size * lanes).into())?)?.chunks(128 * size as usize) {
+            mixed.extend(super::scrypt::mix(lane, cost as usize)?);
+        }
+    }
+    derive(RString::binary(mixed).value(), length.into())
 }

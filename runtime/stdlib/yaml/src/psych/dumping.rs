@@ -2,8 +2,9 @@
 
 use super::{module, ruby_events};
 use crate::dumper::Restriction;
+use crate::plain::{Plain, classify};
 use crate::resolver::kernel;
-use crate::{DocumentStart, Dumper, Emitter, Event, Layout};
+use crate::{DocumentStart, Dumper, Emitter, Event, Layout, Scalar, Style};
 use std::cell::{Cell, RefCell};
 use tu2rs_object::{Encoding, NIL, RHash, RString, Result, Symbol, Value, argument_error, classes, ok, runtime_error};
 
@@ -12,8 +13,7 @@ pub(super) fn define() {
         .metaclass()
         .defn("dump", 1..=3, |_, args| dump(args, false))
         .defn("safe_dump", 1..=3, |_, args| dump(args, true))
-        // Left undefined, this would be taken for the json library's Object#to_json.
-        .def1("to_json", |_, _| Err(tu2rs_object::unsupported("the method Psych.to_json")))
+        .def1("to_json", to_json)
         .defn("dump_stream", .., |_, values| write(&stream(Dumper::new()?, values, None)?, NIL, RHash::new()));
     classes::object().defn("to_yaml", 0..=1, |this, args| {
         module().value().send("dump", (this, args.first().copied().unwrap_or_else(|| RHash::new().value())))
@@ -150,4 +150,39 @@ fn define_emitter() {
         };
         class.def_closure(Symbol::literal(name), arity, Box::new(accept));
     }
+}
+
+/// The same tree in flow style, without tags, and with everything but numbers and the like in quotes.
+fn to_json(_: Value, value: Value) -> Result {
+    let mut events = stream(Dumper::new()?, &[value], None)?;
+    for event in &mut events {
+        match event {
+            Event::DocumentStart(start) => start.implicit = true,
+            Event::SequenceStart(start) | Event::MappingStart(start) => {
+                (start.tag, start.implicit, start.flow) = (None, true, true)
+            }
+            Event::Scalar(scalar) => {
+                let is_plain = matches!(scalar.style, Style::Any | Style::Plain);
+                let (value, is_bare) = match classify(&scalar.value) {
+                    Plain::Null if is_plain => ("null", true),
+                    Plain::Symbol(name) if is_plain => (name, false),
+                    Plain::Integer | Plain::Float | Plain::Special(_) | Plain::Boolean(_) => {
+                        (&scalar.value[..], is_plain)
+                    }
+                    _ => (&scalar.value[..], false),
+                };
+                let style = if is_bare { Style::Plain } else { Style::DoubleQuoted };
+                *scalar = Scalar {
+                    value: value.into(),
+                    anchor: scalar.anchor.clone(),
+                    tag: None,
+                    plain: is_bare,
+                    quoted: !is_bare,
+                    style,
+                };
+            }
+            _ => {}
+        }
+    }
+    write(&events, NIL, RHash::new())
 }

@@ -2,7 +2,7 @@
 
 use super::{module, nodes, ruby_events};
 use crate::{Event, Events};
-use tu2rs_object::{FALSE, NIL, RArray, Result, Symbol, TRUE, Value, classes, sym};
+use tu2rs_object::{FALSE, NIL, RArray, Result, Symbol, TRUE, Value, classes, constant_path, sym, unsupported};
 
 const LOCATION: [&str; 4] = ["@start_line", "@start_column", "@end_line", "@end_column"];
 
@@ -51,6 +51,12 @@ fn define_parser() {
             Ok(this)
         });
     nodes::number_constants(parser, nodes::ENCODINGS);
+    // The scanner does not tell how far it has read, so a mark can be kept but not looked into.
+    let mark = parser.define_class("Mark", classes::object());
+    mark.defn("index line column to_a to_h == [] inspect to_s", .., |_, _| {
+        Err(unsupported("reading a Psych::Parser::Mark"))
+    });
+    parser.def0("mark", |_| Ok(Value::new_object(constant_path("Psych::Parser::Mark")?.to_class()?)));
 }
 
 /// Hands the next event to `handler`, and gives the method called and its result.

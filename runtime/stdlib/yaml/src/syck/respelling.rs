@@ -96,8 +96,10 @@ impl Speller<'_> {
         match byte {
             b' ' | b'\n' => self.copy(1),
             b'\t' => {
-                self.at += 1;
-                self.out.extend((!self.out.trim_end_matches(' ').ends_with('\n') && self.at > 1).then_some(' '));
+                // Syck refuses one that indents a node too.
+                let indents = self.closers.is_empty() && self.indent.is_some() && self.out.ends_with('\n');
+                self.at += self.run(0, |byte| b" \t".contains(byte));
+                self.out.push(if indents && !matches!(self.byte(0), None | Some(b'\n' | b'#')) { '\t' } else { ' ' });
             }
             b'#' => self.copy(self.run(0, |&byte| byte != b'\n')),
             _ if starts_document(self.rest()) && self.column() == 0 => self.start_document(),
@@ -145,6 +147,14 @@ impl Speller<'_> {
             }
             b'"' => self.double_quoted(),
             b'\'' => self.copy((self.run(1, |&byte| byte != b'\'') + 1).min(self.rest().len())),
+            // Fixtures have been written with encoded data starting right after the bar.
+            b'|' if self.out.ends_with("!binary ")
+                && self.byte(1) == Some(b' ')
+                && self.byte(2).is_some_and(|it| it.is_ascii_graphic()) =>
+            {
+                self.at += 2;
+                self.plain();
+            }
             b'|' | b'>' if is_gap(self.rest().get(header)) => self.block_scalar(),
             _ => self.plain(),
         }

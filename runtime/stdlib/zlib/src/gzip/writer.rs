@@ -7,8 +7,7 @@ use crate::stream::{FINISH, NO_FLUSH, RAW, SYNC_FLUSH, Stream, USUAL_MEMORY, set
 use crate::zlib;
 use std::cell::{Cell, RefCell};
 use tu2rs_object::{
-    Arity, Class, NIL, RString, Result, Value, classes, constant_path, named_keywords, ok, split_keywords, type_error,
-    unsupported,
+    Arity, Class, NIL, RString, Result, Value, classes, named_keywords, ok, split_keywords, type_error, unsupported,
 };
 
 pub(super) struct Writer {
@@ -16,8 +15,8 @@ pub(super) struct Writer {
     has_header: Cell<bool>,
 }
 
-fn now() -> Result<u32> {
-    Ok(constant_path("Time")?.send("now", ())?.send("to_i", ())?.to_i64()? as u32)
+fn now() -> u32 {
+    std::time::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs() as u32)
 }
 
 fn footer(crc: u32, stream: &Stream) -> Vec<u8> {
@@ -28,7 +27,7 @@ impl Writer {
     fn write(&self, file: &GzipFile, bytes: &[u8], flush: i64) -> Result<()> {
         let mut output = Vec::new();
         if !self.has_header.replace(true) {
-            let now = now()?;
+            let now = now();
             let mut header = file.header.borrow_mut();
             header.mtime.get_or_insert(now);
             output = header.to_bytes();
@@ -153,5 +152,5 @@ fn gzip(_: Value, args: &[Value]) -> Result {
     let bytes = args[0].to_str()?.to_vec();
     stream.run(&bytes, FINISH)?;
     let footer = footer(crc32(0, &bytes), &stream);
-    ok(RString::binary([Header { mtime: Some(now()?), ..header }.to_bytes(), stream.output, footer].concat()))
+    ok(RString::binary([Header { mtime: Some(now()), ..header }.to_bytes(), stream.output, footer].concat()))
 }

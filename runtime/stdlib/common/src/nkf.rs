@@ -1,0 +1,139 @@
+//! NKF: guessing and converting among the Japanese encodings. An option that is not here is a gap.
+
+use tu2rs_object::*;
+
+/// Each with the letter of its option, the number that Ruby 1.8 has for it, and its encoding.
+const CODES: [(&str, char, i64, &str); 8] = [
+    ("JIS", 'j', 1, "ISO-2022-JP"),
+    ("EUC", 'e', 2, "EUC-JP"),
+    ("SJIS", 's', 3, "Shift_JIS"),
+    ("UTF8", 'w', 6, "UTF-8"),
+    ("BINARY", ' ', 4, "ASCII-8BIT"),
+    ("ASCII", ' ', 5, "US-ASCII"),
+    ("UTF16", ' ', 8, "UTF-16BE"),
+    ("UTF32", ' ', 12, "UTF-32BE"),
+];
+
+/// A word of a mail header, as RFC 2047 encodes it, with the space that parts it from another.
+const ENCODED_WORD: &str =
+    r"(?i)=\?(ISO-2022-JP|EUC-JP|SHIFT_JIS|UTF-8|US-ASCII|ISO-8859-1)\?([BQ])\?([^?]*)\?=(?:\s+(?==\?))?";
+
+pub fn load() -> Result<()> {
+    let (module, has_encodings) = (classes::object().define_module("NKF"), dialect().has_encodings);
+    for (name, _, number, encoding) in CODES {
+        module.define_constant(
+            name,
+            if has_encodings { classes::encoding().value().send("find", encoding)? } else { number.into() },
+        );
+    }
+    for (name, number) in [("AUTO", 0), ("UNKNOWN", 0), ("NOCONV", 4)] {
+        module.define_constant(name, (!has_encodings).then_some(number));
+    }
+    let (version, date) = if has_encodings { ("2.1.5", "2018-12-15") } else { ("2.0.8", "2008-11-08") };
+    module
+        .define_constant("NKF_VERSION", version)
+        .define_constant("NKF_RELEASE_DATE", date)
+        .define_constant("VERSION", format!("{version} ({date})"))
+        .def1("guess", |_, text| {
+            let encoding = guess(&text.to_str()?.to_vec())?;
+            constant_path("NKF")?
+                .constant(CODES.iter().find(|code| code.3 == encoding).map_or("UNKNOWN", |code| code.0))
+        })
+        .def2("nkf", convert)
+        .module_function("guess nkf");
+    Ok(())
+}
+
+fn tagged(bytes: impl Into<Vec<u8>>, encoding: &str) -> Value {
+    RString::from_bytes(bytes, Encoding::find(encoding).unwrap_or(Encoding::BINARY)).value()
+}
+
+/// Text that is sound in no encoding is left to a gap, since nkf scores it by rules of its own.
+fn guess(bytes: &[u8]) -> Result<&'static str> {
+    if bytes.is_ascii() {
+        return Ok(if bytes.windows(2).any(|pair| pair == b"\x1b$") { "ISO-2022-JP" } else { "US-ASCII" });
+    }
+    for encoding in ["UTF-8", "EUC-JP", "Shift_JIS"] {
+        match decode(bytes, encoding) {
+            Err(error) if error.is_a(classes::encoding_error()) => {}
+            decoded => return decoded.map(|_| encoding),
+        }
+    }
+    Err(unsupported("NKF on text that is in none of its encodings"))
+}
+
+fn recode(text: Value, encoding: &str) -> Result<RString> {
+    let encoding = Encoding::find(encoding).unwrap_or(Encoding::BINARY);
+    tu2rs_system::transcode(text.to_str()?, encoding, None)
+}
+
+fn decode(bytes: &[u8], encoding: &str) -> Result<RString> {
+    // By way of another encoding, so that UTF-8 is checked too.
+    recode(recode(tagged(bytes, encoding), "UTF-16LE")?.value(), "UTF-8")
+}
+
+#[derive(Default)]
+struct Request {
+    from: Option<&'static str>,
+    to: Option<&'static str>,
+    keeps_encoded_words: bool,
+    keeps_narrow_kana: bool,
+}
+
+fn to_request(options: &str) -> Result<Request> {
+    let mut request = Request::default();
+    for word in options.split_whitespace() {
+        let lacking = || unsupported(format!("NKF's option {word}"));
+        let mut letters = word.strip_prefix('-').ok_or_else(lacking)?.chars().peekable();
+        while let Some(letter) = letters.next() {
+            match (letter, CODES.iter().find(|code| code.1 == letter.to_ascii_lowercase())) {
+                ('m', _) => request.keeps_encoded_words = letters.next_if_eq(&'0').is_some(),
+                ('x' | 'X', _) => request.keeps_narrow_kana = letter == 'x',
+                (_, Some(code)) if letter.is_ascii_lowercase() => request.to = Some(code.3),
+                (_, Some(code)) => request.from = Some(code.3),
+                _ => return Err(lacking()),
+            }
+            // `-w8` would add a byte-order mark, and `-w80` does not.
+            if matches!(letter, 'w' | 'W') && letters.next_if_eq(&'8').is_some() {
+                letters.next_if_eq(&'0').or((letter == 'W').then_some('0')).ok_or_else(lacking)?;
+            }
+        }
+    }
+    Ok(request)
+}
+
+fn convert(_: Value, options: Value, text: Value) -> Result {
+    let (request, bytes) = (to_request(&options.to_str()?.text())?, text.to_str()?.to_vec());
+    let to = request.to.or((!dialect().has_encodings).then_some("ISO-2022-JP"));
+    let to = to.ok_or_else(|| argument_error("no output encoding given"))?;
+    let converted = (|| {
+        let from = request.from.filter(|_| !bytes.is_ascii()).map_or_else(|| guess(&bytes), Ok)?;
+        let mut text = decode(&bytes, from)?.value();
+        if !request.keeps_encoded_words {
+            let pattern = classes::regexp().value().send("new", ENCODED_WORD)?;
+            text = text.iterate("gsub", pattern, &mut |word| decode_word(pattern.send("match", word[0])?))?;
+        }
+        if !request.keeps_narrow_kana
+            && text.to_str()?.text().contains(|letter| ('\u{ff61}'..='\u{ff9f}').contains(&letter))
+        {
+            return Err(unsupported("NKF's widening of half-width kana"));
+        }
+        recode(text, to)
+    })();
+    match converted {
+        Err(error) if error.is_a(classes::encoding_error()) => {
+            Err(unsupported(format!("NKF on text that does not convert to {to}")))
+        }
+        converted if dialect().has_encodings => ok(converted?),
+        converted => ok(RString::new(converted?.to_vec())),
+    }
+}
+
+fn decode_word(found: Value) -> Result {
+    let (encoding, content) = (found.get(1)?.to_str()?.text(), found.get(3)?);
+    let bytes = match found.get(2)?.to_str()?.text().eq_ignore_ascii_case("B") {
+        true => content.send("unpack1", "m")?,
+        false => content.send("tr", ("_", " "))?.send("unpack1", "M")?,
+    };
+    ok(decode(&bytes.to_str()?.to_vec(), &encoding)?)
+}
