@@ -12,11 +12,13 @@ fn a_gap_while_a_file_loads_is_one_failure() {
             .exits(1)
             .prints("Error: lib/parts.rb(DidNotLoad)")
             .prints("test/test_late.rb then stopped too: uninitialized constant LateTest::Late (NameError)")
-            .prints("3 tests, 2 assertions, 0 failures, 1 errors");
+            .prints("4 tests, 2 assertions, 0 failures, 1 errors");
         let report: serde_json::Value = serde_json::from_str(&sandbox.read("report.json")).unwrap();
         assert_eq!(report["tests"][0]["name"], "DidNotLoad::lib/parts.rb");
-        assert!(sandbox.read("report.xml").contains(r#"tests="3" failures="0" errors="1""#));
+        assert!(sandbox.read("report.xml").contains(r#"tests="4" failures="0" errors="1""#));
     }
+    let lost = sandbox.run(sandbox.tu2rs_command().args(["run", "collect.rb"]).env("LOST", "1"));
+    lost.exits(1).prints("`Late` is undefined (NameError), probably because lib/parts.rb did not load");
 }
 
 #[test]

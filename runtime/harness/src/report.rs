@@ -71,6 +71,7 @@ fn example() -> Vec<Record> {
                 outcome,
                 message: message.into(),
                 backtrace: vec!["t.rb:3:in `a'".into()],
+                rust_places: vec![Some("suite/t.rs:5:9".into())],
                 exception: None,
             })
             .collect(),

@@ -169,7 +169,7 @@ impl Session {
 
 /// An error that the harness itself reports.
 pub fn problem(message: String) -> Fault {
-    Fault { outcome: Outcome::Error, message, backtrace: Vec::new(), exception: None }
+    Fault { outcome: Outcome::Error, message, backtrace: Vec::new(), rust_places: Vec::new(), exception: None }
 }
 
 /// A run that is killed writes no report, and the last one must not pass for it.

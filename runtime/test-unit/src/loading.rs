@@ -33,6 +33,8 @@ struct State {
     /// Converted test files that only a walk of their folder finds.
     to_be_found: RefCell<Vec<PathBuf>>,
     unreported: RefCell<Vec<Failure>>,
+    /// The files that a gap ended.
+    unfinished: RefCell<Vec<String>>,
 }
 
 static STATE: Global<State> = Global::new(State::default);
@@ -66,6 +68,7 @@ pub(crate) fn guard(file: &Path, top_level: &mut dyn FnMut() -> Result) -> Resul
     if let Some(exception) = take_gap().or(outcome.err()).and_then(Error::gap) {
         let file = shown(file);
         explain(exception, &format!("The rest of {file} did not load, so tests that need it may fail or be missing."))?;
+        STATE.unfinished.borrow_mut().push(file.clone());
         STATE.unreported.borrow_mut().push(Failure { file, exception });
         return Ok(NIL);
     }
@@ -84,6 +87,20 @@ pub(crate) fn guard(file: &Path, top_level: &mut dyn FnMut() -> Result) -> Resul
 fn is_consequence(exception: Value, depth: usize) -> bool {
     let ends_program = exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception());
     exception.is_a(classes::name_error()) || (depth <= STATE.outermost.get() && !ends_program)
+}
+
+/// What to report for an exception that ended a test. A name that is missing after a file did not
+/// load is most likely in the lost part, so it is told as a gap, and without describing its receiver.
+pub(crate) fn blame(exception: Value) -> Result {
+    let files = STATE.unfinished.borrow().join(", ");
+    let name = exception.ivar("name").as_symbol().filter(|_| exception.is_a(classes::name_error()));
+    let Some(name) = name.filter(|_| !files.is_empty()) else { return Ok(exception) };
+    let class = classes::object().define_module("Tu2rs").define_class("Unsupported", classes::exception());
+    let message = format!("`{name}` is undefined ({}), probably because {files} did not load", exception.class());
+    let gap = Value::from(Error::new(class, message).exception());
+    gap.put_ivar("cause", NIL);
+    gap.put_ivar("locations", exception.ivar("locations"));
+    gap.send("set_backtrace", exception.send("backtrace", ())?).and(Ok(gap))
 }
 
 fn explain(exception: Value, line: &str) -> Result {

@@ -184,7 +184,7 @@ fn report_fault(exception: Value) -> Result<()> {
         _ if is_a("Assertion") => (Outcome::Failure, message, None),
         class => (Outcome::Error, format!("{class}: {message}"), Some(class)),
     };
-    run.fault("", Fault { outcome, message, backtrace, exception: class }, Some(exception));
+    run.fault("", Fault { outcome, message, backtrace, rust_places: Vec::new(), exception: class }, Some(exception));
     Ok(())
 }
 

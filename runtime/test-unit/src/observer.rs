@@ -8,7 +8,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{HashMap, VecDeque};
 use std::ops::ControlFlow;
 use std::rc::Rc;
-use tu2rs_object::{Error, Global, NIL, Result, Value, sym};
+use tu2rs_object::{Backtrace, Error, Global, NIL, Result, Value, sym};
 
 pub use crate::fatal::{any_test_was_stopped, stop_test};
 pub use crate::libraries::run_unreported;
@@ -19,6 +19,8 @@ pub struct Fault {
     pub outcome: Outcome,
     pub message: String,
     pub backtrace: Vec<String>,
+    /// For each entry of the backtrace that has one, `FILE:LINE:COLUMN` in the crate. Empty with `--console`.
+    pub rust_places: Vec<Option<String>>,
     /// For an error, the class of the exception.
     pub exception: Option<String>,
 }
@@ -71,6 +73,8 @@ struct State {
     observer: OnceCell<Rc<dyn Observer>>,
     is_following: Cell<bool>,
     has_started: Cell<bool>,
+    /// A failure keeps only the text of its exception's backtrace.
+    last_raised: Cell<Value>,
     tally: RefCell<Tally>,
 }
 
@@ -95,6 +99,20 @@ pub(crate) fn note_filtered_out() {
 
 pub(crate) fn note_usage_shown() {
     STATE.tally.borrow_mut().usage_shown = true;
+}
+
+pub(crate) fn note_raised(exception: Value) {
+    STATE.last_raised.set(exception);
+}
+
+/// Looks each entry up among the frames of the exception, or else of the running code.
+fn rust_places(entries: &[String], exception: Option<Value>) -> Vec<Option<String>> {
+    let raised = exception.unwrap_or(STATE.last_raised.take()).ivar("locations").data::<Backtrace>();
+    let (mut places, here) = (HashMap::new(), Backtrace::here());
+    for location in here.0.iter().rev().chain(raised.iter().flat_map(|backtrace| backtrace.0.iter().rev())) {
+        places.insert(location.to_string(), None::<String>);
+    }
+    entries.iter().map(|entry| places.get(entry).cloned().flatten()).collect()
 }
 
 /// Whether a run has been followed.
@@ -187,7 +205,10 @@ impl Run {
         }
     }
 
-    pub fn fault(&self, subject: &str, fault: Fault, exception: Option<Value>) {
+    pub fn fault(&self, subject: &str, mut fault: Fault, exception: Option<Value>) {
+        if self.observer.interest() == Interest::Exclusive {
+            fault.rust_places = rust_places(&fault.backtrace, exception);
+        }
         self.observer.fault(subject, fault, exception);
     }
 

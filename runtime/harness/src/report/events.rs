@@ -72,7 +72,10 @@ mod tests {
         let text: String = results.chain([summary(&records, 2, Duration::ZERO)]).collect();
         let events: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         assert_eq!(events[0], json!({"type": "test", "name": "T::noted", "event": "ok"}));
-        assert!(events[1]["event"] == "failed" && events[1]["stdout"].as_str().unwrap().contains("t.rb:3"));
+        assert!(
+            events[1]["event"] == "failed"
+                && events[1]["stdout"].as_str().unwrap().contains("t.rb:3:in `a'\n        at suite/t.rs:5:9\n")
+        );
         assert_eq!(events[2], json!({"type": "test", "name": "T::later", "event": "ignored", "message": "no network"}));
         assert_eq!([&events[3]["event"], &events[3]["ignored"]], [&json!("failed"), &json!(1)]);
     }

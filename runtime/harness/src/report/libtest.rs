@@ -137,7 +137,15 @@ pub fn describe_faults(record: &Record) -> String {
     let mut text = String::new();
     for fault in &record.faults {
         text += &format!("{}:\n{}\n", fault.outcome.label(), fault.message);
-        text.extend(fault.backtrace.iter().map(|entry| format!("    {entry}\n")));
+        let mut shown = None;
+        for (index, entry) in fault.backtrace.iter().enumerate() {
+            text += &format!("    {entry}\n");
+            // Code that the user added has only its Rust place, and a core method has its caller's.
+            let place = fault.rust_places.get(index).and_then(Option::as_ref).filter(|_| !entry.contains(".rs:"));
+            if let Some(place) = place.filter(|&place| shown.replace(place) != Some(place)) {
+                text += &format!("        at {place}\n");
+            }
+        }
     }
     text
 }

@@ -3,10 +3,10 @@
 use super::{attributes, clock, data_label, gathering, handlers, mark_failed, state, workers};
 use crate::assertions::failed_error;
 use crate::events::Event;
-use crate::fatal;
 use crate::outcomes::error;
 use crate::profile::profile;
 use crate::ruby::{callback, option, options, text};
+use crate::{fatal, loading, observer};
 use tu2rs_object::language::Var;
 use tu2rs_object::{Class, Error, NIL, Proc, Result, Symbol, Value, ok, required_block};
 
@@ -114,7 +114,8 @@ pub fn handle(this: Value, error: Error) -> Result {
     if fatal::follows_from_one(this, exception)? {
         return Ok(NIL);
     }
-    let _handling = error.rescuing(1);
+    let (_handling, exception) = (error.rescuing(1), loading::blame(exception)?);
+    observer::note_raised(exception);
     let handled = if !profile().has_exception_handlers {
         handle_without_handlers(this, exception)?
     } else {

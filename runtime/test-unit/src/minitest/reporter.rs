@@ -1,10 +1,10 @@
 //! Minitest 5 and 6, which tell a reporter of each result.
 
 use super::{Plan, finish, follow, is_left_out, key, loaded, module, report_fault, start, text, wrap};
-use crate::loading::{DID_NOT_LOAD, Failure};
+use crate::loading::{self, DID_NOT_LOAD, Failure};
 use crate::{fatal, observer};
 use tu2rs_object::{
-    Class, Global, NIL, Result, Value, call_super, call_super_with, classes, constant_path, ok, required_block,
+    Class, Error, Global, NIL, Result, Value, call_super, call_super_with, classes, constant_path, ok, required_block,
     with_block,
 };
 
@@ -105,7 +105,8 @@ fn capture_exceptions(this: Value) -> Result {
     let mut step = |_: &[Value]| {
         step.call(()).or_else(|error| match error.exception() {
             Some(exception) if fatal::follows_from_one(this, exception)? => Ok(NIL),
-            _ => Err(error),
+            Some(exception) => Err(Error::resume(loading::blame(exception)?)),
+            None => Err(error),
         })
     };
     let mut value = NIL;

@@ -64,6 +64,7 @@ fn puke(this: Value, class: Value, name: Value, exception: Value) -> Result {
     if pending_gap().is_some() {
         return ok("E");
     }
+    let exception = loading::blame(exception)?;
     // A test may run others, with a runner of its own.
     if this.ivar("is followed").is_truthy() {
         report_fault(exception)?;

@@ -81,6 +81,7 @@ fn describe(fault: Value, exception: Option<Value>) -> Result<Fault> {
         outcome: Outcome::of(fault).unwrap_or(Outcome::Failure),
         message: text(fault.send("message", ())?)?,
         backtrace: entries.map(text).collect::<Result<_>>()?,
+        rust_places: Vec::new(),
         exception: exception.map(Value::class_name),
     })
 }
