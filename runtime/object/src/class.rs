@@ -7,7 +7,7 @@ mod methods;
 mod registration;
 mod variables;
 
-pub(crate) use constants::{CONSTANT_EPOCH, load_first, missing_constant};
+pub(crate) use constants::{CONSTANT_EPOCH, OWN_REQUIRE, load_first, missing_constant};
 pub use constants::{Constant, ConstantValue, constant_path};
 pub(crate) use methods::METHOD_EPOCH;
 pub use registration::{Arity, with_origin};

@@ -84,6 +84,8 @@ differences! {
         hashes_follow_codes: before(V1_9),
         /// The interpreter makes its own errors by calling `new`.
         errors_are_made_by_new: before(V2_1),
+        /// A bare `private` in an evaluated string holds for the code after the `eval` too.
+        eval_shares_visibility: before(V1_9),
         /// An autoload calls the `require` that the program may have redefined.
         autoload_calls_require: since(V3_1),
     }

@@ -126,6 +126,7 @@ pub fn start(ruby: Version, define: impl FnOnce(), program: impl FnOnce() -> u8)
         classes::define();
         define();
         method::CORE_IS_DEFINED.set(true);
+        let _: Option<_> = *class::OWN_REQUIRE;
         gap::record_panics();
         if std::env::var_os("TU2RS_GC_STRESS").is_some() {
             heap::set_stress();

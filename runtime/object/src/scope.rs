@@ -154,7 +154,10 @@ impl Scope {
         } else {
             // It starts with the default visibility around it, and a change ends with it.
             let defining = self.context.defining();
-            let context = Context::new(Some(self.context.clone()), defining.definee);
+            let context = Context::new(
+                Some(self.context.clone()),
+                defining.definee.filter(|_| !crate::dialect().eval_shares_visibility),
+            );
             context.visibility.set(defining.visibility.get());
             Rc::new(context)
         };

@@ -5,10 +5,24 @@ use tu2rs_object::*;
 
 pub fn define() {
     classes::array().diverge("concat flatten! insert push uniq! unshift", .., unless_unchanged);
-    classes::hash().diverge("merge! update", 1, unless_unchanged);
+    classes::hash().diverge("merge! update", 1, |this, args, later| {
+        if args[0].as_hash().is_some_and(RHash::is_empty) { Ok(this) } else { later.run(this, args) }
+    });
     classes::string()
-        .diverge("chomp! gsub! sub! slice!", .., unless_unchanged)
-        .diverge("chop! reverse!", 0, unless_unchanged)
+        .diverge("gsub! sub! slice!", .., unless_unchanged)
+        .diverge("chop!", 0, unless_unchanged)
+        .diverge("chomp!", 0..=1, |this, args, later| {
+            if args.is_empty() && !this.to_str()?.is_empty() {
+                later.run(this, args)
+            } else {
+                unless_unchanged(this, args, later)
+            }
+        })
+        .diverge(
+            "reverse!",
+            0,
+            |this, args, later| if this.to_str()?.len() < 2 { Ok(this) } else { later.run(this, args) },
+        )
         .diverge("replace", 1, |this, args, later| if this == args[0] { Ok(this) } else { later.run(this, args) });
 }
 

@@ -8,9 +8,9 @@ use tu2rs_object::*;
 const FROM_RECEIVER: &str = "* capitalize chomp chop delete downcase dump inspect lstrip next reverse rstrip squeeze \
     strip succ swapcase to_s to_str tr tr_s upcase split";
 /// Their results take on that of the receiver or of an argument.
-const FROM_ANY: &str = "+ % [] slice slice! center ljust rjust sub gsub scan";
+const FROM_ANY: &str = "+ center ljust rjust scan";
 /// The receiver takes on that of an argument.
-const INTO_RECEIVER: &str = "<< concat []= insert replace initialize sub! gsub!";
+const INTO_RECEIVER: &str = "<< concat []= insert replace initialize";
 
 static SPREADS: Global<Cell<bool>> = Global::new(Cell::default);
 
@@ -38,7 +38,15 @@ fn set_taint(this: Value, tainted: bool) -> Result {
 fn start_spreading() {
     classes::string()
         .spread(FROM_RECEIVER, |this, args, later| Ok(infect(later.run(this, args)?, &[this])))
-        .spread(FROM_ANY, from_any)
+        .spread(FROM_ANY, |this, args, later| Ok(infect(later.run(this, args)?, &[&[this], args].concat())))
+        .spread("[] slice slice!", |this, args, later| {
+            let is_copied = args[0].as_string().is_some();
+            Ok(infect(later.run(this, args)?, &if is_copied { [args[0]; 2] } else { [this, args[0]] }))
+        })
+        .spread("sub gsub sub! gsub!", |this, args, later| {
+            Ok(infect(later.run(this, args)?, &[this, argument(args, 1)]))
+        })
+        .spread("%", |this, args, later| Ok(infect(later.run(this, args)?, &formatted(this, args))))
         .spread(INTO_RECEIVER, |this, args, later| {
             later.run(this, args).inspect(|result| _ = result.non_nil().map(|_| infect(this, args)))
         })
@@ -48,8 +56,16 @@ fn start_spreading() {
                 run_with(later, this, args, Some(visit))
             })
         });
-    classes::array().spread("* inspect join pack to_s", from_any).spread("compact", from_any);
-    classes::kernel().spread("to_s format sprintf", from_any);
+    classes::array().spread("* inspect join to_s compact", of_array).spread("pack", |this, args, later| {
+        Ok(infect(later.run(this, args)?, &[args, &this.to_ary()?.to_vec()].concat()))
+    });
+    classes::kernel().spread("to_s", |this, args, later| Ok(infect(later.run(this, args)?, &[this]))).spread(
+        "format sprintf",
+        |this, args, later| {
+            let text = later.run(this, args)?;
+            Ok(infect(text, &formatted(args[0], &args[1..])))
+        },
+    );
 }
 
 trait Spread {
@@ -69,16 +85,20 @@ impl Spread for Class {
     }
 }
 
-fn from_any(this: Value, args: &[Value], later: Builtin) -> Result {
-    let result = later.run(this, args)?;
-    let mut sources = [&[this], args].concat();
-    if result.as_string().is_some() {
-        sources.extend(sources.clone().into_iter().filter_map(Value::as_array).flat_map(RArray::to_vec));
-    }
-    match result.as_array().filter(|_| this.as_array().is_some()) {
-        Some(_) if is_tainted(this) => result.put_ivar("tainted", true),
-        Some(_) => {}
-        None => drop(infect(result, &sources)),
+/// The template, and its arguments if it copies any as text.
+fn formatted(template: Value, args: &[Value]) -> Vec<Value> {
+    let copies =
+        template.as_string().is_some_and(|it| it.bytes().windows(2).any(|pair| pair == b"%s" || pair == b"%p"));
+    let values = args.iter().flat_map(|&value| value.as_array().map_or_else(|| vec![value], RArray::to_vec));
+    values.filter(|_| copies).chain([template]).collect()
+}
+
+fn of_array(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (result, elements) = (later.run(this, args)?, this.to_ary()?.to_vec());
+    match result.as_array() {
+        Some(_) if is_tainted(this) && args != [0.into()] => result.put_ivar("tainted", true),
+        None if !elements.is_empty() => _ = infect(result, &[&[this], args, &elements].concat()),
+        _ => {}
     }
     Ok(result)
 }

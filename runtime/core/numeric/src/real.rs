@@ -137,7 +137,9 @@ fn order(left: Value, right: Value) -> Option<Option<Ordering>> {
     Some(match operands(left, right) {
         Operands::Integers(left, right) => Some(left.cmp(&right)),
         Operands::Rationals(left, right) => Some(left.compare(right)),
-        Operands::Floats(x, y) if dialect().has(ROUNDS_INTEGERS_TO_COMPARE) => x.partial_cmp(&y),
+        Operands::Floats(x, y) if dialect().has(ROUNDS_INTEGERS_TO_COMPARE) && x.is_finite() && y.is_finite() => {
+            x.partial_cmp(&y)
+        }
         Operands::Floats(x, y) => match (Int::of(left), Int::of(right)) {
             (Some(left), _) => left.compare_float(y),
             (_, Some(right)) => right.compare_float(x).map(Ordering::reverse),

@@ -125,14 +125,15 @@ pub(crate) fn note_progress() {
     SCHEDULER.progress.set(true);
 }
 
-/// A new thread takes its place right behind its maker, which gives way to it.
-const STARTS_AT_ONCE: Era = version::before(Version::V1_9);
+/// Ruby's own threads, before it used the system's. A new one takes its place right behind its maker, which gives
+/// way to it. They share `$?`, a killed one's value is false, and `abort_on_exception` ends the program.
+pub(crate) const GREEN_THREADS: Era = version::before(Version::V1_9);
 
 pub(crate) fn add(thread: Rc<Thread>) -> Result<()> {
     if SCHEDULER.others.borrow().is_empty() {
         SCHEDULER.turn_began.set(Instant::now());
     }
-    let starts_at_once = dialect().has(STARTS_AT_ONCE);
+    let starts_at_once = dialect().has(GREEN_THREADS);
     let place = if starts_at_once { place_after(&current()) } else { SCHEDULER.others.borrow().len() };
     SCHEDULER.others.borrow_mut().insert(place, thread);
     note_progress();
@@ -209,7 +210,10 @@ pub(crate) fn raise_pending(thread: &Thread) -> Result<()> {
     if pending.is_some_and(|error| error.land(thread.object).is_ok()) {
         thread.is_dying.set(true);
     }
-    pending.map_or(Ok(()), |error| Err(error.exception().map_or(error, Error::raise)))
+    let chosen = |exception: Value| {
+        current_exception().non_nil().filter(|_| exception.ivar("is_bare").is_truthy()).unwrap_or(exception)
+    };
+    pending.map_or(Ok(()), |error| Err(error.exception().map(chosen).map_or(error, Error::raise)))
 }
 
 /// Gives every other thread a turn.
@@ -228,7 +232,7 @@ fn switch() {
         let Some(coroutine) = thread.coroutine.get().filter(|_| thread.is_alive()) else { continue };
         give_turn(thread.clone());
         let outcome = coroutine.resume(NIL);
-        if dialect().has(STARTS_AT_ONCE) {
+        if dialect().has(GREEN_THREADS) {
             let behind = SCHEDULER.others.borrow().get(place_after(&thread)).cloned();
             let is_new = |behind: &Rc<Thread>| !round.iter().any(|other| Rc::ptr_eq(other, behind));
             behind.filter(is_new).into_iter().for_each(|new| round.push_front(new));
@@ -248,8 +252,10 @@ fn switch() {
 
 fn give_turn(thread: Rc<Thread>) {
     let previous = SCHEDULER.current.replace(thread.clone());
-    previous.last_status.set(global("$?").unwrap_or_default());
-    define_global("$?", thread.last_status.get());
+    if !dialect().has(GREEN_THREADS) {
+        previous.last_status.set(global("$?").unwrap_or_default());
+        define_global("$?", thread.last_status.get());
+    }
     interrupts::set_running_thread(thread.coroutine.get().map_or(NIL, |_| thread.object));
     SCHEDULER.turn_began.set(Instant::now());
 }

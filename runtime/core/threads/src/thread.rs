@@ -1,13 +1,10 @@
 //! Thread, and `Kernel#sleep`.
 
 use crate::masks::{handle_interrupt, has_pending};
-use crate::scheduler::{self, Thread, Wait};
+use crate::scheduler::{self, GREEN_THREADS, Thread, Wait};
 use std::rc::Rc;
 use std::time::Instant;
 use tu2rs_object::{backtrace_of as backtrace_of_error, *};
-
-/// A killed thread's value is false, and `abort_on_exception` ends the program.
-const GREEN_THREADS: Era = version::before(Version::V1_9);
 
 pub(crate) fn define() -> Class {
     let class = classes::object().define_class("Thread", classes::object()).set_allocator(None);
@@ -15,7 +12,9 @@ pub(crate) fn define() -> Class {
         .metaclass()
         .defn("new", .., new)
         .defn("start fork", .., |this, args| {
-            block().ok_or_else(|| argument_error("tried to create Proc object without a block"))?;
+            if block().is_none() && !dialect().has(GREEN_THREADS) {
+                return Err(argument_error("tried to create Proc object without a block"));
+            }
             start(Value::new_object(this.to_class()?), args)
         })
         .def0("current", |_| Ok(scheduler::current().object))
@@ -129,7 +128,8 @@ fn start(object: Value, args: &[Value]) -> Result {
 /// What an error that reaches the bottom of a thread does.
 fn end_by(object: Value, error: Error) -> Result {
     let is_green = dialect().has(GREEN_THREADS);
-    if error.land(object).is_ok() {
+    let is_lost = is_green && error.exception().is_some() && thread(object)?.is_dying.get();
+    if error.land(object).is_ok() || is_lost {
         return Ok(if is_green { FALSE } else { NIL });
     }
     if error.is_a(classes::system_exit()) {
@@ -206,6 +206,9 @@ fn interrupt(this: Value, error: Error) -> Result<()> {
 
 fn kill(this: Value) -> Result {
     if thread(this)?.is_dying.get() {
+        if dialect().has(GREEN_THREADS) {
+            thread(this)?.wake();
+        }
         return Ok(this);
     }
     let is_main = this == scheduler::main().object;
@@ -224,7 +227,9 @@ pub(crate) fn error_for(args: &[Value]) -> Error {
 }
 
 fn raise(this: Value, args: &[Value]) -> Result {
-    interrupt(this, error_for(args)).map(|()| NIL)
+    // With no arguments, a green thread raises its own `$!` again.
+    let is_bare = args.is_empty() && dialect().has(GREEN_THREADS);
+    interrupt(this, if is_bare { error_for(args).with("is_bare", true) } else { error_for(args) }).map(|()| NIL)
 }
 
 fn wakeup(this: Value) -> Result {

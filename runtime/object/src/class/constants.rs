@@ -14,6 +14,10 @@ pub(crate) static CONSTANT_EPOCH: Local<Cell<u32>> = Local::new(Cell::new(1));
 /// defined, and others wait for it.
 static AUTOLOADING: Global<RefCell<Vec<(Class, Symbol, Value)>>> = Global::new(RefCell::default);
 
+/// `require` as it was when first asked for, which is before the program starts.
+pub(crate) static OWN_REQUIRE: Global<Option<&'static crate::Method>> =
+    Global::new(|| classes::kernel().find_method("require"));
+
 #[derive(Clone, Copy)]
 pub enum ConstantValue {
     Loaded(Value),
@@ -193,8 +197,10 @@ impl Class {
         let Some(constant) = self.available_constant(name) else { return Ok(None) };
         let ConstantValue::Autoload(feature) = constant.value else { return Ok(constant.loaded()) };
         AUTOLOADING.borrow_mut().push((self, name, interrupts::running_thread()));
-        let loader = if dialect().autoload_calls_require { crate::main_object() } else { classes::kernel().value() };
-        let outcome = loader.send("require", feature);
+        let outcome = match OWN_REQUIRE.filter(|_| !dialect().autoload_calls_require) {
+            Some(require) => require.invoke(crate::main_object(), &[feature], false, crate::NIL),
+            None => crate::main_object().send("require", feature),
+        };
         AUTOLOADING.borrow_mut().retain(|entry| (entry.0, entry.1) != (self, name));
         outcome?;
         let value = self.own_constant(name).and_then(Constant::loaded);
