@@ -1,5 +1,5 @@
 //! Ruby's numbers, Math and Random for tu2rs.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod algorithms;
 mod coercion;
@@ -15,6 +15,7 @@ mod rational;
 mod rationalize;
 mod real;
 mod rounding;
+mod sys;
 
 use tu2rs_object::Library;
 

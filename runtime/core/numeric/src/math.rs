@@ -3,6 +3,7 @@
 use crate::algorithms::float_math;
 use crate::integer::Int;
 use crate::rounding::to_i32;
+use crate::sys;
 use std::f64::consts::{E, LN_2, LOG10_2, PI};
 use std::ops::RangeInclusive;
 use tu2rs_object::{Error, Result, Value, classes, ok};
@@ -36,8 +37,8 @@ pub fn define() {
             x.to_f64().map(libm::frexp).map(|(fraction, exponent)| vec![fraction.into(), exponent.into()].into())
         })
         .def2("ldexp", |_, x, exponent| ok(libm::ldexp(x.to_f64()?, to_i32(exponent)?)))
-        .def1("erf", |_, x| ok(libm::erf(x.to_f64()?)))
-        .def1("erfc", |_, x| ok(libm::erfc(x.to_f64()?)))
+        .def1("erf", |_, x| ok(sys::erf(x.to_f64()?)))
+        .def1("erfc", |_, x| ok(sys::erfc(x.to_f64()?)))
         .def1("gamma", gamma)
         .def1("lgamma", log_gamma)
         .module_function("sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp log log2 log10")
@@ -77,14 +78,14 @@ fn cube_root(number: f64) -> f64 {
 
 fn gamma(_: Value, argument: Value) -> Result {
     match argument.to_f64()? {
-        number if number != number.floor() => ok(libm::tgamma(number)),
+        number if number != number.floor() => ok(sys::tgamma(number)),
         number if number < 0.0 => Err(domain_error("gamma")),
         number @ 1.0..=23.0 => ok((1..number as u8).map(f64::from).product::<f64>()),
-        number => ok(libm::tgamma(number)),
+        number => ok(sys::tgamma(number)),
     }
 }
 
 fn log_gamma(_: Value, argument: Value) -> Result {
-    let (size, sign) = libm::lgamma_r(within(argument, f64::MIN..=f64::INFINITY, "lgamma")?);
+    let (size, sign) = sys::lgamma_r(within(argument, f64::MIN..=f64::INFINITY, "lgamma")?);
     ok(vec![size.into(), sign.into()])
 }

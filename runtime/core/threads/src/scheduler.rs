@@ -44,8 +44,6 @@ pub(crate) struct Thread {
     pub masks: RefCell<Vec<Mask>>,
     /// It has been killed, and is running its `ensure` clauses.
     pub is_dying: Cell<bool>,
-    /// Its `$?` while another thread runs.
-    last_status: Cell<Value>,
 }
 
 impl Thread {
@@ -60,7 +58,6 @@ impl Thread {
             timeouts: RefCell::default(),
             masks: RefCell::default(),
             is_dying: Cell::new(false),
-            last_status: Cell::new(NIL),
         });
         object.set_shared_data(thread.clone());
         thread
@@ -126,7 +123,7 @@ pub(crate) fn note_progress() {
 }
 
 /// Ruby's own threads, before it used the system's. A new one takes its place right behind its maker, which gives
-/// way to it. They share `$?`, a killed one's value is false, and `abort_on_exception` ends the program.
+/// way to it. It starts with its maker's `$?`, a killed one's value is false, and `abort_on_exception` ends the program.
 pub(crate) const GREEN_THREADS: Era = version::before(Version::V1_9);
 
 pub(crate) fn add(thread: Rc<Thread>) -> Result<()> {
@@ -134,6 +131,9 @@ pub(crate) fn add(thread: Rc<Thread>) -> Result<()> {
         SCHEDULER.turn_began.set(Instant::now());
     }
     let starts_at_once = dialect().has(GREEN_THREADS);
+    if starts_at_once {
+        thread.object.put_ivar("last_status", global("$?")?);
+    }
     let place = if starts_at_once { place_after(&current()) } else { SCHEDULER.others.borrow().len() };
     SCHEDULER.others.borrow_mut().insert(place, thread);
     note_progress();
@@ -251,11 +251,7 @@ fn switch() {
 }
 
 fn give_turn(thread: Rc<Thread>) {
-    let previous = SCHEDULER.current.replace(thread.clone());
-    if !dialect().has(GREEN_THREADS) {
-        previous.last_status.set(global("$?").unwrap_or_default());
-        define_global("$?", thread.last_status.get());
-    }
+    SCHEDULER.current.replace(thread.clone());
     interrupts::set_running_thread(thread.coroutine.get().map_or(NIL, |_| thread.object));
     SCHEDULER.turn_began.set(Instant::now());
 }
