@@ -54,6 +54,8 @@ pub(crate) fn lay_overlay() {
     #[cfg(feature = "ruby18")]
     if tu2rs_object::dialect().ruby == Version::V1_8 {
         tu2rs_ruby18::define();
+    } else if tu2rs_object::dialect().ruby == Version::V1_9 {
+        tu2rs_ruby18::offer_to_ruby_19();
     }
     #[cfg(feature = "overlay")]
     if tu2rs_object::dialect().ruby.runtime_feature() == Some("overlay") {

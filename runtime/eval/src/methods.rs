@@ -86,7 +86,10 @@ fn evaluate(binding: &Binding, code: Value, place: &[Value], explicit: bool) -> 
         None if explicit && grammar().evals_take_the_place_of_bindings => {
             (binding.scope.site().file, binding.scope.line as i32)
         }
-        None => ("(eval)", 1),
+        None => match tu2rs_object::ruby_location().filter(|_| grammar().evals_name_their_caller) {
+            Some((file, line)) => (intern(&format!("(eval at {file}:{line})")), 1),
+            None => ("(eval)", 1),
+        },
     };
     let line = given(1).map_or(Ok(line), |line| line.to_i64().map(|line| line as i32))?;
     binding.evaluate(code, file, line)
@@ -143,5 +146,9 @@ fn source_location(this: Value) -> Result {
 fn clone(this: Value) -> Result {
     let copy = binding(this)?.copy().into_value();
     copy.copy_ivars_of(this);
+    for method in this.existing_singleton().map_or(Vec::new(), tu2rs_object::Class::own_methods) {
+        let owner = copy.singleton_class()?;
+        owner.store_method(tu2rs_object::Method { owner, defined_in: owner, ..*method });
+    }
     Ok(if this.is_frozen() { copy.freeze() } else { copy })
 }

@@ -65,7 +65,7 @@ fn keep(parsed: Result<Program, Vec<Diagnostic>>) -> Result<&'static Program> {
                 faults[0].line as i32,
                 describe(&faults[0])
             )),
-            None => syntax_error(faults.iter().map(describe).collect()),
+            None => syntax_error(faults.iter().map(describe).collect()).with("path", &faults[0].file),
         }),
     }
 }

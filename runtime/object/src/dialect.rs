@@ -46,6 +46,8 @@ differences! {
         has_respond_to_missing: since(V1_9),
         /// `respond_to?` admits protected methods.
         responds_to_protected: before(V2_0),
+        /// A protected method of one object is out of reach for others of its class.
+        protects_singleton_methods: since(V1_9),
         /// `!` can be redefined.
         negation_is_a_method: since(V1_9),
         /// A wrong number of arguments reads `(given 1, expected 2)` rather than `(1 for 2)`.
@@ -72,6 +74,8 @@ differences! {
         passes_block_arguments_to_super: before(V1_9),
         /// Before that there are Fixnum and Bignum.
         integers_are_one_class: since(V2_4),
+        /// Setting a constant calls `const_added`.
+        announces_constants: since(V3_2),
         ranges_are_frozen: since(V3_0),
         ranges_may_lack_an_end: since(V2_6),
         /// A key may be added to a Hash inside its `each`, which does not visit that key.

@@ -131,8 +131,8 @@ pub(crate) fn may_call(method: &Method, style: CallStyle) -> bool {
     match (style, method.visibility) {
         (CallStyle::Implicit | CallStyle::Bare, _) | (_, Visibility::Public) => true,
         (CallStyle::Explicit, Visibility::Protected) => {
-            let is_lenient = dialect().responds_to_protected;
-            stack::current().this.is_a(if is_lenient { method.defined_in.real() } else { method.defined_in })
+            let owner = method.defined_in;
+            stack::current().this.is_a(if dialect().protects_singleton_methods { owner } else { owner.real() })
         }
         _ => false,
     }

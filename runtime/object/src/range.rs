@@ -65,3 +65,15 @@ impl Range {
             .then(|| (start as usize, (end.clamp(start, length as i64) - start) as usize)))
     }
 }
+
+impl Value {
+    /// A Range, or the one that an object with `begin`, `end` and `exclude_end?` stands for as an index.
+    pub fn as_index_range(self) -> Result<Option<Range>> {
+        if self.is_immediate() || self.as_range().is_some() {
+            return Ok(self.as_range());
+        }
+        let Some(begin) = self.try_send("begin", ())? else { return Ok(None) };
+        let Some(end) = self.try_send("end", ())? else { return Ok(None) };
+        Ok(self.try_send("exclude_end?", ())?.map(|exclusive| Range { begin, end, exclusive: exclusive.is_truthy() }))
+    }
+}

@@ -1,14 +1,16 @@
 //! How the runtime's libraries differ, applied as each is loaded.
 
 mod borrowed;
+mod json;
 mod numbers;
+mod ostruct;
 mod pp;
 mod set;
+mod strscan;
+mod time;
 mod yaml;
 
 use crate::kit::*;
-use crate::newer::parts_by_key;
-use crate::older::system::define_enumerators;
 use crate::roster::Unlisted;
 use std::cell::RefCell;
 use tu2rs_object::program::{add_libraries, library};
@@ -23,15 +25,17 @@ macro_rules! revised {
 const REVISED: &[Library] = revised![
     "bigdecimal" "BigDecimal" numbers::BIG_DECIMAL,
     "cgi" "" CGI,
-    "date" "Date" DATE,
-    "ostruct" "" OPEN_STRUCT,
+    "date" "Date" time::DATE,
+    "json" "" json::CHANGES,
+    "ostruct" "" ostruct::CHANGES,
     "pathname" "Pathname" &[],
     "pp" "" pp::CHANGES,
     "psych" "" yaml::CHANGES,
     "rbconfig" "" CONFIGURATION,
     "set" "Set" set::CHANGES,
-    "stringio" "StringIO" STRING_IO,
-    "strscan" "StringScanner" &[],
+    "stringio" "StringIO" strscan::STRING_IO,
+    "strscan" "StringScanner" strscan::SCANNER,
+    "time" "" time::TIME,
     "timeout" "" TIMEOUT,
 ];
 
@@ -54,24 +58,6 @@ fn escaping(change: fn(Class) -> Class) -> Class {
 
 const CONFIGURATION: &[Change] =
     &[during(before(V2_2), || classes::object().define_constant("Config", class_at("RbConfig")))];
-
-const DATE: &[Change] = &[during(since(V3_2), || {
-    class_at("Date").def1("deconstruct_keys", |this, keys| parts_by_key(this, keys, "year month day yday wday"));
-    class_at("DateTime").def1("deconstruct_keys", |this, keys| {
-        parts_by_key(this, keys, "year month day yday wday hour min sec sec_fraction zone")
-    })
-})];
-
-const OPEN_STRUCT: &[Change] = &[during(before(V2_0), || {
-    let class = class_at("OpenStruct");
-    ["[]", "[]=", "each_pair", "to_h", "dig", "eql?", "hash"]
-        .map(Symbol::literal)
-        .into_iter()
-        .for_each(|name| class.retire_method(name));
-    class
-})];
-
-const STRING_IO: &[Change] = &[during(before(V3_0), || define_enumerators(class_at("StringIO")))];
 
 const TIMEOUT: &[Change] = &[during(before(V3_1), || {
     classes::object()

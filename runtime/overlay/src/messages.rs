@@ -30,6 +30,13 @@ const MESSAGES: &[(Era, &str, &str)] = &[
     (before(V2_5), "min out of range", "argument out of range"),
     (before(V2_5), "sec out of range", "argument out of range"),
     (before(V2_0), "No live threads left. Deadlock?{}", "deadlock detected"),
+    (before(V2_5), "can't modify frozen class: {}", "can't modify frozen Class"),
+    (before(V2_7), "can't modify frozen {}: {}", "can't modify frozen {0}"),
+    (before(V3_0), "Numerical argument is out of domain - {}", "Numerical argument is out of domain - \"{0}\""),
+    (before(V3_0), "invalid xmlschema format: {}", "invalid date: {0}"),
+    (before(V2_0), "859: unexpected token at {}", "746: unexpected token at {0}"),
+    (before(V3_0), "859: unexpected token at {}", "783: unexpected token at {0}"),
+    (since(V3_3), "859: unexpected token at {}", "unexpected token at {0}"),
 ];
 
 type Accessor = fn() -> Class;
@@ -38,6 +45,7 @@ type Accessor = fn() -> Class;
 const CLASSES: &[(Era, &str, Accessor)] = &[
     (before(V2_2), "UncaughtThrowError", classes::argument_error),
     (before(V2_5), "FrozenError", classes::runtime_error),
+    (before(V2_7), "Date::Error", classes::argument_error),
 ];
 
 const FROZEN_ERRORS_INSPECT: Era = since(V2_7);

@@ -6,6 +6,7 @@ mod enumerator;
 mod exception;
 mod kernel;
 mod module;
+mod numbers;
 mod range;
 mod regexp;
 mod string;
@@ -22,6 +23,7 @@ pub const TABLES: &[&[Change]] = &[
     module::CHANGES,
     exception::CHANGES,
     data::CHANGES,
+    numbers::CHANGES,
     string::CHANGES,
     regexp::CHANGES,
     collections::CHANGES,

@@ -37,6 +37,8 @@ mod variables;
 
 use tu2rs_object::overlay::replace;
 
+pub use library::offer_to_ruby_19;
+
 /// Lays Ruby 1.8 over the core classes, and over the libraries offered so far.
 pub fn define() {
     hierarchy::arrange();

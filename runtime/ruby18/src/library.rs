@@ -68,6 +68,19 @@ pub fn offer() {
     borrowed::define();
 }
 
+/// Ruby 1.9 still had these.
+pub fn offer_to_ruby_19() {
+    const LASTING: &[Library] = &[Library::new("iconv", iconv::load), Library::new("syck", load_syck)];
+    add_libraries(LASTING);
+}
+
+/// Syck takes the place of Psych.
+fn load_syck() -> Result<()> {
+    require("yaml").and_then(yaml::revise)?;
+    classes::object().restore_constant("Psych").define_constant("Syck", constant_path("YAML")?);
+    Ok(())
+}
+
 fn load_later(name: &str) -> Result<()> {
     let later = LATER.borrow().iter().find(|library| library.name == name).copied();
     later.map_or(Ok(()), |library| (library.load)())

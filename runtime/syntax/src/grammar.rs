@@ -47,6 +47,8 @@ differences! {
         evals_share_locals: before(V1_9),
         /// `eval` with a binding takes the binding's file and line.
         evals_take_the_place_of_bindings: before(V3_0),
+        /// Without a file, it is named `(eval at FILE:LINE)`.
+        evals_name_their_caller: since(V3_3),
         /// A `SyntaxError` opens with "compile error".
         announces_compile_errors: before(V1_9),
     }

@@ -25,7 +25,8 @@ pub fn all(ruby: RubyVersion) -> Vec<(&'static str, Vec<&'static str>)> {
         let name = columns.next()?;
         let features: Vec<_> =
             columns.next()?.split([',', ' ']).filter(|feature| !matches!(*feature, "-" | "")).collect();
-        (ruby == RubyVersion::V1_8 || !features.contains(&"ruby18")).then_some((name, features))
+        let rubies = columns.next().or(features.contains(&"ruby18").then_some("1.8"));
+        rubies.is_none_or(|rubies| rubies.split(',').any(|it| it == ruby.name())).then_some((name, features))
     });
     let minitest = BUNDLED_MINITEST.into_iter().filter(|_| ruby.usual_test_unit() == "1.9");
     libraries.chain(minitest.map(|name| (name, Vec::new()))).collect()

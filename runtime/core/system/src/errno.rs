@@ -1,7 +1,9 @@
 //! SystemCallError, and a class under Errno for each error number.
 
-use crate::support::{argument, is_ruby18, to_i32};
+use crate::support::{argument, to_i32};
 use tu2rs_object::*;
+
+const NAMES_THE_FUNCTION: Era = version::since(Version::V2_1);
 
 macro_rules! numbers {
     ($($name:ident)*) => { &[$((stringify!($name), libc::$name)),*] };
@@ -72,7 +74,7 @@ pub fn errno_error(number: i32, function: &str, subject: &[u8]) -> Error {
 
 pub fn errno_error_of(class: Class, number: i32, function: &str, subject: &[u8]) -> Error {
     let message = RString::new(description(number));
-    if !function.is_empty() && !is_ruby18() {
+    if !function.is_empty() && dialect().has(NAMES_THE_FUNCTION) {
         message.push(format!(" @ {function}"));
     }
     if !subject.is_empty() || !function.is_empty() {

@@ -118,6 +118,10 @@ impl Formatter<'_> {
 
     fn character(&self, value: Value) -> Result<RString> {
         if let Some(text) = value.try_to_str()? {
+            const TAKES_FIRST_CHARACTER: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V3_2);
+            if tu2rs_object::dialect().has(TAKES_FIRST_CHARACTER) {
+                return text.copy().value().send("chr", ())?.to_str();
+            }
             return if text.char_count() == 1 { Ok(text) } else { Err(argument_error("%c requires a character")) };
         }
         let (code, charset, mut bytes) = (value.to_i64()?, charset_of(self.encoding), Vec::new());

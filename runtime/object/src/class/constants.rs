@@ -153,6 +153,9 @@ impl Class {
             }
         }
         self.store_constant(name, value, crate::ruby_location());
+        if crate::dialect().announces_constants {
+            self.value().send("const_added", name)?;
+        }
         Ok(())
     }
 

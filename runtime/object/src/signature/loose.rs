@@ -15,15 +15,24 @@ const SPLIT: &str = "Splitting the last argument into positional and keyword par
 /// Where the latest list of arguments ends, if an empty `**` was left out of it. `send` and `new`
 /// pass on the end of their own list, so it is still found there.
 static EMPTY_SPLAT: Local<Cell<usize>> = Local::new(Cell::new(0));
+/// The place of that call, for the methods that pass on a copy.
+static EMPTY_SPLAT_PLACE: Local<Cell<Option<(&'static str, u32)>>> = Local::new(Cell::new(None));
 
 /// Each pair of a call and a definition is warned about once.
-static WARNED: Global<RefCell<FxHashSet<[(&'static str, u32); 2]>>> = Global::new(RefCell::default);
+static WARNED: Global<RefCell<FxHashSet<[(usize, u32); 2]>>> = Global::new(RefCell::default);
 
 pub(crate) fn note_empty_splat(values: &mut Vec<Value>, is_left_out: bool) {
-    if is_left_out {
+    if stack::current().site.is_none() {
+        return;
+    } else if is_left_out {
         values.reserve(1);
     }
     EMPTY_SPLAT.set(if is_left_out { values.as_ptr_range().end.addr() } else { 0 });
+    EMPTY_SPLAT_PLACE.set(is_left_out.then(crate::ruby_location).flatten());
+}
+
+fn is_called_from(place: (&'static str, u32)) -> bool {
+    Backtrace::innermost(2).0.get(1).is_none_or(|call| (call.file, call.line) == place)
 }
 
 impl Signature {
@@ -35,7 +44,10 @@ impl Signature {
         block: Value,
         rules: Rules,
     ) -> Result<()> {
-        let has_empty_splat = EMPTY_SPLAT.replace(0) == values.as_ptr_range().end.addr();
+        let has_empty_splat = EMPTY_SPLAT_PLACE.take().is_some_and(|place| {
+            EMPTY_SPLAT.get() == values.as_ptr_range().end.addr()
+                || (values.len() + 1 == self.required && !keywords && is_called_from(place))
+        });
         let written = values.last().filter(|_| keywords).and_then(|last| last.as_hash());
         let spread = match values {
             [only] if !rules.strict && self.spreads && !keywords => only.try_to_ary()?,
@@ -96,17 +108,21 @@ fn warn(message: &str) -> Result<()> {
     {
         return Ok(());
     }
-    let [definition, call, ..] = Backtrace::innermost(2).0[..] else { return Ok(()) };
-    if !WARNED.borrow_mut().insert([(call.file, call.line), (definition.file, definition.line)]) {
+    let locations = Backtrace::innermost(2).0;
+    let (Some(&definition), Some(&call)) = (locations.first(), locations.get(1).or(locations.first())) else {
+        return Ok(());
+    };
+    let frame = stack::current();
+    let address = |site: Option<&crate::Site>| site.map_or(0, |site| std::ptr::from_ref(site).addr());
+    let caller = stack::frames().skip(1).find_map(|outer| outer.site);
+    if !WARNED.borrow_mut().insert([(address(caller), call.line), (address(frame.site), definition.line)]) {
         return Ok(());
     }
-    let frame = stack::current();
-    let is_called = || stack::frames().nth(1).is_some_and(|caller| caller.this == frame.proc);
-    let name = match frame.method {
-        Some(method) if frame.proc.as_proc().is_none() => format!(" `{}'", method.original_name),
-        None if is_called() => " `call'".to_owned(),
-        _ => String::new(),
-    };
+    // A Proc is named by the method that Ruby code called on it.
+    let mut outer = stack::frames().skip(1);
+    let called = outer.next().filter(|it| it.this == frame.proc && outer.next().is_some_and(|it| it.site.is_some()));
+    let method = if frame.proc.as_proc().is_none() { frame.method } else { called.and_then(|it| it.method) };
+    let name = method.map(|method| format!(" `{}'", method.name)).unwrap_or_default();
     warn_at(call.file, call.line, message)?;
     warn_at(definition.file, definition.line, &format!("The called method{name} is defined here"))
 }

@@ -2,7 +2,22 @@
 
 use crate::kit::*;
 
-pub const CHANGES: &[Change] = &[during(before(V3_0), define_sorted_set)];
+pub const CHANGES: &[Change] = &[
+    during(before(V3_0), define_sorted_set),
+    during(since(V3_3), || {
+        class_at("Set")
+            .wrap("merge", .., |this, lists, later| lists.iter().try_fold(this, |_, &list| later.run(this, &[list])))
+    }),
+    during(since(V4_0), || {
+        class_at("Set").adapt("inspect to_s", |this, args, later| {
+            let text = later.run(this, args)?.to_str()?.text();
+            let elements = text.split_once(": {").and_then(|(_, rest)| rest.strip_suffix("}>"));
+            ok(elements
+                .filter(|_| this.class() == class_at("Set"))
+                .map_or(text.clone(), |inner| format!("Set[{inner}]")))
+        })
+    }),
+];
 
 fn define_sorted_set() -> Class {
     classes::object().remove_constant(Symbol::literal("SortedSet"));

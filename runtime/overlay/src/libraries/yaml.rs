@@ -23,6 +23,7 @@ pub const CHANGES: &[Change] = &[
     }),
     during(before(V2_2), define_engine),
     during(before(V2_0), || retire(&["safe_load"])),
+    during(before(V2_0), || class_at("Psych::SyntaxError").set_superclass(Some(classes::syntax_error()))),
 ];
 
 fn retire(names: &[&'static str]) -> Class {
@@ -47,13 +48,21 @@ fn run_by_name(later: Builtin, this: Value, args: &[Value], names: &[&'static st
 fn define_engine() -> Class {
     let manager = class_at("Psych")
         .define_class("EngineManager", classes::object())
-        .def0("yamler", |_| ok("psych"))
-        .def0("syck?", |_| Ok(FALSE))
+        .def0("yamler", |_| ok(if is_syck() { "syck" } else { "psych" }))
+        .def0("syck?", |_| ok(is_syck()))
         .def1("yamler=", |_, name| match name.as_string().map(RString::text).as_deref() {
+            Some("psych") if is_syck() => Err(unsupported("switching YAML back from Syck to Psych")),
             Some("psych") => Ok(name),
-            Some("syck") if dialect().has(before(V2_0)) => Err(unsupported("switching YAML to Syck in Ruby 1.9")),
+            Some("syck") if dialect().has(before(V2_0)) => match program::library("syck") {
+                Some(_) => program::require("syck").and(Ok(name)),
+                None => Err(unsupported("Syck without the runtime's cargo feature ruby18")),
+            },
             Some("syck") => warn("syck has been removed, psych is used instead").and(Ok(name)),
             _ => Err(argument_error("bad engine")),
         });
     class_at("Psych").define_constant("ENGINE", Value::new_object(manager))
+}
+
+fn is_syck() -> bool {
+    crate::roster::find_class("Syck").is_some()
 }

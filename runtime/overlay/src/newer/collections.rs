@@ -25,6 +25,30 @@ pub const CHANGES: &[Change] = &[
             None => enumerator(this, args),
         })
     }),
+    during(since(V3_2), || {
+        classes::enumerable().adapt("inject reduce", |this, args, later| match (args, block()) {
+            ([], None) => Err(Error::arity(0, 1, Some(2))),
+            _ => later.run(this, args),
+        });
+        environment()
+            .wrap("merge! update", .., |this, hashes, later| {
+                hashes.iter().try_fold(this, |_, &it| later.run(this, &[it]))
+            })
+            .defn("clone", .., |_, _| Err(type_error("Cannot clone ENV, use ENV.to_h to get a copy of ENV as a hash")))
+    }),
+    during(since(V3_3), || {
+        classes::hash().metaclass().adapt("[]", |this, args, later| match args {
+            [only] if only.as_hash().is_some_and(RHash::compares_by_identity) => {
+                later.run(this, &[only.send("to_a", ())?])
+            }
+            _ => later.run(this, args),
+        });
+        classes::array().adapt("rassoc", |this, args, later| {
+            let lists = this.to_ary()?.iter().filter_map(|element| element.try_to_ary().transpose());
+            later.run(lists.collect::<Result<RArray>>()?.value(), args)
+        })
+    }),
+    during(since(V3_4), || environment().def0("inspect", |this| inspect(this.send("to_h", ())?))),
 ];
 
 /// How a Symbol is written before a colon: bare if it is a plain name, and otherwise quoted.
@@ -63,4 +87,8 @@ fn inspect(this: Value) -> Result {
         text.push("}");
         ok(text)
     })
+}
+
+fn environment() -> Class {
+    constant_path("ENV").ok().and_then(Value::existing_singleton).expect("ENV has methods of its own")
 }

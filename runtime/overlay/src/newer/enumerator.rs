@@ -30,12 +30,7 @@ pub const CHANGES: &[Change] = &[during(since(V3_2), || {
         })
         .def0("size", size)
         .def0("rewind", |this| {
-            factors(this)?
-                .to_vec()
-                .into_iter()
-                .rev()
-                .try_for_each(|it| it.try_send("rewind", ()).map(drop))
-                .and(Ok(this))
+            factors(this)?.iter().try_for_each(|it| it.try_send("rewind", ()).map(drop)).and(Ok(this))
         })
         .def0("inspect", |this| {
             guard_recursion("inspect", this, this, &mut |again| {

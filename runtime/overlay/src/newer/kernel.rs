@@ -9,8 +9,6 @@ pub const CHANGES: &[Change] = &[
             let class = args.first().map_or_else(|| constant_path("Set"), |&class| Ok(class))?;
             class.send_with("new", &[&[this], args.get(1..).unwrap_or_default()].concat()[..], block())
         });
-        classes::integer()
-            .def1("ceildiv", |this, other| this.send("div", Value::from(0).minus(other)?)?.send("-@", ()));
         classes::proc().wrap("parameters", 0..=1, parameters);
         classes::unbound_method().def1("== eql?", same_unbound_method)
     }),
@@ -20,8 +18,6 @@ pub const CHANGES: &[Change] = &[
         define_weak_key_map()
     }),
     during(since(V3_4), || {
-        functions(classes::kernel(), |class| class.adapt("Float", float_with_bare_point));
-        classes::string().adapt("to_f", |this, args, later| later.run(fill_point(this).unwrap_or(this), args));
         class_at("Warning").metaclass().def0("categories", |_| {
             ok(["deprecated", "experimental", "performance", "strict_unused_block"].map(sym).to_vec())
         })
@@ -34,13 +30,22 @@ pub const CHANGES: &[Change] = &[
                 ruby.define_constant(name, value);
             }
         }
-        class_at("Math")
-            .def1("log1p", |_, number| match number.to_f64()? {
-                ..-1.0 => Err(Error::of("Math::DomainError", "Numerical argument is out of domain - \"log1p\"")),
-                number => ok(number.ln_1p()),
+        ruby
+    }),
+    during(since(V3_2), || {
+        functions(classes::kernel(), |class| {
+            class.adapt("sleep", |this, args, later| match args {
+                [NIL] if dialect().has(since(V3_3)) => later.run(this, &[]),
+                _ => later.run(this, args),
             })
-            .def1("expm1", |_, number| ok(number.to_f64()?.exp_m1()))
-            .module_function("log1p expm1")
+        });
+        classes::kernel().def1("!~", |this, other| ok(this.send(Symbol::literal("=~"), other)?.is_falsy()))
+    }),
+    // Parameters without names are listed by their signs.
+    during(since(V3_2), || {
+        classes::proc().adapt("parameters", name_by_sign);
+        classes::method().adapt("parameters", name_by_sign);
+        classes::unbound_method().adapt("parameters", name_by_sign)
     }),
 ];
 
@@ -70,20 +75,6 @@ fn literal_lambda(this: Value, args: &[Value], later: Builtin) -> Result {
         return Err(argument_error("the lambda method requires a literal block"));
     }
     later.run(this, args)
-}
-
-/// `"1."` and `"1.e3"` with a zero after the point.
-fn fill_point(text: Value) -> Option<Value> {
-    let bytes = text.as_string()?.to_vec();
-    let point = bytes.iter().position(|&byte| byte == b'.').filter(|&at| at > 0 && bytes[at - 1].is_ascii_digit())?;
-    let (whole, rest) = bytes.split_at(point + 1);
-    let is_bare = rest.trim_ascii().is_empty() || matches!(rest, [b'e' | b'E', ..]);
-    (is_bare && !whole.contains(&b'x')).then(|| RString::new([whole, b"0", rest].concat()).value())
-}
-
-fn float_with_bare_point(this: Value, args: &[Value], later: Builtin) -> Result {
-    let filled = fill_point(args[0]).map(|text| rescued(later.run(this, &[&[text], &args[1..]].concat())));
-    filled.transpose()?.flatten().map_or_else(|| later.run(this, args), Ok)
 }
 
 /// It keeps its keys alive, as any Ruby may until it collects.
@@ -116,4 +107,19 @@ fn define_weak_key_map() -> Class {
         })
         .def0("clear", |this| Ok(this).inspect(|&this| entries(this).clear()))
         .def0("inspect", |this| ok(format!("#<{}:{} size={}>", this.class(), this.address_text(), entries(this).len())))
+}
+
+fn name_by_sign(this: Value, args: &[Value], later: Builtin) -> Result {
+    let parameters = later.run(this, args)?;
+    if this.send("source_location", ())?.is_nil() {
+        return Ok(parameters);
+    }
+    for parameter in parameters.to_ary()?.iter().filter_map(Value::as_array).filter(|parameter| parameter.len() == 1) {
+        let signs = [("rest", "*"), ("keyrest", "**"), ("block", "&")];
+        signs
+            .into_iter()
+            .filter(|(kind, _)| sym(kind) == parameter.at(0))
+            .for_each(|(_, sign)| parameter.push(sym(sign)));
+    }
+    Ok(parameters)
 }

@@ -12,6 +12,11 @@ pub const CHANGES: &[Change] = &[
             .defn("bytesplice", .., splice)
     }),
     during(since(V3_4), || classes::string().defn("append_as_bytes", .., append_as_bytes)),
+    during(since(V3_4), || {
+        classes::encoding().adapt("inspect", |this, args, later| {
+            ok(RString::ascii(later.run(this, args)?.to_str()?.text().replace(":ASCII-8BIT", ":BINARY (ASCII-8BIT)")))
+        })
+    }),
 ];
 
 /// How many characters the first `offset` bytes hold.

@@ -58,7 +58,7 @@ fn patiently(this: Value, args: &[Value], later: Builtin, items: usize) -> Resul
     if argument(positional, items).is_truthy() {
         return Err(argument_error("can't set a timeout if non_block is enabled"));
     }
-    let (seconds, start) = (limit.to_f64()?, Instant::now());
+    let (seconds, start) = (seconds_of(limit)?, Instant::now());
     let must_wait = || {
         let blocked_at = if items == 0 { 0 } else { this.send("max", ())?.to_i64()? };
         let size = this.send("size", ())?.to_i64()?;
@@ -72,6 +72,14 @@ fn patiently(this: Value, args: &[Value], later: Builtin, items: usize) -> Resul
         classes::kernel().value().send("sleep", left.min(PAUSE))?;
     }
     later.run(this, positional)
+}
+
+fn seconds_of(limit: Value) -> Result<f64> {
+    match limit {
+        TRUE | FALSE => Err(type_error(format!("no implicit conversion to float from {limit:?}"))),
+        _ if limit.as_string().is_some() => Err(type_error("no implicit conversion to float from string")),
+        _ => limit.to_f64(),
+    }
 }
 
 fn current_fiber() -> Result {

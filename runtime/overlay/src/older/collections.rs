@@ -51,6 +51,36 @@ pub const CHANGES: &[Change] = &[
     }),
     // Elements that are not pairs are skipped.
     during(before(V2_7), || classes::hash().metaclass().adapt("[]", from_list)),
+    during(before(V3_1), || classes::enumerable().narrow("tally", 0)),
+    // A copy files its keys afresh.
+    during(since(V2_1).before(V3_0), || {
+        classes::hash().adapt("initialize_copy", |this, args, later| {
+            later.run(this, args)?;
+            this.to_hash()?.rehash().and(Ok(this))
+        })
+    }),
+    during(before(V3_0), || {
+        classes::array().adapt("[] slice", |this, args, later| match args {
+            [index] if index.is_a(classes::enumerator()) => Err(index.no_conversion("Integer")),
+            _ => later.run(this, args),
+        });
+        classes::structure().metaclass().adapt("new", |this, args, later| {
+            match args.iter().filter_map(|name| name.as_symbol()).find(|name| name.name().ends_with('=')) {
+                Some(name) if dialect().has(since(V2_7)) => {
+                    Err(argument_error(format!("invalid struct member: {name}")))
+                }
+                _ => later.run(this, args),
+            }
+        })
+    }),
+    during(before(V2_3), || {
+        classes::array().adapt("delete_if reject!", delete_at_once);
+        classes::enumerable().wrap("chunk slice_before", 0..=1, with_state)
+    }),
+    during(before(V2_0), || {
+        classes::array().adapt("zip", zip_with_each).adapt("sample shuffle shuffle!", with_float_generator);
+        classes::enumerable().adapt("zip", zip_with_each)
+    }),
 ];
 
 fn define_index(class: Class) {
@@ -91,4 +121,59 @@ fn from_list(this: Value, args: &[Value], later: Builtin) -> Result {
         None => pair.find_method("to_ary").is_some(),
     };
     later.run(this, &[list.iter().filter(is_kept).collect::<RArray>().value()])
+}
+
+/// The block sees the Array without the elements that it has rejected so far.
+fn delete_at_once(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (array, Some(block)) = (this.to_ary()?, block()) else { return later.run(this, args) };
+    this.check_frozen()?;
+    let (mut index, mut has_changed) = (0, false);
+    while let Some(element) = array.get(index) {
+        if block.call(element)?.is_truthy() {
+            this.send("delete_at", index)?;
+            has_changed = true;
+        } else {
+            index += 1;
+        }
+    }
+    Ok(if has_changed || running_method().is_some_and(|it| it.original_name.name() == "delete_if") {
+        this
+    } else {
+        NIL
+    })
+}
+
+/// With a block, the argument is a state. The block gets a copy of it, which is new for each walk.
+fn with_state(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (&[initial], Some(block)) = (args, block()) else { return later.run(this, args) };
+    let (block, name) = (block.reify(), running_method().map_or(NIL, |method| method.original_name.value()));
+    let walk = Proc::native(1, false, move |_, yielder| {
+        let (state, yielder) = (initial.send("dup", ())?, yielder[0]);
+        let decide = Proc::native(1, false, move |_, element| block.send("call", (element[0], state)));
+        this.send_with(name.to_name()?, (), decide)?
+            .iterate("each", (), &mut |group| yielder.append(Value::packed(group)))
+    });
+    classes::enumerator().value().send_with("new", (), walk)
+}
+
+fn zip_with_each(this: Value, args: &[Value], later: Builtin) -> Result {
+    for &other in args {
+        if other.find_method("each").is_none() && other.try_to_ary()?.is_none() && !other.responds_to("each")? {
+            return Err(no_method_error(other, Symbol::literal("each"), &[]));
+        }
+    }
+    later.run(this, args)
+}
+
+/// A generator's `rand` takes no limit, and gives a Float to scale.
+fn with_float_generator(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (positional, options) = split_keywords(args);
+    let Some(generator) = options.and_then(|options| options.option("random")) else { return later.run(this, args) };
+    let scaling = Value::new_object(classes::object());
+    let draw = move |_, limit: &[Value]| match generator.send("rand", ())?.to_f64()? {
+        fraction @ 0.0..1.0 => ok((fraction * limit[0].to_f64()?) as i64),
+        other => Err(range_error(format!("random number too big {other:?}"))),
+    };
+    scaling.singleton_class()?.def_closure(Symbol::literal("rand"), 1, Box::new(draw));
+    run_on(later, this, ArgList::new(positional).keywords(language::hash((sym("random"), scaling))?), None)
 }

@@ -13,15 +13,6 @@ pub const CHANGES: &[Change] = &[
         warning.value().send("[]=", (sym("deprecated"), true)).expect("it only sets a flag");
         warning
     }),
-    during(before(V2_7), || {
-        classes::kernel()
-            .def0("taint", |this| set_mark(this, "tainted", true))
-            .def0("untaint", |this| set_mark(this, "tainted", false))
-            .def0("tainted?", |this| has_mark(this, "tainted"))
-            .def0("untrust", |this| set_mark(this, distrust(), true))
-            .def0("trust", |this| set_mark(this, distrust(), false))
-            .def0("untrusted?", |this| has_mark(this, distrust()))
-    }),
     // Their texts are new Strings.
     during(before(V2_7), || {
         classes::nil_class().adapt("to_s", unfrozen);
@@ -49,22 +40,6 @@ fn set_safe_level(_: Symbol, level: Value) -> Result {
 pub(super) fn unfrozen(this: Value, args: &[Value], later: Builtin) -> Result {
     let result = later.run(this, args)?;
     Ok(result.as_string().map_or(result, |text| text.copy().value()))
-}
-
-/// The mark of an untrusted object, which came to mean the same as taint.
-fn distrust() -> &'static str {
-    if dialect().has(since(V2_1)) { "tainted" } else { "untrusted" }
-}
-
-fn has_mark(this: Value, mark: &'static str) -> Result {
-    ok(!this.is_immediate() && this.ivar(mark).is_truthy())
-}
-
-fn set_mark(this: Value, mark: &'static str, is_set: bool) -> Result {
-    if !this.is_immediate() && !this.is_float() && !this.is_integer() && this.ivar(mark).is_truthy() != is_set {
-        this.set_ivar(mark, is_set)?;
-    }
-    Ok(this)
 }
 
 /// Frozen in the runtime, though not yet in this Ruby.

@@ -28,6 +28,13 @@ pub const CHANGES: &[Change] = &[
         })
     }),
     during(before(V2_1), || classes::numeric().narrow("step", 1..=2)),
+    during(before(V2_0), || {
+        classes::numeric().adapt(
+            "to_c",
+            |this, args, later| if this.is_a(classes::complex()) { Ok(this) } else { later.run(this, args) },
+        );
+        classes::float().wrap("to_s", 0, float_text)
+    }),
 ];
 
 /// Changes Integer, or Fixnum and Bignum where those have the methods.
@@ -40,4 +47,19 @@ fn integers(change: fn(Class) -> Class) -> Class {
 
 pub(super) fn plain_enumerator(this: Value, args: &[Value], later: Builtin) -> Result {
     if block().is_some() { later.run(this, args) } else { enumerator(this, args) }
+}
+
+/// A large Float is written out, unless that takes sixteen zeros.
+fn float_text(this: Value, args: &[Value], later: Builtin) -> Result {
+    let text = later.run(this, args)?.to_str()?;
+    let shown = text.text();
+    let Some((mantissa, Ok(exponent))) = shown.split_once("e+").map(|(left, right)| (left, right.parse::<usize>()))
+    else {
+        return ok(text);
+    };
+    let (whole, fraction) = mantissa.trim_end_matches('0').split_once('.').unwrap_or((mantissa, ""));
+    match exponent.checked_sub(fraction.len()) {
+        Some(zeros @ ..16) => ok(RString::ascii(format!("{whole}{fraction}{}.0", "0".repeat(zeros)))),
+        _ => ok(text),
+    }
 }

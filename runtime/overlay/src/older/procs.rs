@@ -29,6 +29,12 @@ pub const CHANGES: &[Change] = &[
             later.run(this, args)
         })
     }),
+    // The Proc of a Symbol is no lambda.
+    during(before(V3_0), || {
+        classes::proc()
+            .adapt("lambda?", |this, args, later| if is_of_symbol(this) { Ok(FALSE) } else { later.run(this, args) })
+            .adapt("arity", |this, args, later| if is_of_symbol(this) { ok(-1) } else { later.run(this, args) })
+    }),
 ];
 
 const CAPTURING_IS_DEPRECATED: Era = since(V2_7);
@@ -48,4 +54,8 @@ fn describe_method(this: Value, args: &[Value], later: Builtin) -> Result {
     let (text, name) = (later.run(this, args)?.to_str()?.text(), this.send("name", ())?.to_s()?.text());
     let end = ['#', '.'].iter().filter_map(|mark| text.find(&format!("{mark}{name}("))).min();
     ok(end.map_or(text.clone(), |end| format!("{}{name}>", &text[..=end])))
+}
+
+fn is_of_symbol(proc: Value) -> bool {
+    proc.as_proc().and_then(Proc::symbol).is_some()
 }

@@ -4,7 +4,12 @@ use super::numbers::plain_enumerator;
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
-    during(before(V3_0), || classes::range().wrap("initialize", 2..=3, initialize)),
+    during(before(V3_0), || {
+        classes::range().wrap("initialize", 2..=3, initialize).adapt("initialize_copy", |this, args, _| {
+            let original = ends(args[0])?;
+            this.send("initialize", (original.begin, original.end, original.exclusive))
+        })
+    }),
     // `===` iterates over Strings, and before that over whatever is not a number.
     during(before(V2_7), || {
         classes::range().adapt("===", |this, args, later| match ends(this)?.begin.as_string() {

@@ -32,6 +32,31 @@ pub const CHANGES: &[Change] = &[
                 later.run(this, &texts.map(|text| text.map(RString::value)).collect::<Result<Vec<_>>>()?)
             })
     }),
+    // A paragraph keeps all the line feeds that end it.
+    during(before(V2_4), || classes::string().adapt("each_line", whole_paragraphs)),
+    during(since(V2_0).before(V2_4), || classes::string().adapt("lines", whole_paragraphs)),
+    // Encoding a String as what it already is leaves even its invalid bytes.
+    during(before(V2_1), || {
+        classes::string().adapt("encode", |this, args, later| {
+            let (text, (targets, options)) = (this.to_str()?, split_keywords(args));
+            let only_replaces = options
+                .is_some_and(|it| it.keys().iter().all(|key| ["invalid", "undef", "replace"].map(sym).contains(key)));
+            let is_own =
+                |name: &Value| Ok(classes::encoding().value().send("find", *name)? == this.send("encoding", ())?);
+            let stays =
+                only_replaces && !targets.is_empty() && targets.iter().all(|it| is_own(it) == Result::<bool>::Ok(true));
+            if stays { ok(in_class_of(this, text.copy().value())) } else { later.run(this, args) }
+        })
+    }),
+    during(before(V2_0), || {
+        classes::string().adapt("<=>", |this, args, later| match args[0].as_string() {
+            None if !args[0].responds_to("to_str")? || args[0].find_method("<=>").is_none_or(Method::is_core) => {
+                Ok(NIL)
+            }
+            None => args[0].send("<=>", this)?.non_nil().map_or(Ok(NIL), |order| Value::from(0).minus(order)),
+            Some(_) => later.run(this, args),
+        })
+    }),
 ];
 
 fn pieces_keep_class(this: Value, args: &[Value], later: Builtin) -> Result {
@@ -53,4 +78,14 @@ fn ascii_only(this: Value, _: &[Value], later: Builtin) -> Result {
 /// Without a block these are Enumerators, not Arrays.
 pub(super) fn as_each(this: Value, args: &[Value], each: &'static str) -> Result {
     if block().is_some() { this.send_with(each, forward(args), block()) } else { enumerator(this, args) }
+}
+
+fn whole_paragraphs(this: Value, args: &[Value], later: Builtin) -> Result {
+    let gives_list = running_method().is_some_and(|method| method.original_name.name() == "lines");
+    let separator = args.first().map_or_else(|| global("$/"), |&given| Ok(given))?;
+    if !separator.as_string().is_some_and(RString::is_empty) || (block().is_none() && !gives_list) {
+        return later.run(this, args);
+    }
+    let paragraphs = this.send("scan", language::regexp(r".*?\n\n+|.+", "m")?)?;
+    if block().is_some() { paragraphs.send_with("each", (), block()).and(Ok(this)) } else { Ok(paragraphs) }
 }

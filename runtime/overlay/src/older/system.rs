@@ -19,7 +19,7 @@ pub const CHANGES: &[Change] = &[
             .def0("exclusive", |_| class_at("Thread").value().ivar("exclusive").send_with("synchronize", (), block()))
     }),
     during(before(V2_7), || {
-        classes::time().diverge("inspect", 0, |this, _, _| this.send("to_s", ()));
+        classes::time().wrap("inspect", 0, |this, _, _| this.send("to_s", ()));
         classes::file().metaclass().adapt("extname", |this, args, later| {
             let extension = later.run(this, args)?;
             if extension.to_str()?.len() == 1 { ok("") } else { Ok(extension) }

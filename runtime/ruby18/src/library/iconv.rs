@@ -104,7 +104,15 @@ impl Converter {
         })
     }
 
-    fn convert(mut self, text: Value) -> Result<RString> {
+    fn convert(self, text: Value) -> Result<RString> {
+        let converted = self.convert_bytes(text)?;
+        if dialect().has_encodings {
+            converted.set_encoding(self.to);
+        }
+        Ok(converted)
+    }
+
+    fn convert_bytes(mut self, text: Value) -> Result<RString> {
         let input = text.non_nil().map_or(Ok(Vec::new()), |text| text.to_str().map(RString::to_vec))?;
         let (mut rest, out) = (&input[..], RString::new(""));
         if self.reads_mark {

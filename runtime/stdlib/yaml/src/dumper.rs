@@ -10,6 +10,10 @@ use tu2rs_object::{
     Class, Encoding, Error, NIL, RHash, Result, Value, check_stack, classes, constant_path, type_error,
 };
 
+/// Before that, the emitter quotes a String only where it must, and marks that with `!`.
+const CHOOSES_STYLES: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_0);
+const QUOTES_Y_AND_N: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V3_1);
+
 pub struct Dumper {
     pub events: Vec<Event>,
     /// Longer strings are folded.
@@ -283,6 +287,11 @@ impl Dumper {
         let text = text_of(value)?;
         let scalar = match text.as_str() {
             "<<" => Scalar { style: Style::SingleQuoted, ..Scalar::tagged("tag:yaml.org,2002:str", text) },
+            _ if !tu2rs_object::dialect().has(CHOOSES_STYLES) => {
+                let is_text =
+                    classify(&text) == Plain::Text || Resolver::default().scalar(&text)?.as_string().is_some();
+                Scalar { plain: is_text, quoted: !is_text, ..Scalar::plain(text) }
+            }
             _ => Scalar { style: self.string_style(&text)?, quoted: true, ..Scalar::plain(text) },
         };
         let tag = (class != classes::string()).then(|| format!("!ruby/string:{class}"));
@@ -307,7 +316,7 @@ impl Dumper {
             || text.starts_with('0') && text.trim_start_matches(|it| ('0'..='7').contains(&it)).starts_with(['8', '9']);
         Ok(if after_break.is_some_and(|rest| !matches!(rest, "" | "\n")) {
             Style::Literal
-        } else if matches!(text, "y" | "n") {
+        } else if matches!(text, "y" | "n") && tu2rs_object::dialect().has(QUOTES_Y_AND_N) {
             Style::DoubleQuoted
         } else if self.line_width.is_some_and(|width| text.chars().count() > width) {
             Style::Folded

@@ -50,9 +50,9 @@ impl Reached<'_> {
                 _ => {}
             }
         }
-        if self.ruby == RubyVersion::V1_8 {
-            // Syck loads `date`.
-            features.extend(features.contains("yaml").then_some("date"));
+        if self.ruby.has(tu2rs_syntax::version::before(RubyVersion::V2_0)) && features.contains("yaml") {
+            // Syck, which Ruby 1.9 can switch to at any time, loads `date`.
+            features.extend(["ruby18", "date"]);
         }
         // Test::Unit reads its settings from this file.
         let folders = [&self.selection.root, &self.selection.working_folder];

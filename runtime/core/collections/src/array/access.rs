@@ -64,10 +64,12 @@ fn slice(this: Value, args: &[Value]) -> Result {
     let array = array(this);
     let span = match *args {
         [start, length] => span(array, start, length)?,
-        _ => match (args[0].as_range(), Sequence::of(args[0])) {
-            (Some(range), _) => range.slice_of(array.len())?,
-            (_, Some(sequence)) => return stride(array, sequence, args[0]),
-            _ => return Ok(array.at(args[0].to_i64()?)),
+        _ => match Sequence::of(args[0]) {
+            Some(sequence) => return stride(array, sequence, args[0]),
+            None => match args[0].as_index_range()? {
+                Some(range) => range.slice_of(array.len())?,
+                None => return Ok(array.at(args[0].to_i64()?)),
+            },
         },
     };
     Ok(span.map_or(NIL, |(start, length)| part(array, start, length)))

@@ -8,13 +8,19 @@ use tu2rs_object::{
 };
 
 pub fn define() {
-    classes::structure().set_allocator(None).metaclass().defn("new", 1.., define_class);
+    classes::structure().set_allocator(None).metaclass().defn(
+        "new",
+        u8::from(!tu2rs_object::dialect().has(MAY_BE_EMPTY))..,
+        define_class,
+    );
 }
 
 /// What `Struct.new` recorded on this class or the superclass that it made.
 pub fn setting(class: Class, name: &'static str) -> Value {
     class.lineage().find_map(|class| class.value().find_ivar(name)).unwrap_or(NIL)
 }
+
+const MAY_BE_EMPTY: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V3_3);
 
 fn allocate(class: Class) -> Result {
     let names = setting(class, "members").to_ary()?;

@@ -2,6 +2,8 @@
 
 use tu2rs_object::*;
 
+const ASKS_FOR_DETAILS: Era = version::since(Version::V3_2);
+
 #[derive(Clone, Copy, Default)]
 struct Style {
     highlight: bool,
@@ -64,7 +66,14 @@ fn describe_one(exception: Value, style: Style) -> Result<String> {
         None => global("$0")?.to_s()?.text(),
     };
     let message = exception.send("message", ())?.as_string().map_or(String::new(), RString::text);
-    let headline = format!("{place}: {}\n", headline(exception.class(), &message, style));
+    let detailed = match exception.find_method("detailed_message").filter(|_| dialect().has(ASKS_FOR_DETAILS)) {
+        Some(method) if !method.is_builtin() => {
+            let options = language::hash((sym("highlight"), style.highlight))?;
+            exception.send("detailed_message", ArgList::default().keywords(options))?.try_to_str()?.map(RString::text)
+        }
+        _ => None,
+    };
+    let headline = format!("{place}: {}\n", detailed.unwrap_or_else(|| headline(exception.class(), &message, style)));
     if style.bottom_up {
         let width = lines.len().to_string().len() + 4;
         let callers =

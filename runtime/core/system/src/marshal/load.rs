@@ -304,7 +304,7 @@ impl Reader {
             let [begin, end, exclusive] =
                 ["begin", "end", "excl"].map(|name| object.remove_ivar(Symbol::literal(name)).into());
             object.set_data(Range::new(begin, end, Value::is_truthy(exclusive))?);
-            if object.class() == classes::range() && !is_ruby18() {
+            if object.class() == classes::range() && dialect().ranges_are_frozen {
                 object.freeze();
             }
         }

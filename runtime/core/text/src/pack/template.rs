@@ -124,7 +124,8 @@ impl Iterator for Template<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.take(|_| true)? {
-                0 | 9..=13 | b' ' => {}
+                0 if !tu2rs_object::dialect().has(super::REFUSES_UNKNOWN_LETTERS) => {}
+                9..=13 | b' ' => {}
                 b'#' => while self.take(|byte| byte != b'\n').is_some() {},
                 letter => return Some(self.directive(letter)),
             }

@@ -80,7 +80,8 @@ fn literal(_: Value, source: Value, letters: Value) -> Result {
         }
         regexp => regexp,
     };
-    Ok(regexp?.freeze())
+    const LITERALS_ARE_FROZEN: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V3_0);
+    regexp.map(|regexp| if tu2rs_object::dialect().has(LITERALS_ARE_FROZEN) { regexp.freeze() } else { regexp })
 }
 
 /// Whether ASCII text holds a group as `Regexp#to_s` writes it, which names all three options.

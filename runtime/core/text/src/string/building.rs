@@ -47,7 +47,9 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     if let Some(&original) = args.first() {
         replace(this, original)?;
     }
-    capacity.and_then(Value::non_nil).map(Value::to_i64).transpose()?;
+    if capacity.and_then(Value::non_nil).map(Value::to_i64).transpose()?.is_some() {
+        this.check_frozen()?;
+    }
     if let Some(encoding) = encoding.and_then(Value::non_nil) {
         receiver(this, true)?.set_encoding(to_encoding(encoding)?);
     }

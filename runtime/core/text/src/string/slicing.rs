@@ -54,7 +54,9 @@ fn locate(string: RString, args: &[Value]) -> Result<Option<Range<usize>>> {
         if let (Some(needle), [_]) = (first.as_string(), args) {
             return Ok(searching::find(string, needle, 0)?.map(|start| start..start + needle.len()));
         }
-        if let (Some(range), [_]) = (first.as_range(), args) {
+        if let [_] = args
+            && let Some(range) = first.as_index_range()?
+        {
             return span_of_range(string, range);
         }
     }
