@@ -53,16 +53,18 @@ pub fn succeed(command: &mut Command) -> String {
     text(&output.stdout)
 }
 
-/// A program is Ruby 1.8 if it is in a folder of the fixtures named `ruby18`.
-fn is_ruby18(program: &Path) -> bool {
-    program.ancestors().take_while(|folder| !folder.ends_with("fixtures")).any(|folder| folder.ends_with("ruby18"))
+/// A program in a folder of the fixtures named as `ruby27` is, is for that Ruby.
+fn version_of(program: &Path) -> Version {
+    let folders = || program.ancestors().take_while(|folder| !folder.ends_with("fixtures"));
+    let is_named = |ruby: &Version| folders().any(|folder| folder.ends_with(format!("ruby{ruby}").replace('.', "")));
+    Version::ALL.into_iter().find(is_named).unwrap_or_default()
 }
 
 /// The Rust for a Ruby file, before rustfmt.
 pub fn translate(program: &Path) -> String {
     let work = || {
         let name = program.file_name().unwrap().to_str().unwrap();
-        let ruby = if is_ruby18(program) { Version::V1_8 } else { Version::V3_1 };
+        let ruby = version_of(program);
         let mut tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), ruby).unwrap();
         tu2rs_syntax::expose_block_bindings(std::iter::once(&mut tree));
         tu2rs_emit::emit(&tree, &Options { ruby_path: name, submodules: &[] }).text
@@ -116,7 +118,7 @@ impl Runner {
     /// A command that runs `program` as `ruby PROGRAM` would in its folder.
     pub fn command(&self, program: &Path) -> Command {
         let mut command = Command::new(&self.executable);
-        command.args(["--ruby", if is_ruby18(program) { "1.8" } else { "3.1" }]);
+        command.args(["--ruby", version_of(program).name()]);
         beside(command, program)
     }
 
