@@ -48,3 +48,11 @@ fn every_program_has_a_recording() {
     assert!(unrecorded.is_empty(), "record these, or move them to a subfolder if they are helpers: {unrecorded:?}");
     assert!(STRESSED.iter().all(|name| areas.join(name).exists()));
 }
+
+#[test]
+fn a_failure_after_walking_a_hash_of_unfixed_order_gets_a_note() {
+    let suite = tu2rs_tests::fixture("ruby18/unfixed_order_test.rb");
+    let notes = String::from_utf8(Runner::evaluator().command(&suite).output().unwrap().stderr).unwrap();
+    let noted: Vec<_> = notes.lines().filter_map(|line| line.split_once(" before it failed")).map(|it| it.0).collect();
+    assert_eq!(noted, ["note: test_walks(OrderTest) walked a Hash at unfixed_order_test.rb:3"]);
+}

@@ -16,6 +16,8 @@ differences! {
         reserves_numbered_parameters: since(V3_0),
         /// `it` is the parameter of a block that has no other.
         has_it: since(V3_4),
+        /// The source of `/a\/b/` keeps its backslash.
+        regexps_keep_escaped_delimiters: before(V2_0),
         /// `/(?<x>.)/ =~ s` assigns `x`.
         captures_assign_locals: since(V1_9),
         obeys_frozen_string_comments: since(V2_3),

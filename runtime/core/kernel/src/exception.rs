@@ -76,8 +76,13 @@ pub(crate) fn set_backtrace(this: Value, lines: Value) -> Result {
 }
 
 fn equals(this: Value, other: Value) -> Result {
+    if this.class() != other.class() {
+        // It may stand for an exception, as a delegator does.
+        let stands_for = if other.as_class().is_none() { other.try_send("exception", ())? } else { None };
+        return ok(stands_for.is_some_and(|it| it.class() == this.class())
+            && message_of(this)?.is_equal(other.send("message", ())?)?
+            && backtrace_of(this).is_equal(other.send("backtrace", ())?)?);
+    }
     ok(this == other
-        || (this.class() == other.class()
-            && message_of(this)?.is_equal(message_of(other)?)?
-            && backtrace_of(this).is_equal(backtrace_of(other))?))
+        || (message_of(this)?.is_equal(message_of(other)?)? && backtrace_of(this).is_equal(backtrace_of(other))?))
 }

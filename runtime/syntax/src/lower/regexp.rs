@@ -15,7 +15,13 @@ impl Lowering<'_> {
         let encoding = letters.chars().rfind(|letter| "nesu".contains(*letter));
         let flags: String = "imx".chars().filter(|&letter| letters.contains(letter)).chain(encoding).collect();
         let mut has_holes = false;
+        let (opener, closer) =
+            (self.spelling(&regexp.begin_l).last().copied(), self.spelling(&regexp.end_l).first().copied());
+        let delimiter = closer.filter(|_| closer == opener && self.grammar().regexps_keep_escaped_delimiters);
         for part in &mut source.parts {
+            if let (Part::Text(text), Some(delimiter)) = (&mut *part, delimiter) {
+                *text = with_escapes(text, delimiter);
+            }
             match part {
                 Part::Text(text) if !self.grammar().has_encodings => *text = without_escapes(text, |byte| byte == b'u'),
                 Part::Text(text) if source.encoding == "UTF-8" => {
@@ -66,6 +72,20 @@ pub(super) fn rewritten(statements: &[Ast]) -> Option<&Ast> {
         [Ast::Lvasgn(marker), regexp] if marker.name == captures::MARKER => Some(regexp),
         _ => None,
     }
+}
+
+/// Puts back the backslash that the parser took from before each delimiter.
+fn with_escapes(pattern: &[u8], delimiter: u8) -> Vec<u8> {
+    let mut spelled = Vec::with_capacity(pattern.len());
+    let mut escaped = false;
+    for &byte in pattern {
+        if byte == delimiter && !escaped {
+            spelled.push(b'\\');
+        }
+        spelled.push(byte);
+        escaped = !escaped && byte == b'\\';
+    }
+    spelled
 }
 
 /// Drops the backslash before each byte that it does not escape.
