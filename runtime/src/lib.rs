@@ -1,7 +1,7 @@
 //! The Ruby runtime that suites converted by tu2rs run on.
 //!
-//! The stable interface is [`port`] and the documented methods of [`Suite`]. Everything else is
-//! for generated code, which is always built against the copy of the runtime that its crate carries.
+//! [`ruby`] is the vocabulary of converted code, [`port`] replaces its methods with plain Rust, and
+//! [`Suite`] holds the two together.
 #![forbid(unsafe_code)]
 
 mod additions;
@@ -9,6 +9,7 @@ mod boot;
 #[doc(hidden)]
 pub mod prelude;
 mod root;
+pub mod ruby;
 mod suite;
 
 pub use suite::Suite;

@@ -1,24 +1,12 @@
-//! What converted files import.
-//!
-//! | Ruby | Rust |
-//! | --- | --- |
-//! | `a.b(c, 1)`, `b(c)`, `b` | `a.call("b", (c, 1))?`, `this.send("b", c)?`, `this.send_bare("b")?` |
-//! | `a + 1`, `a[i]`, `a << b` | `a.plus(1)?`, `a.get(i)?`, `a.append(b)?` |
-//! | `a.each { \|x\| ... }` | `a.call_block1("each", (), "x", move \|this, x\| ...)?` |
-//! | `a \|\| b`, `if a` | [`or!`]`(a, b)`, `if a.is_truthy()` |
-//! | `"a#{b}"`, `:a`, `{a: 1}` | [`interpolate`]`("a{}", b)?`, [`sym`]`("a")`, [`hash`]`(&[key("a", 1)])?` |
-//! | `begin ... rescue` | a `match` on [`attempt`] |
-//! | a local that a block changes | a [`Var`] |
-//!
-//! [`line()`] and [`Expression::at`] keep the Ruby line for backtraces. Generic functions here only
-//! convert their arguments, since each use of one is compiled again in the converted crate.
+//! The vocabulary that tu2rs 0.1.0 wrote, in which `line(n)` says the Ruby line. Converted code now imports
+//! [`crate::ruby`]. Files that users have edited still import this, so no item is ever changed or removed.
 
 mod assertions;
 mod blocks;
 mod expression;
 mod literals;
 mod outcome;
-mod patterns;
+pub(crate) mod patterns;
 mod table;
 
 pub use crate::{and, or};

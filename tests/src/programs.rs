@@ -62,12 +62,17 @@ fn version_of(program: &Path) -> Version {
 
 /// The Rust for a Ruby file, before rustfmt.
 pub fn translate(program: &Path) -> String {
+    translate_as(program, &tu2rs_emit::Renamer::default().module(program.file_stem().unwrap().to_str().unwrap())).text
+}
+
+fn translate_as(program: &Path, module: &str) -> tu2rs_emit::Module {
     let work = || {
         let name = program.file_name().unwrap().to_str().unwrap();
         let ruby = version_of(program);
         let mut tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), ruby).unwrap();
         tu2rs_syntax::expose_block_bindings(std::iter::once(&mut tree));
-        tu2rs_emit::emit(&tree, &Options { ruby_path: name, submodules: &[] }).text
+        let raise_may_return = tu2rs_emit::redefines_raise(&tree);
+        tu2rs_emit::emit(&tree, &Options { ruby_path: name, name: module, submodules: &[], raise_may_return })
     };
     let big_stack = thread::Builder::new().stack_size(256 << 20);
     thread::scope(|scope| big_stack.spawn_scoped(scope, work).unwrap().join().unwrap())
@@ -91,7 +96,9 @@ impl Runner {
         let (mut modules, mut table, mut renamer) = (String::new(), String::new(), tu2rs_emit::Renamer::default());
         for file in files {
             let module = renamer.module(file.file_stem().unwrap().to_str().unwrap());
-            fs::write(folder.path().join(&module).with_extension("rs"), translate(file)).unwrap();
+            let translated = translate_as(file, &module);
+            fs::write(folder.path().join(&module).with_extension("rs"), translated.text).unwrap();
+            fs::write(folder.path().join(&module).with_extension("lines"), translated.lines).unwrap();
             modules += &format!("mod {module};\n");
             table += &format!("tu2rs_runtime::file({}, {module}::load),\n", string_literal(file.to_str().unwrap()));
         }

@@ -247,3 +247,35 @@ fn a_foreign_folder_or_a_newer_record_needs_force() {
     sandbox.write("rust-suite/.tu2rs.json", "{\"format\": 99}");
     convert(&sandbox, &[]).exits(2).says("a newer tu2rs");
 }
+
+#[test]
+fn a_comment_in_the_ruby_changes_only_that_comment() {
+    let sandbox = Sandbox::copy_of("projects/parcels");
+    let long_method = format!("def long\n{}end\n", "p [\n__LINE__\n]\n".repeat(500));
+    let (ruby, rust) = ("test/tariff_test.rb", "rust-suite/suite/ruby/test/tariff_test.rs");
+    append(&sandbox, ruby, &format!("{long_method}__END__\ndata\n"));
+    convert(&sandbox, &[]).exits(0);
+    let before = sandbox.read(rust);
+    let commented = sandbox.read(ruby).replace("  def setup", "  # Added.\n  def setup");
+    sandbox.write(ruby, commented.replace("__LINE__\n", "# Added.\n__LINE__\n"));
+    convert(&sandbox, &[]).exits(0);
+    let after = sandbox.read(rust);
+    assert!(after.lines().filter(|line| !line.ends_with("// Added.")).eq(before.lines()));
+}
+
+#[test]
+fn lines_survive_edits_and_another_format() {
+    let sandbox = Sandbox::with("edits", &[("a_test.rb", &PASSING_TEST.replace("true", "true\n    assert nil"))]);
+    convert(&sandbox, &[]).exits(0);
+    let added = "    def(\"test_added\", test_added)?;\n    def(";
+    let function = "fn test_added(this: RubySelf) -> Result {\n    this.assert_equal(1, 2)\n}\n\nfn test_truth";
+    let edited = sandbox.read(MODULE).replace("    def(", added).replace("fn test_truth", function);
+    sandbox.write(MODULE, edited.replace("this.assert(true)?;", "this.assert(1)?;\nthis.assert(true)?;"));
+    sandbox.write("rust-suite/rustfmt.toml", "max_width = 40\nhard_tabs = true\n");
+    sandbox.cargo("rust-suite", &["fmt"]).exits(0);
+    let rust_line = sandbox.read(MODULE).lines().position(|line| line.contains("assert_equal")).unwrap() + 1;
+    sandbox
+        .cargo("rust-suite", &["test", "--test", "suite", "--", "--console"])
+        .prints("a_test.rb:5:in `test_truth'")
+        .prints(&format!("suite/ruby/a_test.rs:{rust_line}:in `test_added'"));
+}

@@ -69,6 +69,19 @@ fn builds_in_the_cache_wherever_cargo_is_told_to_build() {
 }
 
 #[test]
+fn rust_that_does_not_compile_is_owned_up_to_at_its_ruby_line() {
+    let spoiler = "#!/bin/sh
+[ -f suite/ruby/a_test.rs ] && sed 's/(\"Array\")?/(\"Array\")/' suite/ruby/a_test.rs > spoiled && mv spoiled suite/ruby/a_test.rs
+exec \"$@\"
+";
+    let sandbox = Sandbox::with("spoiled", &[("a_test.rb", &format!("{PASSING_TEST}Array.new\n")), ("rustc", spoiler)]);
+    std::fs::set_permissions(sandbox.path("rustc"), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    let mut run = sandbox.tu2rs_command();
+    let outcome = sandbox.run(run.args(["run", "."]).env("RUSTC_WRAPPER", sandbox.path("rustc")));
+    outcome.exits(2).says("error[E0599]").says("a_test.rb:7").says("the fault is in tu2rs");
+}
+
+#[test]
 fn keeps_the_working_directory_and_the_spelling_of_paths() {
     let sandbox = Sandbox::with("spelling", &[("app/test/where.rb", "puts $0, __FILE__, Dir.pwd"), ("work/.keep", "")]);
     let outcome =

@@ -1,4 +1,4 @@
-//! Ruby beside the Rust made from it. All of it is also compiled, run and formatted.
+//! Ruby beside the Rust made from it. All of it is also compiled, run, linted and formatted.
 
 use std::fs;
 use std::process::Command;
@@ -20,6 +20,12 @@ fn the_snapshots_compile_and_print_what_ruby_printed() {
     let files = ruby_files("translation");
     let runner = Runner::compile(&files);
     check_recordings(&files, |program| runner.command(program));
+    succeed(
+        runner
+            .against_runtime("clippy-driver")
+            .args(["-D", "warnings", "--emit", "metadata", "-o"])
+            .arg(runner.main_file().with_extension("rmeta")),
+    );
     let rustfmt = |options: &[&str]| succeed(Command::new("rustfmt").args(options).arg(runner.main_file()));
     rustfmt(&["--edition", "2024"]);
     rustfmt(&["--edition", "2024", "--check"]);

@@ -93,7 +93,11 @@ impl Cache {
         }
         let folder = self.folder.join("suites").join(&name);
         self.write_crate(&folder, &name, &sources, &manifest).with_context(|| self.cannot_write())?;
-        let built = cargo::build(&folder, &name, &self.folder.join("target"), release)?;
+        let original = |file: &str, line| {
+            let (path, line) = sources.original(file, line)?;
+            Some(project.files.iter().find(|file| file.path() == path)?.place(selection, line))
+        };
+        let built = cargo::build(&folder, &name, &self.folder.join("target"), release, &original)?;
         fs::create_dir_all(paths::folder_of(&program))?;
         move_file(&built, &program).with_context(|| self.cannot_write())?;
         self.prune(&name);

@@ -12,3 +12,5 @@ pub const LOCK: &str = "Cargo.lock";
 pub const RECORD: &str = ".tu2rs.json";
 /// The part of the crate that belongs to the user.
 pub const CUSTOM: &str = "suite/custom/mod.rs";
+/// The ending of the table of Ruby lines that lies beside each converted file.
+pub const LINES: &str = ".lines";

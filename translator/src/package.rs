@@ -7,15 +7,16 @@ mod surroundings;
 mod test_files;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use askama::Template;
 use tu2rs_emit::string_literal;
+use tu2rs_notation::lines::Lines;
 
 use self::layout::{Layout, Module};
 use self::spelling::Spelling;
-use crate::crate_files::{CUSTOM, RECORD};
+use crate::crate_files::{CUSTOM, LINES, RECORD};
 use crate::project::Project;
 use crate::{parallel, runtime, terminal};
 
@@ -23,6 +24,8 @@ use crate::{parallel, runtime, terminal};
 pub struct Sources {
     /// By path in the crate.
     pub files: BTreeMap<String, String>,
+    /// The Ruby file that each converted one was made from.
+    originals: BTreeMap<String, PathBuf>,
     /// The runtime's cargo features that it needs.
     pub features: BTreeSet<&'static str>,
 }
@@ -65,14 +68,14 @@ struct Main<'a> {
 #[template(path = "folder.rs")]
 struct Folder<'a> {
     description: &'a str,
-    submodules: &'a [String],
+    submodules: &'a str,
 }
 
 #[derive(Template)]
 #[template(path = "gap.rs")]
 struct Gap<'a> {
     reason: String,
-    submodules: &'a [String],
+    submodules: &'a str,
 }
 
 #[derive(Template)]
@@ -106,18 +109,25 @@ impl Sources {
         let layout = Layout::new(project);
         let spelling = Spelling::new(project, purpose);
         let progress = terminal::progress("Converting", layout.modules.len());
+        let mut programs = project.files.iter().filter_map(|file| file.program.as_ref().ok());
+        let raise_may_return = programs.any(tu2rs_emit::redefines_raise);
         let translated = parallel::map(&layout.modules, |module| {
             progress.inc(1);
-            translate(module)
+            translate(module, raise_may_return)
         });
         progress.finish_and_clear();
 
-        let mut sources = Self { files: BTreeMap::new(), features: project.features.clone() };
+        let mut sources =
+            Self { files: BTreeMap::new(), originals: BTreeMap::new(), features: project.features.clone() };
         let mut table = Vec::new();
         for (module, translated) in layout.modules.iter().zip(translated) {
             let translated = translated?;
             sources.features.extend(translated.needs_evaluator.then_some("eval"));
             sources.files.insert(module.file_name.clone(), translated.text);
+            if let Some(file) = module.source.filter(|file| file.program.is_ok()) {
+                sources.files.insert(lines_file(&module.file_name), translated.lines);
+                sources.originals.insert(module.file_name.clone(), file.path().clone());
+            }
             for path in module.source.iter().flat_map(|file| &file.paths) {
                 table.push((string_literal(&spelling.file(path)), &*module.rust_path));
             }
@@ -142,6 +152,12 @@ impl Sources {
         Ok(sources)
     }
 
+    /// The Ruby file and line that a line of a Rust file was made from.
+    pub fn original(&self, file: &str, line: u32) -> Option<(&Path, u32)> {
+        let mut lines = Lines::new(self.files.get(file)?, self.files.get(&lines_file(file))?);
+        Some((self.originals.get(file)?, lines.nearest_line(line).unwrap_or(1)))
+    }
+
     pub fn manifest(&self, name: &str, setting: &Setting) -> Result<String> {
         let runtime = match setting {
             Setting::Cache => runtime::FOLDER,
@@ -153,11 +169,21 @@ impl Sources {
     }
 }
 
-fn translate(module: &Module) -> Result<tu2rs_emit::Module> {
+fn lines_file(rust_file: &str) -> String {
+    format!("{}{LINES}", rust_file.trim_end_matches(".rs"))
+}
+
+fn translate(module: &Module, raise_may_return: bool) -> Result<tu2rs_emit::Module> {
     let submodules = &module.submodules[..];
+    let name = module.rust_path.rsplit("::").next().unwrap_or_default();
+    let declarations = &tu2rs_emit::declarations(name, submodules);
     let text = match module.source.map(|file| &file.program) {
         Some(Ok(program)) => {
-            return Ok(tu2rs_emit::emit(program, &tu2rs_emit::Options { ruby_path: &module.ruby_path, submodules }));
+            let ruby_path = &module.ruby_path;
+            return Ok(tu2rs_emit::emit(
+                program,
+                &tu2rs_emit::Options { ruby_path, name, submodules, raise_may_return },
+            ));
         }
         Some(Err(errors)) => {
             let cause = errors.first().map_or(String::new(), |error| match &error.place {
@@ -166,7 +192,7 @@ fn translate(module: &Module) -> Result<tu2rs_emit::Module> {
             });
             Gap {
                 reason: string_literal(&format!("loading {}, which could not be converted{cause}", module.ruby_path)),
-                submodules,
+                submodules: declarations,
             }
             .render()?
         }
@@ -176,10 +202,10 @@ fn translate(module: &Module) -> Result<tu2rs_emit::Module> {
                 "libraries" => "The Ruby libraries that the project requires.".to_owned(),
                 _ => format!("The Ruby files in the folder {}.", string_literal(&module.ruby_path)),
             };
-            Folder { description: &description, submodules }.render()?
+            Folder { description: &description, submodules: declarations }.render()?
         }
     };
-    Ok(tu2rs_emit::Module { text, needs_evaluator: false })
+    Ok(tu2rs_emit::Module { text, lines: String::new(), needs_evaluator: false })
 }
 
 pub fn readme(project: &Project, name: &str, runtime: &str) -> Result<String> {

@@ -1,5 +1,4 @@
 //! {{ description }}
-{% for module in submodules %}
-pub mod {{ module }};
-{%- endfor %}
+
+{{ submodules }}
 

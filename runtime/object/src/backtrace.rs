@@ -1,12 +1,14 @@
 //! Backtraces, kept as data until someone reads them.
 
-use crate::stack::{self, Role};
+use crate::stack::{self, Line, Role, RustPlace};
 use crate::{Class, Method, RArray, dialect};
 
 #[derive(Clone, Copy)]
 pub struct Location {
     pub file: &'static str,
     pub line: u32,
+    /// The call in converted code. Where the user added that, `file` and `line` are this place too.
+    pub rust: Option<RustPlace>,
     /// The method's name, or a label such as `<class:Parcel>`.
     pub base_label: &'static str,
     /// Where the method is defined, in a Ruby whose labels name that.
@@ -17,6 +19,11 @@ pub struct Location {
 }
 
 impl Location {
+    fn move_to(&mut self, ruby_file: &'static str, line: Line) {
+        (self.file, self.line) = line.within(ruby_file);
+        self.rust = line.rust_place();
+    }
+
     pub fn label(&self) -> String {
         if !dialect().labels_every_frame {
             return self.base_label.to_owned();
@@ -83,6 +90,7 @@ impl Backtrace {
             let plain = Location {
                 file: "",
                 line: 0,
+                rust: None,
                 base_label: "",
                 owner: frame
                     .enclosing_method()
@@ -100,25 +108,22 @@ impl Backtrace {
                 continue;
             };
             let is_builtin = frame.role == Role::Method && frame.method.is_some_and(|method| method.is_builtin());
-            let mut location = Location {
-                file: site.file,
-                line: frame.line.get().max(is_builtin.into()),
-                base_label: site.label,
-                ..plain
-            };
+            let mut location = Location { base_label: site.label, ..plain };
+            location.move_to(site.file, frame.line.get());
+            location.line = location.line.max(is_builtin.into());
             if !dialect().labels_every_frame
                 && let Some(method) = frame.enclosing_method()
             {
                 location.base_label = method.name.name();
             }
             for waiting in &mut locations[placed..] {
-                (waiting.file, waiting.line) = (location.file, location.line);
+                (waiting.file, waiting.line, waiting.rust) = (location.file, location.line, location.rust);
             }
             let handler = frame.handler.get();
             if dialect().labels_every_frame && !dialect().labels_name_classes && !is_builtin {
                 for handler_depth in (1..=handler.depth).rev() {
                     locations.push(Location { handler_depth, is_ensure: handler.is_ensure, ..location });
-                    location.line = handler.outer_line;
+                    location.move_to(site.file, handler.outer_line);
                 }
             }
             locations.push(location);
@@ -135,7 +140,7 @@ impl Backtrace {
     pub(crate) fn from_the_call() -> Self {
         let mut backtrace = Self::here();
         if let [method, call, ..] = &mut backtrace.0[..] {
-            (method.file, method.line) = (call.file, call.line);
+            (method.file, method.line, method.rust) = (call.file, call.line, call.rust);
         }
         backtrace
     }

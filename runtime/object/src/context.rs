@@ -263,7 +263,7 @@ pub(crate) fn ruby_frame() -> &'static Frame {
 
 /// The file and line of the innermost Ruby code.
 pub fn ruby_location() -> Option<(&'static str, u32)> {
-    stack::frames().find_map(|frame| Some((frame.site?.file, frame.line.get())))
+    stack::frames().find_map(|frame| Some(frame.line.get().within(frame.site?.file)))
 }
 
 /// Whose `$~` a match sets. A built-in library keeps its matches to itself, unless it has passed its

@@ -115,15 +115,15 @@ pub struct Handling {
 impl Error {
     /// Enters a `rescue` clause. `line` is what backtraces show for the code around the clause.
     pub fn rescuing(self, line: u32) -> Handling {
-        self.handling(line, false)
+        self.handling(crate::Line::numbered(line), false)
     }
 
     /// Enters an `ensure` clause because of this error.
     pub fn ensuring(self, line: u32) -> Handling {
-        self.handling(line, true)
+        self.handling(crate::Line::numbered(line), true)
     }
 
-    fn handling(self, outer_line: u32, is_ensure: bool) -> Handling {
+    pub fn handling(self, outer_line: crate::Line, is_ensure: bool) -> Handling {
         let frame = stack::current();
         let handling = Handling { exception: current_exception(), handler: frame.handler.get() };
         frame.handler.set(Handler { depth: handling.handler.depth.saturating_add(1), is_ensure, outer_line });

@@ -26,7 +26,7 @@ pub enum Code {
     Args6(fn(Value, Value, Value, Value, Value, Value, Value) -> Result),
     /// Any number of parameters.
     ArgsN(fn(Value, &[Value]) -> Result),
-    /// For the evaluator.
+    /// For the evaluator, and for converted code, whose functions take a `Value` of their own.
     Dynamic(&'static dyn Fn(Value, &[Value]) -> Result),
 }
 
@@ -37,6 +37,7 @@ impl Code {
             ([], Self::Args0(function)) => function(this),
             (&[a], Self::Args1(function)) => function(this, a),
             (&[a, b], Self::Args2(function)) => function(this, a, b),
+            (_, Self::Dynamic(function)) => function(this, values),
             _ => self.run_rarer(this, values),
         }
     }
@@ -49,7 +50,6 @@ impl Code {
             (Self::Args5(function), &[a, b, c, d, e]) => function(this, a, b, c, d, e),
             (Self::Args6(function), &[a, b, c, d, e, f]) => function(this, a, b, c, d, e, f),
             (Self::ArgsN(function), _) => function(this, values),
-            (Self::Dynamic(function), _) => function(this, values),
             _ => panic!("a method's Rust function and its signature differ in their number of parameters"),
         }
     }
@@ -111,7 +111,7 @@ impl Builtin {
 /// What a `def` made.
 pub struct Definition {
     pub signature: &'static Signature,
-    pub line: u32,
+    pub line: crate::Line,
     /// Set by `ruby2_keywords`.
     pub flags_keywords: Cell<bool>,
     pub(crate) code: Code,
@@ -256,7 +256,7 @@ impl Method {
 
     pub fn source_location(&self) -> Option<(&'static str, u32)> {
         match self.implementation {
-            Implementation::Ruby(definition) => Some((self.site?.file, definition.line)),
+            Implementation::Ruby(definition) => Some(definition.line.within(self.site?.file)),
             Implementation::Proc(proc) => proc.source_location(),
             Implementation::Reader(_) | Implementation::Writer(_) => self.site?.host,
             _ => None,

@@ -67,7 +67,7 @@ pub(crate) struct ProcData {
     pub site: Option<&'static Site>,
     pub context: Option<Rc<Context>>,
     pub locals: Value,
-    pub line: u32,
+    pub line: crate::Line,
     pub depth: u8,
     pub is_lambda: bool,
     /// The call that it was written for is still running, so `break` has somewhere to go.
@@ -148,7 +148,7 @@ impl Proc {
             site: None,
             context: None,
             locals: NIL,
-            line: 0,
+            line: crate::Line::default(),
             depth: 1,
             is_lambda: false,
             in_call: Cell::new(false),
@@ -238,7 +238,9 @@ impl Proc {
 
     pub fn signature(self) -> Option<&'static Signature> {
         match self.data().code {
-            ProcCode::Ruby(signature, _) => Some(signature),
+            ProcCode::Ruby(signature, _) => {
+                Some(self.data().line.parameter_names(signature.parameters.len()).map_or(signature, Signature::of))
+            }
             _ => self.method()?.0.written_signature(),
         }
     }
@@ -264,7 +266,7 @@ impl Proc {
     pub fn source_location(self) -> Option<(&'static str, u32)> {
         match self.method() {
             Some((method, _)) => method.source_location(),
-            None => Some((self.data().site?.file, self.data().line)),
+            None => Some(self.data().line.within(self.data().site?.file)),
         }
     }
 

@@ -39,7 +39,7 @@ impl Scope {
         Self {
             this: frame.this,
             locals: frame.locals.get(),
-            line: frame.line.get(),
+            line: frame.line.get().number(),
             site: frame.site(),
             depth: frame.block_depth,
             context,
@@ -53,7 +53,7 @@ impl Scope {
         Some(Self {
             this: data.this,
             locals: data.locals,
-            line: data.line,
+            line: data.line.number(),
             site: data.site?,
             depth: data.depth - 1,
             context: data.context.clone()?,
@@ -89,7 +89,7 @@ impl Scope {
         Self {
             this: class.value(),
             locals: NIL,
-            line: frame.line.get(),
+            line: frame.line.get().number(),
             site,
             depth: 0,
             context: Rc::new(context),
@@ -146,7 +146,7 @@ impl Scope {
     pub fn run(&self, body: &mut dyn FnMut(Value) -> Result) -> Result {
         let mut frame = Frame::new(Role::Body, self.this, NIL, false);
         frame.site = Some(self.site);
-        frame.line.set(self.line);
+        frame.line.set(crate::Line::numbered(self.line));
         frame.locals.set(self.locals);
         // An evaluated string must not be taken for the method that `return` leaves.
         let context = if self.owns_context {

@@ -116,7 +116,7 @@ impl Method {
     pub fn with_code(self, code: Code, signature: &'static Signature, place: Option<(&'static str, u32)>) -> Self {
         let definition = Definition {
             signature,
-            line: place.map_or(0, |place| place.1),
+            line: crate::Line::numbered(place.map_or(0, |place| place.1)),
             flags_keywords: Cell::new(false),
             code,
             definee: Definee::Class(self.owner),

@@ -192,7 +192,7 @@ impl Lowering<'_> {
             Ast::False(_) => Kind::False,
             Ast::Self_(_) => Kind::SelfValue,
             Ast::File(_) => Kind::File,
-            Ast::Line(_) => Kind::Integer((line as i32).into()),
+            Ast::Line(_) => Kind::Line,
             Ast::Encoding(_) if !self.grammar().has_encodings => self.identifier("__ENCODING__"),
             Ast::Encoding(_) => Kind::SourceEncoding,
             Ast::Int(literal) => number::integer(&literal.value),

@@ -10,7 +10,7 @@
 //! | a parameter `(a, b)` | a hidden parameter, and a multiple assignment that opens the body |
 //! | `for` | a call of `each` whose block assigns the outer locals |
 //! | backticks | a [`Call`] of the method of that name |
-//! | heredocs, adjacent strings, `?a`, `%w[]`, `__LINE__` | plain literals |
+//! | heredocs, adjacent strings, `?a`, `%w[]` | plain literals |
 //! | a regexp literal as a condition | a call of `=~` with `$_` |
 //! | `BEGIN { }` | statements at the start of the program |
 //! | `END { }` | [`Kind::Once`] around a call of `at_exit` |

@@ -11,40 +11,45 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 const UNFIT_FOR_MODULES: &str = "std core tu2rs_runtime con prn aux nul \
     com1 com2 com3 com4 com5 com6 com7 com8 com9 lpt1 lpt2 lpt3 lpt4 lpt5 lpt6 lpt7 lpt8 lpt9";
 
-/// Operators that have a method of their own in the runtime, with a short cut for built-in operands.
+/// The names of the functions for operators. Most are the symbol's own, since its meaning is the class's to give.
 const OPERATORS: &[(&str, &str)] = &[
     ("+", "plus"),
     ("-", "minus"),
-    ("*", "times"),
-    ("/", "divided_by"),
-    ("%", "modulo"),
+    ("*", "op_star"),
+    ("**", "op_double_star"),
+    ("/", "op_slash"),
+    ("%", "op_percent"),
+    ("&", "op_ampersand"),
+    ("|", "op_bar"),
+    ("^", "op_caret"),
+    ("~", "op_tilde"),
+    ("<<", "op_left_angles"),
+    (">>", "op_right_angles"),
     ("<", "less_than"),
     ("<=", "at_most"),
     (">", "greater_than"),
     (">=", "at_least"),
     ("==", "equals"),
     ("!=", "differs_from"),
-    ("&", "bit_and"),
-    ("|", "bit_or"),
-    ("^", "bit_xor"),
-    (">>", "shift_right"),
-    ("<<", "append"),
-    ("[]", "get"),
-];
-
-const OTHER_OPERATORS: &[(&str, &str)] = &[
-    ("**", "power"),
     ("===", "case_equals"),
     ("=~", "matches"),
     ("!~", "mismatches"),
     ("<=>", "compare"),
-    ("~", "complement"),
     ("!", "not"),
     ("+@", "unary_plus"),
-    ("-@", "negate"),
+    ("-@", "unary_minus"),
+    ("[]", "get"),
     ("[]=", "set"),
     ("`", "backtick"),
 ];
+
+/// Predicates of one word that `is_` does not suit.
+const VERBS: &str = "accept allow apply contain cover equal exist fit has include intersect is match need overlap \
+    require respond should support test use want";
+
+/// Words that a name which was cut short should not end with.
+const JOINERS: &str =
+    "a an and any are as at by for from has if in into is no not of on or that the to unless when with";
 
 /// File systems limit a name to 255 bytes, and nobody reads that far.
 const MAX_LENGTH: usize = 96;
@@ -74,14 +79,19 @@ impl Renamer {
         self.unique(name)
     }
 
-    /// Names the function for a method: `empty?` is `is_empty`, and `name=` is `set_name`.
+    /// Names the function for a method: `empty?` is `is_empty`, `has_key?` is `has_key`, and `name=` is `set_name`.
     pub fn function(&mut self, ruby: &str) -> String {
         self.unique(function_name(ruby))
     }
 
     /// Names a local. One that nothing reads starts with an underscore.
     pub fn local(&mut self, ruby: &str, read: bool) -> String {
-        let name = snake_case(ruby, "unnamed");
+        let name = match snake_case(ruby, "unnamed") {
+            // Clippy takes these for placeholders.
+            name if read && ["foo", "baz", "quux"].contains(&&*name) => name + "_",
+            name if name.bytes().all(|byte| byte == b'_' || byte.is_ascii_digit()) => format!("argument{name}"),
+            name => name,
+        };
         let quiet = !read && !name.starts_with('_');
         self.unique(if quiet { format!("_{name}") } else { name })
     }
@@ -108,27 +118,38 @@ impl Renamer {
     }
 }
 
-pub(crate) fn operator_method(name: &str) -> Option<&'static str> {
-    OPERATORS.iter().find(|(operator, _)| *operator == name).map(|(_, method)| *method)
-}
-
 /// The function name for a method, before it is made distinct.
 pub(crate) fn function_name(ruby: &str) -> String {
-    if let Some((_, word)) = OPERATORS.iter().chain(OTHER_OPERATORS).find(|(operator, _)| *operator == ruby) {
+    if let Some((_, word)) = OPERATORS.iter().find(|(operator, _)| *operator == ruby) {
         return (*word).to_owned();
     }
     let name = snake_case(ruby, "method");
     let bare = name.trim_matches('_');
     match ruby.chars().next_back() {
-        Some('?') if !bare.starts_with("is_") && !bare.starts_with("has_") => format!("is_{bare}"),
+        Some('?') if !bare.contains('_') && !bare.ends_with('s') && VERBS.split(' ').all(|verb| verb != bare) => {
+            format!("is_{bare}")
+        }
         Some('!') => format!("{}_bang", name.trim_end_matches('_')),
         Some('=') => format!("set_{bare}"),
         _ => name,
     }
 }
 
+/// The function name for a test's title: whole words, within `room` bytes if the first one is.
+pub(crate) fn title_name(title: &str, room: usize) -> String {
+    let mut name = snake_case(&title.replace('\'', ""), "test");
+    if name.len() > room {
+        name.truncate(name[..=room].rfind('_').filter(|&end| end > 0).unwrap_or(name.len()));
+        while let Some((start, _)) = name.rsplit_once('_').filter(|(_, last)| JOINERS.split(' ').any(|it| it == *last))
+        {
+            name.truncate(start.len());
+        }
+    }
+    name
+}
+
 /// ASCII words in lower case, joined by single underscores, as the `non_snake_case` lint wants.
-fn snake_case(ruby: &str, fallback: &str) -> String {
+pub(crate) fn snake_case(ruby: &str, fallback: &str) -> String {
     let ascii = deunicode::deunicode_with_tofu_cow(ruby, "_");
     let bytes = ascii.as_bytes();
     let mut name = String::with_capacity(bytes.len() + 2);
@@ -194,10 +215,11 @@ mod tests {
     #[test]
     fn punctuation_in_method_names_becomes_words() {
         let mut renamer = Renamer::default();
-        let names = ["empty?", "has_key?", "sort!", "name=", "<=>", "a__b", "__id__", "_1!"];
+        let names =
+            ["empty?", "has_key?", "sort!", "name=", "<=>", "a__b", "__id__", "_1!", "test_network?", "include?", "<<"];
         assert_eq!(
             names.map(|name| renamer.function(name)).join(" "),
-            "is_empty has_key sort_bang set_name compare a_b _id _1_bang"
+            "is_empty has_key sort_bang set_name compare a_b _id _1_bang test_network include op_left_angles"
         );
     }
 }

@@ -52,17 +52,18 @@ pub(crate) fn comment_text(ruby: &str) -> String {
     text
 }
 
-/// The lines of a doc comment. Text in which Markdown could find code is fenced as plain text,
-/// since rustdoc would run it as a test.
-pub(crate) fn doc_lines(mut lines: Vec<String>) -> Vec<String> {
-    let could_be_code = |line: &String| line.contains("    ") || line.contains("```") || line.contains("~~~");
-    if lines.iter().any(could_be_code) {
-        let runs = lines.iter().flat_map(|line| line.split(|c| c != '`'));
-        let fence = "`".repeat(runs.map(str::len).max().unwrap_or(0).max(2) + 1);
-        lines.insert(0, format!(" {fence}text"));
-        lines.push(format!(" {fence}"));
-    }
-    lines
+/// Whether the lines can be a doc comment. Markdown could find code in others, which rustdoc would run as
+/// a test, or a list or quotation that clippy wants indented otherwise.
+pub(crate) fn suits_docs(lines: &[String]) -> bool {
+    let is_prose = |line: &String| {
+        let text = line.trim_start();
+        let after_number = text.trim_start_matches(|it: char| it.is_ascii_digit());
+        let starts_item = text.starts_with(['-', '*', '+', '>'])
+            || text.starts_with('[') && text.contains("]:")
+            || after_number.len() < text.len() && after_number.starts_with(['.', ')']);
+        !starts_item && ["    ", "```", "~~~"].iter().all(|code| !line.contains(code))
+    };
+    lines.iter().all(is_prose) && lines.iter().any(|line| !line.is_empty())
 }
 
 /// Whether a reader sees the character for what it is.
@@ -86,8 +87,9 @@ mod tests {
     }
 
     #[test]
-    fn a_fence_is_longer_than_any_inside_it() {
-        let lines = doc_lines(vec![" ````".to_owned()]);
-        assert_eq!(lines, [" `````text", " ````", " `````"]);
+    fn only_prose_suits_docs() {
+        let suits = |line: &str| suits_docs(&[line.to_owned()]);
+        assert!(suits(" 2 parcels - or 3."));
+        assert!(![" ```", "     code", " * item", " 1. item", ""].into_iter().any(suits));
     }
 }

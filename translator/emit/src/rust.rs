@@ -1,17 +1,23 @@
 //! The Rust that is built for a file, and the passes that finish and print it.
 //!
 //! Translation only assigns and reads locals. [`declare`] then works out where each is declared
-//! and how, [`naming`] what it is called, and [`print`] lays the result out.
+//! and how, [`tidy`] rewrites what Rust says more simply, [`naming`] gives the names, and [`print`]
+//! lays the result out.
 
 mod declare;
 mod expr;
+mod lints;
 mod liveness;
 mod naming;
 mod placement;
 mod print;
+mod tidy;
 
 pub(crate) use expr::*;
+pub use print::declarations;
 pub(crate) use print::print_file;
+
+use std::collections::BTreeSet;
 
 use tu2rs_syntax::tree::ScopeId;
 
@@ -49,8 +55,12 @@ pub(crate) enum Item {
 pub(crate) struct Function {
     /// The Ruby name, until [`naming`] replaces it.
     pub name: String,
+    /// A longer name, for where another function of the module has the same.
+    pub qualified_name: Option<String>,
     pub public: bool,
     pub docs: Vec<String>,
+    /// The lints that the shape of its Ruby code trips.
+    pub allowed_lints: BTreeSet<&'static str>,
     pub parameters: Parameters,
     pub body: Block,
     /// Those of its closures too.
@@ -58,7 +68,7 @@ pub(crate) struct Function {
     pub labels: Vec<Label>,
 }
 
-/// `this`, then the Ruby parameters.
+/// The Ruby parameters, after `this` in a function.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Parameters {
     pub locals: Vec<LocalId>,
@@ -136,6 +146,8 @@ impl File {
     /// Declares and names everything, after which the file can be printed.
     pub fn finish(&mut self) {
         self.functions.iter_mut().for_each(declare::declare_locals);
+        self.functions.iter_mut().for_each(tidy::tidy);
         naming::name_everything(self);
+        self.functions.iter_mut().for_each(lints::allow_what_ruby_wrote);
     }
 }

@@ -8,24 +8,28 @@ mod body;
 mod branch;
 mod builder;
 mod call;
+mod class;
 mod defined;
 mod definition;
 mod jump;
 mod literal;
+mod named;
 mod operand;
 mod pattern;
 mod repeat;
 mod rescue;
 mod table;
+mod titled;
 mod variable;
 
 use std::collections::{BTreeSet, HashMap};
 
 use tu2rs_syntax::Program;
-use tu2rs_syntax::tree::{self, Kind, Node, ScopeId, Target};
+use tu2rs_syntax::tree::{self, Kind, Node, ScopeId};
 
-use crate::Renamer;
+pub use self::call::redefines_raise;
 use crate::rust::{Block, Expr, File, Label, Lazy, LocalId, Locals, Module, NIL, call, number, quoted, verbatim};
+use crate::{Options, Renamer};
 
 /// How the value of a node is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +53,16 @@ struct Translator<'a> {
     docs: Vec<String>,
     /// How many expressions of the file are evaluated only once.
     remembered: u32,
+    file_name: &'a str,
+    /// The class whose functions need no module of their own.
+    sole_class: Option<ScopeId>,
+    raise_may_return: bool,
+    /// The titles of the `context` blocks around the code.
+    contexts: Vec<String>,
+    /// How many modules and blocks deep the code is.
+    indent: usize,
+    /// The line of the node that is being translated, which is that of the calls made for it.
+    line: u32,
     unit: Unit,
     here: Activation,
 }
@@ -69,11 +83,8 @@ struct Activation {
     this: LocalId,
     /// It is a `->`, which `return` leaves as it would a method.
     is_lambda: bool,
+    is_singleton_class: bool,
     block: Block,
-    /// The line that the running frame is known to be at.
-    line: Option<u32>,
-    /// A statement added now would have to go in braces in the middle of an expression.
-    mid_expression: bool,
     /// How many operands deep the current statement is.
     depth: usize,
     /// The names of the temporaries that may still be read.
@@ -83,7 +94,7 @@ struct Activation {
     outermost_exit: usize,
 }
 
-pub(crate) fn translate(program: &Program, submodules: &[String]) -> File {
+pub(crate) fn translate(program: &Program, options: &Options) -> File {
     let mut translator = Translator {
         program,
         file: File::default(),
@@ -91,10 +102,16 @@ pub(crate) fn translate(program: &Program, submodules: &[String]) -> File {
         module_names: Renamer::default(),
         docs: Vec::new(),
         remembered: 0,
+        file_name: options.name,
+        sole_class: None,
+        raise_may_return: options.raise_may_return,
+        contexts: Vec::new(),
+        indent: 0,
+        line: 1,
         unit: Unit::default(),
         here: Activation::new(program.scope, LocalId(0)),
     };
-    submodules.iter().for_each(|name| translator.module_names.reserve(name));
+    options.submodules.iter().for_each(|name| translator.module_names.reserve(name));
     translator.top_level();
     File { root: translator.module, ..translator.file }
 }
@@ -105,9 +122,8 @@ impl Activation {
             scope,
             this,
             is_lambda: false,
+            is_singleton_class: false,
             block: Block::default(),
-            line: None,
-            mid_expression: false,
             depth: 0,
             temporaries: Vec::new(),
             enclosures: Vec::new(),
@@ -122,26 +138,31 @@ impl Translator<'_> {
         if self.is_unreachable() {
             return None;
         }
-        let line = node.line;
-        // A `line(n);` up front reads better than an `.at(n)` after the last operand.
-        if let Some(line) = line_of_call(node).filter(|_| !self.here.mid_expression) {
-            self.locate(&mut [], line);
-        }
+        self.on_line(node.line, |translator| translator.node_here(node, want))
+    }
+
+    /// Builds something whose calls are on `line`, but for those that have a line of their own.
+    fn on_line(&mut self, line: u32, build: impl FnOnce(&mut Self) -> Option<Expr>) -> Option<Expr> {
+        let outer = std::mem::replace(&mut self.line, line);
+        let expr = build(self);
+        self.line = outer;
+        Some(expr?.at(line))
+    }
+
+    fn node_here(&mut self, node: &Node, want: Want) -> Option<Expr> {
         match &node.kind {
-            Kind::Assign { target, value } => self.assign(target, value, line, want),
-            Kind::OperatorAssign { target, operator, value } => {
-                self.operator_assign(target, *operator, value, line, want)
-            }
-            Kind::Call(call) => self.call(call, line, want),
+            Kind::Assign { target, value } => self.assign(target, value, want),
+            Kind::OperatorAssign { target, operator, value } => self.operator_assign(target, *operator, value, want),
+            Kind::Call(call) => self.call(call, want),
             Kind::And(left, right) => self.logical(Lazy::And, left, right, want),
             Kind::Or(left, right) => self.logical(Lazy::Or, left, right, want),
             Kind::If(branch) => self.if_else(branch, want),
             Kind::Case(case) => self.case_when(case, want),
-            Kind::CaseIn(case) => self.case_in(case, line, want),
-            Kind::MatchPattern { value, pattern, raises } => self.match_pattern(value, pattern, *raises, line, want),
+            Kind::CaseIn(case) => self.case_in(case, want),
+            Kind::MatchPattern { value, pattern, raises } => self.match_pattern(value, pattern, *raises, want),
             Kind::While(repeat) => self.while_loop(repeat, want),
             Kind::Sequence(body) => self.body(body, want),
-            Kind::Begin(begin) => self.begin(begin, line, want),
+            Kind::Begin(begin) => self.begin(begin, want),
             Kind::Break { .. } | Kind::Next { .. } | Kind::Redo(_) | Kind::Retry | Kind::Return { .. } => {
                 self.ruby_jump(node);
                 None
@@ -155,33 +176,29 @@ impl Translator<'_> {
 
     /// The nodes that are the same whatever is wanted of them.
     fn expression(&mut self, node: &Node) -> Expr {
-        let line = node.line;
         match &node.kind {
-            Kind::SelfValue => self.this(),
+            Kind::SelfValue => self.this().method("value", []),
             Kind::Local(local) => Expr::Local(self.local(*local)),
             Kind::InstanceVariable(name) => self.this().method("ivar", [quoted(name)]),
-            Kind::ClassVariable(name) => self.located_call("class_variable", [quoted(name)], line),
+            Kind::ClassVariable(name) => call("class_variable", [quoted(name)]).tried(),
             Kind::Global(name) => call("global", [quoted(name)]).tried(),
             Kind::MatchGroup(group) => call("match_group", [number(group)]).tried(),
             Kind::MatchPart(part) => call("match_part", [verbatim(format!("{part:?}"))]).tried(),
-            Kind::Constant(constant) => self.constant(constant, line),
+            Kind::Constant(constant) => self.constant(constant),
             Kind::MatchCaptures { call, captures } => self.match_captures(call, captures),
-            Kind::Super { arguments, implicit } => self.call_super(arguments, *implicit, line),
-            Kind::Yield(arguments) => self.call_yield(arguments, line),
+            Kind::Super { arguments, implicit } => self.call_super(arguments, *implicit),
+            Kind::Yield(arguments) => self.call_yield(arguments),
             Kind::Lambda(function) => self.lambda(function),
             Kind::Defined(operand) => self.defined(operand),
             Kind::FlipFlop { .. } => call("boolean", [self.condition(node)]),
             Kind::Once(inner) => self.once(|translator| translator.value(inner)),
-            Kind::Def(definition) => self.method_definition(definition, line),
-            Kind::Class(definition) => self.class_definition(definition, line),
-            Kind::Alias { new, old } => {
-                let names = self.operands_at([&**new, &**old], line);
-                call("alias", names).tried()
-            }
+            Kind::Def(definition) => self.method_definition(definition),
+            Kind::Class(definition) => self.class_definition(definition),
+            Kind::Alias { new, old } => call("alias", self.operands([&**new, &**old])).tried(),
             Kind::AliasGlobal { new, old } => call("alias_global", [quoted(new), quoted(old)]),
             Kind::Undef(names) => {
                 for name in names {
-                    let name = self.operands_at([name], line);
+                    let name = self.operands([name]);
                     self.discard(call("undef", name).tried());
                 }
                 NIL
@@ -196,19 +213,5 @@ impl Translator<'_> {
 
     fn value(&mut self, node: &Node) -> Expr {
         self.operand(node).into_value()
-    }
-}
-
-/// The line of a call that evaluating the node soon comes to.
-fn line_of_call(node: &Node) -> Option<u32> {
-    match &node.kind {
-        Kind::Call(call) if call::block_given(call).is_some() => None,
-        Kind::Assign { target, .. } if matches!(**target, Target::Local(_) | Target::Multiple(_)) => None,
-        Kind::Call(_) | Kind::Assign { .. } | Kind::Super { .. } | Kind::Yield(_) => Some(node.line),
-        Kind::Interpolation(_) => Some(node.line),
-        Kind::If(branch) => line_of_call(&branch.condition),
-        Kind::And(left, right) | Kind::Or(left, right) => line_of_call(right).or_else(|| line_of_call(left)),
-        Kind::Sequence(body) => branch::only_node(body).and_then(line_of_call),
-        _ => None,
     }
 }

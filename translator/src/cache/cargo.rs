@@ -8,14 +8,39 @@ use std::{env, thread};
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Place};
 use crate::terminal;
 
-/// The part of cargo's JSON messages that names a finished binary.
+/// The parts of cargo's JSON messages that name a finished binary or pass on what rustc said.
 #[derive(Deserialize)]
 struct Message {
     executable: Option<PathBuf>,
+    message: Option<Complaint>,
 }
+
+#[derive(Deserialize)]
+struct Complaint {
+    level: String,
+    message: String,
+    rendered: Option<String>,
+    spans: Vec<Span>,
+}
+
+#[derive(Deserialize)]
+struct Span {
+    file_name: String,
+    line_start: u32,
+    is_primary: bool,
+    expansion: Option<Box<Expansion>>,
+}
+
+#[derive(Deserialize)]
+struct Expansion {
+    span: Span,
+}
+
+/// Gives the Ruby that a line of a Rust file in the crate was made from.
+pub type Original<'a> = &'a dyn Fn(&str, u32) -> Option<Place>;
 
 /// All that makes the same source build into another binary.
 pub fn settings(release: bool) -> String {
@@ -26,9 +51,9 @@ pub fn settings(release: bool) -> String {
 }
 
 /// Builds the test target of the package `name` in `folder`, and returns its binary.
-pub fn build(folder: &Path, name: &str, target: &Path, release: bool) -> Result<PathBuf> {
+pub fn build(folder: &Path, name: &str, target: &Path, release: bool, original: Original) -> Result<PathBuf> {
     let mut cargo = Command::new("cargo")
-        .args(["build", "--test", "suite", "--color", "never", "--message-format", "json-render-diagnostics"])
+        .args(["build", "--test", "suite", "--color", "never", "--message-format", "json"])
         .args(release.then_some("--release"))
         .arg("--target-dir")
         .arg(target)
@@ -46,24 +71,40 @@ pub fn build(folder: &Path, name: &str, target: &Path, release: bool) -> Result<
         })?;
     let (stdout, stderr) = cargo.stdout.take().zip(cargo.stderr.take()).context("cargo has no output")?;
 
-    let (binary, complaints) = thread::scope(|scope| {
-        let binary = scope.spawn(|| {
-            let messages = BufReader::new(stdout).lines().map_while(Result::ok);
-            messages.filter_map(|line| serde_json::from_str::<Message>(&line).ok()?.executable).last()
+    let (messages, cargo_said) = thread::scope(|scope| {
+        let messages = scope.spawn(|| {
+            let lines = BufReader::new(stdout).lines().map_while(Result::ok);
+            lines.filter_map(|line| serde_json::from_str(&line).ok()).collect::<Vec<Message>>()
         });
-        let complaints = show_progress(BufReader::new(stderr).lines().map_while(Result::ok), name);
-        (binary.join().ok().flatten(), complaints)
+        let cargo_said = show_progress(BufReader::new(stderr).lines().map_while(Result::ok), name);
+        (messages.join().unwrap_or_default(), cargo_said)
     });
-    match (cargo.wait()?.success(), binary) {
-        (true, Some(binary)) => Ok(binary),
-        _ => {
-            terminal::print_to_stderr(&complaints);
-            let failure =
-                Diagnostic::error(format!("cargo could not build the converted suite in {}", folder.display()));
-            bail!(failure.help(
-                "a missing C compiler, network or disk space shows above; an error in the Rust code is a bug in tu2rs"
-            ))
-        }
+    if cargo.wait()?.success()
+        && let Some(binary) = messages.iter().rev().find_map(|message| message.executable.clone())
+    {
+        return Ok(binary);
+    }
+    let errors: Vec<_> =
+        messages.into_iter().filter_map(|it| it.message).filter(|it| it.level.starts_with("error")).collect();
+    errors.iter().filter_map(|error| error.rendered.as_deref()).for_each(terminal::print_to_stderr);
+    terminal::print_to_stderr(&cargo_said);
+    bail!(errors.iter().find_map(|error| error.blame(original)).unwrap_or_else(|| {
+        Diagnostic::error(format!("cargo could not build the converted suite in {}", folder.display())).help(
+            "a missing C compiler, network or disk space shows above; an error in the Rust code is a bug in tu2rs",
+        )
+    }))
+}
+
+impl Complaint {
+    /// Says so, if it is about converted code.
+    fn blame(&self, original: Original) -> Option<Diagnostic> {
+        let primary = self.spans.iter().find(|span| span.is_primary);
+        let mut spans = std::iter::successors(primary, |span| Some(&span.expansion.as_ref()?.span));
+        let place = spans.find_map(|span| original(&span.file_name, span.line_start))?;
+        let message = format!("tu2rs wrote Rust for this line that does not compile: {}", self.message);
+        let help = "the fault is in tu2rs, not in your Ruby. Please report it; until it is fixed, \
+            writing this statement another way may get round it";
+        Some(Diagnostic::error(message).at(place).help(help))
     }
 }
 

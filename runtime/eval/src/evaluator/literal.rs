@@ -57,6 +57,7 @@ impl Evaluator {
                 if matches!(source.parts[..], [] | [Part::Text(_)]) { once(node, &make)? } else { make()? }
             }
             Kind::File => language::current_file(),
+            Kind::Line => (node.line as i32).into(),
             Kind::SourceEncoding => classes::encoding().value().send("find", self.locals.program.encoding)?,
             Kind::Array(elements) if !elements.iter().any(is_splat) => {
                 RArray::new(elements.iter().map(|element| self.value(element)).collect::<Flow<_>>()?).value()

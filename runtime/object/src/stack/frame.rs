@@ -1,5 +1,6 @@
 //! Ruby's frames, linked through the native stack.
 
+use super::Line;
 use super::registers::stack_pointer;
 use crate::context::{Context, Site};
 use crate::heap::Local;
@@ -32,7 +33,7 @@ pub(crate) enum Role {
 pub(crate) struct Handler {
     pub depth: u8,
     pub is_ensure: bool,
-    pub outer_line: u32,
+    pub outer_line: Line,
 }
 
 pub(crate) struct Frame {
@@ -49,7 +50,7 @@ pub(crate) struct Frame {
     pub context: OnceCell<Rc<Context>>,
     /// The locals that this frame shows to `eval`, or nil.
     pub locals: Cell<Value>,
-    pub line: Cell<u32>,
+    pub line: Cell<Line>,
     depth: u32,
     pub handler: Cell<Handler>,
     /// How many blocks deep it is within its site.
@@ -88,12 +89,6 @@ pub(crate) fn frames() -> impl Iterator<Item = &'static Frame> {
     std::iter::successors(Some(current()), |frame| frame.parent)
 }
 
-/// Records the Ruby line that the following calls are on.
-#[inline(always)]
-pub fn line(number: u32) {
-    current().line.set(number);
-}
-
 /// Raises `SystemStackError` before the stack overflows, and lets interrupts in. Every call does
 /// this; Rust code that recurses or loops without calling Ruby does it itself.
 #[inline]
@@ -129,7 +124,7 @@ impl Frame {
             proc: NIL,
             context: OnceCell::new(),
             locals: Cell::new(NIL),
-            line: Cell::new(0),
+            line: Cell::default(),
             depth: 0,
             handler: Cell::default(),
             block_depth: 0,

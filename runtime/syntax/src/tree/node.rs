@@ -43,6 +43,8 @@ pub enum Kind {
     },
     /// `__FILE__`.
     File,
+    /// `__LINE__`.
+    Line,
     /// `__ENCODING__`.
     SourceEncoding,
     Array(Vec<Node>),

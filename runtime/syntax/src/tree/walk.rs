@@ -25,6 +25,7 @@ impl Node {
             | Kind::String { .. }
             | Kind::Symbol(_)
             | Kind::File
+            | Kind::Line
             | Kind::SourceEncoding
             | Kind::Local(_)
             | Kind::InstanceVariable(_)

@@ -39,6 +39,10 @@ pub(super) fn declare_locals(function: &mut Function) {
             captured.sort_unstable();
             captured.dedup();
         }
+        Child::Expr(Expr::Closure(closure)) => {
+            let (body, captures) = (closure.body.id, &mut closure.captures);
+            Child::Block(&mut closure.body).each_mention(&mut |local| *captures |= is_declared_outside(local, body));
+        }
         Child::Expr(_) => {}
     });
 }
@@ -95,11 +99,7 @@ fn insert(block: &mut Block, declarations: &[(Site, LocalId, bool)], locals: &Lo
             }
         }
     }
-    for (mut index, declaration) in separate.into_iter().rev() {
-        // Keep a line marker beside the code that it marks.
-        if index > 0 && matches!(block.statements[index - 1], Stmt::Line(_)) {
-            index -= 1;
-        }
+    for (index, declaration) in separate.into_iter().rev() {
         block.statements.insert(index, declaration);
     }
 }

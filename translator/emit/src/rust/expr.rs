@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use tu2rs_syntax::tree::ScopeId;
+
 use super::{FunctionId, LabelId, LocalId, Parameters};
 
 #[derive(Clone, Debug)]
@@ -14,8 +16,11 @@ pub(crate) enum Expr {
     /// The `Var` of a local, rather than its value.
     Cell(LocalId),
     Function(FunctionId),
-    Call(&'static str, Vec<Expr>),
-    Method(Box<Expr>, &'static str, Vec<Expr>),
+    /// A name that ends in `!` is a macro, with square brackets.
+    Call(&'static str, Vec<Expr>, Mark),
+    Method(Box<Expr>, &'static str, Vec<Expr>, Mark),
+    /// One of Rust's binary operators, on values. It gives a `Result`.
+    Operator(&'static str, Box<[Expr; 2]>, Mark),
     Try(Box<Expr>),
     Tuple(Vec<Expr>),
     Array(Vec<Expr>),
@@ -30,6 +35,14 @@ pub(crate) enum Expr {
     Break(LabelId, Option<Box<Expr>>),
     Continue(LabelId),
     Return(Box<Expr>),
+}
+
+/// What the table of lines says about a call.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mark {
+    pub line: Option<u32>,
+    /// The plain parameters of the method or block that it makes.
+    pub parameters: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +83,6 @@ pub(crate) enum Stmt {
     Unpack(Vec<LocalId>, Expr),
     Assign(LocalId, Expr),
     Expr(Expr),
-    Line(u32),
     Comment(String),
     /// A comment at the end of the previous line.
     Remark(String),
@@ -106,12 +118,14 @@ pub(crate) struct Closure {
     pub kind: ClosureKind,
     pub parameters: Parameters,
     pub body: Block,
+    /// Whether it uses a local from outside, once those are declared.
+    pub captures: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ClosureKind {
-    /// A Ruby block. It copies what it captures.
-    Block,
+    /// A Ruby block, with its scope. It copies what it captures.
+    Block(ScopeId),
     /// Runs at once and borrows what it captures, to give `?` somewhere to stop.
     Attempt,
     /// A stretch of a long body. It is printed as a function of what it captures.
@@ -123,6 +137,10 @@ pub(crate) enum Child<'a> {
     Expr(&'a mut Expr),
     Block(&'a mut Block),
 }
+
+/// The commonest calls that note no place, and would only lengthen the table of lines.
+const PLACELESS: &[&str] =
+    &["Err", "Ok", "array!", "float", "frozen", "int", "is_falsy", "is_truthy", "ivar", "string", "sym"];
 
 pub(crate) const NIL: Expr = atom("NIL");
 
@@ -144,7 +162,7 @@ pub(crate) fn quoted(text: &str) -> Expr {
 }
 
 pub(crate) fn call(function: &'static str, arguments: impl Into<Vec<Expr>>) -> Expr {
-    Expr::Call(function, arguments.into())
+    Expr::Call(function, arguments.into(), Mark::default())
 }
 
 pub(crate) fn slice(elements: Vec<Expr>) -> Expr {
@@ -153,7 +171,25 @@ pub(crate) fn slice(elements: Vec<Expr>) -> Expr {
 
 impl Expr {
     pub fn method(self, name: &'static str, arguments: impl Into<Vec<Expr>>) -> Expr {
-        Expr::Method(Box::new(self), name, arguments.into())
+        Expr::Method(Box::new(self), name, arguments.into(), Mark::default())
+    }
+
+    pub fn closure(kind: ClosureKind, parameters: Parameters, body: Block) -> Expr {
+        Expr::Closure(Box::new(Closure { kind, parameters, body, captures: false }))
+    }
+
+    /// Puts on a Ruby line every call in it that is not yet on one.
+    pub fn at(mut self, line: u32) -> Expr {
+        Child::Expr(&mut self).place_on(line);
+        self
+    }
+
+    /// Notes the names of the parameters of the function or closure that this call takes.
+    pub fn naming(mut self, parameters: &'static str) -> Expr {
+        if let Expr::Call(.., mark) | Expr::Method(.., mark) = &mut self {
+            mark.parameters = Some(parameters).filter(|names| !names.is_empty());
+        }
+        self
     }
 
     /// `self?`.
@@ -164,8 +200,8 @@ impl Expr {
     pub fn negated(self) -> Expr {
         match self {
             Expr::Prefix("!", operand) => *operand,
-            Expr::Method(value, "is_truthy", _) => value.method("is_falsy", []),
-            Expr::Method(value, "is_falsy", _) => value.method("is_truthy", []),
+            Expr::Method(value, "is_truthy", ..) => value.method("is_falsy", []),
+            Expr::Method(value, "is_falsy", ..) => value.method("is_truthy", []),
             Expr::Atom(text) if text == "true" => atom("false"),
             Expr::Atom(text) if text == "false" => atom("true"),
             _ => Expr::Prefix("!", Box::new(self)),
@@ -202,10 +238,11 @@ impl Expr {
             | Expr::Function(_)
             | Expr::Break(_, None)
             | Expr::Continue(_) => {}
-            Expr::Call(_, list) | Expr::Tuple(list) | Expr::Array(list) | Expr::Lazy(_, list) => {
+            Expr::Call(_, list, _) | Expr::Tuple(list) | Expr::Array(list) | Expr::Lazy(_, list) => {
                 list.iter_mut().for_each(|expr| visit(Child::Expr(expr)));
             }
-            Expr::Method(receiver, _, list) => {
+            Expr::Operator(_, operands, _) => operands.iter_mut().for_each(|expr| visit(Child::Expr(expr))),
+            Expr::Method(receiver, _, list, _) => {
                 visit(Child::Expr(receiver));
                 list.iter_mut().for_each(|expr| visit(Child::Expr(expr)));
             }
@@ -289,6 +326,27 @@ impl Child<'_> {
                 visit(Child::Block(block));
                 let statements = block.statements.iter_mut().filter_map(Stmt::expr_mut);
                 statements.chain(&mut block.tail).for_each(|expr| Child::Expr(expr).walk(visit));
+            }
+        }
+    }
+
+    /// See [`Expr::at`]. A call that has a line was placed with all that is in it.
+    pub fn place_on(self, line: u32) {
+        match self {
+            Child::Expr(expr) => {
+                if let Expr::Call(name, _, mark) | Expr::Method(_, name, _, mark) | Expr::Operator(name, _, mark) = expr
+                    && !PLACELESS.contains(name)
+                {
+                    if mark.line.is_some() {
+                        return;
+                    }
+                    mark.line = Some(line);
+                }
+                expr.each_child(&mut |child| child.place_on(line));
+            }
+            Child::Block(block) => {
+                // Its statements were placed as they were added.
+                block.tail.iter_mut().for_each(|tail| Child::Expr(tail).place_on(line));
             }
         }
     }

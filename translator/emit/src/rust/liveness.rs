@@ -166,8 +166,9 @@ impl Walk<'_> {
         match expr {
             Expr::Atom(_) | Expr::Plain(..) | Expr::Cell(_) | Expr::Function(_) => {}
             Expr::Local(local) => self.read(*local, ahead),
-            Expr::Call(_, list) | Expr::Tuple(list) | Expr::Array(list) => self.list(list, ahead),
-            Expr::Method(receiver, _, list) => {
+            Expr::Call(_, list, _) | Expr::Tuple(list) | Expr::Array(list) => self.list(list, ahead),
+            Expr::Operator(_, operands, _) => self.list(&mut **operands, ahead),
+            Expr::Method(receiver, _, list, _) => {
                 self.list(list, ahead);
                 self.expr(receiver, ahead);
             }

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::{Child, ClosureKind, Expr, File, Function, FunctionId, Item, LocalId, Module, Origin, Stmt};
 use crate::Renamer;
+use crate::names::function_name;
 
 /// What one function refers to.
 #[derive(Default)]
@@ -37,7 +38,7 @@ fn references(function: &mut Function) -> References {
     let mut read = |local: LocalId| found.read[local.0 as usize] = true;
     Child::Block(&mut function.body).walk(&mut |child| match child {
         Child::Expr(Expr::Local(local) | Expr::Cell(local)) => read(*local),
-        Child::Expr(Expr::Call(name, _)) => _ = found.runtime.insert(*name),
+        Child::Expr(Expr::Call(name, ..)) => _ = found.runtime.insert(*name),
         Child::Expr(Expr::Function(id)) => found.functions.push(*id),
         Child::Expr(Expr::Closure(closure)) if closure.kind == ClosureKind::Part => {
             found.parts += 1;
@@ -45,10 +46,10 @@ fn references(function: &mut Function) -> References {
         Child::Expr(_) => {}
         Child::Block(block) => {
             for statement in &block.statements {
-                match *statement {
-                    Stmt::Assign(local, _) if locals[local].cell => read(local),
-                    Stmt::Line(_) => _ = found.runtime.insert("line"),
-                    _ => {}
+                if let Stmt::Assign(local, _) = *statement
+                    && locals[local].cell
+                {
+                    read(local);
                 }
             }
         }
@@ -67,8 +68,16 @@ fn name_functions(module: &Module, functions: &mut [Function], references: &[Ref
     let mut renamer = Renamer::default();
     let runtime: BTreeSet<_> = own.iter().flat_map(|&index| &references[index].runtime).collect();
     runtime.into_iter().for_each(|name| renamer.reserve(name));
+    // `ruby_file!` defines it.
+    renamer.reserve(if module.name.is_empty() { "load" } else { "" });
+    let mut uses = HashMap::<_, usize>::new();
+    own.iter().for_each(|&index| *uses.entry(function_name(&functions[index].name)).or_default() += 1);
     for index in own {
         let function = &mut functions[index];
+        let plain = function_name(&function.name);
+        if let Some(qualified) = function.qualified_name.take().filter(|_| uses[&plain] > 1) {
+            function.name = qualified;
+        }
         let parts = 1..=references[index].parts;
         let name = loop {
             let name = renamer.function(&function.name);

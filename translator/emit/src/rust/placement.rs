@@ -2,7 +2,7 @@
 
 use tu2rs_syntax::tree::ScopeId;
 
-use super::{Block, Child, ClosureKind, Expr, Function, LocalId, Locals, Parameters, Stmt};
+use super::{Block, Child, ClosureKind, Expr, Function, LocalId, Parameters, Stmt};
 
 /// Just before a statement, or before the tail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,7 +47,7 @@ impl Placement {
             part: None,
         };
         placement.bind(&function.parameters);
-        placement.block(&mut function.body, around, &function.locals);
+        placement.block(&mut function.body, around);
         placement
     }
 
@@ -98,7 +98,7 @@ impl Placement {
         self.homes[local.0 as usize] = Some(home.min(site));
     }
 
-    fn block(&mut self, block: &mut Block, around: Surroundings, locals: &Locals) {
+    fn block(&mut self, block: &mut Block, around: Surroundings) {
         block.id = self.blocks.len();
         self.blocks.push(around);
         let mut here = Surroundings { site: Site { block: block.id, index: 0 }, ..around };
@@ -115,32 +115,32 @@ impl Placement {
                 *part = here.part.max(*part);
             }
             if let Some(expr) = statement.expr_mut() {
-                self.expr(expr, here, locals);
+                self.expr(expr, here);
             }
             here.site.index += 1;
         }
         if let Some(tail) = &mut block.tail {
-            self.expr(tail, here, locals);
+            self.expr(tail, here);
         }
     }
 
-    fn expr(&mut self, expr: &mut Expr, mut around: Surroundings, locals: &Locals) {
+    fn expr(&mut self, expr: &mut Expr, mut around: Surroundings) {
         match expr {
             Expr::Local(local) | Expr::Cell(local) => self.mention(*local, around.site),
             Expr::Loop(_) => around.outer_loop = around.outer_loop.or(Some(around.site)),
-            Expr::Closure(closure) if closure.kind == ClosureKind::Block => {
-                self.bind(&closure.parameters);
-                around.scope = locals[closure.parameters.locals[0]].scope;
-                around.outer_loop = None;
-            }
-            Expr::Closure(closure) if closure.kind == ClosureKind::Part => {
-                around.part = Some(self.blocks.len());
-            }
+            Expr::Closure(closure) => match closure.kind {
+                ClosureKind::Block(scope) => {
+                    self.bind(&closure.parameters);
+                    (around.scope, around.outer_loop) = (scope, None);
+                }
+                ClosureKind::Part => around.part = Some(self.blocks.len()),
+                ClosureKind::Attempt => {}
+            },
             _ => {}
         }
         expr.each_child(&mut |child| match child {
-            Child::Expr(expr) => self.expr(expr, around, locals),
-            Child::Block(block) => self.block(block, around, locals),
+            Child::Expr(expr) => self.expr(expr, around),
+            Child::Block(block) => self.block(block, around),
         });
     }
 }

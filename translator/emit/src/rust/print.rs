@@ -2,10 +2,12 @@
 
 mod expression;
 
+use tu2rs_notation::lines;
+
 use super::naming::part_name;
-use super::{Block, Closure, Expr, File, Function, Item, LocalId, Module, Parameters, Stmt};
+use super::{Block, Closure, Expr, File, Function, Item, LocalId, Mark, Module, Origin, Parameters, Stmt};
 use crate::Options;
-use crate::quote::{comment_text, doc_lines};
+use crate::quote::{comment_text, string_literal, suits_docs};
 
 /// As in the `rustfmt.toml` of converted crates.
 const WIDTH: usize = 120;
@@ -13,33 +15,44 @@ const WIDTH: usize = 120;
 /// Deeper code stays at this level, which keeps the size of the text linear.
 const MAX_INDENT: usize = 24;
 
-const IMPORT: &str = "use tu2rs_runtime::prelude::*;";
+const IMPORT: &str = "use tu2rs_runtime::ruby::*;";
 
-pub(crate) fn print_file(file: &File, options: &Options) -> String {
+/// Each with the byte at which its call starts.
+type Marks = Vec<(usize, lines::Origin<'static>)>;
+
+pub(crate) fn print_file(file: &File, options: &Options) -> (String, Marks) {
     let mut printer = Printer {
         file,
         function: &file.functions[0],
         parts: Vec::new(),
         text: String::new(),
+        marks: Vec::new(),
         line_start: 0,
         indent: 0,
     };
     let origin = comment_text(&format!("Converted from {}.", options.ruby_path));
-    for line in doc_lines(vec![origin]) {
-        printer.line(&["//!", &line]);
-    }
+    printer.line(&[if suits_docs(std::slice::from_ref(&origin)) { "//!" } else { "//" }, &origin]);
     if !options.submodules.is_empty() {
         printer.blank_line();
     }
-    let mut submodules: Vec<_> = options.submodules.iter().collect();
-    submodules.sort_unstable();
-    for name in submodules {
-        printer.line(&["pub mod ", name, ";"]);
-    }
+    declarations(options.name, options.submodules).lines().for_each(|line| printer.line(&[line]));
     printer.blank_line();
+    printer.line(&[IMPORT]);
+    printer.blank_line();
+    printer.line(&["ruby_file!(", &string_literal(options.name), ");"]);
     printer.items(&file.root);
     printer.text.push('\n');
-    printer.text
+    (printer.text, printer.marks)
+}
+
+/// The lines in which the module `name` declares those in other files.
+pub fn declarations(name: &str, submodules: &[String]) -> String {
+    let mut submodules: Vec<_> = submodules.iter().collect();
+    submodules.sort_unstable();
+    let allow =
+        |inner: &str| (inner == name).then_some("#[allow(clippy::module_inception, reason = \"as in the Ruby\")]\n");
+    Vec::from_iter(submodules.into_iter().map(|inner| format!("{}pub mod {inner};", allow(inner).unwrap_or(""))))
+        .join("\n")
 }
 
 struct Printer<'a> {
@@ -48,6 +61,7 @@ struct Printer<'a> {
     /// The parts that the current function has called so far.
     parts: Vec<&'a Closure>,
     text: String,
+    marks: Marks,
     line_start: usize,
     indent: usize,
 }
@@ -55,6 +69,11 @@ struct Printer<'a> {
 impl<'a> Printer<'a> {
     fn write(&mut self, text: &str) {
         self.text.push_str(text);
+    }
+
+    /// Notes that a call starts here.
+    fn mark(&mut self, Mark { line, parameters }: Mark) {
+        self.marks.extend(line.map(|line| (self.text.len(), lines::Origin { line, parameters })));
     }
 
     fn new_line(&mut self) {
@@ -84,21 +103,29 @@ impl<'a> Printer<'a> {
 
     /// Keeps what `write` adds only if it succeeds within the line.
     fn on_this_line(&mut self, write: impl FnOnce(&mut Self) -> bool) -> bool {
-        let start = self.text.len();
+        let (start, marks) = (self.text.len(), self.marks.len());
         let fits = write(self) && self.has_room();
         if !fits {
             self.text.truncate(start);
+            self.marks.truncate(marks);
         }
         fits
     }
 
     fn docs(&mut self, docs: &[String]) {
         self.blank_line();
-        docs.iter().for_each(|line| self.line(&["///", line]));
+        let start = if suits_docs(docs) { "///" } else { "//" };
+        docs.iter().for_each(|line| self.line(&[start, line]));
+    }
+
+    fn allow(&mut self, lints: impl IntoIterator<Item = &'a str>) {
+        let lints: Vec<_> = lints.into_iter().map(|lint| format!("clippy::{lint}")).collect();
+        if !lints.is_empty() {
+            self.line(&["#[allow(", &lints.join(", "), r#", reason = "as in the Ruby")]"#]);
+        }
     }
 
     fn items(&mut self, module: &'a Module) {
-        self.line(&[IMPORT]);
         for item in &module.items {
             match item {
                 Item::Function(id) => self.function(&self.file.functions[id.0]),
@@ -106,6 +133,7 @@ impl<'a> Printer<'a> {
                     self.docs(&inner.docs);
                     self.line(&["mod ", &inner.name, " {"]);
                     self.indent += 1;
+                    self.line(&[IMPORT]);
                     self.items(inner);
                     self.indent -= 1;
                     self.line(&["}"]);
@@ -118,6 +146,7 @@ impl<'a> Printer<'a> {
         self.function = function;
         self.parts.clear();
         self.docs(&function.docs);
+        self.allow(function.allowed_lints.iter().copied());
         self.line(&[if function.public { "pub fn " } else { "fn " }, &function.name]);
         self.signature(&function.parameters, true);
         self.block(&function.body);
@@ -125,6 +154,8 @@ impl<'a> Printer<'a> {
         while let Some(&part) = self.parts.get(printed) {
             printed += 1;
             self.blank_line();
+            let is_wide = part.parameters.locals.len() > super::lints::MOST_PARAMETERS;
+            self.allow(function.allowed_lints.iter().copied().chain(is_wide.then_some("too_many_arguments")));
             self.line(&["fn ", &part_name(&function.name, printed)]);
             self.signature(&part.parameters, false);
             self.block(&part.body);
@@ -132,14 +163,7 @@ impl<'a> Printer<'a> {
     }
 
     fn signature(&mut self, parameters: &Parameters, may_assign: bool) {
-        let mut typed = self.patterns(parameters, may_assign);
-        for (index, (pattern, &local)) in typed.iter_mut().zip(&parameters.locals).enumerate() {
-            if parameters.packed && index == 1 {
-                *pattern += &format!(": [Value; {}]", parameters.locals.len() - 1);
-            } else {
-                *pattern += if self.function.locals[local].cell { ": Var" } else { ": Value" };
-            }
-        }
+        let typed = self.typed_patterns(parameters, may_assign);
         let flat = format!("({}) -> Result ", typed.join(", "));
         if self.text.len() - self.line_start + flat.len() < WIDTH {
             return self.write(&flat);
@@ -159,12 +183,19 @@ impl<'a> Printer<'a> {
         patterns
     }
 
-    fn patterns(&self, parameters: &Parameters, may_assign: bool) -> Vec<String> {
+    fn typed_patterns(&self, parameters: &Parameters, may_assign: bool) -> Vec<String> {
+        let locals = || parameters.locals.iter().map(|&local| &self.function.locals[local]);
         let mut patterns = self.distinct_patterns(&parameters.locals, may_assign);
-        if parameters.packed {
-            let packed = patterns.split_off(1).join(", ");
-            patterns.push(format!("[{packed}]"));
+        let this = locals().filter(|local| local.origin == Origin::This).count();
+        let packed = parameters.packed.then(|| patterns.split_off(this));
+        for (pattern, local) in patterns.iter_mut().zip(locals()) {
+            *pattern += match local.origin {
+                Origin::This => ": RubySelf",
+                _ if local.cell => ": Var",
+                _ => ": Value",
+            };
         }
+        patterns.extend(packed.map(|packed| format!("[{}]: [Value; {}]", packed.join(", "), packed.len())));
         patterns
     }
 
@@ -199,7 +230,6 @@ impl<'a> Printer<'a> {
             Stmt::Blank => self.blank_line(),
             Stmt::Comment(text) => self.line(&["//", text]),
             Stmt::Remark(text) => [" //", text].iter().for_each(|piece| self.write(piece)),
-            Stmt::Line(number) => self.line(&["line(", &number.to_string(), ");"]),
             Stmt::Let(local, None) => self.line(&["let ", &self.pattern(*local), ": Value;"]),
             Stmt::Let(local, Some(value)) => {
                 self.line(&["let ", &self.pattern(*local), " = "]);

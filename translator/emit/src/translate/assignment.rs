@@ -2,11 +2,11 @@
 
 use tu2rs_syntax::tree::{Arguments, AssignOperator, Constant, ConstantScope, Kind, Node, Target, Targets};
 
-use super::call::{argument_leaves, argument_list, is_self, tuple};
+use super::call::{argument_leaves, argument_list, is_self};
 use super::literal::is_splat;
+use super::named::operation;
 use super::operand::Operands;
 use super::{Translator, Want};
-use crate::names::operator_method;
 use crate::rust::{Expr, Lazy, NIL, Stmt, call, number, quoted};
 
 /// A target whose receiver and indexes have been evaluated, or are next to be.
@@ -19,15 +19,15 @@ pub(super) struct Place<'t> {
 }
 
 impl Translator<'_> {
-    pub(super) fn assign(&mut self, target: &Target, value: &Node, line: u32, want: Want) -> Option<Expr> {
+    pub(super) fn assign(&mut self, target: &Target, value: &Node, want: Want) -> Option<Expr> {
         let mut operands = Operands::default();
         match target {
-            Target::Multiple(targets) => return self.assign_all(target, targets, value, line, want),
+            Target::Multiple(targets) => return self.assign_all(target, targets, value, want),
             Target::Attribute { receiver, safe: true, .. } => {
                 let receiver = self.receiver(receiver);
                 return self.unless_nil(receiver, want, &mut |translator, receiver, want| {
                     let value = translator.operand(value);
-                    let result = translator.store(Place::new(target, vec![receiver]), value, line);
+                    let result = translator.store(Place::new(target, vec![receiver]), value);
                     translator.deliver(result, want)
                 });
             }
@@ -42,7 +42,7 @@ impl Translator<'_> {
         }
         self.add(&mut operands, value);
         let value = operands.list.pop().unwrap_or(NIL);
-        let result = self.store(Place::new(target, operands.list), value, line);
+        let result = self.store(Place::new(target, operands.list), value);
         self.deliver(result, want)
     }
 
@@ -70,11 +70,11 @@ impl Translator<'_> {
     }
 
     /// Gives an expression that completes the assignment and has the value.
-    pub(super) fn store(&mut self, mut place: Place, mut value: Expr, line: u32) -> Expr {
+    pub(super) fn store(&mut self, mut place: Place, mut value: Expr) -> Expr {
         match place.target {
             Target::Local(local) => return self.assign_local(*local, value),
             Target::Multiple(targets) => {
-                self.destructure(targets, place.inner, value, line);
+                self.destructure(targets, place.inner, value);
                 return NIL;
             }
             Target::Constant(constant) if place.operands.is_empty() && has_scope(constant) => {
@@ -85,7 +85,6 @@ impl Translator<'_> {
             _ => {}
         }
         place.operands.push(value);
-        self.locate(&mut place.operands, line);
         let value = place.operands.pop().unwrap_or(NIL);
         let mut leaves = place.operands.into_iter();
         match (place.target, leaves.next()) {
@@ -95,8 +94,7 @@ impl Translator<'_> {
             (Target::Constant(constant), Some(scope)) => scope.method("set_constant", [quoted(constant.name), value]),
             (Target::InstanceVariable(name), Some(this)) => this.method("set_ivar", [quoted(name), value]),
             (Target::Attribute { receiver: written, writer, .. }, Some(receiver)) => {
-                let method = if is_self(written) { "assign_own" } else { "assign" };
-                receiver.method(method, [quoted(writer), value])
+                self.called_on(written, receiver).method("assign", [quoted(writer), value])
             }
             (Target::Index { arguments, .. }, Some(receiver)) => {
                 let list = argument_list(arguments, &mut leaves);
@@ -111,28 +109,33 @@ impl Translator<'_> {
         .tried()
     }
 
-    fn load(&mut self, place: &Place, line: u32) -> Expr {
+    /// `this` in place of the value of a `self` that was written, so that private methods are in reach.
+    fn called_on(&self, written: &Node, receiver: Expr) -> Expr {
+        if is_self(written) { self.this() } else { receiver }
+    }
+
+    fn load(&mut self, place: &Place) -> Expr {
         match place.target {
             Target::Local(local) => return Expr::Local(self.local(*local)),
             Target::InstanceVariable(name) => return self.this().method("ivar", [quoted(name)]),
             Target::Global(name) => return call("global", [quoted(name)]).tried(),
-            _ => self.locate(&mut [], line),
+            _ => {}
         }
         let mut leaves = place.operands.clone().into_iter();
-        let style = |written| if is_self(written) { ["send", "send_with"] } else { ["call", "call_with"] };
         match (place.target, leaves.next()) {
             (Target::ClassVariable(name), _) => call("class_variable", [quoted(name)]),
             (Target::Constant(constant), None) => call("constant", [quoted(constant.name)]),
             (Target::Constant(constant), Some(scope)) => scope.method("constant", [quoted(constant.name)]),
             (Target::Attribute { receiver: written, reader, .. }, Some(receiver)) => {
-                receiver.method(style(written)[0], [quoted(reader), Expr::Tuple(Vec::new())])
+                self.called_on(written, receiver).method("call", [quoted(reader), Expr::Tuple(Vec::new())])
             }
             (Target::Index { receiver: written, arguments }, Some(receiver)) => {
                 let list = argument_list(arguments, &mut leaves);
                 match leaves.next().map(Expr::into_value) {
-                    Some(block) => receiver.method(style(written)[1], [quoted("[]"), list, block]),
+                    Some(block) if is_self(written) => self.this().method("send_with", [quoted("[]"), list, block]),
+                    Some(block) => receiver.method("call_with", [quoted("[]"), list, block]),
                     None if is_one_index(arguments) => receiver.method("get", [list]),
-                    None => receiver.method(style(written)[0], [quoted("[]"), list]),
+                    None => self.called_on(written, receiver).method("call", [quoted("[]"), list]),
                 }
             }
             _ => unreachable!("several targets take no operator"),
@@ -145,7 +148,6 @@ impl Translator<'_> {
         target: &Target,
         operator: AssignOperator,
         value: &Node,
-        line: u32,
         want: Want,
     ) -> Option<Expr> {
         let mut place = self.place(target);
@@ -156,11 +158,11 @@ impl Translator<'_> {
         }
         let mut update = |translator: &mut Self, _, want| match operator {
             AssignOperator::Call(name) => {
-                let result = translator.update(&place, name, value, line);
+                let result = translator.update(&place, name, value);
                 translator.deliver(result, want)
             }
-            AssignOperator::And => translator.assign_if(&place, Lazy::And, value, line, want),
-            AssignOperator::Or => translator.assign_if(&place, Lazy::Or, value, line, want),
+            AssignOperator::And => translator.assign_if(&place, Lazy::And, value, want),
+            AssignOperator::Or => translator.assign_if(&place, Lazy::Or, value, want),
         };
         match target {
             Target::Attribute { safe: true, .. } => self.unless_nil(place.operands[0].clone(), want, &mut update),
@@ -168,28 +170,24 @@ impl Translator<'_> {
         }
     }
 
-    fn update(&mut self, place: &Place, operator: &str, value: &Node, line: u32) -> Expr {
+    fn update(&mut self, place: &Place, operator: &'static str, value: &Node) -> Expr {
         let mut operands = Operands::default();
-        let old = self.load(place, line);
+        let old = self.load(place);
         self.add_expr(&mut operands, old);
         self.add(&mut operands, value);
-        self.locate(&mut operands.list, line);
         let (value, old) = (operands.list.pop().unwrap_or(NIL), operands.list.pop().unwrap_or(NIL));
-        let new = match operator_method(operator) {
-            Some(method) => old.method(method, [value]),
-            None => old.method("call", [quoted(operator), value]),
-        };
-        self.store(place.clone(), new.tried(), line)
+        let new = operation(old, operator, value, self.line);
+        self.store(place.clone(), new.tried())
     }
 
     /// `||=` and `&&=`.
-    fn assign_if(&mut self, place: &Place, operator: Lazy, value: &Node, line: u32, want: Want) -> Option<Expr> {
-        let mut old = self.load(place, line);
+    fn assign_if(&mut self, place: &Place, operator: Lazy, value: &Node, want: Want) -> Option<Expr> {
+        let mut old = self.load(place);
         let is_defined = match (place.target, place.operands.first().cloned()) {
             _ if operator == Lazy::And => None,
-            (Target::ClassVariable(name), _) => Some(call("is_class_variable_defined", [quoted(name)])),
-            (Target::Constant(it), None) => Some(call("is_constant_defined", [quoted(it.name)])),
-            (Target::Constant(it), Some(scope)) => Some(scope.method("is_constant_defined", [quoted(it.name)])),
+            (Target::ClassVariable(name), _) => Some(call("has_class_variable", [quoted(name)])),
+            (Target::Constant(it), None) => Some(call("has_constant", [quoted(it.name)]).tried()),
+            (Target::Constant(it), Some(scope)) => Some(scope.method("has_constant", [quoted(it.name)])),
             _ => None,
         };
         if let Some(is_defined) = is_defined {
@@ -197,7 +195,7 @@ impl Translator<'_> {
         }
         let mut assign = |translator: &mut Self, want| {
             let value = translator.operand(value);
-            let result = translator.store(place.clone(), value, line);
+            let result = translator.store(place.clone(), value);
             translator.deliver(result, want)
         };
         if matches!(place.target, Target::Local(_)) {
@@ -207,7 +205,7 @@ impl Translator<'_> {
         self.short_circuit(operator, old, want, &mut assign)
     }
 
-    fn assign_all(&mut self, target: &Target, targets: &Targets, value: &Node, line: u32, want: Want) -> Option<Expr> {
+    fn assign_all(&mut self, target: &Target, targets: &Targets, value: &Node, want: Want) -> Option<Expr> {
         let early = self.program.grammar.assigns_left_to_right.then(|| self.place(target));
         let listed = match &value.kind {
             Kind::Array(values) if targets.rest.is_none() => &values[..],
@@ -220,8 +218,8 @@ impl Translator<'_> {
             };
             let values: Vec<_> = listed.iter().zip(&targets.before).map(pin).collect();
             let places = early.unwrap_or_else(|| self.place(target)).inner;
-            self.store_each(targets, places, values.clone(), line);
-            return self.deliver(call("array", [tuple(values)]), want);
+            self.store_each(targets, places, values.clone());
+            return self.deliver(call("array!", values), want);
         }
         let mut value = self.value(value);
         if want != Want::Effect || early.is_none() {
@@ -229,13 +227,12 @@ impl Translator<'_> {
         }
         let whole = if want == Want::Effect { NIL } else { value.clone() };
         let place = early.unwrap_or_else(|| self.place(target));
-        self.destructure(targets, place.inner, value, line);
+        self.destructure(targets, place.inner, value);
         self.deliver(whole, want)
     }
 
-    fn destructure(&mut self, targets: &Targets, places: Vec<Place>, value: Expr, line: u32) {
+    fn destructure(&mut self, targets: &Targets, places: Vec<Place>, value: Expr) {
         let mut arguments = vec![value.into_value()];
-        self.locate(&mut arguments, line);
         let mut parts: Vec<_> = targets.iter().map(|target| self.temporary(&self.name_for(target))).collect();
         let values = parts.iter().copied().map(Expr::Local).collect();
         if matches!(targets.rest, Some(None)) {
@@ -244,23 +241,23 @@ impl Translator<'_> {
         arguments.extend(targets.rest.as_ref().map(|_| number(targets.before.len())));
         let function = if targets.rest.is_some() { "destructure_with_rest" } else { "destructure" };
         self.push(Stmt::Unpack(parts, call(function, arguments).tried()));
-        self.store_each(targets, places, values, line);
+        self.store_each(targets, places, values);
     }
 
-    fn store_each(&mut self, targets: &Targets, mut places: Vec<Place>, mut values: Vec<Expr>, line: u32) {
+    fn store_each(&mut self, targets: &Targets, mut places: Vec<Place>, mut values: Vec<Expr>) {
         if targets.backwards {
             places.reverse();
             values.reverse();
         }
         for (place, value) in places.into_iter().zip(values) {
-            self.store_unless_nil(place, value, line);
+            self.store_unless_nil(place, value);
         }
     }
 
     /// Stores a fixed value for the effect, heeding a `&.` in the target.
-    pub(super) fn store_unless_nil(&mut self, place: Place, value: Expr, line: u32) {
+    pub(super) fn store_unless_nil(&mut self, place: Place, value: Expr) {
         let mut store = |translator: &mut Self, _, want| {
-            let result = translator.store(place.clone(), value.clone(), line);
+            let result = translator.store(place.clone(), value.clone());
             translator.deliver(result, want)
         };
         match place.target {

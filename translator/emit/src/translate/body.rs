@@ -1,14 +1,14 @@
 //! Statements in order, with their comments. A long run of them is split into functions.
 
-use tu2rs_syntax::tree::{Body, Comment, Kind, Node, Statement};
+use tu2rs_syntax::tree::{Body, Kind, Node, Statement};
 
 use super::{Translator, Want};
-use crate::quote::{comment_text, doc_lines};
-use crate::rust::{Closure, ClosureKind, Expr, NIL, Parameters, Stmt};
+use crate::quote::comment_text;
+use crate::rust::{ClosureKind, Expr, NIL, Parameters, Stmt};
 
-/// rustc's time grows faster than a function's length. These are counted in Ruby lines.
-const LONG_BODY: usize = 160;
-const PART_LENGTH: usize = 80;
+/// rustc's time grows faster than a function's length. These are counted in calls and assignments.
+const LONG_BODY: usize = 400;
+const PART_LENGTH: usize = 200;
 
 impl Translator<'_> {
     pub(super) fn body(&mut self, body: &Body, want: Want) -> Option<Expr> {
@@ -28,7 +28,7 @@ impl Translator<'_> {
     }
 
     fn leading_statements(&mut self, mut statements: &[Statement]) {
-        let lengths: Vec<_> = (0..statements.len()).map(|at| length(&statements[at..])).collect();
+        let lengths: Vec<_> = statements.iter().map(|statement| self.length(&statement.node).max(1)).collect();
         if lengths.iter().sum::<usize>() < LONG_BODY || self.is_in_loop() {
             return self.effects(statements);
         }
@@ -59,8 +59,7 @@ impl Translator<'_> {
         if body.diverges || self.here.outermost_exit <= self.here.enclosures.len() {
             self.splice(body);
         } else {
-            let part = Closure { kind: ClosureKind::Part, parameters: Parameters::default(), body };
-            self.push(Stmt::Expr(Expr::Closure(Box::new(part)).tried()));
+            self.push(Stmt::Expr(Expr::closure(ClosureKind::Part, Parameters::default(), body).tried()));
         }
         self.here.outermost_exit = self.here.outermost_exit.min(earlier_exit);
     }
@@ -73,8 +72,10 @@ impl Translator<'_> {
         for text in std::mem::take(&mut self.here.block.closing_comments) {
             self.push(Stmt::Comment(text));
         }
-        let (plain, docs) = comments.split_at(comments.len() - doc_length(node, comments));
-        if *after_blank_line && (!is_definition(node) || !plain.is_empty()) {
+        let is_definition = self.is_definition(node);
+        let describing = comments.iter().rev().take_while(|comment| is_definition && !comment.before_blank_line);
+        let (plain, docs) = comments.split_at(comments.len() - describing.count());
+        if *after_blank_line && (!is_definition || !plain.is_empty()) {
             self.blank_line();
         }
         for comment in plain {
@@ -84,12 +85,12 @@ impl Translator<'_> {
             }
         }
         if !docs.is_empty() {
-            self.docs = doc_lines(docs.iter().map(|comment| comment_text(&comment.text)).collect());
+            self.docs = docs.iter().map(|comment| comment_text(&comment.text)).collect();
         }
         let remark = trailing_comment.as_ref().map(|comment| comment_text(&comment.text));
         // A block's value has no place beside it. What follows an `end` goes below, as in `end # Parcel`.
         let closes = trailing_comment.as_ref().is_some_and(|comment| comment.line > node.line);
-        let (above, beside) = match (want == Want::Effect || closes) && !is_jump(node) {
+        let (above, beside) = match (want == Want::Effect || closes) && !self.is_jump(node) {
             true => (None, remark),
             false => (remark, None),
         };
@@ -114,36 +115,35 @@ impl Translator<'_> {
             self.push(Stmt::Blank);
         }
     }
-}
 
-/// About how many lines the first statement adds to the function that it is in.
-fn length(statements: &[Statement]) -> usize {
-    match statements {
-        [first, next, ..] if !is_definition(&first.node) => {
-            (next.node.line.saturating_sub(first.node.line) as usize).saturating_sub(next.comments.len()).max(1)
+    /// About how much it adds to the function that it is in. Comments and layout must not count.
+    fn length(&self, node: &Node) -> usize {
+        let mut length =
+            usize::from(matches!(node.kind, Kind::Call(_) | Kind::Assign { .. } | Kind::OperatorAssign { .. }));
+        if !self.is_definition(node) {
+            node.each_child(&mut |child| length += self.length(child));
         }
-        _ => 1,
+        length
     }
-}
 
-fn is_jump(node: &Node) -> bool {
-    matches!(node.kind, Kind::Return { .. } | Kind::Break { .. } | Kind::Next { .. } | Kind::Retry | Kind::Redo(_))
-}
-
-/// Whether it makes a function or a module, as `def` and `private def` do.
-fn is_definition(node: &Node) -> bool {
-    match &node.kind {
-        Kind::Def(_) => true,
-        Kind::Class(class) => !class.body.statements.is_empty(),
-        Kind::Call(call) if call.receiver.is_none() => {
-            matches!(call.arguments.positional[..], [Node { kind: Kind::Def(_), .. }])
+    fn is_jump(&self, node: &Node) -> bool {
+        match &node.kind {
+            Kind::Return { .. } | Kind::Break { .. } | Kind::Next { .. } | Kind::Retry | Kind::Redo(_) => true,
+            Kind::Call(call) => self.is_exit(call),
+            _ => false,
         }
-        _ => false,
     }
-}
 
-/// How many of the last comments describe the definition that `node` is.
-fn doc_length(node: &Node, comments: &[Comment]) -> usize {
-    let adjoining = comments.iter().rev().take_while(|comment| !comment.before_blank_line);
-    if is_definition(node) { adjoining.count() } else { 0 }
+    /// Whether it makes a function or a module, as `def`, `private def` and `test "title" do` do.
+    fn is_definition(&self, node: &Node) -> bool {
+        match &node.kind {
+            Kind::Def(_) => true,
+            Kind::Class(class) => self.has_methods(class),
+            Kind::Call(call) if call.receiver.is_none() => {
+                matches!(call.arguments.positional[..], [Node { kind: Kind::Def(_), .. }])
+                    || self.test_title(call).is_some()
+            }
+            _ => false,
+        }
+    }
 }

@@ -3,6 +3,7 @@
 use tu2rs_syntax::tree::{self, Body, Case, Kind, Node, When};
 
 use super::call::{block_given, plain_count};
+use super::named::truth_of;
 use super::{Translator, Want};
 use crate::rust::{Block, Expr, If, Lazy, Plain, Stmt, atom, call};
 
@@ -30,9 +31,7 @@ impl Translator<'_> {
             }
             Kind::Call(negation) if negation.name == "!" && plain_count(negation) == Some(0) && !negation.safe => {
                 if let Some(operand) = &negation.receiver {
-                    let mut operand = self.receiver(operand);
-                    self.locate(std::slice::from_mut(&mut operand), node.line);
-                    return operand.method("not", []).tried();
+                    return self.receiver(operand).method("not", []).tried().at(node.line);
                 }
             }
             Kind::Call(test) => {
@@ -40,11 +39,11 @@ impl Translator<'_> {
                     return test;
                 }
             }
-            Kind::Defined(operand) => return self.is_defined(operand),
+            Kind::Defined(operand) => return self.is_defined(operand).at(node.line),
             Kind::FlipFlop { from, to, exclusive, state } => return self.flip_flop(from, to, *exclusive, *state),
             _ => {}
         }
-        self.receiver(node).method("is_truthy", [])
+        truth_of(self.receiver(node))
     }
 
     /// Joins a further condition with `&&` or `||`.
@@ -52,9 +51,7 @@ impl Translator<'_> {
         if left.is_atom(if operator == Lazy::All { "true" } else { "false" }) {
             return right(self);
         }
-        let line = self.here.line;
-        let right = self.nest_inline(|translator| Some(right(translator))).into_expr();
-        self.merge_line(line);
+        let right = self.nest(|translator| Some(right(translator))).into_expr();
         if operator == Lazy::All && right.is_atom("true") { left } else { left.lazy(operator, right) }
     }
 
@@ -66,15 +63,9 @@ impl Translator<'_> {
         then: Branch<Self>,
         otherwise: Branch<Self>,
     ) -> Option<Expr> {
-        let (want, line) = (want.of_branches(), self.here.line);
+        let want = want.of_branches();
         let then = self.nest_braced(want, |translator| then(translator, want));
-        let then_line = std::mem::replace(&mut self.here.line, line);
         let otherwise = self.nest_braced(want, |translator| otherwise(translator, want));
-        if otherwise.diverges {
-            self.here.line = then_line;
-        } else if !then.diverges {
-            self.merge_line(then_line);
-        }
         let diverges = then.diverges && otherwise.diverges;
         let otherwise = Some(otherwise).filter(|block| !block.is_bare() || block.tail.is_some());
         self.conclude(Expr::If(Box::new(If { condition, then, otherwise })), diverges, want)
@@ -92,11 +83,7 @@ impl Translator<'_> {
     pub(super) fn if_else(&mut self, node: &tree::If, want: Want) -> Option<Expr> {
         let condition = self.condition(&node.condition);
         let condition = if node.negated { condition.negated() } else { condition };
-        let mut otherwise = |translator: &mut Self, want| {
-            let next = node.otherwise.as_ref().and_then(only_node);
-            translator.here.mid_expression = next.is_some_and(|next| matches!(next.kind, Kind::If(_)));
-            translator.optional_body(node.otherwise.as_ref(), want)
-        };
+        let mut otherwise = |translator: &mut Self, want| translator.optional_body(node.otherwise.as_ref(), want);
         self.choose(condition, want, &mut |it, want| it.body(&node.then, want), &mut otherwise)
     }
 
@@ -130,9 +117,7 @@ impl Translator<'_> {
         if want == Want::Effect {
             return self.choose(left.method(goes_on, []), want, right, &mut Self::nil);
         }
-        let line = self.here.line;
-        let right = self.nest_inline(|translator| right(translator, Want::Value));
-        self.merge_line(line);
+        let right = self.nest(|translator| right(translator, Want::Value));
         if !right.diverges {
             return self.deliver(left.lazy(operator, right.into_expr()), want);
         }
@@ -164,7 +149,6 @@ impl Translator<'_> {
         };
         let test = self.when_test(arm, subject);
         self.choose(test, want, &mut |it, want| it.body(&arm.body, want), &mut |translator, want| {
-            translator.here.mid_expression = !others.is_empty();
             translator.when_chain(case, others, subject, want)
         })
     }
@@ -186,13 +170,7 @@ impl Translator<'_> {
             text @ Expr::Plain(Plain::String, _) => call("frozen", [text]),
             other => other,
         };
-        let mut operands = [subject.clone(), pattern];
-        // The `===` of these calls no Ruby code, unless the subject is a very odd object.
-        if !matches!(value.kind, Kind::Symbol(_) | Kind::String { .. } | Kind::Nil | Kind::Integer(_)) {
-            self.locate(&mut operands, value.line);
-        }
-        let [subject, value] = operands;
-        subject.method(method, [value]).tried()
+        subject.clone().method(method, [pattern]).tried().at(value.line)
     }
 
     fn flip_flop(&mut self, from: &Node, to: &Node, exclusive: bool, state: tree::Local) -> Expr {

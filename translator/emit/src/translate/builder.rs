@@ -2,22 +2,18 @@
 
 use super::operand::Impact;
 use super::{Translator, Want};
-use crate::rust::{Block, Expr, Local, LocalId, NIL, Origin, Stmt, call};
+use crate::rust::{Block, Child, Expr, Local, LocalId, NIL, Origin, Stmt, call};
 
 impl Translator<'_> {
     pub(super) fn is_unreachable(&self) -> bool {
         self.here.block.diverges
     }
 
-    pub(super) fn push(&mut self, statement: Stmt) {
-        if self.is_unreachable() {
-            return;
+    pub(super) fn push(&mut self, mut statement: Stmt) {
+        if !self.is_unreachable() {
+            statement.expr_mut().into_iter().for_each(|expr| Child::Expr(expr).place_on(self.line));
+            self.here.block.statements.push(statement);
         }
-        let statements = &mut self.here.block.statements;
-        if matches!((&statement, statements.last()), (Stmt::Line(_), Some(Stmt::Line(_)))) {
-            statements.pop();
-        }
-        statements.push(statement);
     }
 
     /// Adds a statement that control does not come back from.
@@ -36,19 +32,11 @@ impl Translator<'_> {
         block
     }
 
-    /// Like `nest`, for an expression that had best do without statements.
-    pub(super) fn nest_inline(&mut self, build: impl FnOnce(&mut Self) -> Option<Expr>) -> Block {
-        let outer = std::mem::replace(&mut self.here.mid_expression, true);
-        let block = self.nest(build);
-        self.here.mid_expression = outer;
-        block
-    }
-
     /// Like `nest`, for a block that has braces anyway. A `return` that ends it becomes its tail.
     pub(super) fn nest_braced(&mut self, want: Want, build: impl FnOnce(&mut Self) -> Option<Expr>) -> Block {
-        let outer = (std::mem::take(&mut self.here.mid_expression), std::mem::take(&mut self.here.depth));
+        let outer = std::mem::take(&mut self.here.depth);
         let mut block = self.nest(build);
-        (self.here.mid_expression, self.here.depth) = outer;
+        self.here.depth = outer;
         let is_return = |last: &mut Stmt| matches!(last, Stmt::Expr(Expr::Return(_)));
         if want == Want::Result
             && let Some(Stmt::Expr(Expr::Return(result))) = block.statements.pop_if(is_return)

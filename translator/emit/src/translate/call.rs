@@ -1,52 +1,32 @@
 //! Method calls, `super` and `yield`, with their arguments and blocks.
 
-use tu2rs_syntax::tree::{Arguments, BlockArgument, Call, Entry, Function, Kind, Node};
+use tu2rs_notation::could_be_variable;
+use tu2rs_syntax::Program;
+use tu2rs_syntax::tree::{Arguments, BlockArgument, Call, Kind, Node};
 
-use super::literal::{entry_leaves, hash, is_splat, pairs};
+use super::literal::{entry_leaves, hash, is_splat};
+use super::named::{is_operation, named_method, operation};
 use super::operand::Operands;
 use super::{Translator, Want};
-use crate::names::operator_method;
 use crate::rust::{Expr, NIL, call, quoted};
 
 /// The longest tuple that the runtime takes as arguments.
 const MAX_TUPLE: usize = 12;
 
-/// The assertions in the runtime's prelude, with the number of arguments that they take there.
-const ASSERTIONS: &[(&str, usize)] = &[
-    ("assert", 1),
-    ("assert_empty", 1),
-    ("assert_equal", 2),
-    ("assert_false", 1),
-    ("assert_in_delta", 3),
-    ("assert_include", 2),
-    ("assert_includes", 2),
-    ("assert_instance_of", 2),
-    ("assert_kind_of", 2),
-    ("assert_match", 2),
-    ("assert_nil", 1),
-    ("assert_no_match", 2),
-    ("assert_not_equal", 2),
-    ("assert_not_nil", 1),
-    ("assert_not_same", 2),
-    ("assert_operator", 3),
-    ("assert_predicate", 2),
-    ("assert_respond_to", 2),
-    ("assert_same", 2),
-    ("assert_true", 1),
-    ("refute", 1),
-    ("refute_equal", 2),
-    ("refute_nil", 1),
-];
-
-/// By the number of parameters, the methods that take a block as their last argument.
-const CALL_BLOCK: [&str; 4] = ["call_block", "call_block1", "call_block2", "call_block3"];
-const SEND_BLOCK: [&str; 4] = ["send_block", "send_block1", "send_block2", "send_block3"];
+/// Calls that give a method another body, when its name is their first argument.
+const REDEFINERS: [&str; 7] =
+    ["alias_method", "define_method", "define_singleton_method", "expects", "should_receive", "stub", "stubs"];
 
 impl Translator<'_> {
-    pub(super) fn call(&mut self, node: &Call, line: u32, want: Want) -> Option<Expr> {
+    pub(super) fn call(&mut self, node: &Call, want: Want) -> Option<Expr> {
         self.note_name(node.name);
         if let Some(test) = block_given(node) {
             return self.deliver(call("boolean", [test]), want);
+        }
+        if self.is_exit(node) {
+            let leaves = self.operands(argument_leaves(&node.arguments));
+            self.fail(self.this().method("raise", [argument_list(&node.arguments, &mut leaves.into_iter())]));
+            return None;
         }
         let receiver = match &node.receiver {
             Some(receiver) => self.receiver(receiver),
@@ -54,12 +34,17 @@ impl Translator<'_> {
         };
         if node.safe {
             return self.unless_nil(receiver, want, &mut |translator, receiver, want| {
-                let result = translator.call_on(receiver, node, line);
+                let result = translator.call_on(receiver, node);
                 translator.deliver(result, want)
             });
         }
-        let result = self.call_on(receiver, node, line);
+        let result = self.call_on(receiver, node);
         self.deliver(result, want)
+    }
+
+    /// Whether it is a `raise` that never returns.
+    pub(super) fn is_exit(&self, node: &Call) -> bool {
+        node.name == "raise" && node.receiver.is_none() && node.arguments.block.is_none() && !self.raise_may_return
     }
 
     /// The rest of `receiver&.`, which gets the receiver.
@@ -74,68 +59,98 @@ impl Translator<'_> {
         self.choose(present, want, &mut |it, want| rest(it, receiver.clone(), want), &mut Self::nil)
     }
 
-    pub(super) fn call_on(&mut self, receiver: Expr, node: &Call, line: u32) -> Expr {
+    pub(super) fn call_on(&mut self, receiver: Expr, node: &Call) -> Expr {
         let Call { name, arguments, .. } = node;
         let mut operands = Operands::default();
         self.add_expr(&mut operands, receiver);
         argument_leaves(arguments).for_each(|leaf| self.add(&mut operands, leaf));
-        self.locate(&mut operands.list, line);
         let mut leaves = operands.list.into_iter();
         let receiver = leaves.next().unwrap_or(NIL);
-        let own = node.receiver.as_ref().is_none_or(is_self);
-        if let Some(method) = named_method(node) {
-            return receiver.method(method, Vec::from_iter(leaves)).tried();
-        }
-        if node.variable_like {
-            return receiver.method("send_bare", [quoted(name)]).tried();
-        }
-        let mut list = vec![quoted(name), argument_list(arguments, &mut leaves)];
-        let method = match &arguments.block {
-            None => ["call", "send"][usize::from(own)],
-            Some(BlockArgument::Literal(block)) if self.can_trail(block, line) => {
-                list.extend((!block.signature.is_empty()).then(|| quoted(block.signature)));
-                list.push(self.closure(block, false));
-                [CALL_BLOCK, SEND_BLOCK][usize::from(own)][block.parameters.len()]
+        match (node.receiver.is_some(), plain_count(node)) {
+            (true, Some(0)) if *name == "!" => return receiver.method("negated", []).tried(),
+            (true, Some(1)) if is_operation(name) => {
+                return operation(receiver, name, leaves.next().unwrap_or(NIL), self.line).tried();
             }
-            Some(block) => {
-                list.push(self.block_argument(block, line, &mut leaves));
-                ["call_with", "send_with"][usize::from(own)]
-            }
+            _ => {}
+        }
+
+        let is_own = node.receiver.as_ref().is_none_or(is_self);
+        // `this.send` and the named methods take a name without arguments for one that stands alone.
+        let is_called = plain_count(node) == Some(0) && could_be_variable(name) && !node.variable_like;
+        let named = named_method(node, is_own).filter(|_| !(is_own && is_called));
+        let mut list = match named {
+            Some(named) if named.count.is_some() => leaves.by_ref().take(arguments.positional.len()).collect(),
+            Some(_) => vec![argument_list(arguments, &mut leaves)],
+            None => vec![quoted(name), argument_list(arguments, &mut leaves)],
         };
-        receiver.method(method, list).tried()
+        let block = self.block_argument(arguments, Some(node), &mut leaves);
+        let method = match (named, is_own, &block) {
+            (Some(named), ..) => named.rust,
+            (None, true, Some(_)) => "send_with",
+            (None, true, None) if node.receiver.is_none() && !is_called => "send",
+            (None, false, Some(_)) => "call_with",
+            (None, _, None) => "call",
+        };
+        let (block, names) = block.unzip();
+        list.extend(block);
+        let receiver = if is_own { self.this() } else { receiver };
+        receiver.method(method, list).naming(names.unwrap_or("")).tried()
     }
 
-    /// Whether the closure alone can stand for the block, as the last argument of the call.
-    fn can_trail(&self, block: &Function, line: u32) -> bool {
-        let count = block.parameters.len();
-        count < CALL_BLOCK.len() && (count > 0 || block.signature.is_empty()) && block.line == line
+    /// With the names of parameters that the call has to note.
+    fn block_argument(
+        &mut self,
+        arguments: &Arguments,
+        call: Option<&Call>,
+        leaves: &mut dyn Iterator<Item = Expr>,
+    ) -> Option<(Expr, &'static str)> {
+        Some(match arguments.block.as_ref()? {
+            BlockArgument::Literal(function) => {
+                let code = match call {
+                    Some(call) => self.titled_block(call, function),
+                    None => self.closure(function, false),
+                };
+                self.block_literal(function, code)
+            }
+            BlockArgument::Pass(_) => (leaves.next().unwrap_or(NIL).into_value(), ""),
+        })
     }
 
-    fn block_argument(&mut self, block: &BlockArgument, line: u32, leaves: &mut dyn Iterator<Item = Expr>) -> Expr {
-        match block {
-            BlockArgument::Literal(function) => self.block_literal(function, false, Some(line)),
-            BlockArgument::Pass(_) => leaves.next().unwrap_or(NIL).into_value(),
-        }
-    }
-
-    pub(super) fn call_super(&mut self, arguments: &Arguments, implicit: bool, line: u32) -> Expr {
+    pub(super) fn call_super(&mut self, arguments: &Arguments, implicit: bool) -> Expr {
         if implicit && self.program.scope(self.here.scope).parent.is_some() {
-            let check = self.located_call("check_implicit_super", [], line);
-            self.discard(check);
+            self.discard(call("check_implicit_super", []).tried());
         }
-        let mut leaves = self.operands_at(argument_leaves(arguments), line).into_iter();
+        let mut leaves = self.operands(argument_leaves(arguments)).into_iter();
         let list = argument_list(arguments, &mut leaves);
-        match &arguments.block {
+        match self.block_argument(arguments, None, &mut leaves) {
             None => call("call_super", [list]),
-            Some(block) => call("call_super_with", [list, self.block_argument(block, line, &mut leaves)]),
+            Some((block, names)) => call("call_super_with", [list, block]).naming(names),
         }
         .tried()
     }
 
-    pub(super) fn call_yield(&mut self, arguments: &Arguments, line: u32) -> Expr {
-        let leaves = self.operands_at(argument_leaves(arguments), line);
+    pub(super) fn call_yield(&mut self, arguments: &Arguments) -> Expr {
+        let leaves = self.operands(argument_leaves(arguments));
         call("yield_", [argument_list(arguments, &mut leaves.into_iter())]).tried()
     }
+}
+
+/// Whether the file defines or stubs a `raise`, which might then return.
+pub fn redefines_raise(program: &Program) -> bool {
+    let is_raise =
+        |node: &Node| matches!(&node.kind, Kind::Symbol(text) | Kind::String { text, .. } if text.bytes == b"raise");
+    let mut found = false;
+    program.body.walk(&mut |node| {
+        found |= match &node.kind {
+            Kind::Def(definition) => definition.name == "raise",
+            Kind::Alias { new, .. } => is_raise(new),
+            Kind::Call(call) => {
+                REDEFINERS.contains(&call.name) && call.arguments.positional.first().is_some_and(is_raise)
+            }
+            _ => false,
+        }
+    });
+    found
 }
 
 pub(super) fn is_self(node: &Node) -> bool {
@@ -153,16 +168,6 @@ pub(super) fn plain_count(node: &Call) -> Option<usize> {
     let Arguments { positional, keywords, block } = &node.arguments;
     let is_plain = keywords.is_empty() && block.is_none() && !positional.iter().any(is_splat);
     is_plain.then_some(positional.len())
-}
-
-/// The Rust method that stands for the whole call.
-fn named_method(node: &Call) -> Option<&'static str> {
-    match (&node.receiver, plain_count(node)?) {
-        (None, count) => ASSERTIONS.iter().find(|it| **it == (node.name, count)).map(|it| it.0),
-        (Some(_), 0) if node.name == "!" => Some("negated"),
-        (Some(_), 1) => operator_method(node.name),
-        _ => None,
-    }
 }
 
 /// What is evaluated for each element of a list, which for `*list` is the list.
@@ -186,7 +191,7 @@ pub(super) fn tuple(mut values: Vec<Expr>) -> Expr {
     match values.len() {
         1 => values.remove(0),
         0..=MAX_TUPLE => Expr::Tuple(values),
-        _ => Expr::Array(values.into_iter().map(Expr::into_value).collect()),
+        _ => call("splat", [call("array!", values)]).tried(),
     }
 }
 
@@ -200,7 +205,7 @@ pub(super) fn positional_list(nodes: &[Node], leaves: &mut dyn Iterator<Item = E
         let values = tuple(leaves.take(run.len()).collect());
         list = Some(match (list, is_splat(&run[0])) {
             (None, true) => call("splat", [values.into_value()]).tried(),
-            (None, false) => call("ArgList::new", [values]),
+            (None, false) => call("arguments", [values]),
             (Some(list), true) => list.method("splat", [values.into_value()]).tried(),
             (Some(list), false) => list.method("then", [values]),
         });
@@ -215,9 +220,7 @@ pub(super) fn argument_list(arguments: &Arguments, leaves: &mut dyn Iterator<Ite
         list
     } else if positional.iter().any(is_splat) {
         list.method("keywords", [hash(keywords, leaves)])
-    } else if keywords.iter().all(|entry| matches!(entry, Entry::Pair(..))) {
-        call("with_keywords", [list, pairs(keywords.len(), leaves)]).tried()
     } else {
-        call("ArgList::new", [list]).method("keywords", [hash(keywords, leaves)])
+        call("with_keywords", [list, hash(keywords, leaves)])
     }
 }

@@ -4,6 +4,7 @@ use tu2rs_syntax::tree::{BlockArgument, Call, Constant, ConstantScope, Kind, Nod
 
 use super::branch::guarded;
 use super::call::{is_self, positional_leaves};
+use super::variable::constant_path;
 use super::{Translator, Want};
 use crate::rust::{Block, Expr, Lazy, NIL, Stmt, atom, call, quoted};
 
@@ -47,19 +48,16 @@ impl Translator<'_> {
         let node = unwrapped(node);
         match &node.kind {
             Kind::InstanceVariable(name) => self.this().method("has_ivar", [quoted(name)]),
-            Kind::ClassVariable(name) => call("is_class_variable_defined", [quoted(name)]),
-            Kind::Global(name) => call("is_global_defined", [quoted(name)]),
+            Kind::ClassVariable(name) => call("has_class_variable", [quoted(name)]),
+            Kind::Global(name) => call("has_global", [quoted(name)]),
             Kind::MatchGroup(_) | Kind::MatchPart(_) => self.value(node).method("is_truthy", []),
             Kind::Super { .. } => call("is_super_defined", []).tried(),
             Kind::Yield(_) => call("block_given", []),
             Kind::Array(elements) => self.all_defined(elements),
             Kind::MatchCaptures { call, .. } => self.is_defined(call),
-            Kind::Constant(Constant { scope: ConstantScope::Lexical, name }) => {
-                self.note_name(name);
-                call("is_constant_defined", [quoted(name)])
-            }
-            Kind::Constant(Constant { scope: ConstantScope::Top, name }) => {
-                call("top_level", []).method("is_constant_defined", [quoted(name)])
+            Kind::Constant(constant) if let Some(path) = constant_path(constant, node.line) => {
+                path.split("::").for_each(|name| self.note_name(name));
+                call("has_constant", [quoted(&path)]).tried()
             }
             Kind::Call(call) if has_block_literal(call) => atom("true"),
             Kind::Constant(_) | Kind::Call(_) => match receiver_of(node) {
@@ -86,13 +84,12 @@ impl Translator<'_> {
     fn has_member(&mut self, node: &Node, receiver: Expr) -> Expr {
         match &node.kind {
             Kind::Call(it) => {
-                let is_own = it.receiver.as_ref().is_none_or(is_self);
-                let method = if is_own { "can_send" } else { "can_call" };
+                let receiver = if it.receiver.as_ref().is_none_or(is_self) { self.this() } else { receiver };
                 let arguments = self.all_defined(&it.arguments.positional);
-                let test = receiver.method(method, [quoted(it.name)]).tried();
+                let test = receiver.method("has_method", [quoted(it.name)]).tried();
                 if arguments.is_atom("true") { test } else { arguments.lazy(Lazy::All, test) }
             }
-            Kind::Constant(it) => receiver.method("is_constant_defined", [quoted(it.name)]),
+            Kind::Constant(it) => receiver.method("has_constant", [quoted(it.name)]),
             _ => unreachable!("only these have a receiver"),
         }
     }
@@ -116,7 +113,9 @@ impl Translator<'_> {
             return None;
         };
         let receiver = match (self.checked_receiver(written), &written.kind) {
-            (Some(inner), Kind::Call(call)) => self.call_on(inner, call, written.line),
+            (Some(inner), Kind::Call(call)) => {
+                self.on_line(written.line, |it| Some(it.call_on(inner, call))).unwrap_or(NIL)
+            }
             (Some(inner), Kind::Constant(it)) => inner.method("constant", [quoted(it.name)]).tried(),
             _ => self.value(written),
         };

@@ -73,9 +73,9 @@ impl Translator<'_> {
         let (jump, value) = match &node.kind {
             Kind::Break { value, target: JumpTarget::Loop } => (Jump::Break, value),
             Kind::Next { value, target: JumpTarget::Loop } => (Jump::Next, value),
-            Kind::Break { value, .. } if !stays_local => return self.unwind("block_break", value, node.line),
+            Kind::Break { value, .. } if !stays_local => return self.unwind("block_break", value),
             Kind::Return { value, non_local: true } if !stays_local => {
-                return self.unwind("method_return", value, node.line);
+                return self.unwind("method_return", value);
             }
             Kind::Break { value, .. } | Kind::Next { value, .. } | Kind::Return { value, .. } => (Jump::Leave, value),
             Kind::Redo(_) => (Jump::Redo, &None),
@@ -86,9 +86,8 @@ impl Translator<'_> {
     }
 
     /// A jump out of a block, which travels as an error.
-    fn unwind(&mut self, function: &'static str, value: &Option<Box<Node>>, line: u32) {
-        let mut value = [value.as_ref().map_or(NIL, |value| self.operand(value))];
-        self.locate(&mut value, line);
+    fn unwind(&mut self, function: &'static str, value: &Option<Box<Node>>) {
+        let value = [value.as_ref().map_or(NIL, |value| self.operand(value))];
         self.fail(call(function, value));
     }
 
@@ -179,11 +178,7 @@ impl Translator<'_> {
         let label = LabelId(labels.len() as u32);
         labels.push(Label { name, used: false });
         self.here.enclosures.push(Enclosure { role, label, is_broken: false, escapes: Vec::new() });
-        if matches!(role, Role::Loop { .. } | Role::Redo | Role::Retry { .. }) {
-            self.here.line = None;
-        }
         let block = self.nest_braced(want, |translator| build(translator, label));
-        self.here.line = None;
         (block, self.here.enclosures.pop().expect("it was pushed above"))
     }
 

@@ -4,9 +4,9 @@ use tu2rs_syntax::tree::{Entry, Kind, Node, Part, Template, Text};
 
 use super::Translator;
 use super::call::{positional_leaves, positional_list, tuple};
-use super::operand::{Impact, Operands};
+use super::operand::Operands;
 use crate::quote::{bytes_literal, string_literal};
-use crate::rust::{Expr, NIL, Plain, call, quoted, slice, verbatim};
+use crate::rust::{Expr, NIL, Plain, call, quoted, verbatim};
 
 /// Where a value goes in the text that `interpolate` takes.
 const HOLE: &str = "{}";
@@ -30,26 +30,17 @@ impl Translator<'_> {
             Kind::String { text, frozen: false } => self.string(&text.bytes, text.encoding),
             Kind::String { text, frozen: true } => self.frozen_string(text),
             Kind::Symbol(text) => self.symbol(text),
-            Kind::Interpolation(template) => self.interpolation(template, node.line),
-            Kind::InterpolatedSymbol(template) => self.interpolation(template, node.line).method("intern", []).tried(),
-            Kind::Regexp { source, flags } => self.regexp(source, flags, node.line),
+            Kind::Interpolation(template) => self.interpolation(template),
+            Kind::InterpolatedSymbol(template) => self.interpolation(template).method("intern", []).tried(),
+            Kind::Regexp { source, flags } => self.regexp(source, flags),
             Kind::File => call("current_file", []),
+            Kind::Line => call("current_line", []),
             Kind::SourceEncoding => call("find_encoding", [quoted(self.program.encoding)]).tried(),
-            Kind::Array(elements) => self.array(elements, node.line),
-            Kind::Splat(_) => self.array(std::slice::from_ref(node), node.line),
-            Kind::Hash(entries) => {
-                let mut leaves = self.operands(entry_leaves(entries));
-                if !entries.iter().all(has_simple_key) {
-                    self.locate(&mut leaves, node.line);
-                }
-                hash(entries, &mut leaves.into_iter())
-            }
+            Kind::Array(elements) => self.array(elements),
+            Kind::Splat(_) => self.array(std::slice::from_ref(node)),
+            Kind::Hash(entries) => hash(entries, &mut self.operands(entry_leaves(entries)).into_iter()),
             Kind::Range { from, to, exclusive } => {
-                let mut ends = self.operands([&**from, &**to]);
-                if !ends.iter().all(|end| matches!(end, Expr::Plain(Plain::Integer, _) | Expr::Atom(_))) {
-                    self.locate(&mut ends, node.line);
-                }
-                call(if *exclusive { "exclusive_range" } else { "range" }, ends).tried()
+                call(if *exclusive { "exclusive_range" } else { "range" }, self.operands([&**from, &**to])).tried()
             }
             other => unreachable!("{other:?} is not a literal"),
         }
@@ -78,7 +69,7 @@ impl Translator<'_> {
         match (self.plain_text(bytes, encoding), str::from_utf8(bytes)) {
             (Some(text), _) => call("frozen", [quoted(text)]),
             (None, Ok(text)) => call("frozen_as", [quoted(text), quoted(encoding)]),
-            (None, Err(_)) => self.once(|translator| translator.string(bytes, encoding).method("freeze", [])),
+            (None, Err(_)) => self.once(|translator| translator.string(bytes, encoding).method("into_frozen", [])),
         }
     }
 
@@ -93,7 +84,7 @@ impl Translator<'_> {
     }
 
     /// `"a#{b}"` is `interpolate("a{}", b)`. Text that cannot stand between the holes fills one.
-    fn interpolation(&mut self, template: &Template, line: u32) -> Expr {
+    fn interpolation(&mut self, template: &Template) -> Expr {
         let is_default = self.plain_text(b"", template.encoding).is_some();
         let last_to_act = template.parts.iter().rposition(|part| match part {
             Part::Code(node) => !is_quiet(node),
@@ -111,30 +102,24 @@ impl Translator<'_> {
                 },
                 // `to_s` is called at once, since later code may change the object.
                 Part::Code(node) if Some(index) < last_to_act => {
-                    self.add_built(&mut fillers, &mut |translator| {
-                        let mut value = [translator.receiver(node)];
-                        translator.locate(&mut value, line);
-                        let [value] = value;
-                        value.method("shown", []).tried()
-                    });
+                    self.add_built(&mut fillers, &mut |it| it.receiver(node).method("shown", []).tried());
                 }
                 Part::Code(node) => self.add(&mut fillers, node),
             }
             pattern += HOLE;
         }
-        self.locate(&mut fillers.list, line);
         match is_default {
             true => call("interpolate", [quoted(&pattern), tuple(fillers.list)]).tried(),
             false => call("concatenate", [quoted(template.encoding), tuple(fillers.list)]).tried(),
         }
     }
 
-    fn regexp(&mut self, source: &Template, flags: &str, line: u32) -> Expr {
+    fn regexp(&mut self, source: &Template, flags: &str) -> Expr {
         let dynamic = |source: Expr| call("dynamic_regexp", [source.into_value(), quoted(flags)]).tried();
         let bytes = match &source.parts[..] {
             [] => &[][..],
             [Part::Text(bytes)] => bytes,
-            _ => return dynamic(self.interpolation(source, line)),
+            _ => return dynamic(self.interpolation(source)),
         };
         // An escape such as `\xff` stands for a byte of the file's encoding.
         let escapes_byte = bytes.windows(2).any(|pair| matches!(pair, [b'\\', b'x' | b'M' | b'2' | b'3']));
@@ -145,13 +130,10 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn array(&mut self, elements: &[Node], line: u32) -> Expr {
-        let mut leaves = self.operands(positional_leaves(elements));
+    pub(super) fn array(&mut self, elements: &[Node]) -> Expr {
+        let leaves = self.operands(positional_leaves(elements));
         if !elements.iter().any(is_splat) {
-            return call("array", [tuple(leaves)]);
-        }
-        if leaves.iter().any(|leaf| self.impact(leaf) != Impact::None) || !self.here.mid_expression {
-            self.locate(&mut leaves, line);
+            return call("array!", leaves);
         }
         positional_list(elements, &mut leaves.into_iter()).method("into_array", [])
     }
@@ -170,12 +152,6 @@ fn is_quiet(node: &Node) -> bool {
     }
 }
 
-/// Whether it can be added to a hash without calling Ruby code.
-fn has_simple_key(entry: &Entry) -> bool {
-    let Entry::Pair(key, _) = entry else { return false };
-    matches!(key.kind, Kind::Symbol(_) | Kind::String { .. } | Kind::Integer(_))
-}
-
 pub(super) fn entry_leaves(entries: &[Entry]) -> impl Iterator<Item = &Node> {
     let leaves = entries.iter().flat_map(|entry| match entry {
         Entry::Pair(key, value) => [Some(key), Some(value)],
@@ -184,26 +160,16 @@ pub(super) fn entry_leaves(entries: &[Entry]) -> impl Iterator<Item = &Node> {
     leaves.flatten()
 }
 
-/// `&[key("a", 1), pair("b", 2)]`, from the next `count` keys and values.
-pub(super) fn pairs(count: usize, leaves: &mut dyn Iterator<Item = Expr>) -> Expr {
-    let mut next = || leaves.next().unwrap_or(NIL);
-    let pairs = (0..count).map(|_| match (next(), next()) {
-        (Expr::Call("sym", mut name), value) => call("key", [name.remove(0), value]),
-        (key, value) => call("pair", [key, value]),
-    });
-    slice(pairs.collect())
-}
-
 pub(super) fn hash(entries: &[Entry], leaves: &mut dyn Iterator<Item = Expr>) -> Expr {
     let is_pair = |entry: &Entry| matches!(entry, Entry::Pair(..));
+    let pairs = |count: usize, leaves: &mut dyn Iterator<Item = Expr>| {
+        call("hash!", Vec::from_iter((0..count).map(|_| Expr::Tuple(leaves.take(2).collect())))).tried()
+    };
     let leading = entries.iter().take_while(|entry| is_pair(entry)).count();
-    let mut hash = call("hash", [pairs(leading, leaves)]).tried();
+    let mut hash = pairs(leading, leaves);
     for run in entries[leading..].chunk_by(|a, b| is_pair(a) && is_pair(b)) {
-        hash = match is_pair(&run[0]) {
-            true => hash.method("with_pairs", [pairs(run.len(), leaves)]),
-            false => hash.method("with_all_of", [leaves.next().unwrap_or(NIL).into_value()]),
-        }
-        .tried();
+        let more = if is_pair(&run[0]) { pairs(run.len(), leaves) } else { leaves.next().unwrap_or(NIL).into_value() };
+        hash = hash.method("with_all_of", [more]).tried();
     }
     hash
 }

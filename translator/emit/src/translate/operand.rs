@@ -1,4 +1,4 @@
-//! Operands in Ruby's order, and the line that a call is on.
+//! Operands in Ruby's order.
 //!
 //! Rust evaluates left to right too, so operands simply nest. The statements that one of them
 //! needs go before the whole expression when that changes nothing, and otherwise stay in place,
@@ -7,17 +7,18 @@
 use tu2rs_syntax::tree::Node;
 
 use super::{Translator, Want};
-use crate::rust::{Expr, NIL, Origin, Plain, Stmt, atom, call, number};
+use crate::rust::{Expr, NIL, Origin, Plain, atom, call};
 
 /// rustc and rustfmt recurse over an expression, so a deeper one is cut with a temporary.
 const MAX_DEPTH: usize = 24;
 
 /// Runtime functions that only make a value of their arguments.
 const CONSTRUCTORS: &[&str] = &[
-    "array",
+    "array!",
     "big_integer",
     "boolean",
     "current_file",
+    "current_line",
     "encoded",
     "float",
     "frozen",
@@ -38,7 +39,7 @@ pub(super) enum Impact {
     None,
     /// It reads something that may change.
     Reads,
-    /// It may run any code, or change the current line.
+    /// It may run any code.
     Acts,
 }
 
@@ -90,12 +91,12 @@ impl Translator<'_> {
         let of_all = |list: &[Expr]| list.iter().map(|it| self.impact(it)).max().unwrap_or_default();
         match expr {
             Expr::Atom(_) | Expr::Plain(..) => Impact::None,
-            Expr::Local(_) if self.is_fixed(expr) => Impact::None,
+            Expr::Local(_) | Expr::Method(..) if self.is_fixed(expr) => Impact::None,
             Expr::Local(_) => Impact::Reads,
-            Expr::Method(receiver, "ivar", _) => self.impact(receiver).max(Impact::Reads),
-            Expr::Call(name, list) if CONSTRUCTORS.contains(name) => of_all(list),
+            Expr::Method(receiver, "ivar", ..) => self.impact(receiver).max(Impact::Reads),
+            Expr::Call(name, list, _) if CONSTRUCTORS.contains(name) => of_all(list),
             Expr::Tuple(list) | Expr::Array(list) => of_all(list),
-            Expr::Try(inner) if matches!(**inner, Expr::Call(name, _) if READERS.contains(&name)) => Impact::Reads,
+            Expr::Try(inner) if matches!(**inner, Expr::Call(name, ..) if READERS.contains(&name)) => Impact::Reads,
             _ => Impact::Acts,
         }
     }
@@ -105,13 +106,18 @@ impl Translator<'_> {
         match expr {
             Expr::Atom(_) => true,
             Expr::Plain(kind, _) => *kind != Plain::String,
-            Expr::Call(name, _) => ["sym", "int", "float", "top_level"].contains(name),
+            Expr::Call(name, ..) => ["sym", "int", "float", "top_level"].contains(name),
+            Expr::Method(receiver, "value", ..) => self.is_this(receiver),
             Expr::Local(id) => {
                 matches!(self.unit.locals[*id].origin, Origin::This | Origin::Temporary(_))
                     || self.unit.assigned_once.contains(id)
             }
             _ => false,
         }
+    }
+
+    fn is_this(&self, expr: &Expr) -> bool {
+        matches!(*expr, Expr::Local(id) if id == self.here.this)
     }
 
     /// Adds an operand that is already translated and has left no statements since the last.
@@ -125,19 +131,15 @@ impl Translator<'_> {
     }
 
     pub(super) fn add_built(&mut self, operands: &mut Operands, build: &mut dyn FnMut(&mut Self) -> Expr) {
-        let mut block = match operands.impact {
-            Impact::Acts => self.nest_inline(|translator| Some(build(translator))),
-            _ => self.nest(|translator| Some(build(translator))),
-        };
+        let mut block = self.nest(|translator| Some(build(translator)));
         if block.diverges {
             for earlier in &mut operands.list {
                 self.discard(std::mem::replace(earlier, NIL));
             }
         }
-        let only_lines = block.statements.iter().all(|it| matches!(it, Stmt::Line(_)));
         let expr = match operands.impact {
             Impact::Acts if !block.diverges && !block.is_bare() => None,
-            Impact::Reads if !block.diverges && !only_lines => None,
+            Impact::Reads if !block.diverges && !block.statements.is_empty() => None,
             _ => Some(self.splice(std::mem::take(&mut block)).unwrap_or(NIL)),
         };
         let expr = expr.unwrap_or_else(|| {
@@ -151,39 +153,5 @@ impl Translator<'_> {
         let mut operands = Operands::default();
         nodes.into_iter().for_each(|node| self.add(&mut operands, node));
         operands.list
-    }
-
-    /// The operands of something that happens on `line`.
-    pub(super) fn operands_at<'n>(&mut self, nodes: impl IntoIterator<Item = &'n Node>, line: u32) -> Vec<Expr> {
-        let mut operands = self.operands(nodes);
-        self.locate(&mut operands, line);
-        operands
-    }
-
-    /// Sees to it that the frame is at `line` once `operands` have been evaluated.
-    pub(super) fn locate(&mut self, operands: &mut [Expr], line: u32) {
-        if self.here.line.replace(line) == Some(line) {
-            return;
-        }
-        let last_to_act = operands.iter().rposition(|it| self.impact(it) == Impact::Acts);
-        let first = (self.here.mid_expression && !operands.is_empty()).then_some(0);
-        match last_to_act.or(first) {
-            Some(index) => {
-                let operand = std::mem::replace(&mut operands[index], NIL);
-                operands[index] = operand.into_value().method("at", [number(line)]);
-            }
-            None => self.push(Stmt::Line(line)),
-        }
-    }
-
-    /// Calls a runtime function whose arguments are Rust literals, on `line`.
-    pub(super) fn located_call(&mut self, function: &'static str, arguments: impl Into<Vec<Expr>>, line: u32) -> Expr {
-        self.locate(&mut [], line);
-        call(function, arguments).tried()
-    }
-
-    /// Notes that control may also arrive here with the frame at `other`.
-    pub(super) fn merge_line(&mut self, other: Option<u32>) {
-        self.here.line = self.here.line.filter(|_| self.here.line == other);
     }
 }

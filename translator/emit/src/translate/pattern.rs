@@ -5,7 +5,6 @@
 use tu2rs_syntax::tree::{self, CaseIn, Node, OtherKeys, Pattern, Text};
 
 use super::branch::guarded;
-use super::call::tuple;
 use super::jump::Role;
 use super::{Translator, Want};
 use crate::rust::{Expr, LabelId, Loop, atom, call, number};
@@ -24,15 +23,14 @@ impl Trial<'_> {
 }
 
 impl Translator<'_> {
-    fn matcher(&mut self, subject: &Node, line: u32) -> (Expr, Expr) {
+    fn matcher(&mut self, subject: &Node) -> (Expr, Expr) {
         let subject = self.value(subject);
         let subject = self.pin("subject", subject);
-        self.locate(&mut [], line);
         (self.bind("matcher", call("Matcher::new", [subject.clone()])), subject)
     }
 
-    pub(super) fn case_in(&mut self, case: &CaseIn, line: u32, want: Want) -> Option<Expr> {
-        let (matcher, subject) = self.matcher(&case.subject, line);
+    pub(super) fn case_in(&mut self, case: &CaseIn, want: Want) -> Option<Expr> {
+        let (matcher, subject) = self.matcher(&case.subject);
         self.labelled("case", want, &mut |translator, done, want| {
             for arm in &case.arms {
                 let temporaries = translator.here.temporaries.len();
@@ -48,21 +46,14 @@ impl Translator<'_> {
                 translator.here.temporaries.truncate(temporaries);
             }
             if case.otherwise.is_none() {
-                translator.mismatch(&matcher, case.arms.len() == 1, line);
+                translator.mismatch(&matcher, case.arms.len() == 1);
             }
             translator.optional_body(case.otherwise.as_ref(), want)
         })
     }
 
-    pub(super) fn match_pattern(
-        &mut self,
-        value: &Node,
-        pattern: &Pattern,
-        raises: bool,
-        line: u32,
-        want: Want,
-    ) -> Option<Expr> {
-        let (matcher, subject) = self.matcher(value, line);
+    pub(super) fn match_pattern(&mut self, value: &Node, pattern: &Pattern, raises: bool, want: Want) -> Option<Expr> {
+        let (matcher, subject) = self.matcher(value);
         self.labelled("matching", want, &mut |translator, done, want| {
             translator.trial(&matcher, &mut |translator, trial| {
                 translator.pattern(pattern, &subject, trial);
@@ -70,15 +61,14 @@ impl Translator<'_> {
                 translator.break_to(done, value);
             });
             if raises {
-                translator.mismatch(&matcher, true, line);
+                translator.mismatch(&matcher, true);
             }
             translator.deliver(atom("FALSE"), want)
         })
     }
 
     /// Ruby says why nothing matched only when there was just one pattern.
-    fn mismatch(&mut self, matcher: &Expr, explained: bool, line: u32) {
-        self.locate(&mut [], line);
+    fn mismatch(&mut self, matcher: &Expr, explained: bool) {
         self.fail(matcher.clone().method(if explained { "mismatch" } else { "no_match" }, []));
     }
 
@@ -140,9 +130,8 @@ impl Translator<'_> {
     }
 
     fn value_pattern(&mut self, expected: &Node, value: &Expr, trial: Trial) {
-        let mut operands = self.operands_at([expected], expected.line);
-        operands.push(value.clone());
-        self.require(trial.ask("value", operands).tried(), trial);
+        let operands = [self.operand(expected), value.clone()];
+        self.require(trial.ask("value", operands).tried().at(expected.line), trial);
     }
 
     fn items(
@@ -180,7 +169,7 @@ impl Translator<'_> {
 
     fn hash_pattern(&mut self, value: &Expr, pairs: &[(Text, Pattern)], rest: OtherKeys, trial: Trial) {
         let keys: Vec<_> = pairs.iter().map(|(key, _)| self.symbol(key)).collect();
-        let all_keys = || call("array", [tuple(keys.clone())]);
+        let all_keys = || call("array!", keys.clone());
         let asked = if keys.is_empty() || matches!(rest, OtherKeys::Bind(_)) { atom("NIL") } else { all_keys() };
         let fields = self.bind("fields", trial.ask("fields", [value.clone(), asked]).tried());
         self.require(fields.clone().method("is_truthy", []), trial);

@@ -4,6 +4,7 @@ use tu2rs_syntax::tree::{Body, Kind, Node, While};
 
 use super::branch::Branch;
 use super::jump::{Jump, Role};
+use super::named::is_comparison;
 use super::{Translator, Want};
 use crate::rust::{Expr, Loop, NIL, Stmt, call};
 
@@ -33,7 +34,7 @@ impl Translator<'_> {
     /// Gives the condition if it `may_head` a Rust `while`, and otherwise adds a test that breaks.
     fn loop_test(&mut self, node: &While, may_head: bool) -> Option<Expr> {
         let earlier_exit = std::mem::replace(&mut self.here.outermost_exit, usize::MAX);
-        let test = self.nest_inline(|translator| Some(translator.condition(&node.condition)));
+        let test = self.nest(|translator| Some(translator.condition(&node.condition)));
         let is_simple = test.is_bare() && self.here.outermost_exit == usize::MAX;
         self.here.outermost_exit = self.here.outermost_exit.min(earlier_exit);
         let test = self.splice(test)?;
@@ -52,7 +53,9 @@ impl Translator<'_> {
         if node.has_redo {
             return self.redoable(&node.body, Want::Effect);
         }
-        self.allow_interrupts();
+        if !compares_first(&node.condition) {
+            self.allow_interrupts();
+        }
         self.body(&node.body, Want::Effect)
     }
 
@@ -76,6 +79,16 @@ impl Translator<'_> {
         });
         let repeat = Loop { label: enclosure.label, condition: None, body };
         self.conclude(Expr::Loop(Box::new(repeat)), !enclosure.is_broken, want)
+    }
+}
+
+/// Whether each test of the condition makes a comparison, which lets interrupts in.
+fn compares_first(condition: &Node) -> bool {
+    match &condition.kind {
+        Kind::And(first, _) | Kind::Or(first, _) => compares_first(first),
+        Kind::Sequence(body) => body.statements.first().is_some_and(|first| compares_first(&first.node)),
+        Kind::Call(call) => is_comparison(call),
+        _ => false,
     }
 }
 

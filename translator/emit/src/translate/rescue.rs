@@ -2,14 +2,14 @@
 //!
 //! The guarded code is a closure, and a `match` on how it ended holds the clauses.
 
-use tu2rs_syntax::tree::{Begin, Body, Kind, Node, Rescue};
+use tu2rs_syntax::tree::{Begin, Body, Kind, Node, Rescue, Target};
 
 use super::branch::Branch;
 use super::call::positional_leaves;
 use super::defined::is_safe;
 use super::jump::{Jump, Role};
 use super::{Translator, Want};
-use crate::rust::{Arm, Closure, ClosureKind, Expr, Lazy, LocalId, Parameters, Stmt, atom, call, number};
+use crate::rust::{Arm, ClosureKind, Expr, Lazy, LocalId, Parameters, Stmt, atom, call};
 
 /// A call of a guarded closure, and the jumps that may have left it.
 pub(super) struct Attempt {
@@ -18,17 +18,16 @@ pub(super) struct Attempt {
 }
 
 impl Translator<'_> {
-    pub(super) fn begin(&mut self, begin: &Begin, line: u32, want: Want) -> Option<Expr> {
+    pub(super) fn begin(&mut self, begin: &Begin, want: Want) -> Option<Expr> {
         let mut rescued = |translator: &mut Self, want| match begin {
             Begin { rescues, body, .. } if rescues.is_empty() => translator.body(body, want),
-            Begin { has_retry: false, .. } => translator.rescue(begin, line, want),
-            _ => translator.restartable("retry", Role::Retry { in_rescue: false }, want, &mut |it, want| {
-                it.rescue(begin, line, want)
-            }),
+            Begin { has_retry: false, .. } => translator.rescue(begin, want),
+            _ => translator
+                .restartable("retry", Role::Retry { in_rescue: false }, want, &mut |it, want| it.rescue(begin, want)),
         };
         let want = want.of_branches();
         let Some(cleanup) = &begin.ensure else { return rescued(self, want) };
-        let block = self.nest_braced(want, |it| it.ensure(&mut rescued, cleanup, line, want));
+        let block = self.nest_braced(want, |it| it.ensure(&mut rescued, cleanup, want));
         // Braces end the guard that keeps `$!` set.
         if want == Want::Result {
             return self.splice(block);
@@ -44,15 +43,15 @@ impl Translator<'_> {
         let role = Role::Attempt { is_last };
         let (body, enclosure) = self.enclose("attempt", role, Want::Result, &mut |it, _| build(it, Want::Result));
         enclosure.escapes.iter().for_each(|&(_, flag)| self.push(Stmt::Assign(flag, atom("false"))));
-        let closure = Closure { kind: ClosureKind::Attempt, parameters: Parameters::default(), body };
-        Attempt { outcome: call("attempt", [Expr::Closure(Box::new(closure))]), escapes: enclosure.escapes }
+        let closure = Expr::closure(ClosureKind::Attempt, Parameters::default(), body);
+        Attempt { outcome: call("attempt", [closure]), escapes: enclosure.escapes }
     }
 
-    fn ensure(&mut self, guarded: Branch<Self>, cleanup: &Body, line: u32, want: Want) -> Option<Expr> {
+    fn ensure(&mut self, guarded: Branch<Self>, cleanup: &Body, want: Want) -> Option<Expr> {
         let attempt = self.attempt(want == Want::Result, guarded);
         let outcome = self.bind("outcome", attempt.outcome);
-        let line = cleanup.statements.last().map_or(line, |last| last.node.line);
-        self.bind("ensuring", outcome.clone().method("ensuring", [number(line)]));
+        let line = cleanup.statements.last().map_or(self.line, |last| last.node.line);
+        self.bind("ensuring", outcome.clone().method("ensuring", []).at(line));
         self.body(cleanup, Want::Effect);
         let result = outcome.method("result", []).tried();
         for (jump, flag) in attempt.escapes {
@@ -61,15 +60,18 @@ impl Translator<'_> {
         self.deliver(result, want)
     }
 
-    fn rescue(&mut self, begin: &Begin, line: u32, want: Want) -> Option<Expr> {
+    fn rescue(&mut self, begin: &Begin, want: Want) -> Option<Expr> {
         let ends_here = want == Want::Result && begin.otherwise.is_none();
         let attempt = self.attempt(ends_here, &mut |translator, want| translator.body(&begin.body, want));
         let mut arms = Vec::new();
         self.set_in_rescue(begin, true);
         for clause in &begin.rescues {
             let temporaries = self.here.temporaries.len();
-            arms.push(self.rescue_arm(clause, line, want));
+            arms.push(self.rescue_arm(clause, want));
             self.here.temporaries.truncate(temporaries);
+            if arms.last().is_some_and(|arm| arm.guard.is_none()) {
+                break;
+            }
         }
         self.set_in_rescue(begin, false);
         let otherwise = begin.otherwise.as_ref();
@@ -102,7 +104,6 @@ impl Translator<'_> {
         arms.push(self.arm("", "outcome", want, &mut |translator, outcome| {
             translator.deliver(outcome.method("result", []).tried(), want)
         }));
-        self.here.line = None;
         self.conclude(Expr::Match(Box::new(attempt.outcome), arms), false, want)
     }
 
@@ -115,27 +116,35 @@ impl Translator<'_> {
     ) -> Arm {
         let temporaries = self.here.temporaries.len();
         let binding = self.temporary(name);
-        self.here.line = None;
         let body = self.nest_braced(want, |translator| build(translator, Expr::Local(binding)));
         self.here.temporaries.truncate(temporaries);
         Arm { variant, binding, guard: None, body }
     }
 
-    fn rescue_arm(&mut self, clause: &Rescue, line: u32, want: Want) -> Arm {
+    fn rescue_arm(&mut self, clause: &Rescue, want: Want) -> Arm {
         let mut guard = None;
         let arm = self.arm("Raised", "raised", want, &mut |translator, error| {
-            let test = translator.nest_inline(|translator| {
+            let test = translator.nest(|translator| {
                 // Code in the list of classes sees `$!` too.
                 if !positional_leaves(&clause.classes).all(is_safe) {
-                    translator.bind("rescuing", error.clone().method("rescuing", [number(line)]));
+                    translator.bind("rescuing", error.clone().method("rescuing", []));
                 }
                 Some(translator.rescue_test(&clause.classes, &error))
             });
+            // As in `rescue raise("x")`, where no later clause is reached either.
+            if test.diverges {
+                return translator.splice(test);
+            }
             guard = Some(test.into_expr());
-            translator.bind("rescuing", error.clone().method("rescuing", [number(line)]));
+            if !is_inert(clause) {
+                translator.bind("rescuing", error.clone().method("rescuing", []));
+            }
             if let Some(target) = &clause.target {
                 let place = translator.place(target);
-                translator.store_unless_nil(place, error.method("value", []), clause.line);
+                translator.on_line(clause.line, |translator| {
+                    translator.store_unless_nil(place, error.method("value", []));
+                    None
+                });
             }
             translator.body(&clause.body, want)
         });
@@ -148,13 +157,26 @@ impl Translator<'_> {
         }
         let test = |translator: &mut Self, class: &Node| {
             let (method, class) = match &class.kind {
-                Kind::Splat(list) => ("is_rescued_by_any", &**list),
-                _ => ("is_rescued_by", class),
+                Kind::Splat(list) => ("is_any_of", &**list),
+                _ => ("is_a", class),
             };
-            let mut operand = [translator.value(class)];
-            translator.locate(&mut operand, class.line);
-            error.clone().method(method, operand).tried()
+            error.clone().method(method, [translator.value(class)]).tried().at(class.line)
         };
         classes.iter().fold(atom("false"), |any, class| self.and_then(any, Lazy::Any, &mut |it| test(it, class)))
     }
+}
+
+/// Whether nothing in the clause could see `$!` or a backtrace, as in `rescue nil`.
+fn is_inert(clause: &Rescue) -> bool {
+    let mut is_inert = clause.target.as_ref().is_none_or(|target| matches!(target, Target::Local(_)));
+    clause.body.walk(&mut |node| {
+        is_inert &= match &node.kind {
+            Kind::Nil | Kind::True | Kind::False | Kind::Integer(_) | Kind::Float(_) | Kind::String { .. } => true,
+            Kind::Symbol(_) | Kind::SelfValue | Kind::Local(_) | Kind::InstanceVariable(_) | Kind::Array(_) => true,
+            Kind::Retry | Kind::Return { non_local: false, .. } | Kind::Next { .. } => true,
+            Kind::Assign { target, .. } => matches!(**target, Target::Local(_)),
+            _ => false,
+        }
+    });
+    is_inert
 }

@@ -7,7 +7,7 @@ use super::literal::{entry_leaves, float_text};
 use crate::rust::{Expr, atom, call, number, quoted, slice, verbatim};
 
 /// The fewest values, at any depth, that make a table.
-const MIN_VALUES: usize = 13;
+const MIN_VALUES: usize = 100;
 
 /// Deeper literals are built by calls, which can be cut with temporaries.
 const MAX_DEPTH: usize = 12;
@@ -59,11 +59,11 @@ impl Translator<'_> {
 fn list(elements: Vec<Expr>) -> Expr {
     const PLURALS: [(&str, &str); 5] =
         [("Int", "Ints"), ("Float", "Floats"), ("Text", "Texts"), ("Frozen", "FrozenTexts"), ("Sym", "Syms")];
-    let all_are = |kind| elements.iter().all(|it| matches!(it, Expr::Call(name, _) if *name == kind));
+    let all_are = |kind| elements.iter().all(|it| matches!(it, Expr::Call(name, ..) if *name == kind));
     match PLURALS.into_iter().find(|(kind, _)| !elements.is_empty() && all_are(*kind)) {
         Some((_, plural)) => {
             let contents = elements.into_iter().flat_map(|element| match element {
-                Expr::Call(_, content) => content,
+                Expr::Call(_, content, _) => content,
                 _ => Vec::new(),
             });
             call(plural, [slice(contents.collect())])

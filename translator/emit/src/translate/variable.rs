@@ -1,6 +1,6 @@
 //! Locals, constants, and what `eval` gets to see.
 
-use tu2rs_syntax::tree::{self, Constant, ConstantScope, Node, ScopeId};
+use tu2rs_syntax::tree::{self, Constant, ConstantScope, Kind, Node, ScopeId};
 
 use super::Translator;
 use crate::rust::{Expr, Lazy, LocalId, NIL, Origin, Stmt, call, number, quoted, slice};
@@ -60,20 +60,13 @@ impl Translator<'_> {
         self.file.needs_evaluator |= EVALUATOR_NAMES.contains(&name);
     }
 
-    pub(super) fn constant(&mut self, constant: &Constant, line: u32) -> Expr {
-        self.note_name(constant.name);
-        let name = quoted(constant.name);
-        match self.constant_scope(constant) {
-            Some(mut scope) => {
-                self.locate(std::slice::from_mut(&mut scope), line);
-                scope.method("constant", [name]).tried()
-            }
-            None if self.here.mid_expression && self.here.line != Some(line) => {
-                self.here.line = Some(line);
-                call("constant_at", [number(line), name]).tried()
-            }
-            None => self.located_call("constant", [name], line),
+    pub(super) fn constant(&mut self, constant: &Constant) -> Expr {
+        if let Some(path) = constant_path(constant, self.line) {
+            path.split("::").for_each(|name| self.note_name(name));
+            return call("constant", [quoted(&path)]).tried();
         }
+        self.note_name(constant.name);
+        self.constant_scope(constant).unwrap_or(NIL).method("constant", [quoted(constant.name)]).tried()
     }
 
     /// What stands before the `::`, if there is one.
@@ -98,15 +91,27 @@ impl Translator<'_> {
     /// Evaluates a value the first time only.
     pub(super) fn once(&mut self, build: impl FnOnce(&mut Self) -> Expr) -> Expr {
         self.remembered += 1;
-        let (key, line) = (number(self.remembered), self.here.line);
-        let first = self.nest_inline(|translator| {
+        let key = number(self.remembered);
+        let first = self.nest(|translator| {
             let value = build(translator);
             Some(call("remember", [key.clone(), value]))
         });
-        self.merge_line(line);
         if first.diverges {
             return self.splice(first).unwrap_or(NIL);
         }
         call("remembered", [key]).lazy(Lazy::Or, first.into_expr())
     }
+}
+
+/// `A::B::C` as one text, if it is all names on `line`.
+pub(super) fn constant_path(constant: &Constant, line: u32) -> Option<String> {
+    let scope = match &constant.scope {
+        ConstantScope::Lexical => return Some(constant.name.to_owned()),
+        ConstantScope::Top => String::new(),
+        ConstantScope::Under(scope) => match &scope.kind {
+            Kind::Constant(outer) if scope.line == line => constant_path(outer, line)?,
+            _ => return None,
+        },
+    };
+    Some(format!("{scope}::{}", constant.name))
 }

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use crate::rust::naming::part_name;
-use crate::rust::{Arm, Block, Closure, ClosureKind, Expr, If, LabelId, Lazy};
+use crate::rust::{Arm, Block, Closure, ClosureKind, Expr, If, LabelId, Lazy, Stmt};
 
 /// Array elements up to this wide share lines.
 const SHORT_ELEMENT: usize = 10;
@@ -19,9 +19,13 @@ impl Lazy {
     }
 }
 
+fn brackets(function: &str) -> [&'static str; 2] {
+    if function.ends_with('!') { ["[", "]"] } else { ["(", ")"] }
+}
+
 /// Whether it needs parentheses before a `.` or a `?`, or after a `!`.
 fn binds_loosely(expr: &Expr) -> bool {
-    expr.is_braced() || matches!(expr, Expr::Prefix(..) | Expr::Lazy(Lazy::All | Lazy::Any, _))
+    expr.is_braced() || matches!(expr, Expr::Prefix(..) | Expr::Operator(..) | Expr::Lazy(Lazy::All | Lazy::Any, _))
 }
 
 /// Whether it needs parentheses beside `&&` or `||`.
@@ -35,7 +39,7 @@ fn can_hang(expr: &Expr, alone: bool) -> bool {
     match expr {
         Expr::Closure(_) | Expr::Block(..) | Expr::Match(..) => true,
         Expr::Try(inner) | Expr::Prefix(_, inner) => can_hang(inner, alone),
-        Expr::Call(_, list) => alone || matches!(list.last(), Some(Expr::Closure(_))),
+        Expr::Call(_, list, _) => alone || matches!(list.last(), Some(Expr::Closure(_))),
         Expr::Array(_) | Expr::Tuple(_) | Expr::If(_) => alone,
         _ => false,
     }
@@ -64,12 +68,22 @@ impl<'a> Printer<'a> {
             }
             Expr::Local(local) | Expr::Cell(local) => self.put(self.name(*local)),
             Expr::Function(id) => self.put(&self.file.functions[id.0].name),
-            Expr::Call(name, list) => self.put(name) && self.flat_list("(", list, ")"),
-            Expr::Method(receiver, name, list) => {
-                self.flat_grouped(receiver, binds_loosely(receiver))
-                    && self.put(".")
-                    && self.put(name)
-                    && self.flat_list("(", list, ")")
+            Expr::Call(name, list, mark) => {
+                let [open, close] = brackets(name);
+                self.mark(*mark);
+                self.put(name) && self.flat_list(open, list, close)
+            }
+            Expr::Method(receiver, name, list, mark) => {
+                self.flat_grouped(receiver, binds_loosely(receiver)) && self.put(".") && {
+                    self.mark(*mark);
+                    self.put(name) && self.flat_list("(", list, ")")
+                }
+            }
+            Expr::Operator(operator, operands, mark) => {
+                self.mark(*mark);
+                self.flat_grouped(&operands[0], binds_loosely(&operands[0]))
+                    && self.put(&format!(" {operator} "))
+                    && self.flat(&operands[1])
             }
             Expr::Try(inner) => self.flat_grouped(inner, binds_loosely(inner)) && self.put("?"),
             Expr::Tuple(list) => self.flat_list("(", list, if list.len() == 1 { ",)" } else { ")" }),
@@ -123,9 +137,19 @@ impl<'a> Printer<'a> {
             Expr::Atom(_) | Expr::Plain(..) | Expr::Local(_) | Expr::Cell(_) | Expr::Function(_) => {
                 self.flat(expr);
             }
-            Expr::Call(name, list) => {
+            Expr::Call(name, list, mark) => {
+                let [open, close] = brackets(name);
+                self.mark(*mark);
                 self.write(name);
-                self.list("(", list, ")");
+                self.list(open, list, close);
+            }
+            Expr::Operator(operator, operands, mark) => {
+                self.mark(*mark);
+                self.grouped(&operands[0], binds_loosely(&operands[0]));
+                self.indent += 1;
+                self.line(&[operator, " "]);
+                self.expr(&operands[1]);
+                self.indent -= 1;
             }
             Expr::Method(..) | Expr::Try(_) => self.chain(expr),
             Expr::Tuple(list) if list.len() == 1 => self.tall_list("(", list, ")"),
@@ -161,7 +185,7 @@ impl<'a> Printer<'a> {
             Expr::Closure(part) if part.kind == ClosureKind::Part => {
                 self.parts.push(part);
                 self.write(&part_name(&self.function.name, self.parts.len()));
-                self.write(&format!("({})", self.patterns(&part.parameters, false).join(", ")));
+                self.write(&format!("({})", self.distinct_patterns(&part.parameters.locals, false).join(", ")));
             }
             Expr::Closure(closure) => {
                 self.closure_head(closure);
@@ -194,8 +218,8 @@ impl<'a> Printer<'a> {
     }
 
     fn closure_head(&mut self, closure: &Closure) {
-        let opening = if closure.kind == ClosureKind::Block { "move |" } else { "|" };
-        let patterns = self.patterns(&closure.parameters, true).join(", ");
+        let opening = if closure.captures && closure.kind != ClosureKind::Attempt { "move |" } else { "|" };
+        let patterns = self.typed_patterns(&closure.parameters, true).join(", ");
         [opening, &patterns, "| "].iter().for_each(|piece| self.write(piece));
     }
 
@@ -248,7 +272,7 @@ impl<'a> Printer<'a> {
         let last_call = links.iter().rposition(|link| matches!(link, Expr::Method(..)));
         // Only the last call's arguments break, if that is enough and looks right.
         if let Some(at) = last_call
-            && let Expr::Method(receiver, _, list) = links[at]
+            && let Expr::Method(receiver, _, list, _) = links[at]
             && (calls == 1 && !matches!(root, Expr::Call(..)) || list.last().is_some_and(|last| can_hang(last, false)))
             && self.on_this_line(|printer| printer.flat_grouped(receiver, binds_loosely(receiver)))
         {
@@ -263,11 +287,12 @@ impl<'a> Printer<'a> {
     }
 
     fn link(&mut self, link: &'a Expr, own_line: bool) {
-        let Expr::Method(_, name, list) = link else { return self.write("?") };
+        let Expr::Method(_, name, list, mark) = link else { return self.write("?") };
         if own_line {
             self.new_line();
         }
         self.write(".");
+        self.mark(*mark);
         self.write(name);
         self.list("(", list, ")");
     }
@@ -305,6 +330,10 @@ impl<'a> Printer<'a> {
             self.expr(guard);
         }
         self.write(" => ");
+        if let ([Stmt::Expr(passed_on)], "") = (&arm.body.statements[..], arm.variant) {
+            self.write("_ = ");
+            return self.expr_then(passed_on, ",");
+        }
         if !self.on_this_line(|printer| printer.flat_block(&arm.body) && printer.put(",")) {
             self.block(&arm.body);
         }
