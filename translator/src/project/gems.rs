@@ -2,6 +2,7 @@
 //! `Bundler.require` loads.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use super::declared::Dependency;
 use super::facts::Method;
@@ -33,11 +34,20 @@ impl Reached<'_> {
         !matches!(self.resolver.exact(Method::Require, name, None)[..], [Target::Missing | Target::NotInThisRuby])
     }
 
+    /// Whether a folder given with `-I` has this file at its top. A copy that some library keeps for
+    /// when the gem is missing does not count.
+    fn is_included(&self, name: &str) -> bool {
+        self.included_folders().any(|folder| self.disk.has_file(&folder.join(format!("{name}.rb"))))
+    }
+
+    fn included_folders(&self) -> impl Iterator<Item = PathBuf> {
+        let folders = self.selection.load_path.iter().map(|folder| self.selection.absolute(folder));
+        folders.filter(|folder| !folder.starts_with(&self.selection.root))
+    }
+
     /// The gems of `-I` and of the project, then the installed ones.
     fn known_gems(&self) -> impl Iterator<Item = Gem> {
         let selection = self.selection;
-        let included = selection.load_path.iter().map(|folder| selection.absolute(folder));
-        let included = included.filter(|folder| !folder.starts_with(&selection.root));
         let own = self.declared.gem.iter().map(|spec| Gem {
             name: spec.name.clone(),
             version: spec.version.clone().unwrap_or_default(),
@@ -47,7 +57,10 @@ impl Reached<'_> {
         let installed = self.resolver.supply().gems.iter().filter(|gem| {
             self.resolver.at_hand.installed().version == Some(self.ruby) || self.insists_on_gem(&gem.name)
         });
-        included.map(|lib| supply::gem_at(&lib, self.ruby, self.disk)).chain(own).chain(installed.cloned())
+        self.included_folders()
+            .map(|lib| supply::gem_at(&lib, self.ruby, self.disk))
+            .chain(own)
+            .chain(installed.cloned())
     }
 
     /// Whether the project declares the gem, or asks for it with no `rescue`.
@@ -83,7 +96,7 @@ impl Reached<'_> {
         // The runtime stands in for some gems, in whatever version, and a folder may not tell its gem's name.
         for call in self.live_files().flat_map(|file| &file.facts.gems) {
             // GitHub's gem server put the owner's name first, as in `thoughtbot-shoulda`.
-            let unowned = || Some(call.name.split_once('-')?.1.to_owned()).filter(|name| self.is_supplied(name));
+            let unowned = || Some(call.name.split_once('-')?.1.to_owned()).filter(|name| self.is_included(name));
             let Some(name) = self.main_file_of(&call.name).or_else(unowned) else { continue };
             let is_supplied = match self.resolver.exact(Method::Require, &name, None).first() {
                 Some(Target::BuiltIn(..)) => !call.optional || self.ruby > RubyVersion::V1_9,
@@ -92,7 +105,7 @@ impl Reached<'_> {
                 {
                     false
                 }
-                _ => !call.optional || self.is_supplied(&name),
+                _ => !call.optional || self.is_included(&name),
             };
             if is_supplied {
                 let gem = Gem { name: call.name.clone(), version: String::new(), folder: self.selection.root.clone() };

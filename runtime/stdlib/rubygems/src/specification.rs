@@ -65,11 +65,17 @@ pub(crate) fn define(gem: Class) {
         let write = move |this, args: &[Value]| store(this, list, as_list(args[0])?);
         class.def_closure(Symbol::new(&format!("{name}=")), 1, Box::new(write));
     }
-    class.metaclass().def1("load", load).defn("find_by_name", 1.., |_, args| present::find(args)).defn(
-        "find_all_by_name",
-        1..,
-        |_, args| ok(present::look_for(args)?.into_iter().collect::<RArray>()),
-    );
+    class
+        .metaclass()
+        .def1("load", load)
+        .def0("dirs", |_| {
+            let folder = |home| constant_path("File")?.send("join", (home, "specifications"));
+            ok(RArray::new(
+                constant_path("Gem")?.send("path", ())?.to_ary()?.iter().map(folder).collect::<Result<_>>()?,
+            ))
+        })
+        .defn("find_by_name", 1.., |_, args| present::find(args))
+        .defn("find_all_by_name", 1.., |_, args| ok(present::look_for(args)?.into_iter().collect::<RArray>()));
     define_dependency(gem);
     define_platform(gem);
 }
