@@ -228,7 +228,7 @@ impl Rewriter<'_> {
         let members = match letter.to_ascii_lowercase() {
             b'w' => WORD,
             b'd' => "0-9",
-            b's' => r"\t-\r\x20",
+            b's' => r"\t-\r\x{20}",
             _ => "",
         };
         let negated = letter.is_ascii_uppercase();
