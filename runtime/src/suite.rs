@@ -207,6 +207,9 @@ impl Suite {
         boot::define_core();
         boot::offer_libraries();
         boot::lay_overlay();
+        if !self.later_libraries.is_empty() {
+            tu2rs_stdlib_common::revise_borrowed_libraries();
+        }
         self.later_libraries.iter().for_each(|folder| tu2rs_object::overlay::add_later_folder(folder));
         tu2rs_test_unit::install(profile);
         boot::mark_libraries_behind_features();

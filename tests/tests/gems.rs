@@ -1,9 +1,11 @@
 //! A suite that leans on installed gems, which are converted along with it.
 
 use std::io::Write;
+use std::process::Command;
 
 use serde_json::json;
-use tu2rs_tests::Sandbox;
+use tu2rs_tests::programs::{Runner, succeed};
+use tu2rs_tests::{Sandbox, fixture};
 
 #[test]
 fn a_suite_with_shoulda_and_mocha_is_the_same_as_in_ruby() {
@@ -17,4 +19,22 @@ fn a_suite_with_shoulda_and_mocha_is_the_same_as_in_ruby() {
     let report = sandbox.tu2rs(&["compare", ".", "--json"]).exits(0).json();
     let totals = &report["rust"]["totals"];
     assert_eq!(json!([report["same"], totals["tests"], totals["failures"], totals["errors"]]), json!([true, 17, 6, 1]));
+}
+
+#[test]
+fn libraries_borrowed_from_ruby_31_behave_as_the_older_rubys() {
+    let probe = r#"print RbConfig::CONFIG["rubylibdir"] if RUBY_VERSION.start_with?("3.1.")"#;
+    let folder = Command::new("ruby").args(["-e", probe]).output().map(|output| output.stdout).unwrap_or_default();
+    if folder.is_empty() {
+        writeln!(std::io::stderr(), "skipped: this test needs Ruby 3.1").unwrap();
+        return;
+    }
+    for ruby in ["1.8", "1.9"] {
+        let mut command = Command::new(Runner::evaluator().command(&fixture("borrowed/libraries.rb")).get_program());
+        command
+            .args(["--ruby", ruby, "--later", str::from_utf8(&folder).unwrap()])
+            .arg(fixture("borrowed/libraries.rb"));
+        let recording = std::fs::read_to_string(fixture(&format!("borrowed/libraries.{ruby}.out"))).unwrap();
+        assert_eq!(succeed(&mut command), recording, "{ruby}");
+    }
 }

@@ -1,6 +1,5 @@
 //! How the runtime's libraries differ, applied as each is loaded.
 
-mod borrowed;
 mod json;
 mod numbers;
 mod ostruct;
@@ -73,7 +72,6 @@ pub fn offer() {
     let (own, revised): (Vec<_>, Vec<_>) = REVISED.iter().filter_map(|it| Some((library(it.name)?, *it))).unzip();
     OWN.replace(own);
     add_libraries(revised.leak());
-    crate::apply(borrowed::CHANGES);
 }
 
 fn revise(name: &str, class: &str, changes: &[Change]) -> Result<()> {

@@ -1,6 +1,5 @@
 //! Ruby 1.8's own libraries, and its versions of those that the runtime has for 3.1.
 
-mod borrowed;
 mod complex;
 mod csv;
 mod date;
@@ -65,7 +64,6 @@ pub fn offer() {
     LATER.replace(later);
     add_libraries(revised.leak());
     add_libraries(OWN);
-    borrowed::define();
 }
 
 /// Ruby 1.9 still had these.

@@ -3,6 +3,7 @@
 
 mod base64;
 mod benchmark;
+mod borrowed;
 mod cgi;
 mod delegate;
 mod english;
@@ -30,6 +31,7 @@ mod syslog;
 mod tempfile;
 mod tmpdir;
 
+pub use borrowed::revise_borrowed_libraries;
 use tu2rs_object::program::require;
 use tu2rs_object::{Library, Result, Value, classes, constant_path, with_origin};
 

@@ -1,0 +1,109 @@
+//! What an older Ruby's suite misses in the plain-Ruby libraries that it borrows from a later Ruby.
+
+use tu2rs_object::overlay::replace::{Replace, argument, functions};
+use tu2rs_object::version::{V1_9, V2_6, V3_0, V3_1, before};
+use tu2rs_object::*;
+
+/// A class, a method that it gets from its library's main file, and what to change once it has.
+const REVISIONS: [(&str, &str, Era, fn(Class) -> Result<()>); 4] = [
+    ("URI::Generic", "initialize", before(V3_0), restore_escaping),
+    ("ERB", "def_class", before(V2_6), take_options_in_order),
+    ("ERB", "def_class", before(V1_9), drop_coding_line),
+    ("Logger::Formatter", "format_datetime", before(V3_1), join_time_and_pid),
+];
+
+pub fn revise_borrowed_libraries() {
+    functions(classes::kernel(), |class| {
+        class.wrap("require", 1, |this, args, later| {
+            let is_new = later.run(this, args)?;
+            if is_new.is_truthy() {
+                revise()?;
+            }
+            Ok(is_new)
+        })
+    });
+}
+
+fn revise() -> Result<()> {
+    let step = |scope: Class, name| scope.own_constant(Symbol::literal(name))?.loaded()?.as_class();
+    for (index, (path, method, era, change)) in REVISIONS.into_iter().enumerate() {
+        let Some(class) = path.split("::").try_fold(classes::object(), step).filter(|_| dialect().has(era)) else {
+            continue;
+        };
+        let done = Symbol::new(&format!("revised{index}")).name();
+        let site = class.own_method(Symbol::literal(method)).and_then(|method| method.site);
+        if site.is_some_and(|site| overlay::is_later_file(site.file)) && class.value().ivar(done).is_nil() {
+            class.value().put_ivar(done, TRUE);
+            change(class)?;
+        }
+    }
+    Ok(())
+}
+
+/// Replaces a method with one that is given the method that it replaces.
+fn around(class: Class, name: &'static str, body: fn(Value, &[Value], &'static Method) -> Result) {
+    let Some(later) = class.own_method(Symbol::literal(name)) else { return };
+    class.def_closure(later.name, .., Box::new(move |this, args| body(this, args, later)));
+    if later.visibility == Visibility::Private {
+        class.private(name);
+    }
+}
+
+fn restore_escaping(_: Class) -> Result<()> {
+    let uri = constant_path("URI")?.to_class()?;
+    if uri.metaclass().find_method("escape").is_none() {
+        let escaping = uri.define_module("Escape");
+        escaping
+            .defn("escape encode", 1..=2, |_, args| constant_path("URI::DEFAULT_PARSER")?.send("escape", args))
+            .defn("unescape decode", 1..=2, |_, args| constant_path("URI::DEFAULT_PARSER")?.send("unescape", args));
+        uri.metaclass().include(escaping);
+    }
+    Ok(())
+}
+
+/// `ERB.new(text, safe_level, trim_mode, variable)`, which is now deprecated or gone.
+fn take_options_in_order(erb: Class) -> Result<()> {
+    around(erb, "initialize", |this, args, later| {
+        let options = RHash::from_pairs([(sym("trim_mode"), argument(args, 2))])?;
+        args.get(3).map_or(Ok(()), |variable| options.set(sym("eoutvar"), *variable))?;
+        later.invoke(this, &[argument(args, 0), options.value()], true, NIL)
+    });
+    Ok(())
+}
+
+/// A template's code starts on its first line, and those who evaluate it count on that.
+fn drop_coding_line(erb: Class) -> Result<()> {
+    around(constant_path("ERB::Compiler")?.to_class()?, "compile", |this, args, later| {
+        let compiled = later.invoke(this, args, false, NIL)?;
+        let code = compiled.send("first", ())?.to_str()?;
+        let first_line =
+            code.bytes().iter().position(|byte| *byte == b'\n').filter(|_| code.bytes().starts_with(b"#coding"));
+        first_line.inspect(|end| _ = code.bytes_mut().drain(..=*end));
+        Ok(if overlay::is_later_file(caller::site().file) { compiled } else { code.value() })
+    });
+    around(erb, "initialize", |this, args, later| {
+        let result = later.invoke(this, args, false, NIL)?;
+        this.put_ivar("@lineno", 1);
+        Ok(result)
+    });
+    erb.defn("def_method", 2..=3, |this, args| {
+        let method = format!("def {}\n", args[1].to_s()?.text());
+        let code = Value::from(method).send("+", this.send("src", ())?)?.send("+", "\nend\n")?;
+        args[0].send("module_eval", (code, args.get(2).copied().unwrap_or("(ERB)".into()), 0))
+    });
+    Ok(())
+}
+
+/// The space before the process id was part of the default format of the time.
+fn join_time_and_pid(formatter: Class) -> Result<()> {
+    formatter.define_constant("Format", "%s, [%s#%d] %5s -- %s: %s\n");
+    formatter.def1("format_datetime", |this, time| match this.ivar("@datetime_format").non_nil() {
+        Some(format) => time.send("strftime", format),
+        None => {
+            let seconds = time.send("strftime", "%Y-%m-%dT%H:%M:%S")?.to_s()?.text();
+            ok(format!("{seconds}.{:06} ", time.send("usec", ())?.to_i64()?))
+        }
+    });
+    formatter.private("format_datetime");
+    Ok(())
+}
