@@ -110,7 +110,7 @@ fn rust_places(entries: &[String], exception: Option<Value>) -> Vec<Option<Strin
     let raised = exception.unwrap_or(STATE.last_raised.take()).ivar("locations").data::<Backtrace>();
     let (mut places, here) = (HashMap::new(), Backtrace::here());
     for location in here.0.iter().rev().chain(raised.iter().flat_map(|backtrace| backtrace.0.iter().rev())) {
-        places.insert(location.to_string(), None::<String>);
+        places.insert(location.to_string(), location.rust.map(ToString::to_string));
     }
     entries.iter().map(|entry| places.get(entry).cloned().flatten()).collect()
 }
