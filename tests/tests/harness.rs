@@ -180,3 +180,13 @@ fn must_is_built_in_and_random_orders_repeat() {
     assert_eq!(without_time(&first), without_time(&suite.run(&["Shuffled", "--seed", seed])));
     assert_ne!(suite.run(&["--list", "--seed=1"]).stdout, suite.run(&["--list", "--seed=2"]).stdout);
 }
+
+#[test]
+fn a_framework_whose_steps_are_replaced_is_still_followed() {
+    let source = std::fs::read_to_string(tu2rs_tests::fixture("harness/replaced_test.rb")).unwrap();
+    let sandbox = Sandbox::with("replaced", &[("a_test.rb", &source)]);
+    sandbox.tu2rs(&["run", "--ruby", "1.8", "a_test.rb", "--json", "report.json"]).exits(1).prints("3 tests, ");
+    let report: serde_json::Value = serde_json::from_str(&sandbox.read("report.json")).unwrap();
+    let statuses: Vec<_> = report["tests"].as_array().unwrap().iter().map(|test| &test["status"]).collect();
+    assert_eq!(statuses, ["omission", "error", "pass"]);
+}

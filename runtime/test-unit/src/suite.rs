@@ -9,7 +9,9 @@ use crate::ruby::{argument, callback, framework, increase, list, unit};
 use crate::{case, fatal};
 use std::cell::Cell;
 use std::rc::Rc;
-use tu2rs_object::{Class, Global, NIL, Proc, RArray, Result, Value, classes, interrupts, ok, required_block};
+use tu2rs_object::{
+    Class, Global, NIL, Proc, RArray, Result, Value, call_super, classes, interrupts, ok, required_block,
+};
 
 static CLASS: Global<Class> = Global::new(|| unit().define_class("TestSuite", classes::object()));
 
@@ -143,6 +145,25 @@ fn run_tests(this: Value, context: Value, progress: Proc) -> Result {
     }
     Ok(NIL)
 }
+
+/// For a suite whose own `run` has been replaced, so that a fatal error still ends only its test.
+pub fn contain_each_test(subject: Value) -> Result<()> {
+    if subject.is_a(class()) {
+        return list(subject, "@tests")?.iter().try_for_each(contain_each_test);
+    }
+    if subject.is_a(case::class()) && !subject.has_builtin("run") {
+        subject.singleton_class()?.try_mix_in(*CONTAINED_RUN, true)?;
+    }
+    Ok(())
+}
+
+static CONTAINED_RUN: Global<Class> = Global::new(|| {
+    let run = |test, args: &[Value]| match fatal::contain(test, &mut || call_super(args))? {
+        Some(exception) => finish_abandoned(test, exception, workers::result_in(args[0]), required_block()?),
+        None => Ok(NIL),
+    };
+    Class::new_module(classes::module()).defn("run", 1.., run).frameless("run")
+});
 
 /// A `run` that the suite wrote cannot rescue a fatal error, so the test is closed here.
 fn finish_abandoned(test: Value, exception: Value, result: Value, progress: Proc) -> Result {

@@ -10,7 +10,7 @@ mod xml;
 
 use crate::events::{self, Event};
 use crate::observer;
-use crate::profile::{profile, wording};
+use crate::profile::profile;
 use crate::ruby::{argument, option, unit};
 use tu2rs_object::{Class, NIL, RArray, RHash, Result, Value, classes};
 
@@ -53,7 +53,7 @@ pub fn define() {
     };
     base.metaclass().include(utilities);
     base.def0("start", start)
-        .def0("start_mediator", |this| this.ivar("@mediator").send(wording().run_method, ()))
+        .def0("start_mediator", |this| mediator::start(this.ivar("@mediator")))
         .private("start_mediator");
     if !profile().is_extensible {
         return classic::define();

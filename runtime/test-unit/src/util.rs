@@ -4,7 +4,9 @@ use crate::case::last_line;
 use crate::profile::profile;
 use crate::ruby::{argument, environment, unit};
 use crate::text::backtrace::{FRAMEWORK, is_under, relevant};
-use tu2rs_object::{Backtrace, Class, RArray, Result, Value, constant_path, global, ok, program, set_global, yield_};
+use tu2rs_object::{
+    Backtrace, Class, RArray, Result, Value, classes, constant_path, global, ok, program, set_global, yield_,
+};
 
 pub fn module(name: &'static str) -> Class {
     unit().define_module("Util").define_module(name)
@@ -16,6 +18,10 @@ pub fn define() {
             Some(prefix) => filter_under(args[0], &prefix.to_str()?.text()),
             None => filter_backtrace(args[0]),
         });
+    filter.define_constant("TESTUNIT_PREFIX", FRAMEWORK.split('/').collect::<RArray>());
+    for (name, source) in [("TESTUNIT_FILE_SEPARATORS", r"[\\/:]"), ("TESTUNIT_RB_FILE", r"\.rb\Z")] {
+        filter.define_constant(name, classes::regexp().value().send("new", source).expect("the pattern is valid"));
+    }
     if profile().has_utilities {
         filter.module_function("filter_backtrace");
         module("Output").def0("capture_output", capture_output);

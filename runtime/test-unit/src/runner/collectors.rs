@@ -29,7 +29,10 @@ pub fn define() -> Result<()> {
         .def1("sort", |_, suites| sort(suites));
     class("ObjectSpace")
         .define_constant("NAME", "collected from the ObjectSpace")
-        .defn("initialize", .., |_, sources| refuse_sources(sources).and_then(|()| call_super(())))
+        .defn("initialize", .., |this, sources| {
+            refuse_sources(sources).and_then(|()| call_super(()))?;
+            this.set_ivar("@source", classes::object().get_constant("ObjectSpace")?)
+        })
         .defn("collect", 0..=1, |this, args| collect(this, args, &all_test_cases(), false));
     register(wording().object_space_collector, "Collector::ObjectSpace")?;
     if profile().is_extensible {

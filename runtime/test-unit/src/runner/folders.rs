@@ -46,6 +46,11 @@ fn kind_of(collector: Value) -> &'static Kind {
 fn initialize(this: Value, sources: &[Value]) -> Result {
     collectors::refuse_sources(sources)?;
     let kind = kind_of(this);
+    if kind.id == DIR.id {
+        for (ivar, source) in [("@dir", "Dir"), ("@file", "File"), ("@object_space", "ObjectSpace")] {
+            this.set_ivar(ivar, classes::object().get_constant(source)?)?;
+        }
+    }
     let patterns: Result<RArray> =
         kind.patterns.iter().map(|&source| classes::regexp().value().send("new", source)).collect();
     this.set_ivar(kind.lists[0], patterns?)?;

@@ -13,6 +13,10 @@ pub fn follow(mediator: Value, body: &mut dyn FnMut() -> Result) -> Result {
     let Some(run) = Run::new() else { return body() };
     let suite = with_load_failures(mediator)?;
     run.count_found(suite.send("size", ())?.to_i64()? as usize);
+    if !suite.has_builtin("run") {
+        suite::contain_each_test(suite)?;
+    }
+    listen(mediator, Event::RunStarted, move |result| mediator.set_ivar("result", result))?;
     if run.wants_tests() {
         enroll(&run, suite)?;
         listen_to_tests(mediator, run.clone())?;
@@ -20,10 +24,21 @@ pub fn follow(mediator: Value, body: &mut dyn FnMut() -> Result) -> Result {
     let listener = run.clone();
     listen(mediator, Event::Fault, move |fault| {
         let exception = fault.ivar("@exception").non_nil();
-        listener.fault(&text(fault.send("test_name", ())?)?, describe(fault, exception)?, exception);
+        let mut described = describe(fault, exception)?;
+        if described.outcome <= Outcome::Failure && !is_counted(fault, mediator.ivar("result")) {
+            (described.outcome, described.message) = (Outcome::Omission, text(fault.send("long_display", ())?)?);
+        }
+        listener.fault(&text(fault.send("test_name", ())?)?, described, exception);
         Ok(NIL)
     })?;
     run.follow(body)
+}
+
+/// Libraries such as test-spec announce a disabled test as a failure that the result never hears of.
+fn is_counted(fault: Value, result: Value) -> bool {
+    let lists = ["@faults", "@failures", "@errors"].map(|list| result.ivar(list).as_array());
+    let is_plain = [Outcome::Failure, Outcome::Error].iter().any(|outcome| fault.class() == outcome.class());
+    is_plain || result.is_nil() || lists.into_iter().flatten().any(|faults| faults.items().contains(&fault))
 }
 
 fn text(value: Value) -> Result<String> {
@@ -65,7 +80,6 @@ fn enroll(run: &Run, subject: Value) -> Result<bool> {
 fn listen_to_tests(mediator: Value, run: Rc<Run>) -> Result {
     let starting = run.clone();
     let assertions = move || mediator.ivar("result").ivar("@assertion_count").as_small().unwrap_or(0);
-    listen(mediator, Event::RunStarted, move |result| mediator.set_ivar("result", result))?;
     listen(mediator, Event::TestStarted, move |ruby_name| {
         starting.test_started(text(ruby_name)?);
         mediator.set_ivar("assertions before", assertions())

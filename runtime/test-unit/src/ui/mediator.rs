@@ -3,9 +3,9 @@
 use crate::case::clock;
 use crate::events::{self, Event, notify};
 use crate::profile::{profile, wording};
-use crate::ruby::{argument, callback, unit};
-use crate::{observer, result, runner, util};
-use tu2rs_object::{Class, NIL, Result, Value, classes};
+use crate::ruby::{argument, callback, framework, unit};
+use crate::{fatal, observer, result, runner, util};
+use tu2rs_object::{Class, Error, NIL, Result, Value, classes, take_gap};
 
 fn class() -> Class {
     super::module().define_class("TestRunnerMediator", classes::object())
@@ -53,13 +53,35 @@ fn run(this: Value) -> Result {
     };
     let outcome =
         if profile().can_stop { classes::kernel().value().iterate("catch", (), &mut body) } else { body(&[]) };
-    let outcome = outcome.or_else(observer::land_early_end);
+    let outcome = outcome.or_else(observer::land_early_end).or_else(|error| report_gap(error, result));
     events::relay(result, None);
     if outcome.is_ok() || profile().reports_after_interruption {
         let _unwinding = outcome.err().map(|error| error.ensuring(1));
         notify(this, Event::RunFinished, clock::elapsed(this).into())?;
     }
     outcome.and_then(|_| hooks("run_at_exit_hooks")).and(Ok(result))
+}
+
+/// A gap between tests, in a `run` that the suite wrote, ends the run with its totals.
+fn report_gap(error: Error, result: Value) -> Result {
+    let exception = error.gap().filter(|_| fatal::is_outermost(NIL)).ok_or(error)?;
+    take_gap();
+    fatal::note_reported();
+    result.send("add_error", framework("Error")?.send("new", ("(the tests after this did not run)", exception))?)
+}
+
+/// Runs the suite, and follows it even if the suite has replaced the mediator's method for that.
+pub fn start(mediator: Value) -> Result {
+    let name = wording().run_method;
+    let is_kept = class().own_methods().iter().any(|method| method.is_builtin() && method.original_name.name() == name);
+    if is_kept || !mediator.is_a(class()) {
+        return mediator.send(name, ());
+    }
+    super::following::follow(mediator, &mut || {
+        let run = || mediator.send(name, ()).or_else(observer::land_early_end);
+        let result = if observer::skips_run() { NIL } else { run()? };
+        result.non_nil().map_or_else(|| result::class().value().send("new", ()), Ok)
+    })
 }
 
 fn run_tests(this: Value, result: Value) -> Result {
