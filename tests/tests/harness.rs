@@ -49,8 +49,10 @@ impl Binary {
     }
 }
 
-fn without_time(outcome: &Outcome) -> &str {
-    outcome.stdout.split("; finished in").next().unwrap()
+/// Also without the places in the Rust, which move with the emitter.
+fn without_time(outcome: &Outcome) -> String {
+    let lines = outcome.stdout.split("; finished in").next().unwrap().split_inclusive('\n');
+    lines.filter(|line| !line.starts_with("        at suite/")).collect()
 }
 
 #[test]
@@ -70,6 +72,10 @@ fn speaks_libtest() {
     suite.run(&["passes", "--nocapture"]).exits(0).prints("quiet when captured").prints("ok. 1 passed; 0 failed");
     suite.run(&["passes", "--show-output"]).exits(0).prints("---- OutcomesTest::test_passes stdout ----\nquiet");
     suite.run(&["-q", "--skip", "fails", "--skip", "raises"]).exits(0).prints("\n..i.i..\n");
+    let failure = suite.run(&["test_fails"]).exits(1).stdout;
+    let line: usize =
+        failure.split("at suite/ruby/a_test.rs:").nth(1).unwrap().split(':').next().unwrap().parse().unwrap();
+    assert!(suite.sandbox.read("crate/suite/ruby/a_test.rs").lines().nth(line - 1).unwrap().contains("assert_equal"));
     suite.run(&["--fail-fast"]).exits(1).prints("1 failed");
     suite.run(&["nothing"]).exits(0).prints("0 passed").says("the filters leave out all");
     suite.run(&["--console", "-n", "nothing"]).exits(0).says("the filters leave out all");
