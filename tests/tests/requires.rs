@@ -200,7 +200,7 @@ fn a_computed_name_stays_inside_the_project() {
 
 #[test]
 fn rubys_own_source_takes_over_a_library_that_is_reopened() {
-    let sandbox = with_installed_ruby("require 'set'\nclass Set; def inner = @hash; end");
+    let sandbox = with_installed_ruby("require 'set'\nclass Set; attr_reader :hash; end");
     let outcome = check(&sandbox, &["app"])
         .exits(0)
         .prints("converting Ruby's own set.rb, because app/test/a_test.rb:2 reopens Set");
