@@ -7,8 +7,13 @@ use std::path::{Path, PathBuf};
 use tu2rs_tests::programs::{Runner, check_recordings, ruby_files};
 
 /// Run again with a collection at every allocation, which is too slow for all of them.
-const STRESSED: [&str; 4] =
-    ["language/assignment.rb", "language/control.rb", "language/patterns.rb", "eval/bindings.rb"];
+const STRESSED: [&str; 5] = [
+    "language/assignment.rb",
+    "language/control.rb",
+    "language/patterns.rb",
+    "eval/bindings.rb",
+    "collections/sharing_and_collection.rb",
+];
 
 fn programs() -> Vec<PathBuf> {
     let wanted = std::env::var("TU2RS_PROGRAMS").unwrap_or_default();

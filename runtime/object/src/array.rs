@@ -1,8 +1,9 @@
 //! The storage of an Array.
 
-use crate::heap::{self, Body};
+use crate::heap::{self, Body, Storage};
 use crate::{Class, Result, Value, classes};
 use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::ops::Range;
 
 /// A value known to be an Array. Hold no borrow of its items while Ruby code runs: step with
 /// [`RArray::iter`], which sees changes as Ruby does. Only `modify` checks that it is not frozen.
@@ -31,11 +32,61 @@ impl RArray {
     }
 
     pub fn with_class(class: Class, items: Vec<Value>) -> Self {
+        Self::with_storage(class, Storage::Own(items))
+    }
+
+    #[inline]
+    fn with_storage(class: Class, items: Storage<Value>) -> Self {
         Self(heap::allocate(class, Body::Array { start: Cell::new(0), items: RefCell::new(items) }))
     }
 
+    /// A new Array of these items. A long one shares them until either array changes.
+    pub fn slice(self, range: Range<usize>) -> Self {
+        Self::with_storage(classes::array(), self.share(range))
+    }
+
+    /// A new, unfrozen Array with the same items.
+    pub fn copy(self) -> Self {
+        self.slice(0..self.len())
+    }
+
+    fn share(self, range: Range<usize>) -> Storage<Value> {
+        let (start, items) = self.parts();
+        let start = start.get() as usize;
+        Storage::part(items, start + range.start..start + range.end, self.0.is_frozen())
+    }
+
+    /// Takes the items of another.
+    pub fn replace(self, other: Self) {
+        let (start, items) = self.parts();
+        items.replace(other.share(0..other.len()));
+        start.set(0);
+    }
+
+    /// Drops the items outside `range` without moving the rest.
+    pub fn keep(self, range: Range<usize>) {
+        let (start, mut items) = (self.parts().0, self.parts().1.borrow_mut());
+        // Cutting only the end leaves the storage as it is, and so the room that `unshift` made.
+        let first = start.get() as usize;
+        let from = if range.start == 0 { 0 } else { start.replace(0) as usize + range.start };
+        items.keep(from..first + range.end);
+    }
+
+    /// The storage to write to. The items before `start` are still in it.
     #[inline(always)]
-    fn parts(self) -> (&'static Cell<u32>, &'static RefCell<Vec<Value>>) {
+    fn storage_mut(self) -> RefMut<'static, Storage<Value>> {
+        let (start, items) = self.parts();
+        let mut items = items.borrow_mut();
+        if items.is_shared() {
+            // They are not worth copying.
+            let kept = start.replace(0) as usize..items.len();
+            items.keep(kept);
+        }
+        items
+    }
+
+    #[inline(always)]
+    fn parts(self) -> (&'static Cell<u32>, &'static RefCell<Storage<Value>>) {
         match &heap::object_at(self.0.bits()).body {
             Body::Array { start, items } => (start, items),
             _ => unreachable!("an RArray is an Array"),
@@ -62,8 +113,7 @@ impl RArray {
 
     #[inline]
     pub fn items_mut(self) -> RefMut<'static, Vec<Value>> {
-        let (start, items) = self.parts();
-        let mut items = items.borrow_mut();
+        let (start, mut items) = (self.parts().0, RefMut::map(self.storage_mut(), Storage::to_mut));
         if start.get() > 0 {
             items.drain(..start.replace(0) as usize);
         }
@@ -101,8 +151,8 @@ impl RArray {
     /// Stores at `index`, filling any gap with nil.
     #[inline]
     pub fn set(self, index: usize, value: Value) {
-        let (start, items) = self.parts();
-        let (mut items, index) = (items.borrow_mut(), index + start.get() as usize);
+        let mut storage = self.storage_mut();
+        let (items, index) = (storage.to_mut(), index + self.parts().0.get() as usize);
         if index >= items.len() {
             items.resize(index + 1, crate::NIL);
         }
@@ -112,7 +162,7 @@ impl RArray {
     #[inline]
     pub fn push(self, value: impl Into<Value>) {
         let value = value.into();
-        self.parts().1.borrow_mut().push(value);
+        self.storage_mut().push(value);
     }
 
     #[inline]
@@ -133,8 +183,8 @@ impl RArray {
 
     /// Puts an item in front, making room for more so that doing it again is cheap.
     pub fn unshift(self, value: Value) {
-        let (start, items) = self.parts();
-        let mut items = items.borrow_mut();
+        let (start, mut storage) = (self.parts().0, self.storage_mut());
+        let items = storage.to_mut();
         if start.get() == 0 {
             let room = (items.len() / 2).clamp(1, 1 << 24);
             items.splice(..0, std::iter::repeat_n(crate::NIL, room));

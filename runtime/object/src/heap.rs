@@ -10,6 +10,7 @@ mod arena;
 mod collector;
 mod object;
 mod statics;
+mod storage;
 mod unscanned;
 mod weak;
 
@@ -22,6 +23,7 @@ pub(crate) use collector::{Marker, add_pressure, set_stress};
 pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};
 pub use statics::Global;
 pub(crate) use statics::Local;
+pub(crate) use storage::Storage;
 pub(crate) use unscanned::keep_unscanned;
 pub use weak::Weak;
 

@@ -1,8 +1,9 @@
 //! The storage of a String: bytes with an encoding.
 
-use crate::heap::{self, Body};
+use crate::heap::{self, Body, Storage};
 use crate::{Class, Encoding, Error, Result, Symbol, Value, classes, dialect};
 use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::ops::Range;
 
 /// What is known about a string's bytes. Any change resets it to `Unknown`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -54,19 +55,70 @@ impl RString {
     }
 
     pub fn with_class(class: Class, bytes: Vec<u8>, encoding: Encoding) -> Self {
-        let (encoding, scan, bytes) = (Cell::new(in_dialect(encoding)), Cell::new(Scan::Unknown), RefCell::new(bytes));
+        Self::with_storage(class, Storage::Own(bytes), encoding, Scan::Unknown)
+    }
+
+    #[inline]
+    fn with_storage(class: Class, bytes: Storage<u8>, encoding: Encoding, scan: Scan) -> Self {
+        let (encoding, scan, bytes) = (Cell::new(in_dialect(encoding)), Cell::new(scan), RefCell::new(bytes));
         Self(heap::allocate(class, Body::String { encoding, scan, bytes }))
     }
 
     /// A new, unfrozen String with the same bytes and encoding.
     pub fn copy(self) -> Self {
-        let copy = Self::from_bytes(self.to_vec(), self.encoding());
-        copy.set_scan(self.scan());
-        copy
+        Self::with_storage(classes::string(), self.share(0..self.len()), self.encoding(), self.scan())
+    }
+
+    /// A new String of these bytes. A long one shares them until either string changes.
+    #[inline]
+    pub fn byte_slice(self, range: Range<usize>) -> Self {
+        let scan = self.scan_of(range.clone());
+        Self::with_storage(classes::string(), self.share(range), self.encoding(), scan)
+    }
+
+    #[inline]
+    fn share(self, range: Range<usize>) -> Storage<u8> {
+        Storage::part(self.parts().2, range, self.0.is_frozen())
+    }
+
+    /// What is known of a part, so that a string that is eaten is not checked again at each bite.
+    #[inline]
+    fn scan_of(self, range: Range<usize>) -> Scan {
+        match self.scan() {
+            Scan::Ascii => Scan::Ascii,
+            Scan::Valid if self.encoding() == Encoding::UTF_8 => scan_within_utf8(&self.bytes(), range),
+            _ => Scan::Unknown,
+        }
+    }
+
+    /// Drops the bytes outside `range` without moving the rest, or is a `FrozenError`.
+    pub fn keep(self, range: Range<usize>) -> Result<()> {
+        self.0.check_frozen()?;
+        self.set_scan(self.scan_of(range.clone()));
+        self.parts().2.borrow_mut().keep(range);
+        Ok(())
+    }
+
+    /// Takes the bytes and encoding of another, or is a `FrozenError`.
+    pub fn replace(self, other: Self) -> Result<()> {
+        self.0.check_frozen()?;
+        let (encoding, scan, bytes) = self.parts();
+        bytes.replace(other.share(0..other.len()));
+        encoding.set(other.encoding());
+        scan.set(other.scan());
+        Ok(())
+    }
+
+    /// Like `*self.modify()? = bytes`, but does not first copy bytes that are shared.
+    pub fn set_bytes(self, bytes: Vec<u8>) -> Result<()> {
+        self.0.check_frozen()?;
+        self.parts().2.replace(Storage::Own(bytes));
+        self.set_scan(Scan::Unknown);
+        Ok(())
     }
 
     #[inline(always)]
-    fn parts(self) -> (&'static Cell<Encoding>, &'static Cell<Scan>, &'static RefCell<Vec<u8>>) {
+    fn parts(self) -> (&'static Cell<Encoding>, &'static Cell<Scan>, &'static RefCell<Storage<u8>>) {
         match &heap::object_at(self.0.bits()).body {
             Body::String { encoding, scan, bytes } => (encoding, scan, bytes),
             _ => unreachable!("an RString is a String"),
@@ -80,7 +132,7 @@ impl RString {
 
     #[inline]
     pub fn bytes(self) -> Ref<'static, [u8]> {
-        Ref::map(self.parts().2.borrow(), Vec::as_slice)
+        Ref::map(self.parts().2.borrow(), |bytes| &**bytes)
     }
 
     /// The bytes to change, or `FrozenError`.
@@ -95,7 +147,7 @@ impl RString {
     pub fn bytes_mut(self) -> RefMut<'static, Vec<u8>> {
         let (_, scan, bytes) = self.parts();
         scan.set(Scan::Unknown);
-        bytes.borrow_mut()
+        RefMut::map(bytes.borrow_mut(), Storage::to_mut)
     }
 
     pub fn to_vec(self) -> Vec<u8> {
@@ -187,7 +239,7 @@ impl RString {
         if self == other {
             self.bytes_mut().extend_from_within(..);
         } else {
-            self.bytes_mut().extend_from_slice(&other.bytes());
+            self.parts().2.borrow_mut().extend(&other.bytes());
         }
         self.parts().0.set(encoding);
         self.set_scan(scan);
@@ -196,15 +248,26 @@ impl RString {
 
     /// Appends bytes to a string that is known not to be frozen, whatever their encoding.
     pub fn push(self, bytes: impl AsRef<[u8]>) {
-        self.bytes_mut().extend_from_slice(bytes.as_ref());
+        self.set_scan(Scan::Unknown);
+        self.parts().2.borrow_mut().extend(bytes.as_ref());
     }
 
     /// `String#==`: the same bytes in comparable encodings.
     #[inline]
     pub fn same_text(self, other: Self) -> bool {
-        *self.bytes() == *other.bytes()
+        let (left, right) = (self.bytes(), other.bytes());
+        (std::ptr::eq(&*left, &*right) || *left == *right)
             && (self.encoding() == other.encoding() || self.is_empty() || (self.is_ascii() && other.is_ascii()))
     }
+}
+
+/// What is known of a part of valid UTF-8.
+fn scan_within_utf8(bytes: &[u8], range: Range<usize>) -> Scan {
+    let splits_character = |offset: usize| bytes.get(offset).is_some_and(|byte| byte & 0xC0 == 0x80);
+    if splits_character(range.start) || splits_character(range.end) {
+        return Scan::Unknown;
+    }
+    if bytes[range].is_ascii() { Scan::Ascii } else { Scan::Valid }
 }
 
 #[inline]

@@ -24,7 +24,7 @@ pub fn define() {
         .defn("initialize", 0..=2, initialize)
         .def0("length size", |this| ok(array(this).len()))
         .def0("empty?", |this| ok(array(this).is_empty()))
-        .def0("to_a", |this| if this.class() == classes::array() { Ok(this) } else { ok(array(this).to_vec()) })
+        .def0("to_a", |this| if this.class() == classes::array() { Ok(this) } else { ok(array(this).copy()) })
         .def0("to_ary deconstruct", Ok);
     access::define(class);
     combining::define(class);

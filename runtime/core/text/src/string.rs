@@ -57,14 +57,13 @@ fn deliver(string: RString, bytes: Vec<u8>, in_place: bool) -> Result {
     if *string.bytes() == *bytes {
         return Ok(NIL);
     }
-    *string.modify()? = bytes;
+    string.set_bytes(bytes)?;
     ok(string)
 }
 
 /// Gives a string the bytes and encoding of a fresh one.
 fn overwrite(string: RString, fresh: RString) -> Result {
-    *string.modify()? = std::mem::take(&mut fresh.bytes_mut());
-    string.set_encoding(fresh.encoding());
+    string.replace(fresh)?;
     ok(string)
 }
 

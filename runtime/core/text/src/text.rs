@@ -123,10 +123,19 @@ impl<'a> Text<'a> {
         Some(offset)
     }
 
+    /// The offset of the last `count` characters, of which there is at least one.
+    fn offset_from_end(self, count: usize) -> Option<usize> {
+        if self.is_valid_utf8() {
+            (0..self.bytes.len()).rev().filter(|&offset| !is_utf8_tail(self.bytes[offset])).nth(count - 1)
+        } else {
+            self.offset_of(self.count().checked_sub(count)?)
+        }
+    }
+
     /// The bytes of up to `count` characters from `start`, which counts from the end if negative.
     pub fn span(self, start: i64, count: usize) -> Option<Range<usize>> {
-        let start = if start < 0 { start + self.count() as i64 } else { start };
-        let from = self.offset_of(usize::try_from(start).ok()?)?;
+        let distance = usize::try_from(start.unsigned_abs()).ok()?;
+        let from = if start < 0 { self.offset_from_end(distance)? } else { self.offset_of(distance)? };
         let rest = self.after(from);
         Some(from..from + rest.offset_of(count).unwrap_or(rest.bytes.len()))
     }

@@ -164,7 +164,9 @@ impl Marker {
         match &object.body {
             Body::Plain(data) if data.try_borrow().is_ok_and(|data| data.is_none()) => {}
             Body::Array { start, items } => match items.try_borrow() {
-                Ok(items) => items[start.get() as usize..].iter().for_each(|item| self.visit(item.bits())),
+                Ok(items) => {
+                    items.untraced(start.get() as usize, COUNT.get()).iter().for_each(|item| self.visit(item.bits()));
+                }
                 Err(_) => self.scan_body_later(object),
             },
             Body::Plain(_) | Body::Jump(_) => self.scan_body_later(object),

@@ -1,8 +1,8 @@
 //! The layout of an object, and its allocation and release.
 
-use super::Local;
 use super::arena::{self, Contents, PAGE_SIZE};
 use super::collector::{self, IN_USE};
+use super::{Local, Storage};
 use crate::error::Jump;
 use crate::hash::HashData;
 use crate::procs::ProcData;
@@ -24,12 +24,12 @@ pub(crate) enum Body {
     String {
         encoding: Cell<Encoding>,
         scan: Cell<crate::string::Scan>,
-        bytes: RefCell<Vec<u8>>,
+        bytes: RefCell<Storage<u8>>,
     },
     /// `start` counts shifted elements still at the front of `items`.
     Array {
         start: Cell<u32>,
-        items: RefCell<Vec<Value>>,
+        items: RefCell<Storage<Value>>,
     },
     Hash(Box<HashData>),
     Float(f64),

@@ -29,9 +29,8 @@ pub fn define(class: Class) {
 
 /// A new Array of at most `length` elements from `start`.
 pub fn part(array: RArray, start: usize, length: usize) -> Value {
-    let items = array.items();
-    let rest = items.get(start..).unwrap_or_default();
-    RArray::from_slice(&rest[..length.min(rest.len())]).value()
+    let start = start.min(array.len());
+    array.slice(start..start + length.min(array.len() - start)).value()
 }
 
 /// An index that may count from the end, as a position; `None` if it is before the start.

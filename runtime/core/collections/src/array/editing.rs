@@ -20,7 +20,7 @@ pub fn define(class: Class) {
         .defn("[]=", 2..=3, assign)
         .def1("replace initialize_copy", replace)
         .def0("clear", |this| {
-            mutable(this)?.items_mut().clear();
+            mutable(this)?.keep(0..0);
             Ok(this)
         })
         .defn("fill", 0..=3, fill)
@@ -45,7 +45,8 @@ fn pop(this: Value, args: &[Value]) -> Result {
     let Some(&count) = args.first() else { return ok(array.pop()) };
     let count = to_count(count, "negative array size")?;
     let start = array.len().saturating_sub(count);
-    let removed = array.items_mut().split_off(start);
+    let removed = RArray::from_slice(&array.items()[start..]);
+    array.keep(0..start);
     ok(removed)
 }
 
@@ -75,7 +76,19 @@ fn splice(array: RArray, start: usize, length: usize, replacement: &[Value]) -> 
     }
     grow(array, start)?;
     let end = start.saturating_add(length).min(array.len());
-    array.modify()?.splice(start..end, replacement.iter().copied());
+    array.value().check_frozen()?;
+    // At either end, the other elements stay where they are.
+    if end == array.len() {
+        array.keep(0..start);
+        replacement.iter().for_each(|&element| array.push(element));
+    } else if start == 0 {
+        (0..end).for_each(|_| _ = array.shift());
+        replacement.iter().rev().for_each(|&element| array.unshift(element));
+    } else if end - start == replacement.len() {
+        replacement.iter().zip(start..).for_each(|(&element, index)| array.set(index, element));
+    } else {
+        array.items_mut().splice(start..end, replacement.iter().copied());
+    }
     Ok(())
 }
 
@@ -123,9 +136,7 @@ fn assign(this: Value, args: &[Value]) -> Result {
 }
 
 pub fn replace(this: Value, other: Value) -> Result {
-    let array = mutable(this)?;
-    let items = other.to_ary()?.to_vec();
-    *array.items_mut() = items;
+    mutable(this)?.replace(other.to_ary()?);
     Ok(this)
 }
 
@@ -166,6 +177,7 @@ fn delete_at(this: Value, index: Value) -> Result {
     let (array, index) = (super::array(this), index.to_i64()?);
     match position(index, array.len()).filter(|&position| position < array.len()) {
         Some(0) => ok(mutable(this)?.shift()),
+        Some(position) if position + 1 == array.len() => ok(mutable(this)?.pop()),
         Some(position) => Ok(array.modify()?.remove(position)),
         None => Ok(NIL),
     }

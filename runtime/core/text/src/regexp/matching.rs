@@ -29,13 +29,16 @@ pub struct Match {
 }
 
 /// A frozen string with the same text. A lexer matches one string over and over, so the last copy
-/// serves again while it is still equal.
+/// serves again while it is still equal. A long copy shares its bytes, which saves comparing them.
 fn freeze_copy(string: RString) -> RString {
     static LAST: Global<Cell<Option<RString>>> = Global::new(Cell::default);
     if string.value().is_frozen() {
         return string;
     }
-    let is_same = |last: &RString| last.encoding() == string.encoding() && *last.bytes() == *string.bytes();
+    let is_same = |last: &RString| {
+        let (old, new) = (last.bytes(), string.bytes());
+        last.encoding() == string.encoding() && (std::ptr::eq(&*old, &*new) || (new.len() < 256 && *old == *new))
+    };
     let copy = LAST.get().filter(is_same).unwrap_or_else(|| string.copy());
     copy.value().freeze();
     LAST.set(Some(copy));

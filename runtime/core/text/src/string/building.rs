@@ -19,7 +19,7 @@ pub(super) fn define(class: Class) {
         .def0("freeze", |this| Ok(this.freeze()))
         .def0("+@", |this| if this.is_frozen() { this.send("dup", ()) } else { Ok(this) })
         .def0("-@", deduplicate)
-        .def0("clear", |this| this.to_str()?.modify().map(|mut bytes| bytes.clear()).and(Ok(this)))
+        .def0("clear", |this| this.to_str()?.keep(0..0).and(Ok(this)))
         .def1("+", plus)
         .def1("*", times)
         .def1("<<", append)
@@ -57,13 +57,7 @@ fn initialize(this: Value, args: &[Value]) -> Result {
 }
 
 fn replace(this: Value, other: Value) -> Result {
-    let (string, other) = (receiver(this, true)?, other.to_str()?);
-    if string != other {
-        other.bytes().clone_into(&mut string.bytes_mut());
-        string.set_encoding(other.encoding());
-        string.set_scan(other.scan());
-    }
-    Ok(this)
+    receiver(this, true)?.replace(other.to_str()?).and(Ok(this))
 }
 
 fn to_s(this: Value) -> Result {

@@ -24,9 +24,29 @@ pub(super) fn splice(string: RString, range: Range<usize>, replacement: RString)
     let stays_ascii = string.scan() == Scan::Ascii && replacement.is_ascii();
     // Converting the replacement may have run code that shortened the string.
     let len = string.len();
-    string.modify()?.splice(range.start.min(len)..range.end.min(len), replacement.bytes().iter().copied());
+    let range = range.start.min(len)..range.end.min(len);
+    if replacement.is_empty() {
+        return remove(string, range);
+    }
+    string.modify()?.splice(range, replacement.bytes().iter().copied());
     string.set_encoding(encoding);
     if stays_ascii {
+        string.set_scan(Scan::Ascii);
+    }
+    Ok(())
+}
+
+/// Removes these bytes, from either end without moving the others.
+pub(super) fn remove(string: RString, range: Range<usize>) -> Result<()> {
+    if range.start == 0 {
+        return string.keep(range.end..string.len());
+    }
+    if range.end == string.len() {
+        return string.keep(0..range.start);
+    }
+    let was_ascii = string.scan() == Scan::Ascii;
+    string.modify()?.drain(range);
+    if was_ascii {
         string.set_scan(Scan::Ascii);
     }
     Ok(())
@@ -79,12 +99,8 @@ fn slice(this: Value, args: &[Value]) -> Result {
 fn cut(this: Value, args: &[Value]) -> Result {
     let string = receiver(this, true)?;
     let Some(range) = locate(string, args)? else { return Ok(NIL) };
-    let (part, was_ascii) = (string.part(range.clone()), string.scan() == Scan::Ascii);
-    string.modify()?.drain(range);
-    if was_ascii {
-        string.set_scan(Scan::Ascii);
-    }
-    ok(part)
+    let part = string.part(range.clone());
+    remove(string, range).and(ok(part))
 }
 
 fn span_to_assign(string: RString, start: i64, count: i64) -> Result<Range<usize>> {

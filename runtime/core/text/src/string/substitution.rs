@@ -116,6 +116,9 @@ fn substitute(this: Value, args: &[Value], global: bool, in_place: bool) -> Resu
     let (mut copied, mut last) = (0, None);
     while let Some(found) = matches.next_match()? {
         let found = Rc::new(found);
+        if !global && found.whole().start == 0 && matches!(replacement, Replacement::Plain(text) if text.is_empty()) {
+            return without_prefix(string, found, in_place);
+        }
         output.bytes.reserve(if last.is_none() { string.len() + 16 } else { 0 });
         output.push(found.subject, copied..found.whole().start.max(copied))?;
         match replacement {
@@ -140,9 +143,16 @@ fn substitute(this: Value, args: &[Value], global: bool, in_place: bool) -> Resu
     if !in_place {
         return ok(RString::from_bytes(output.bytes, output.encoding));
     }
-    *string.modify()? = output.bytes;
+    string.set_bytes(output.bytes)?;
     string.set_encoding(output.encoding);
     Ok(this)
+}
+
+/// `sub(/\A…/, "")`, with which lexers eat their input, copies nothing.
+fn without_prefix(string: RString, found: Rc<Match>, in_place: bool) -> Result {
+    let rest = found.whole().end..string.len();
+    Match::remember(Some(found));
+    if in_place { string.keep(rest).and(ok(string)) } else { ok(string.part(rest)) }
 }
 
 fn scan(this: Value, pattern: Value) -> Result {

@@ -3,7 +3,7 @@
 use super::{Characters, receiver};
 use crate::algorithms::trim;
 use std::ops::Range;
-use tu2rs_object::{Class, NIL, RString, Result, Scan, Value, global, ok};
+use tu2rs_object::{Class, NIL, RString, Result, Value, global, ok};
 
 pub(super) fn define(class: Class) {
     class
@@ -30,14 +30,7 @@ fn keep(string: RString, kept: Range<usize>, in_place: bool) -> Result {
     if kept.len() == string.len() {
         return Ok(NIL);
     }
-    let was_ascii = string.scan() == Scan::Ascii;
-    let mut bytes = string.modify()?;
-    bytes.truncate(kept.end);
-    bytes.drain(..kept.start);
-    if was_ascii {
-        string.set_scan(Scan::Ascii);
-    }
-    ok(string)
+    string.keep(kept).and(ok(string))
 }
 
 fn stripped(string: RString, left: bool, right: bool) -> Result<Range<usize>> {

@@ -110,10 +110,6 @@ impl Characters for RString {
 
     #[inline]
     fn part(self, range: Range<usize>) -> RString {
-        let part = RString::from_bytes(&self.bytes()[range], self.encoding());
-        if self.scan() == Scan::Ascii {
-            part.set_scan(Scan::Ascii);
-        }
-        part
+        self.byte_slice(range)
     }
 }
