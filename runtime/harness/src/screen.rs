@@ -31,6 +31,10 @@ impl Screen {
 
     /// A closed pipe is the reader's choice, and no reason to stop the tests.
     pub fn show(&mut self, text: &str) {
-        drop(self.file.write_all((std::mem::take(&mut self.pending) + text).as_bytes()));
+        let text = std::mem::take(&mut self.pending) + text;
+        // A forked child that runs on through the tests has no say in the results.
+        if !tu2rs_object::children::is_child() {
+            drop(self.file.write_all(text.as_bytes()));
+        }
     }
 }

@@ -20,7 +20,8 @@ const WRITTEN_IN_RUBY: [(&str, &[&str], Era); 19] = [
     ("delegate", &["Delegator", "SimpleDelegator"], ALWAYS),
     ("fileutils", &["FileUtils"], ALWAYS),
     ("find", &["Find"], ALWAYS),
-    ("forwardable", &["Forwardable", "SingleForwardable"], ALWAYS),
+    // Later ones compile their methods with RubyVM.
+    ("forwardable", &["Forwardable", "SingleForwardable"], before(V2_4)),
     ("generator", &["Generator", "SyncEnumerator"], before(V1_9)),
     ("monitor", &["Monitor", "MonitorMixin"], before(V2_0)),
     ("open3", &["Open3"], ALWAYS),

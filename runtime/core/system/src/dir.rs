@@ -211,6 +211,10 @@ fn matches(patterns: Value, flags: i64, base: Option<Value>, sort: Option<Value>
     let sorts = sort.map_or(Ok(dialect().has(SORTS)), |sort| to_bool(sort, "sort"))?;
     let base = base.and_then(Value::non_nil).map_or(Ok(Vec::new()), to_path_bytes)?;
     let found = RArray::empty();
+    const SPLITS_AT_NUL: Era = version::before(Version::V2_7);
+    let has_several =
+        dialect().has(SPLITS_AT_NUL) && patterns.as_string().is_some_and(|text| text.bytes().contains(&0));
+    let patterns = if has_several { patterns.send("split", "\0")? } else { patterns };
     for pattern in patterns.try_to_ary()?.map_or(vec![patterns], RArray::to_vec) {
         if pattern.as_string().is_some_and(|text| text.encoding().is_ascii_compatible() && text.bytes().contains(&0)) {
             return Err(argument_error("nul-separated glob pattern is deprecated"));

@@ -15,7 +15,7 @@ pub use class_methods::select;
 pub use control::window_size;
 pub use descriptor::Descriptor;
 pub use mode::{Mode, byte_order_mark};
-pub use opening::{close_after_block, open_file, open_pipe};
+pub use opening::{CLOSES_TWICE, close_after_block, open_file, open_pipe};
 pub use options::OpenOptions;
 pub use printing::{define_printing, print, printf, puts, write_all};
 pub use reading::{Source, define_reading, end_of_file};

@@ -19,8 +19,8 @@ pub use encodings::{default_external, encoding_object, to_encoding, transcode};
 pub use errno::{OrRaise, errno_error, errno_error_of};
 pub use file::{path, to_path};
 pub use io::{
-    Descriptor, Io, Mode, OpenOptions, Source, byte_order_mark, close_after_block, define_printing, define_reading,
-    end_of_file, nonblocking_end, select, wait_for, window_size, would_block,
+    CLOSES_TWICE, Descriptor, Io, Mode, OpenOptions, Source, byte_order_mark, close_after_block, define_printing,
+    define_reading, end_of_file, nonblocking_end, select, wait_for, window_size, would_block,
 };
 pub use process::{end_child, offer_ruby_command, ruby_command, spawn_in_terminal};
 pub use signal::raise_on_signals;

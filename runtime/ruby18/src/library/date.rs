@@ -95,6 +95,7 @@ pub fn revise_date(_: ()) -> Result<()> {
         .def3("time_to_day_fraction", |_, hours, minutes, seconds| {
             hours.times(3600)?.plus(minutes.times(60)?)?.plus(seconds)?.send(Symbol::literal("quo"), 86_400)
         });
+    define_day_counts(date)?;
     class_at("DateTime").metaclass().diverge("parse", 0..=3, parse);
     // The runtime raises it by this path.
     date.define_constant("Error", classes::argument_error()).retire_constant(Symbol::literal("Error"));
@@ -103,6 +104,58 @@ pub fn revise_date(_: ()) -> Result<()> {
     trimmed("Date");
     trimmed("DateTime");
     Ok(())
+}
+
+/// The Julian days on which the modified and the Lilian counts start.
+const MODIFIED_EPOCH: i64 = 2_400_001;
+const LILIAN_EPOCH: i64 = 2_299_160;
+const UNIX_EPOCH: i64 = 2_440_588;
+
+/// The day counts and their constants, which time zone libraries compute with.
+fn define_day_counts(date: Class) -> Result<()> {
+    const SECONDS: i64 = 86_400;
+    for (name, above, below) in [
+        ("HALF_DAYS_IN_DAY", 1, 2),
+        ("HOURS_IN_DAY", 1, 24),
+        ("MINUTES_IN_DAY", 1, 1440),
+        ("SECONDS_IN_DAY", 1, SECONDS),
+        ("MILLISECONDS_IN_DAY", 1, SECONDS * 1000),
+        ("NANOSECONDS_IN_DAY", 1, SECONDS * 1_000_000_000),
+        ("MILLISECONDS_IN_SECOND", 1, 1000),
+        ("NANOSECONDS_IN_SECOND", 1, 1_000_000_000),
+        ("MJD_EPOCH_IN_AJD", 2 * MODIFIED_EPOCH - 1, 2),
+        ("UNIX_EPOCH_IN_AJD", 2 * UNIX_EPOCH - 1, 2),
+    ] {
+        date.define_constant(name, language::rational(above, below)?);
+    }
+    date.define_constant("MJD_EPOCH_IN_CJD", MODIFIED_EPOCH)
+        .define_constant("UNIX_EPOCH_IN_CJD", UNIX_EPOCH)
+        .define_constant("LD_EPOCH_IN_CJD", LILIAN_EPOCH)
+        .metaclass()
+        .defn("ajd_to_jd", 1..=2, |_, args| {
+            args[0].plus(offset(args, 1))?.plus(language::rational(1, 2)?)?.send("divmod", 1)
+        })
+        .defn("jd_to_ajd", 2..=3, |_, args| {
+            args[0].plus(args[1])?.minus(offset(args, 2))?.minus(language::rational(1, 2)?)
+        })
+        .def1("amjd_to_ajd", |this, day| day.plus(this.constant("MJD_EPOCH_IN_AJD")?))
+        .def1("ajd_to_amjd", |this, day| day.minus(this.constant("MJD_EPOCH_IN_AJD")?))
+        .def1("mjd_to_jd", |_, day| day.plus(MODIFIED_EPOCH))
+        .def1("jd_to_mjd", |_, day| day.minus(MODIFIED_EPOCH))
+        .def1("ld_to_jd", |_, day| day.plus(LILIAN_EPOCH))
+        .def1("jd_to_ld", |_, day| day.minus(LILIAN_EPOCH))
+        .defn("exist1?", 1..=2, |_, args| Ok(args[0]))
+        .def2("julian?", |_, day, start| ok(is_julian(day, start)?))
+        .def2("gregorian?", |_, day, start| ok(!is_julian(day, start)?));
+    Ok(())
+}
+
+fn offset(args: &[Value], index: usize) -> Value {
+    args.get(index).copied().unwrap_or(0.into())
+}
+
+fn is_julian(day: Value, start: Value) -> Result<bool> {
+    if start.is_a(classes::numeric()) { Ok(day.compare(start)?.is_lt()) } else { Ok(start.is_falsy()) }
 }
 
 /// `12/25/2001` has the month first.

@@ -122,7 +122,17 @@ pub fn set(_: ()) -> Result<()> {
 pub fn string_io(_: ()) -> Result<()> {
     let class = class_at("StringIO");
     crate::io::define_byte_reading(class);
-    class.def0("path", |_| Ok(NIL));
+    class.def0("path", |_| Ok(NIL)).diverge("read", 0..=2, |this, args, later| {
+        // Once a read has met the end, even reading nothing gives nil.
+        let (length, text) = (argument(args, 0), later.run(this, args)?);
+        let position = this.send("pos", ())?;
+        if length == 0.into() {
+            return Ok(if this.ivar("ended_at") == position { NIL } else { text });
+        }
+        let is_whole = text.as_string().is_some_and(|text| length == text.len().into());
+        this.put_ivar("ended_at", (!is_whole).then_some(position));
+        Ok(text)
+    });
     trimmed("StringIO");
     Ok(())
 }
@@ -162,12 +172,19 @@ pub fn big_decimal(_: ()) -> Result<()> {
             text.to_str()?.bytes_mut().iter_mut().filter(|byte| **byte == b'e').for_each(|byte| *byte = b'E');
             Ok(text)
         })
+        .diverge("+ - * / quo", 1, |this, args, later| match running_method().filter(|_| args[0].is_float()) {
+            Some(operator) => this.send("to_f", ())?.send(operator.name, args),
+            None => later.run(this, args),
+        })
         .def0("inspect", |this| {
             let sizes = this.send("precs", ())?.to_ary()?;
             let text = this.send("to_s", 10)?.to_str()?.text();
             ok(format!("#<BigDecimal:{:x},'{text}',{:?}({:?})>", this.bits(), sizes.at(0), sizes.at(1)))
         })
         .diverge("round floor ceil truncate", .., |this, args, later| {
+            if this.send("finite?", ())?.is_falsy() {
+                return Ok(this);
+            }
             let rounded = later.run(this, args)?;
             if rounded.is_integer() { classes::kernel().value().send("BigDecimal", rounded) } else { Ok(rounded) }
         });
@@ -187,6 +204,16 @@ pub fn cgi(_: ()) -> Result<()> {
 
 pub fn tempfile(_: ()) -> Result<()> {
     let class = class_at("Tempfile").wrap("initialize", 1..=2, |this, args, later| later.run(this, args));
-    class.metaclass().retire_methods(&|method| method.name.name() != "create");
+    class.wrap(
+        "size length",
+        0,
+        |this, args, later| if this.send("closed?", ())?.is_truthy() { ok(0) } else { later.run(this, args) },
+    );
+    class
+        .metaclass()
+        .wrap("open", .., |this, args, later| {
+            later.run(this, args).map(|result| if block().is_some() { NIL } else { result })
+        })
+        .retire_methods(&|method| method.name.name() != "create");
     Ok(())
 }

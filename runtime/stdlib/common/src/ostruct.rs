@@ -30,7 +30,7 @@ pub(crate) fn load() -> Result<()> {
         .def1("init_with", init_with)
         .defn("method_missing", 1.., method_missing)
         .protected("table!")
-        .private("method_missing marshal_dump marshal_load");
+        .private("method_missing marshal_load");
     // A field may hide any method, so each one stays reachable with a `!` after its name.
     for method in class.ancestors().into_iter().flat_map(Class::own_methods) {
         let is_word = method.name.name().ends_with(|last: char| last.is_alphanumeric() || last == '_');

@@ -45,6 +45,8 @@ pub fn load() -> Result<()> {
         ("archdir rubyarchdir", &format!("{library}/{platform}")),
         ("configure_args", ""),
         ("ENABLE_SHARED", "no"),
+        ("LIBRUBY LIBRUBY_A", "libruby-static.a"),
+        ("LIBRUBY_SO", "libruby.so"),
         ("CROSS_COMPILING", "no"),
         ("CC", "cc"),
         ("AR", "ar"),

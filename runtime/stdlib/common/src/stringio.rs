@@ -52,7 +52,10 @@ pub fn load() -> Result<()> {
             buffer(this)?.line_number.set(number.to_i64()?);
             Ok(number)
         })
-        .def0("close", close)
+        .def0("close", |this| match state(this)? {
+            io if io.reads.get() || io.writes.get() || dialect().has(CLOSES_TWICE) => close(this),
+            _ => Err(io_error("closed stream")),
+        })
         .def0("close_read", |this| close_side(&state(this)?.reads, buffer(this)?.mode.get().read, "reading"))
         .def0("close_write", |this| close_side(&state(this)?.writes, buffer(this)?.mode.get().write, "writing"))
         .def0("closed?", |this| state(this).map(|io| (!io.reads.get() && !io.writes.get()).into()))
@@ -265,8 +268,12 @@ fn close(this: Value) -> Result {
 }
 
 fn close_side(side: &Cell<bool>, was_opened: bool, purpose: &str) -> Result {
-    side.set(false);
-    if was_opened { Ok(NIL) } else { Err(io_error(format!("closing non-duplex IO for {purpose}"))) }
+    let was_open = side.replace(false);
+    if was_opened && (was_open || dialect().has(CLOSES_TWICE)) {
+        Ok(NIL)
+    } else {
+        Err(io_error(format!("closing non-duplex IO for {purpose}")))
+    }
 }
 
 fn set_encoding(this: Value, args: &[Value]) -> Result {

@@ -9,9 +9,10 @@ mod ruby_events;
 mod visitors;
 
 use tu2rs_object::language::array;
+use tu2rs_object::version::*;
 use tu2rs_object::{
-    Class, Encoding, NIL, RHash, Result, Value, argument_error, block, call_super, classes, ok, program::require,
-    type_error,
+    Class, Encoding, NIL, RHash, Result, Value, argument_error, block, call_super, classes, dialect, ok,
+    program::require, type_error,
 };
 
 pub(crate) fn module() -> Class {
@@ -35,7 +36,9 @@ pub(crate) fn text_of(value: Value) -> Result<String> {
 }
 
 pub(crate) fn load() -> Result<()> {
+    const LOADS_DATE: Era = since(V1_9).before(V2_5);
     require("stringio")?;
+    dialect().has(LOADS_DATE).then(|| require("date")).transpose()?;
     module().define_constant("VERSION", "4.0.3").define_constant("LIBYAML_VERSION", "0.2.5");
     module().define_class("Omap", classes::hash());
     module().define_class("Set", classes::hash());

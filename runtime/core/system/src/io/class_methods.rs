@@ -77,17 +77,17 @@ fn each_line(this: Value, args: &[Value], method: &str, each: &mut dyn FnMut(Val
     let (args, options) = with_options(args, 1..=3)?;
     let request = LineRequest::new(&args[1..], options)?;
     using(this, args[0], options, Mode::READ, &mut |stream| {
-        request.each(stream, |stream| Ok(Io::readable(stream)?), method, each).map(|()| NIL)
+        request.each(stream, |stream| Ok(Io::readable(stream)?), method, each).map(|()| TRUE)
     })
 }
 
 fn readlines(this: Value, args: &[Value]) -> Result {
     let lines = RArray::empty();
-    each_line(this, args, "readlines", &mut |line| {
+    let has_read = each_line(this, args, "readlines", &mut |line| {
         lines.push(line);
         Ok(NIL)
     })?;
-    ok(lines)
+    ok(has_read.is_truthy().then_some(lines))
 }
 
 fn foreach(this: Value, args: &[Value]) -> Result {

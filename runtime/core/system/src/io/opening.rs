@@ -10,6 +10,9 @@ use rustix::io::{Errno, FdFlags};
 use std::rc::Rc;
 use tu2rs_object::*;
 
+/// Before that, closing a closed stream was an error.
+pub const CLOSES_TWICE: Era = version::since(Version::V2_3);
+
 pub fn define(class: Class) {
     class
         .defn("initialize", 1..=3, initialize)
@@ -271,7 +274,7 @@ fn reopen(this: Value, args: &[Value]) -> Result {
 fn close(this: Value) -> Result {
     let io = Io::of(this)?;
     if io.descriptor.borrow().is_none() {
-        return if crate::support::is_ruby18() { io.descriptor().map(|_| NIL) } else { Ok(NIL) };
+        return if dialect().has(CLOSES_TWICE) { Ok(NIL) } else { io.descriptor().map(|_| NIL) };
     }
     let flushed = io.flush();
     let mut closed = Ok(());
@@ -282,7 +285,9 @@ fn close(this: Value) -> Result {
     }
     io.discard_unread();
     if let Some(pid) = io.pid.take() {
-        crate::process::reap(pid)?;
+        // The program may have waited for it already.
+        crate::process::reap(pid)
+            .or_else(|error| if error.is_a(classes::system_call_error()) { Ok(NIL) } else { Err(error) })?;
     }
     flushed.and(io.check("fptr_finalize_flush", closed)).map(|()| NIL)
 }

@@ -14,7 +14,8 @@ pub fn define_printing(class: Class) {
 
 /// Passes `parts` to `write`, one at a time if that is all it takes.
 pub fn write_all(out: Value, parts: &[Value]) -> Result {
-    if is_ruby18() || takes_one_argument(out, "write")? {
+    const WRITE_TAKES_SEVERAL: Era = version::since(Version::V2_5);
+    if !dialect().has(WRITE_TAKES_SEVERAL) || takes_one_argument(out, "write")? {
         parts.iter().try_for_each(|&part| out.send("write", part).map(drop))?;
     } else {
         out.send("write", parts)?;

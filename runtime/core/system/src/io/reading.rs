@@ -312,6 +312,10 @@ fn next_codepoint(source: &dyn Source) -> Result {
 }
 
 fn ungetc(source: &dyn Source, character: Value) -> Result {
+    const REFUSES_NIL: Era = version::since(Version::V3_0);
+    if character.is_nil() && !dialect().has(REFUSES_NIL) {
+        return Ok(NIL);
+    }
     let encoding = source.encoding()?;
     let string = if character.is_integer() && encoding == Encoding::BINARY {
         return ungetbyte(source, character);
