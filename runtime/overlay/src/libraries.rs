@@ -27,7 +27,7 @@ const REVISED: &[Library] = revised![
     "date" "Date" time::DATE,
     "json" "" json::CHANGES,
     "ostruct" "" ostruct::CHANGES,
-    "pathname" "Pathname" &[],
+    "pathname" "Pathname" PATHNAME,
     "pp" "" pp::CHANGES,
     "psych" "" yaml::CHANGES,
     "rbconfig" "" CONFIGURATION,
@@ -57,6 +57,19 @@ fn escaping(change: fn(Class) -> Class) -> Class {
 
 const CONFIGURATION: &[Change] =
     &[during(before(V2_2), || classes::object().define_constant("Config", class_at("RbConfig")))];
+
+const PATHNAME: &[Change] = &[
+    during(since(V3_2), || {
+        class_at("Pathname").def2("lutime", |this, read, written| classes::file().value().send("lutime", (read, written, this)))
+    }),
+    during(since(V3_4), || {
+        class_at("Pathname").metaclass().def0("mktmpdir", |this| {
+            program::require("tmpdir")?;
+            let Some(block) = block() else { return this.send("new", constant_path("Dir")?.send("mktmpdir", ())?) };
+            constant_path("Dir")?.iterate("mktmpdir", (), &mut |path| block.call(this.send("new", path)?))
+        })
+    }),
+];
 
 const TIMEOUT: &[Change] = &[during(before(V3_1), || {
     classes::object()

@@ -77,8 +77,3 @@ fn parse_source(mut source: Source, outer: Option<&[Name]>) -> Result<Program, V
 pub fn versions_that_parse(source: &[u8]) -> Vec<Version> {
     Version::ALL.into_iter().filter(|&ruby| parse("", source, ruby).is_ok()).collect()
 }
-
-/// Whether Ruby 3.1 refuses the source and Ruby 1.8 accepts it.
-pub fn parses_only_as_ruby18(source: &[u8]) -> bool {
-    parse("", source, Version::V3_1).is_err() && parse("", source, Version::V1_8).is_ok()
-}

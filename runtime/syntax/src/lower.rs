@@ -206,7 +206,7 @@ impl Lowering<'_> {
             Ast::MatchCurrentLine(test) => {
                 build::call(Some(self.node(&test.re)), "=~", vec![Kind::Global("$_").at(line)])
             }
-            Ast::Array(array) => Kind::Array(self.nodes(&array.elements)),
+            Ast::Array(array) => self.array(&array.elements),
             Ast::Splat(splat) => Kind::Splat(Box::new(self.node_or_nil(splat.value.as_deref(), line))),
             Ast::Hash(hash) => Kind::Hash(self.entries(&hash.pairs)),
             Ast::Kwargs(hash) => Kind::Hash(self.entries(&hash.pairs)),
@@ -262,6 +262,21 @@ impl Lowering<'_> {
             Ast::Postexe(block) => self.run_at_exit(block, line),
             _ => self.refuse(ast.expression(), "syntax error, this cannot be used as a value"),
         }
+    }
+
+    /// `[a, **b]` has no Hash at its end if `b` is empty.
+    fn array(&mut self, elements: &[Ast]) -> Kind {
+        let mut nodes = self.nodes(elements);
+        let is_bare = matches!(elements.last(), Some(Ast::Hash(last)) if last.begin_l.is_none());
+        let may_be_empty = |node: &mut Node| matches!(&node.kind, Kind::Hash(entries) if entries.iter().all(|entry| matches!(entry, Entry::Splat(_))));
+        if let Some(hash) = nodes.pop_if(|last| is_bare && may_be_empty(last)) {
+            let (pairs, line) = (self.hidden("pairs"), hash.line);
+            let is_empty = build::call(Some(build::assign(Target::Local(pairs), hash)), "empty?", Vec::new()).at(line);
+            let list = |items| Kind::Array(items).at(line);
+            let rest = build::choice(is_empty, list(Vec::new()), list(vec![Kind::Local(pairs).at(line)]));
+            nodes.push(Kind::Splat(Box::new(rest.at(line))).at(line));
+        }
+        Kind::Array(nodes)
     }
 
     fn range(&mut self, from: Option<&Ast>, to: Option<&Ast>, exclusive: bool, line: u32) -> Kind {

@@ -15,13 +15,20 @@ const MOST_FAULTS: usize = 10;
 
 /// Parses `source`, first rewriting its text where the parser would refuse or misread it.
 pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Result<ParserResult, Vec<Diagnostic>> {
-    let mut rewriting = source.grammar.captures_assign_locals && captures::may_declare(&source.text);
+    let mut rewriting =
+        source.grammar.has_early_forms || source.grammar.captures_assign_locals && captures::may_declare(&source.text);
     loop {
         let Some(mut parsed) = run(source.bytes(), locals, rewriting) else {
             return Err(vec![crash(source, locals)]);
         };
         if source.grammar.captures_assign_locals
             && let Some(text) = captures::rewrite(&source.text, &parsed.tokens)
+        {
+            source.replace_text(text);
+            continue;
+        }
+        if source.grammar.has_early_forms
+            && let Some(text) = ruby18::close_up_calls(&source.text, &parsed.tokens)
         {
             source.replace_text(text);
             continue;

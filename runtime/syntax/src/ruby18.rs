@@ -31,6 +31,20 @@ pub(crate) fn rewrite(text: &str, parsed: &ParserResult) -> Option<String> {
             .or_else(|| spaced_arguments(text, before, found))?,
         _ => return None,
     };
+    apply(text, edits)
+}
+
+/// `a.b (1) * 2` becomes `a.b(1) * 2`. The parser accepts it, as `a.b((1) * 2)`.
+pub(crate) fn close_up_calls(text: &str, tokens: &[Token]) -> Option<String> {
+    let spaced = tokens.windows(3).filter(|run| {
+        matches!(run[0].token_type, Lexer::tDOT | Lexer::tCOLON2) && run[2].token_type == Lexer::tLPAREN_ARG
+    });
+    let gaps = spaced.map(|run| run[1].loc.end..run[2].loc.begin);
+    let on_one_line = |gap: &Range<usize>| text.get(gap.clone()).is_some_and(|gap| !gap.contains('\n'));
+    apply(text, gaps.filter(on_one_line).map(|gap| (gap, String::new())).collect())
+}
+
+fn apply(text: &str, edits: Vec<Edit>) -> Option<String> {
     let mut rewritten = String::with_capacity(text.len());
     let mut copied = 0;
     for (range, replacement) in edits {

@@ -19,6 +19,8 @@ pub const BUILT_IN_FOLDER: &str = "/tu2rs";
 const PRELOADED: [&str; 9] =
     ["complex", "enumerator", "fiber", "monitor", "rational", "rbconfig", "ruby2_keywords", "rubygems", "thread"];
 
+const RESOLVES_FEATURES: Era = version::since(Version::V2_7);
+
 /// Old names for what is now part of the core.
 pub const LIBRARIES: &[Library] = &[
     Library::new("complex", || Ok(())),
@@ -77,6 +79,13 @@ pub(crate) fn define() {
         hook_global(name, None, Some(read_only));
         aliases.iter().for_each(|&alias| alias_global(alias, name));
     }
+    if dialect().has(RESOLVES_FEATURES) {
+        let own = LOADER.load_path.value().singleton_class().expect("it is an ordinary Array");
+        own.def1("resolve_feature_path", |_, name| {
+            let Some(found) = search::for_require(&path_of(name)?)? else { return Ok(NIL) };
+            ok(vec![sym("rb"), path_value(&found.feature)])
+        });
+    }
     program::set_provided_check(|name| {
         path_of(name)
             .and_then(|name| search::for_require(&name))
@@ -127,7 +136,7 @@ fn path_value(path: &Path) -> Value {
 /// The absolute path of the file that `__FILE__` calls `file`; `None` for an evaluated string.
 pub(crate) fn absolute_source(file: &str) -> Option<String> {
     let known = LOADER.sources.borrow().get(file).cloned();
-    (file != "(eval)")
+    (!file.starts_with("(eval"))
         .then(|| known.unwrap_or_else(|| program::absolute(Path::new(file))).to_string_lossy().into_owned())
 }
 

@@ -15,7 +15,7 @@ struct Table {
 }
 
 pub(crate) fn define() {
-    classes::object()
+    let class = classes::object()
         .define_module("ObjectSpace")
         .define_class("WeakMap", classes::object())
         .include(classes::enumerable())
@@ -30,6 +30,13 @@ pub(crate) fn define() {
         .def0("each_key", |this| each(this, 0..1))
         .def0("each_value", |this| each(this, 1..2))
         .def0("inspect", inspect);
+    if dialect().knows("ObjectSpace::WeakMap#delete") {
+        class.def1("delete", |this, key| {
+            let value = find(this, key)?;
+            table(this)?.borrow_mut().entries.remove(&Weak::new(key));
+            value.map_or_else(|| block().map_or(Ok(NIL), |block| block.call(key)), Ok)
+        });
+    }
 }
 
 fn table(this: Value) -> Result<Rc<RefCell<Table>>> {

@@ -25,3 +25,10 @@ fn call_original(class: Class, name: &'static str, this: Value, args: &[Value]) 
 fn members(structure: Value) -> Result<Vec<Symbol>> {
     call_original(classes::structure(), "members", structure, &[])?.to_ary()?.iter().map(Value::to_name).collect()
 }
+
+/// The members of a class made by `Data.define`, which is written as a Struct is.
+fn data_members(class: Class) -> Result<Option<Vec<Symbol>>> {
+    let root = class.lineage().find(|it| it.is_builtin() && it.name() == Some("Data"));
+    let names = class.lineage().find_map(|it| it.value().ivar("members").as_array()).filter(|_| root.is_some());
+    names.map(|names| names.iter().map(Value::to_name).collect()).transpose()
+}

@@ -31,6 +31,9 @@ pub(crate) fn define() {
         .def0("alive?", |this| ok(!fiber(this)?.coroutine.is_some_and(Coroutine::is_finished)))
         .def0("blocking?", |this| ok(fiber(this)?.coroutine.is_none() || this.ivar("blocking").is_truthy()))
         .def0("to_s inspect", inspect);
+    if dialect().knows("Fiber#kill") {
+        class.def0("kill", kill);
+    }
     class
         .metaclass()
         .defn("yield", .., suspend)
@@ -115,7 +118,7 @@ fn resume(mut target: Value, mut arguments: Value) -> Result {
     let (thread, here) = (scheduler::current().object, current(target.class()));
     loop {
         let value = match switch_to(target, arguments)? {
-            Resumed::Finished(outcome) => return outcome,
+            Resumed::Finished(outcome) => return outcome.or_else(|error| error.land(target)),
             Resumed::Suspended(value) => value,
         };
         let Some(next) = thread.remove_ivar(Symbol::literal("transfer_to")) else { return Ok(value) };
@@ -163,6 +166,20 @@ fn leave(value: Value) -> Result {
     }
     let arguments = Coroutine::suspend(value);
     fiber.error.take().map_or_else(|| unpack(arguments), |error| Err(error.exception().map_or(error, Error::raise)))
+}
+
+/// Unwinds it with a jump that `resume` lands.
+fn kill(this: Value) -> Result {
+    let (fiber, jump) = (fiber(this)?, Error::tagged(this, NIL));
+    match fiber.coroutine {
+        Some(coroutine) if coroutine.is_finished() => Ok(this),
+        Some(_) if this == current(this.class()) => Err(jump),
+        Some(coroutine) if fiber.started.get() && !coroutine.is_running() => {
+            fiber.error.set(Some(jump));
+            resume(this, RArray::empty().value()).and(Ok(this))
+        }
+        _ => Err(unsupported("killing a fiber that has not started, or that waits for another")),
+    }
 }
 
 fn raise(this: Value, args: &[Value]) -> Result {

@@ -24,6 +24,13 @@ pub const CHANGES: &[Change] = &[
     }),
     during(since(V4_0), || {
         classes::object().autoload("Pathname", "pathname");
+        // Loading the library replaces it.
+        classes::kernel()
+            .def1("Pathname", |_, path| {
+                let class = constant_path("Pathname")?;
+                if path.is_a(class.to_class()?) { Ok(path) } else { class.send("new", path) }
+            })
+            .module_function("Pathname");
         let ruby = classes::object().define_module("Ruby");
         for (name, constant) in classes::object().own_constants() {
             if let (Some(name), Some(value)) = (name.name().strip_prefix("RUBY_"), constant.loaded()) {

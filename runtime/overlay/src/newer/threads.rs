@@ -44,6 +44,14 @@ pub const CHANGES: &[Change] = &[
     during(since(V3_3), || {
         class_at("Thread::Queue").def0("freeze", |this| Err(type_error(format!("cannot freeze {}", this.inspect()?))))
     }),
+    during(since(V3_4), || {
+        class_at("Ractor")
+            .metaclass()
+            .def0("main?", |this| ok(this.send("current", ())? == this.send("main", ())?))
+            .def1("[]", |this, key| this.send("current", ())?.get(key))
+            .def2("[]=", |this, key, value| this.send("current", ())?.set(key, value))
+            .def1("store_if_absent", |this, key| this.get(key)?.non_nil().map_or_else(|| this.set(key, yield_(NIL)?), Ok))
+    }),
 ];
 
 /// With `timeout:`, waits at most that long for an item or for room. `items` is how many arguments are items.

@@ -168,7 +168,8 @@ fn zip_with_each(this: Value, args: &[Value], later: Builtin) -> Result {
 /// A generator's `rand` takes no limit, and gives a Float to scale.
 fn with_float_generator(this: Value, args: &[Value], later: Builtin) -> Result {
     let (positional, options) = split_keywords(args);
-    let Some(generator) = options.and_then(|options| options.option("random")) else { return later.run(this, args) };
+    let given = options.and_then(|options| options.option("random"));
+    let generator = given.unwrap_or_else(|| class_at("Random").value());
     let scaling = Value::new_object(classes::object());
     let draw = move |_, limit: &[Value]| match generator.send("rand", ())?.to_f64()? {
         fraction @ 0.0..1.0 => ok((fraction * limit[0].to_f64()?) as i64),

@@ -33,16 +33,6 @@ pub const CHANGES: &[Change] = &[
         classes::kernel().adapt("define_singleton_method", give_body)
     }),
     during(before(V2_0), || classes::module().adapt("const_get", without_path)),
-    // What is named only under an anonymous module has no name yet.
-    during(since(V2_7).before(V3_0), || {
-        classes::module().adapt("name", |this, args, later| {
-            if this.to_class()?.name().is_some_and(|name| name.starts_with('#')) {
-                Ok(NIL)
-            } else {
-                later.run(this, args)
-            }
-        })
-    }),
 ];
 
 /// An Array does not yet stand for the names in it.

@@ -35,6 +35,15 @@ pub const CHANGES: &[Change] = &[
             .adapt("lambda?", |this, args, later| if is_of_symbol(this) { Ok(FALSE) } else { later.run(this, args) })
             .adapt("arity", |this, args, later| if is_of_symbol(this) { ok(-1) } else { later.run(this, args) })
     }),
+    // A block's parameter in parentheses is listed with nil for a name.
+    during(before(V3_0), || {
+        classes::proc().adapt("parameters", |this, args, later| {
+            let parameters = later.run(this, args)?;
+            let lists = parameters.to_ary()?.iter().filter_map(Value::as_array);
+            lists.filter(|list| *list.items() == [sym("opt")]).for_each(|list| list.push(NIL));
+            Ok(parameters)
+        })
+    }),
 ];
 
 const CAPTURING_IS_DEPRECATED: Era = since(V2_7);

@@ -1,7 +1,7 @@
 //! Ruby 1.8's syntax lowers to the same tree as its modern spelling.
 
 use tu2rs_syntax::Version::{V1_8, V3_1};
-use tu2rs_syntax::{parse, parses_only_as_ruby18};
+use tu2rs_syntax::parse;
 
 use crate::{calls, lowered, strings};
 
@@ -27,6 +27,15 @@ const SPELLINGS: &[(&str, &str)] = &[
 
 fn tree(source: &str) -> String {
     format!("{:?}", lowered(source, V1_8))
+}
+
+fn parses_only_as_ruby18(source: &[u8]) -> bool {
+    parse("", source, V3_1).is_err() && parse("", source, V1_8).is_ok()
+}
+
+#[test]
+fn parentheses_after_a_dotted_name_hold_its_arguments() {
+    assert_eq!(tree("a.b (1 + 2) * 3"), tree("a.b(1 + 2) * 3"));
 }
 
 #[test]

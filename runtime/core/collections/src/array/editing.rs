@@ -114,7 +114,7 @@ fn concat(this: Value, others: &[Value]) -> Result {
 fn assign(this: Value, args: &[Value]) -> Result {
     let (array, value) = (mutable(this)?, args[args.len() - 1]);
     let start_at = |index| position(index, array.len()).ok_or_else(|| too_small(index, array.len()));
-    let (start, length) = match (args, args[0].as_range()) {
+    let (start, length) = match (args, if args.len() == 2 { args[0].as_index_range()? } else { None }) {
         (&[start, length, _], _) => {
             let (start, length) = (start.to_i64()?, length.to_i64()?);
             let length = usize::try_from(length).map_err(|_| index_error(format!("negative length ({length})")))?;

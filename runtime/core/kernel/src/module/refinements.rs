@@ -44,7 +44,23 @@ pub(super) fn define() {
     classes::module()
         .metaclass()
         .def0("used_modules", |_| ok(activations().into_iter().map(|it| it.0).collect::<RArray>()));
+    if dialect().knows("Module#refinements") {
+        refinement_class()
+            .def0(if dialect().knows("Refinement#target") { "target" } else { "refined_class" }, |this| {
+                ok(REFINEMENTS.borrow().iter().find(|it| it.methods.value() == this).map(|it| it.target))
+            });
+        classes::module()
+            .def0("refinements", |this| ok(written_by(this.to_class()?)))
+            .metaclass()
+            .def0("used_refinements", |_| {
+                ok(activations().into_iter().flat_map(|it| written_by(it.0)).collect::<RArray>())
+            });
+    }
     main_object().singleton_class().expect("main is an ordinary object").def1("using", using).private("using");
+}
+
+fn written_by(author: Class) -> Vec<Value> {
+    REFINEMENTS.borrow().iter().filter(|it| it.author == author).map(|it| it.methods.value()).collect()
 }
 
 fn refinement_class() -> Class {

@@ -6,6 +6,8 @@ use tu2rs_object::*;
 
 static DEPRECATED: Global<Cell<bool>> = Global::new(Cell::default);
 static EXPERIMENTAL: Global<Cell<bool>> = Global::new(|| Cell::new(true));
+static PERFORMANCE: Global<Cell<bool>> = Global::new(Cell::default);
+static UNUSED_BLOCKS: Global<Cell<bool>> = Global::new(Cell::default);
 static WARNING: Global<Class> = Global::new(|| classes::object().define_module("Warning"));
 
 pub fn define() {
@@ -29,6 +31,8 @@ fn switch(category: Value) -> Result<&'static Cell<bool>> {
     match category.as_symbol().map(Symbol::name) {
         Some("deprecated") => Ok(&DEPRECATED),
         Some("experimental") => Ok(&EXPERIMENTAL),
+        Some("performance") if dialect().has(version::since(Version::V3_3)) => Ok(&PERFORMANCE),
+        Some("strict_unused_block") if dialect().has(version::since(Version::V3_4)) => Ok(&UNUSED_BLOCKS),
         Some(name) => Err(argument_error(format!("unknown category: {name}"))),
         None => Err(type_error(format!("wrong argument type {} (expected Symbol)", category.description()))),
     }

@@ -230,6 +230,11 @@ impl Writer {
                 writer.named(tag::STRUCT, value.class())?;
                 writer.variables(members(value)?.into_iter().zip(fields.iter()).collect())
             })
+        } else if let Some(names) = super::data_members(value.class())? {
+            let fields = value.ivar("values").to_ary()?;
+            self.extensions(value)?;
+            self.named(tag::STRUCT, value.class())?;
+            self.variables(names.into_iter().zip(fields.iter()).collect())
         } else {
             let variables = state(value)?;
             self.extensions(value)?;

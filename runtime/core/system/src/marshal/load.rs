@@ -270,7 +270,14 @@ impl Reader {
 
     fn structure(&mut self) -> Result {
         let (class, count) = (self.named_class()?, self.count()?);
-        if !class.inherits(classes::structure()) {
+        if super::data_members(class)?.is_some() {
+            let (data, fields) = (self.remember(class.allocate()?), RHash::new());
+            for _ in 0..count {
+                fields.set(self.symbol()?, self.object()?)?;
+            }
+            return call_original(constant_path("Data")?.to_class()?, "initialize", data, &[fields.value()])
+                .and(Ok(data));
+        } else if !class.inherits(classes::structure()) {
             return Err(type_error(format!("class {class} not a struct")));
         }
         let structure = self.remember(class.allocate()?);

@@ -130,7 +130,7 @@ fn assign(this: Value, args: &[Value]) -> Result {
         span_to_assign(string, first.to_i64()?, count.to_i64()?)?
     } else if first.as_string().is_some() {
         locate(string, &[first])?.ok_or_else(|| index_error("string not matched"))?
-    } else if let Some(range) = first.as_range() {
+    } else if let Some(range) = first.as_index_range()? {
         let Some(span) = span_of_range(string, range)? else {
             return Err(range_error(format!("{} out of range", first.inspect()?)));
         };
