@@ -60,7 +60,8 @@ const CONFIGURATION: &[Change] =
 
 const PATHNAME: &[Change] = &[
     during(since(V3_2), || {
-        class_at("Pathname").def2("lutime", |this, read, written| classes::file().value().send("lutime", (read, written, this)))
+        class_at("Pathname")
+            .def2("lutime", |this, read, written| classes::file().value().send("lutime", (read, written, this)))
     }),
     during(since(V3_4), || {
         class_at("Pathname").metaclass().def0("mktmpdir", |this| {

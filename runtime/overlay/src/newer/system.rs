@@ -7,7 +7,8 @@ pub const CHANGES: &[Change] = &[
         let io = classes::io();
         io.define_class("TimeoutError", classes::io_error());
         // The limit is kept, and a read is never cut short by it.
-        io.def0("timeout", |this| Ok(this.ivar("timeout"))).def1("timeout=", |this, limit| this.set_ivar("timeout", limit));
+        io.def0("timeout", |this| Ok(this.ivar("timeout")))
+            .def1("timeout=", |this, limit| this.set_ivar("timeout", limit));
         program::library("io/wait").map(|library| (library.load)()).transpose().expect("it only defines methods");
         // File's own methods move up, and any other IO has a path only if it is a standard stream.
         for name in ["path", "to_path"].map(Symbol::literal) {

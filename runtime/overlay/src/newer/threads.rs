@@ -50,7 +50,9 @@ pub const CHANGES: &[Change] = &[
             .def0("main?", |this| ok(this.send("current", ())? == this.send("main", ())?))
             .def1("[]", |this, key| this.send("current", ())?.get(key))
             .def2("[]=", |this, key, value| this.send("current", ())?.set(key, value))
-            .def1("store_if_absent", |this, key| this.get(key)?.non_nil().map_or_else(|| this.set(key, yield_(NIL)?), Ok))
+            .def1("store_if_absent", |this, key| {
+                this.get(key)?.non_nil().map_or_else(|| this.set(key, yield_(NIL)?), Ok)
+            })
     }),
 ];
 

@@ -50,9 +50,7 @@ pub const CHANGES: &[Change] = &[
     }),
     during(before(V2_0), || {
         classes::string().adapt("<=>", |this, args, later| match args[0].as_string() {
-            None if !args[0].responds_to("to_str")? || !args[0].responds_to("<=>")? =>").is_none_or(Method::is_core) => {
-                Ok(NIL)
-            }
+            None if !args[0].responds_to("to_str")? || !args[0].responds_to("<=>")? => Ok(NIL),
             None => args[0].send("<=>", this)?.non_nil().map_or(Ok(NIL), |order| Value::from(0).minus(order)),
             Some(_) => later.run(this, args),
         })
