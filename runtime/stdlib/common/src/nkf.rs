@@ -1,6 +1,8 @@
 //! NKF: guessing and converting among the Japanese encodings. An option that is not here is a gap.
 
 use tu2rs_object::*;
+use tu2rs_text::encoding::codec::Codec;
+use tu2rs_text::encoding::transcoder::Transcoder;
 
 /// Each with the letter of its option, the number that Ruby 1.8 has for it, and its encoding.
 const CODES: [(&str, char, i64, &str); 8] = [
@@ -44,32 +46,29 @@ pub fn load() -> Result<()> {
     Ok(())
 }
 
-fn tagged(bytes: impl Into<Vec<u8>>, encoding: &str) -> Value {
-    RString::from_bytes(bytes, Encoding::find(encoding).unwrap_or(Encoding::BINARY)).value()
-}
-
 /// Text that is sound in no encoding is left to a gap, since nkf scores it by rules of its own.
 fn guess(bytes: &[u8]) -> Result<&'static str> {
     if bytes.is_ascii() {
         return Ok(if bytes.windows(2).any(|pair| pair == b"\x1b$") { "ISO-2022-JP" } else { "US-ASCII" });
     }
-    for encoding in ["UTF-8", "EUC-JP", "Shift_JIS"] {
-        match decode(bytes, encoding) {
-            Err(error) if error.is_a(classes::encoding_error()) => {}
-            decoded => return decoded.map(|_| encoding),
-        }
-    }
-    Err(unsupported("NKF on text that is in none of its encodings"))
+    let found =
+        ["UTF-8", "EUC-JP", "Shift_JIS"].into_iter().find(|encoding| try_recode(bytes, encoding, "UTF-16LE").is_some());
+    found.ok_or_else(|| unsupported("NKF on text that is in none of its encodings"))
 }
 
-fn recode(text: Value, encoding: &str) -> Result<RString> {
-    let encoding = Encoding::find(encoding).unwrap_or(Encoding::BINARY);
-    tu2rs_system::transcode(text.to_str()?, encoding, None)
+/// It works on bytes, since Ruby 1.8's strings have no encoding.
+fn try_recode(mut bytes: &[u8], from: &str, to: &str) -> Option<Vec<u8>> {
+    let codec = |name| Codec::of_encoding(Encoding::find(name)?.name()).ok();
+    let (mut transcoder, mut out) = (Transcoder::new(codec(from)?, codec(to)?, 0), Vec::new());
+    transcoder.convert(&mut bytes, true, &mut out).ok()?;
+    transcoder.finish(&mut out);
+    Some(out)
 }
 
-fn decode(bytes: &[u8], encoding: &str) -> Result<RString> {
-    // By way of another encoding, so that UTF-8 is checked too.
-    recode(recode(tagged(bytes, encoding), "UTF-16LE")?.value(), "UTF-8")
+fn recode(bytes: &[u8], from: &str, to: &str) -> Result<RString> {
+    let out = try_recode(bytes, from, to)
+        .ok_or_else(|| unsupported(format!("NKF on text that does not convert from {from} to {to}")))?;
+    Ok(RString::from_bytes(out, Encoding::find(to).filter(|_| dialect().has_encodings).unwrap_or(Encoding::BINARY)))
 }
 
 #[derive(Default)]
@@ -106,34 +105,26 @@ fn convert(_: Value, options: Value, text: Value) -> Result {
     let (request, bytes) = (to_request(&options.to_str()?.text())?, text.to_str()?.to_vec());
     let to = request.to.or((!dialect().has_encodings).then_some("ISO-2022-JP"));
     let to = to.ok_or_else(|| argument_error("no output encoding given"))?;
-    let converted = (|| {
-        let from = request.from.filter(|_| !bytes.is_ascii()).map_or_else(|| guess(&bytes), Ok)?;
-        let mut text = decode(&bytes, from)?.value();
-        if !request.keeps_encoded_words {
-            let pattern = classes::regexp().value().send("new", ENCODED_WORD)?;
-            text = text.iterate("gsub", pattern, &mut |word| decode_word(pattern.send("match", word[0])?))?;
-        }
-        if !request.keeps_narrow_kana
-            && text.to_str()?.text().contains(|letter| ('\u{ff61}'..='\u{ff9f}').contains(&letter))
-        {
-            return Err(unsupported("NKF's widening of half-width kana"));
-        }
-        recode(text, to)
-    })();
-    match converted {
-        Err(error) if error.is_a(classes::encoding_error()) => {
-            Err(unsupported(format!("NKF on text that does not convert to {to}")))
-        }
-        converted if dialect().has_encodings => ok(converted?),
-        converted => ok(RString::new(converted?.to_vec())),
+    let from = request.from.filter(|_| !bytes.is_ascii()).map_or_else(|| guess(&bytes), Ok)?;
+    let mut text = recode(&bytes, from, "UTF-8")?;
+    if !request.keeps_encoded_words {
+        let pattern = classes::regexp().value().send("new", ENCODED_WORD)?;
+        text = text
+            .value()
+            .iterate("gsub", pattern, &mut |word| decode_word(pattern.send("match", word[0])?))?
+            .to_str()?;
     }
+    if !request.keeps_narrow_kana && text.text().contains(|letter| ('\u{ff61}'..='\u{ff9f}').contains(&letter)) {
+        return Err(unsupported("NKF's widening of half-width kana"));
+    }
+    ok(recode(&text.to_vec(), "UTF-8", to)?)
 }
 
 fn decode_word(found: Value) -> Result {
     let (encoding, content) = (found.get(1)?.to_str()?.text(), found.get(3)?);
     let bytes = match found.get(2)?.to_str()?.text().eq_ignore_ascii_case("B") {
-        true => content.send("unpack1", "m")?,
-        false => content.send("tr", ("_", " "))?.send("unpack1", "M")?,
+        true => content.send("unpack", "m")?,
+        false => content.send("tr", ("_", " "))?.send("unpack", "M")?,
     };
-    ok(decode(&bytes.to_str()?.to_vec(), &encoding)?)
+    ok(recode(&bytes.get(0)?.to_str()?.to_vec(), &encoding, "UTF-8")?)
 }

@@ -62,6 +62,9 @@ fn to_integer(text: Value) -> Result {
 }
 
 fn initialize(this: Value, args: &[Value]) -> Result {
+    if classes::object().own_constant(Symbol::literal("MOD_RUBY")).is_some() {
+        return Err(unsupported("CGI under mod_ruby"));
+    }
     let options = RHash::from_pairs([
         (sym("accept_charset"), setting(CHARSET)?),
         (sym("max_multipart_length"), setting(MOST_BYTES)?),

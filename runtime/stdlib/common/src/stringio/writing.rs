@@ -2,8 +2,14 @@
 
 use super::{StringIo, state};
 use std::rc::Rc;
+use tu2rs_object::version::*;
 use tu2rs_object::*;
 use tu2rs_system::{Source, errno_error, transcode};
+
+/// Before that, text that did not convert to the stream's encoding was written as it was.
+const REFUSES_OTHER_ENCODINGS: Era = since(V3_0);
+/// Before that, bytes were added to the string and its encoding stayed.
+const APPENDS_AS_TEXT: Era = since(V2_0);
 
 pub fn define(class: Class) {
     class
@@ -27,7 +33,7 @@ pub fn pad(bytes: &mut Vec<u8>, length: usize) -> Result<()> {
     Ok(())
 }
 
-/// The text in the stream's encoding. Text that does not convert is written as it is.
+/// The text in the stream's encoding.
 fn convert(text: RString, encoding: Encoding) -> Result<RString> {
     let is_raw = |encoding| encoding == Encoding::BINARY || encoding == Encoding::US_ASCII;
     if text.encoding() == encoding || is_raw(encoding) || text.is_ascii() && encoding.is_ascii_compatible() {
@@ -35,7 +41,7 @@ fn convert(text: RString, encoding: Encoding) -> Result<RString> {
     }
     match transcode(text, encoding, None) {
         Err(error) if error.is_a(classes::encoding_error()) => {
-            if !is_raw(text.encoding()) {
+            if !is_raw(text.encoding()) && dialect().has(REFUSES_OTHER_ENCODINGS) {
                 let (own, other) = (encoding.name(), text.encoding().name());
                 return Err(Error::of(
                     "Encoding::CompatibilityError",
@@ -60,9 +66,10 @@ fn write(this: Value, args: &[Value]) -> Result {
         let text = if text.value() == string.value() { text.copy() } else { text };
         let start = if io.buffer.mode.get().append { string.len() } else { io.buffer.position.get() };
         // Text added at the end may change the string's encoding, as with `<<`.
-        if start == string.len() && ![io.encoding()?, text.encoding()].contains(&Encoding::BINARY) {
+        let appends = start == string.len() && dialect().has(APPENDS_AS_TEXT);
+        if appends && ![io.encoding()?, text.encoding()].contains(&Encoding::BINARY) {
             string.set_encoding(string.common_encoding(text)?);
-        } else if start == string.len() && string.is_ascii() && !text.is_ascii() {
+        } else if appends && string.is_ascii() && !text.is_ascii() {
             string.set_encoding(io.encoding()?);
         }
         if start.checked_add(text.len()).is_none_or(|end| end > i64::MAX as usize) {
