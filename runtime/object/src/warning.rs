@@ -13,8 +13,14 @@ pub fn warn_verbose(message: &str) -> Result<()> {
     if global("$VERBOSE")?.is_truthy() { warn(message) } else { Ok(()) }
 }
 
-/// Like [`warn`], but only when `Warning[:deprecated]` is on.
+/// Like [`warn`], but only when `Warning[:deprecated]` is on. What it warns of was either not yet
+/// deprecated before Ruby 2.7, or was so only in verbose mode.
 pub fn warn_deprecated(message: &str) -> Result<()> {
+    match crate::dialect().ruby {
+        crate::Version::V2_7 => return warn_verbose(message),
+        older if older < crate::Version::V2_7 => return Ok(()),
+        _ => {}
+    }
     let is_on = crate::constant_path("Warning")?.send("[]", crate::sym("deprecated"))?.is_truthy();
     if is_on { warn(message) } else { Ok(()) }
 }
