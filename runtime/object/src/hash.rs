@@ -108,11 +108,7 @@ impl RHash {
 
     /// Takes over the pairs and the comparison of `other`.
     pub fn replace_pairs(self, other: Self) {
-        let theirs = other.data().table.borrow();
-        let mut bins = self.data().table.borrow().bins;
-        bins.vary = false;
-        let table = if theirs.follows_bins() { theirs.refiled(bins) } else { theirs.clone() };
-        drop(theirs);
+        let table = other.data().table.borrow().refiled(self.data().table.borrow().bins);
         self.data().table.replace(table);
         self.data().by_identity.set(other.compares_by_identity());
     }
@@ -251,7 +247,7 @@ impl RHash {
     pub fn shift(self) -> Option<(Value, Value)> {
         self.note_walk();
         let mut table = self.data().table.borrow_mut();
-        let position = if table.follows_bins() { table.first_by_bin()? } else { table.next_from(0)?.0 };
+        let position = table.first_position()?;
         Some(table.remove(position))
     }
 
@@ -262,7 +258,7 @@ impl RHash {
 
     #[inline]
     fn note_walk(self) {
-        if self.data().table.borrow().bins.vary && self.len() > 1 {
+        if crate::dialect().hashes_follow_codes && self.data().table.borrow().has_unfixed_order() {
             unfixed_order::note_walk();
         }
     }
@@ -271,7 +267,7 @@ impl RHash {
         self.data().iterations.update(|count| count + 1);
         self.note_walk();
         let table = self.data().table.borrow();
-        let by_bin = table.follows_bins().then(|| table.positions_by_bin().into_iter());
+        let by_bin = table.old_order().map(Vec::into_iter);
         Pairs { hash: self, position: 0, end: table.end(), by_bin }
     }
 
