@@ -72,6 +72,21 @@ impl RArray {
         items.keep(from..first + range.end);
     }
 
+    /// Replaces the items in `range`, moving only those after it, or at the front none.
+    pub fn splice(self, range: Range<usize>, replacement: &[Value]) {
+        if range.end == self.len() {
+            self.keep(0..range.start);
+            self.storage_mut().extend(replacement);
+        } else if range.start == 0 {
+            range.for_each(|_| _ = self.shift());
+            replacement.iter().rev().for_each(|&item| self.unshift(item));
+        } else {
+            let mut storage = self.storage_mut();
+            let start = self.parts().0.get() as usize;
+            storage.to_mut().splice(start + range.start..start + range.end, replacement.iter().copied());
+        }
+    }
+
     /// The storage to write to. The items before `start` are still in it.
     #[inline(always)]
     fn storage_mut(self) -> RefMut<'static, Storage<Value>> {

@@ -69,6 +69,13 @@ impl RString {
         Self::with_storage(classes::string(), self.share(0..self.len()), self.encoding(), self.scan())
     }
 
+    /// A copy that reads the same bytes in another encoding.
+    pub fn copy_as(self, encoding: Encoding) -> Self {
+        let copy = self.copy();
+        copy.set_encoding(encoding);
+        copy
+    }
+
     /// A new String of these bytes. A long one shares them until either string changes.
     #[inline]
     pub fn byte_slice(self, range: Range<usize>) -> Self {
@@ -176,8 +183,11 @@ impl RString {
     }
 
     pub fn set_encoding(self, encoding: Encoding) {
-        self.parts().0.set(in_dialect(encoding));
-        self.set_scan(Scan::Unknown);
+        let encoding = in_dialect(encoding);
+        let stays_ascii = self.scan() == Scan::Ascii && encoding.is_ascii_compatible();
+        if self.parts().0.replace(encoding) != encoding && !stays_ascii {
+            self.set_scan(Scan::Unknown);
+        }
     }
 
     #[inline]

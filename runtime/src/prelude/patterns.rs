@@ -114,8 +114,9 @@ impl Items {
 
     /// An Array of all but the first `before` and the last `after`.
     pub fn between(self, before: usize, after: usize) -> Value {
-        let all = self.0.map(RArray::to_vec).unwrap_or_default();
-        RArray::from_slice(all.get(before..all.len().saturating_sub(after)).unwrap_or_default()).value()
+        let all = self.0.unwrap_or_else(RArray::empty);
+        let end = all.len().saturating_sub(after);
+        all.slice(before.min(end)..end).value()
     }
 }
 

@@ -17,6 +17,7 @@ mod transliteration;
 mod trimming;
 mod view;
 
+pub(crate) use building::append_text;
 pub use quoting::inspect;
 pub use view::{Characters, View};
 

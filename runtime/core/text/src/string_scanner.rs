@@ -3,7 +3,7 @@
 use crate::algorithms::dump::dump_to_string;
 use crate::regexp::program::Groups;
 use crate::regexp::{Pattern, Regexp, group_named};
-use crate::string::Characters;
+use crate::string::{Characters, append_text};
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
@@ -52,7 +52,7 @@ pub(crate) fn load() -> Result<()> {
         .def1("initialize_copy", initialize_copy)
         .def0("string", |this| ok(data(this)?.string.get()))
         .def1("string=", set_string)
-        .def1("concat <<", |this, more| data(this)?.string.get().append(more.to_str()?).and(Ok(this)))
+        .def1("concat <<", |this, more| append_text(data(this)?.string.get(), more.to_str()?).and(Ok(this)))
         .def0("pos pointer", |this| ok(data(this)?.position.get()))
         .def1("pos= pointer=", set_position)
         .def0("charpos", char_position)
@@ -297,7 +297,7 @@ fn inspect(this: Value) -> Result {
     const SHOWN: usize = 5;
     let class = this.class_name();
     let Some(scanner) = this.data::<Scanner>() else { return ok(format!("#<{class} >")) };
-    let (bytes, position) = (scanner.string.get().to_vec(), scanner.position.get());
+    let (bytes, position) = (scanner.string.get().bytes(), scanner.position.get());
     if position >= bytes.len() {
         return ok(format!("#<{class} fin>"));
     }

@@ -79,7 +79,10 @@ impl<'a> Text<'a> {
         if self.charset.is_single_byte() {
             self.bytes.len()
         } else if self.is_valid_utf8() {
-            self.bytes.iter().filter(|&&byte| !is_utf8_tail(byte)).count()
+            // Sums that fit a byte let the compiler count a whole vector at a time.
+            let heads =
+                |chunk: &[u8]| chunk.iter().fold(0u8, |sum, &byte| sum.wrapping_add(u8::from(!is_utf8_tail(byte))));
+            self.bytes.chunks(192).map(|chunk| usize::from(heads(chunk))).sum()
         } else {
             self.chars().count()
         }

@@ -97,8 +97,8 @@ impl Evaluator {
         Ok(None)
     }
 
-    fn each_matches(&self, patterns: &'static [Pattern], values: &[Value]) -> Verdict {
-        for (pattern, &value) in patterns.iter().zip(values) {
+    fn each_matches(&self, patterns: &'static [Pattern], array: RArray, start: usize) -> Verdict {
+        for (pattern, value) in patterns.iter().zip((start..).map_while(|index| array.get(index))) {
             if let Some(mismatch) = self.matches(pattern, &mut Subject::new(value))? {
                 return Ok(Some(mismatch));
             }
@@ -106,9 +106,9 @@ impl Evaluator {
         Ok(None)
     }
 
-    fn bind_rest(&self, local: Option<Local>, values: &[Value]) {
+    fn bind_rest(&self, local: Option<Local>, array: RArray, part: std::ops::Range<usize>) {
         if let Some(local) = local {
-            self.locals.set(local, RArray::from_slice(values).value());
+            self.locals.set(local, array.slice(part).value());
         }
     }
 
@@ -119,16 +119,16 @@ impl Evaluator {
         rest: Option<Option<Local>>,
         after: &'static [Pattern],
     ) -> Verdict {
-        let (values, expected) = (array.to_vec(), before.len() + after.len());
+        let (values, expected) = (array.copy(), before.len() + after.len());
         if values.len() < expected || (rest.is_none() && values.len() > expected) {
             return Ok(Some(Mismatch::Length { array, expected, or_more: rest.is_some() }));
         }
-        if let Some(mismatch) = self.each_matches(before, &values)? {
+        if let Some(mismatch) = self.each_matches(before, values, 0)? {
             return Ok(Some(mismatch));
         }
         let end = values.len() - after.len();
-        self.bind_rest(rest.flatten(), &values[before.len()..end]);
-        self.each_matches(after, &values[end..])
+        self.bind_rest(rest.flatten(), values, before.len()..end);
+        self.each_matches(after, values, end)
     }
 
     fn find_matches(
@@ -138,14 +138,14 @@ impl Evaluator {
         middle: &'static [Pattern],
         after: Option<Local>,
     ) -> Verdict {
-        let values = array.to_vec();
+        let values = array.copy();
         let Some(last_start) = values.len().checked_sub(middle.len()) else {
             return Ok(Some(Mismatch::Length { array, expected: middle.len(), or_more: true }));
         };
         for start in 0..=last_start {
-            if self.each_matches(middle, &values[start..])?.is_none() {
-                self.bind_rest(before, &values[..start]);
-                self.bind_rest(after, &values[start + middle.len()..]);
+            if self.each_matches(middle, values, start)?.is_none() {
+                self.bind_rest(before, values, 0..start);
+                self.bind_rest(after, values, start + middle.len()..values.len());
                 return Ok(None);
             }
         }

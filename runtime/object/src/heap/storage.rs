@@ -74,6 +74,9 @@ impl<T: Copy> Storage<T> {
     /// Appends without closing up the front, so that a buffer that is eaten as it is filled stays cheap.
     #[inline]
     pub fn extend(&mut self, more: &[T]) {
+        if more.is_empty() {
+            return;
+        }
         if let Self::Shared { buffer, start, end } = self
             && *start <= *end / 2
             && let Ok(new_end) = u32::try_from(*end as usize + more.len())

@@ -92,9 +92,14 @@ pub fn in_class_of(original: Value, result: Value) -> Value {
     match (result.as_string(), result.as_array()) {
         _ if result.class() == class => result,
         (Some(text), _) if original.as_string().is_some() => {
-            RString::with_class(class, text.to_vec(), text.encoding()).value()
+            let copy = RString::with_class(class, Vec::new(), text.encoding());
+            copy.replace(text).map_or(result, |()| copy.value())
         }
-        (_, Some(items)) if original.as_array().is_some() => RArray::with_class(class, items.to_vec()).value(),
+        (_, Some(items)) if original.as_array().is_some() => {
+            let copy = RArray::with_class(class, Vec::new());
+            copy.replace(items);
+            copy.value()
+        }
         _ => result,
     }
 }

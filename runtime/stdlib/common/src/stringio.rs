@@ -160,6 +160,12 @@ impl Source for StringIo {
         true
     }
 
+    fn share_rest(&self) -> Option<RString> {
+        let (string, length) = (self.buffer.string.get(), self.unread().len());
+        self.consume(length);
+        Some(string.byte_slice(string.len() - length..string.len()))
+    }
+
     fn count_line(&self, _complete: bool) {
         self.buffer.line_number.update(|number| number + 1);
     }

@@ -116,9 +116,9 @@ fn choose(this: Value, args: &[Value], choice: Choice, size: enumerator::SizeFn)
         return enumerator::sized_by(this, args, size);
     };
     if let Ok(count) = usize::try_from(chosen_count(this, args, choice)?) {
-        let items = array(this).to_vec();
+        let items = array(this).copy();
         choice.walk(items.len(), count, &mut |indices| {
-            block.call(indices.iter().map(|&index| items[index]).collect::<RArray>()).map(drop)
+            block.call(indices.iter().map(|&index| items.at(index as i64)).collect::<RArray>()).map(drop)
         })?;
     }
     Ok(this)

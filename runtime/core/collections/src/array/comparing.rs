@@ -14,8 +14,10 @@ pub fn define(class: Class) {
         .def0("hash", hash);
 }
 
+/// Whether it plainly needs no guard against recursion. A long one is not looked through, since a
+/// comparison may end at its first element.
 fn is_flat(array: RArray) -> bool {
-    array.items().iter().all(|&element| is_leaf(element))
+    array.len() <= 32 && array.items().iter().all(|&element| is_leaf(element))
 }
 
 fn equals(this: Value, other: Value) -> Result {
@@ -33,6 +35,9 @@ fn all_match(
 ) -> Result {
     if left == right || left.len() != right.len() {
         return ok(left == right);
+    }
+    if std::ptr::eq(&*left.items(), &*right.items()) {
+        return Ok(TRUE);
     }
     let mut walk = |again| {
         if again {

@@ -77,18 +77,7 @@ fn splice(array: RArray, start: usize, length: usize, replacement: &[Value]) -> 
     grow(array, start)?;
     let end = start.saturating_add(length).min(array.len());
     array.value().check_frozen()?;
-    // At either end, the other elements stay where they are.
-    if end == array.len() {
-        array.keep(0..start);
-        replacement.iter().for_each(|&element| array.push(element));
-    } else if start == 0 {
-        (0..end).for_each(|_| _ = array.shift());
-        replacement.iter().rev().for_each(|&element| array.unshift(element));
-    } else if end - start == replacement.len() {
-        replacement.iter().zip(start..).for_each(|(&element, index)| array.set(index, element));
-    } else {
-        array.items_mut().splice(start..end, replacement.iter().copied());
-    }
+    array.splice(start..end, replacement);
     Ok(())
 }
 
@@ -160,7 +149,7 @@ fn fill(this: Value, args: &[Value]) -> Result {
     }
     grow(array, start + length)?;
     let Some(block) = block else {
-        array.items_mut()[start..start + length].fill(args[0]);
+        (start..start + length).for_each(|index| array.set(index, args[0]));
         return Ok(this);
     };
     for index in start..start + length {
@@ -176,9 +165,11 @@ fn fill(this: Value, args: &[Value]) -> Result {
 fn delete_at(this: Value, index: Value) -> Result {
     let (array, index) = (super::array(this), index.to_i64()?);
     match position(index, array.len()).filter(|&position| position < array.len()) {
-        Some(0) => ok(mutable(this)?.shift()),
-        Some(position) if position + 1 == array.len() => ok(mutable(this)?.pop()),
-        Some(position) => Ok(array.modify()?.remove(position)),
+        Some(position) => {
+            let removed = array.get(position);
+            mutable(this)?.splice(position..position + 1, &[]);
+            ok(removed)
+        }
         None => Ok(NIL),
     }
 }

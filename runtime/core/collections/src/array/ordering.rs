@@ -15,7 +15,7 @@ pub fn define(class: Class) {
         .def0("reverse", |this| ok(reversed(array(this))))
         .def0("reverse!", |this| store(this, reversed(array(this))))
         .defn("rotate", 0..=1, |this, args| ok(rotated(array(this), args)?))
-        .defn("rotate!", 0..=1, |this, args| store(this, rotated(array(this), args)?))
+        .defn("rotate!", 0..=1, rotate_in_place)
         .defn("min", 0..=1, |this, args| pick(this, Ordering::Less, args))
         .defn("max", 0..=1, |this, args| pick(this, Ordering::Greater, args))
         .def0("minmax", minmax)
@@ -51,6 +51,14 @@ fn rotated(array: RArray, args: &[Value]) -> Result<Vec<Value>> {
     let mut items = array.to_vec();
     items.rotate_left(count.checked_rem_euclid(array.len() as i64).unwrap_or(0) as usize);
     Ok(items)
+}
+
+fn rotate_in_place(this: Value, args: &[Value]) -> Result {
+    let count = args.first().map_or(Ok(1), |count| count.to_i64())?;
+    let mut items = array(this).modify()?;
+    let count = count.checked_rem_euclid(items.len() as i64).unwrap_or(0);
+    items.rotate_left(count as usize);
+    Ok(this)
 }
 
 fn pick(this: Value, wanted: Ordering, args: &[Value]) -> Result {

@@ -29,6 +29,10 @@ pub trait Source {
     fn is_string(&self) -> bool {
         false
     }
+    /// Reads all that is left without copying it, where the stream is a string.
+    fn share_rest(&self) -> Option<RString> {
+        None
+    }
     /// For a `read` of `length` bytes, which then takes no more from the system than it returns.
     fn prefetch(&self, _length: usize) -> Result<()> {
         Ok(())
@@ -275,6 +279,13 @@ fn read(this: Value, args: &[Value], open: Open) -> Result {
     let length = argument(args, 0).non_nil().map(to_length).transpose()?;
     let buffer = to_buffer(argument(args, 1))?;
     let source = open(this)?;
+    if length.is_none()
+        && buffer.is_none()
+        && let Some(rest) = source.share_rest()
+    {
+        rest.set_encoding(source.encoding()?);
+        return ok(rest);
+    }
     match length {
         Some(length) => source.prefetch(length)?,
         None => _ = source.want(usize::MAX)?,

@@ -159,7 +159,7 @@ pub(super) fn to_unicode(string: RString) -> Result<String> {
 pub fn encode(string: RString, from: Endpoint, to: Endpoint, options: &Options) -> Result<RString> {
     let keeps_ascii = |endpoint: &Endpoint| endpoint.as_ref().is_ok_and(|encoding| encoding.is_ascii_compatible());
     if !options.decorates() && (from == to || (keeps_ascii(&from) && keeps_ascii(&to) && string.is_ascii())) {
-        return Ok(RString::from_bytes(string.to_vec(), to.unwrap_or(string.encoding())));
+        return Ok(string.copy_as(to.unwrap_or(string.encoding())));
     }
     let route = Route::between(&from, &to, options.flags)?;
     let mut transcoder = route.open(options)?;

@@ -72,6 +72,9 @@ pub fn choose_encodings_with(chooser: Chooser) {
     CHOOSER.set(Some(chooser));
 }
 
+/// From this many bytes on, a copy of a string shares its bytes.
+pub(super) const LONG_TEXT: usize = 256;
+
 /// Patterns built in a loop are compiled once. The table starts afresh at this size.
 const MOST_CACHED: usize = 2048;
 
@@ -102,6 +105,29 @@ fn invalid(reason: &str, source: RString, options: u16) -> Error {
 
 fn respelled(source: RString, options: u16, encoding: Encoding) -> Respelled {
     CHOOSER.get().map_or_else(|| Ok(source.to_vec()), |chooser| (chooser.respell)(&source.bytes(), options, encoding))
+}
+
+/// Whether a string that has no encoding is valid in a regexp's. A lexer asks this of one text, or
+/// of its tails, at every token, and a copy that still shares its bytes proves them unchanged.
+fn is_valid_in(charset: Charset, subject: RString) -> bool {
+    static LAST_VALID: Global<Cell<Option<(Charset, RString)>>> = Global::new(Cell::default);
+    if subject.len() < LONG_TEXT {
+        return charset.is_valid(&subject.bytes());
+    }
+    let is_known = LAST_VALID.get().is_some_and(|(known_charset, known)| {
+        let (known, bytes) = (known.bytes(), subject.bytes());
+        known_charset == charset
+            && known.len().checked_sub(bytes.len()).is_some_and(|offset| {
+                std::ptr::eq(&known[offset..], &*bytes) && Text::new(&known, charset).is_boundary(offset)
+            })
+    });
+    if !is_known {
+        if !charset.is_valid(&subject.bytes()) {
+            return false;
+        }
+        LAST_VALID.set(Some((charset, subject.copy())));
+    }
+    true
 }
 
 fn engine_failure(reason: String) -> Error {
@@ -291,8 +317,8 @@ impl Regexp {
             if encoding == Encoding::BINARY || !charset.is_valid(&self.pattern) {
                 return Ok(self.own.clone());
             }
-            let (bytes, mut last, mut end) = (subject.bytes(), 0, 0);
-            let broken = (!charset.is_valid(&bytes)).then(|| {
+            let broken = (!is_valid_in(charset, subject)).then(|| {
+                let (bytes, mut last, mut end) = (subject.bytes(), 0, 0);
                 while let Some(&first) = bytes.get(end) {
                     (last, end) = (end, end + width(self.options, first));
                 }

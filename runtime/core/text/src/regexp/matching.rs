@@ -1,6 +1,6 @@
 //! Searching a String for a pattern, and what a search finds.
 
-use super::compiled::{Matcher, Regexp};
+use super::compiled::{LONG_TEXT, Matcher, Regexp};
 use super::program::{GroupName, Groups};
 use super::source;
 use crate::string::Characters;
@@ -37,7 +37,7 @@ fn freeze_copy(string: RString) -> RString {
     }
     let is_same = |last: &RString| {
         let (old, new) = (last.bytes(), string.bytes());
-        last.encoding() == string.encoding() && (std::ptr::eq(&*old, &*new) || (new.len() < 256 && *old == *new))
+        last.encoding() == string.encoding() && (std::ptr::eq(&*old, &*new) || (new.len() < LONG_TEXT && *old == *new))
     };
     let copy = LAST.get().filter(is_same).unwrap_or_else(|| string.copy());
     copy.value().freeze();

@@ -121,7 +121,7 @@ fn character(number: Value, mut encoding: Encoding) -> Result<RString> {
     }
 }
 
-fn append_text(string: RString, other: RString) -> Result<()> {
+pub(crate) fn append_text(string: RString, other: RString) -> Result<()> {
     // Checking the short piece now saves checking the whole string again at its next use.
     if matches!(string.scan(), Scan::Ascii | Scan::Valid) {
         other.is_valid();

@@ -55,6 +55,10 @@ fn comparable(this: Value, other: Value) -> Result<Option<(RString, RString)>> {
 
 fn casecmp(this: Value, other: Value) -> Result {
     let Some((left, right)) = comparable(this, other)? else { return Ok(NIL) };
+    if left.charset().keeps_ascii_apart() && right.charset().keeps_ascii_apart() {
+        let (left, right) = (left.bytes(), right.bytes());
+        return ok(left.iter().map(u8::to_ascii_lowercase).cmp(right.iter().map(u8::to_ascii_lowercase)));
+    }
     let (left, right) = (map_case(left, Case::Lower, Scope::Ascii)?, map_case(right, Case::Lower, Scope::Ascii)?);
     ok(left.cmp(&right))
 }

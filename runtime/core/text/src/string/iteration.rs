@@ -74,6 +74,8 @@ fn bytes(this: Value, visit: Visit) -> Result<()> {
 /// The string as it is now, safe from what a block does.
 fn snapshot(this: Value) -> Result<RString> {
     let string = this.to_str()?;
+    // Asked of the original, the answer is there for the next snapshot too.
+    string.is_valid();
     Ok(if this.is_frozen() || block().is_none() { string } else { string.copy() })
 }
 

@@ -11,7 +11,7 @@ pub(super) fn define(class: Class) {
     class
         .def0("encoding", |this| Ok(object_of(this.to_str()?.encoding())))
         .def1("force_encoding", force_encoding)
-        .def0("b", |this| ok(RString::binary(this.to_str()?.to_vec())))
+        .def0("b", |this| ok(this.to_str()?.copy_as(Encoding::BINARY)))
         .def0("ascii_only?", |this| ok(this.to_str()?.is_ascii()))
         .def0("valid_encoding?", |this| ok(this.to_str()?.is_valid()))
         .defn("encode", .., |this, args| ok(encode(this, args)?))
@@ -44,7 +44,7 @@ fn encode(this: Value, args: &[Value]) -> Result<RString> {
     let from = args.get(1).map_or(Ok(own), |&from| conversion::endpoint(from))?;
     match (&from, &to) {
         (Ok(from), Ok(to)) if from == to && options.replaces_invalid() && !options.decorates() => {
-            scrub(RString::from_bytes(string.to_vec(), *to), options.replacement.map(Value::from), None)
+            scrub(string.copy_as(*to), options.replacement.map(Value::from), None)
         }
         _ => conversion::encode(string, from, to, &options),
     }

@@ -57,6 +57,15 @@ fn span(string: RString, start: i64, count: i64) -> Option<Range<usize>> {
 }
 
 fn span_of_range(string: RString, range: tu2rs_object::Range) -> Result<Option<Range<usize>>> {
+    // Counting UTF-8 reads all of it, and only an index from the end needs the count.
+    if let Some(start @ 0..) = range.begin.as_small() {
+        match range.end.as_small() {
+            Some(end @ 0..) => return Ok(span(string, start, (end - start + i64::from(!range.exclusive)).max(0))),
+            Some(-1) if !range.exclusive => return Ok(span(string, start, i64::MAX)),
+            None if range.end.is_nil() => return Ok(span(string, start, i64::MAX)),
+            _ => {}
+        }
+    }
     let slice = range.slice_of(string.char_count())?;
     Ok(slice.and_then(|(start, count)| span(string, start as i64, count as i64)))
 }
