@@ -189,6 +189,14 @@ fn fields(args: &[Value], names: &[&'static str]) -> Result {
 fn from_astronomical_day(this: Value, args: &[Value]) -> Result {
     let [day, offset] = [0, 1].map(|index| args.get(index).copied().unwrap_or(0.into()));
     let start = args.get(2).copied().map_or_else(|| constant_path("Date::ITALY"), Ok)?;
+    // A subclass's instance is what its variables say, and its `jd` and `+` may be its own.
+    let blank = this.to_class()?.allocate()?;
+    if blank.find_ivar(Symbol::literal("@ajd")).is_some() {
+        for (name, value) in [("@ajd", day), ("@of", offset), ("@sg", start)] {
+            blank.set_ivar(name, value)?;
+        }
+        return Ok(blank);
+    }
     let local = day.plus(offset)?.plus(language::rational(1, 2)?)?;
     let whole = local.send("floor", ())?;
     if !this.to_class()?.inherits(class_at("DateTime")) {

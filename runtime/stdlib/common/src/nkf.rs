@@ -92,6 +92,13 @@ fn to_request(options: &str) -> Result<Request> {
                 (_, Some(code)) => request.from = Some(code.3),
                 _ => return Err(lacking()),
             }
+            if letter == 'w' && letters.next_if_eq(&'1').is_some() {
+                request.to = Some(match letters.by_ref().take(3).collect::<String>().as_str() {
+                    "6B0" => "UTF-16BE",
+                    "6L0" => "UTF-16LE",
+                    _ => return Err(lacking()),
+                });
+            }
             // `-w8` would add a byte-order mark, and `-w80` does not.
             if matches!(letter, 'w' | 'W') && letters.next_if_eq(&'8').is_some() {
                 letters.next_if_eq(&'0').or((letter == 'W').then_some('0')).ok_or_else(lacking)?;

@@ -7,6 +7,7 @@ mod conversions;
 mod infinity;
 mod printing;
 mod reading;
+mod variables;
 
 pub use reading::text_or_name;
 
@@ -135,7 +136,12 @@ fn has_clock(class: Class) -> Result<bool> {
 
 impl Date {
     fn of(this: Value) -> Result<Rc<Self>> {
+        variables::read(this)?;
         this.expect_data()
+    }
+
+    fn if_date(value: Value) -> Result<Option<Rc<Self>>> {
+        value.data::<Self>().map(|_| Self::of(value)).transpose()
     }
 
     fn on_day(day: i128, start: f64) -> Self {
@@ -148,7 +154,10 @@ impl Date {
     }
 
     fn value(self, class: Class) -> Result {
-        Ok(Value::with_data(class, Self { moment: self.moment.in_range().ok_or_else(too_remote)?, ..self }))
+        variables::write(Value::with_data(
+            class,
+            Self { moment: self.moment.in_range().ok_or_else(too_remote)?, ..self },
+        ))
     }
 
     fn local(&self) -> Seconds {

@@ -32,7 +32,15 @@ pub(crate) fn load() -> Result<()> {
     define_digests(openssl, error);
     keyed::define(openssl, error);
     define_random(openssl.define_module("Random"), error);
-    tu2rs_kernel::load_outline("openssl", include_str!("openssl/outline.txt"))
+    tu2rs_kernel::load_outline("openssl", include_str!("openssl/outline.txt"))?;
+    // Libraries read these as they load, to pass them on to a connection later.
+    let defaults = RHash::new().value();
+    defaults.send("[]=", (sym("min_version"), constant_path("OpenSSL::SSL::TLS1_VERSION")?))?;
+    defaults.send("[]=", (sym("verify_mode"), constant_path("OpenSSL::SSL::VERIFY_PEER")?))?;
+    defaults.send("[]=", (sym("verify_hostname"), true))?;
+    defaults.send("[]=", (sym("options"), 0x8002_0050_i64))?;
+    constant_path("OpenSSL::SSL::SSLContext")?.to_class()?.define_constant("DEFAULT_PARAMS", defaults);
+    Ok(())
 }
 
 fn define_digests(openssl: Class, error: Class) {

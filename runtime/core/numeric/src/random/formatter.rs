@@ -1,17 +1,20 @@
 //! The library `random/formatter`: random text from any object that has `bytes`.
 
-use tu2rs_object::{RArray, RString, Result, Value, constant_path, ok};
+use tu2rs_object::{RArray, RString, Result, Value, constant_path, ok, unsupported};
 
 const ALPHANUMERIC: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
-/// One draw of 32 bits yields this many letters.
-const LETTERS_PER_DRAW: u32 = 5;
+/// One draw yields as many choices as fit in this.
+const DRAW: i64 = 1 << 32;
 
 pub fn load() -> Result<()> {
+    let letters = ALPHANUMERIC.iter().map(|&letter| RString::new(vec![letter]).value());
     constant_path("Random::Formatter")?
         .to_class()?
+        .define_constant("ALPHANUMERIC", letters.collect::<Vec<_>>())
         .def1("gen_random", |this, count| this.send("bytes", count))
-        .private("gen_random")
+        .def2("choose", choose)
+        .private("gen_random choose")
         .defn("random_bytes", 0..=1, |this, args| this.send("gen_random", length(args)?))
         .defn("hex", 0..=1, |this, args| ok(RString::ascii(hex(&bytes(this, args)?))))
         .defn("base64", 0..=1, base64)
@@ -51,14 +54,19 @@ fn uuid(this: Value) -> Result {
 
 fn alphanumeric(this: Value, args: &[Value]) -> Result {
     let count = args.first().and_then(|count| count.non_nil()).unwrap_or(16.into());
+    this.send("choose", (constant_path("Random::Formatter::ALPHANUMERIC")?, count))
+}
+
+fn choose(this: Value, source: Value, count: Value) -> Result {
     let count = if Value::integer(0).less_than(count)?.is_truthy() { count.to_i64()? as usize } else { 0 };
-    let (size, mut letters) = (ALPHANUMERIC.len() as i64, Vec::new());
-    while letters.len() < count {
-        let draw = this.send("random_number", size.pow(LETTERS_PER_DRAW))?.to_i64()?;
-        letters.extend(
-            (0..LETTERS_PER_DRAW).map(|place| ALPHANUMERIC[(draw / size.pow(place)).rem_euclid(size) as usize]),
-        );
+    let size = source.send("size", ())?.to_i64()?;
+    if size < 2 {
+        return Err(unsupported("Random::Formatter#choose among fewer than two, which never returns in Ruby"));
     }
-    letters.truncate(count);
-    ok(RString::new(letters))
+    let (per_draw, mut chosen) = (DRAW.ilog(size).max(1), Vec::new());
+    while chosen.len() < count {
+        let draw = this.send("random_number", size.pow(per_draw))?.to_i64()?;
+        chosen.extend((0..per_draw).map(|place| Value::from((draw / size.pow(place)).rem_euclid(size))));
+    }
+    RString::ascii("").value().send("<<", source.send("values_at", &chosen[..count])?.send("join", "")?)
 }

@@ -1,6 +1,6 @@
 //! Moving, comparing and stepping through dates.
 
-use super::{Date, in_days, invalid_date};
+use super::{Date, in_days, invalid_date, variables};
 use std::cmp::Ordering;
 use tu2rs_object::{ArgList, Class, NIL, Result, Value, argument_error, block, classes, ok, sym, type_error};
 use tu2rs_time::civil::SECONDS_PER_DAY;
@@ -14,8 +14,8 @@ pub fn define(date: Class) {
         .def1("-", subtract)
         .def1(">>", add_months)
         .def1("<<", |this, months| add_months(this, numeric(months)?.send("-@", ())?))
-        .def0("next succ", |this| advance(this, &Seconds::from_whole(SECONDS_PER_DAY)))
-        .defn("next_day", 0..=1, |this, args| advance(this, &span_of(count(args))?))
+        .def0("next succ", |this| add_days(this, 1.into()))
+        .defn("next_day", 0..=1, |this, args| add_days(this, count(args)))
         .defn("prev_day", 0..=1, |this, args| subtract(this, count(args)))
         .defn("next_month", 0..=1, |this, args| add_months(this, count(args)))
         .defn("prev_month", 0..=1, |this, args| add_months(this, numeric(count(args))?.times(-1)?))
@@ -50,8 +50,13 @@ fn advance(this: Value, span: &Seconds) -> Result {
     Date { moment: &date.moment + span, ..*date }.value(this.class())
 }
 
+/// While Date was written in Ruby, every step went through a subclass's `+`.
+fn add_days(this: Value, days: Value) -> Result {
+    if variables::are_on(this) { this.send("+", days) } else { advance(this, &span_of(days)?) }
+}
+
 fn subtract(this: Value, other: Value) -> Result {
-    let Some(other) = other.data::<Date>() else { return advance(this, &-&span_of(other)?) };
+    let Some(other) = Date::if_date(other)? else { return advance(this, &-&span_of(other)?) };
     let span = &Date::of(this)?.moment - &other.moment;
     if span.is_whole() { rational(span.floor(), SECONDS_PER_DAY) } else { ratio_value(in_days(&span)) }
 }
@@ -65,7 +70,7 @@ fn add_months(this: Value, months: Value) -> Result {
     let total = to_year(&total.as_integer().unwrap_or_default())?;
     let on = |day| date.calendar().valid_civil(total.div_euclid(12), total.rem_euclid(12) as i32 + 1, day);
     let day = (1..=civil.day).rev().find_map(on).ok_or_else(invalid_date)?;
-    advance(this, &Seconds::from_whole((day - date.day()) * SECONDS_PER_DAY))
+    add_days(this, (day - date.day()).into())
 }
 
 fn step(this: Value, name: &'static str, args: &[Value], days: Value) -> Result {
@@ -76,7 +81,7 @@ fn step(this: Value, name: &'static str, args: &[Value], days: Value) -> Result 
     let mut current = this;
     while direction == Ordering::Equal || compare(current, args[0])?.to_i64()?.cmp(&0) != direction {
         block.call(current)?;
-        current = advance(current, &span_of(days)?)?;
+        current = add_days(current, days)?;
     }
     Ok(this)
 }
@@ -90,7 +95,7 @@ fn coerced(this: Value, operator: &'static str, other: Value) -> Result {
 }
 
 fn compare(this: Value, other: Value) -> Result {
-    match other.data::<Date>() {
+    match Date::if_date(other)? {
         Some(other) => ok(Date::of(this)?.moment.cmp(&other.moment)),
         None if other.is_a(classes::numeric()) => ratio_value(Date::of(this)?.astronomical_day())?.send("<=>", other),
         None => coerced(this, "<=>", other),
@@ -98,7 +103,7 @@ fn compare(this: Value, other: Value) -> Result {
 }
 
 fn same_day(this: Value, other: Value) -> Result {
-    match other.data::<Date>() {
+    match Date::if_date(other)? {
         Some(other) => ok(Date::of(this)?.day() == other.day()),
         None if other.is_a(classes::numeric()) => Value::from(Date::of(this)?.julian_day()).equals(other),
         None => coerced(this, "==", other),

@@ -96,7 +96,7 @@ fn present() -> Result<std::rc::Rc<Time>> {
 fn initialize(this: Value, date: Date) -> Result {
     this.check_frozen()?;
     this.set_data(date);
-    Ok(this)
+    super::variables::write(this)
 }
 
 /// Only the years in which some country changed its calendar make sense.

@@ -105,5 +105,5 @@ fn marshal_load(this: Value, dump: Value) -> Result {
     let moment = &since_day_zero - &Seconds::from_whole(EPOCH_JULIAN_DAY * SECONDS_PER_DAY);
     this.set_data(Date { moment, offset, start: start.to_f64()? });
     dump.ivars().into_iter().for_each(|(name, value)| this.put_ivar(name, value));
-    Ok(this)
+    super::variables::write(this)
 }
