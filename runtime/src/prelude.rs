@@ -27,7 +27,7 @@ pub use tu2rs_object::language::{
     call_super_with, check_implicit_super, class_variable, constant, current_file, def, destructure,
     destructure_with_rest, dynamic_regexp, encoded, exclusive_range, frozen, imaginary, is_class_variable_defined,
     is_constant_defined, is_super_defined, lambda, match_group, match_part, method_return, named_group, open_class,
-    open_module, range, rational, regexp, set_class_variable, set_constant, top_level, undef, utf8_source,
+    open_module, range, rational, regexp, set_class_variable, set_constant, top_level, undef,
 };
 pub use tu2rs_object::{
     ArgList, FALSE, NIL, Result, TRUE, Value, global, is_global_defined, line, set_global, sym, unsupported, yield_,

@@ -34,7 +34,6 @@ const REVISED: &[Library] = revised![
     "set" "Set" set::CHANGES,
     "stringio" "StringIO" strscan::STRING_IO,
     "strscan" "StringScanner" strscan::SCANNER,
-    "time" "" time::TIME,
     "timeout" "" TIMEOUT,
 ];
 

@@ -19,6 +19,7 @@ pub const BUILT_IN_FOLDER: &str = "/tu2rs";
 const PRELOADED: [&str; 9] =
     ["complex", "enumerator", "fiber", "monitor", "rational", "rbconfig", "ruby2_keywords", "rubygems", "thread"];
 
+const PRELOADS_LIBRARIES: Era = version::since(Version::V1_9);
 const RESOLVES_FEATURES: Era = version::since(Version::V2_7);
 
 /// Old names for what is now part of the core.
@@ -205,7 +206,7 @@ fn require(name: &Path) -> Result {
     run(&found, "<top (required)>", None)?;
     LOADER.loaded.push(path_value(&found.feature));
     let is_preloaded = matches!(found.source, Source::BuiltIn(library) if PRELOADED.contains(&library.name));
-    ok(!is_preloaded || dialect().ruby == Version::V1_8)
+    ok(!is_preloaded || !dialect().has(PRELOADS_LIBRARIES))
 }
 
 fn require_relative(_: Value, name: Value) -> Result {

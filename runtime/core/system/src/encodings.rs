@@ -1,6 +1,6 @@
 //! Encodings, reached through the `Encoding` class and `String#encode`.
 
-use crate::support::{is_ruby18, keywords};
+use crate::support::keywords;
 use tu2rs_object::*;
 
 pub fn encoding_object(encoding: Encoding) -> Result {
@@ -24,7 +24,7 @@ pub fn find_encoding(name: &str) -> Result<Option<Encoding>> {
 }
 
 fn default(method: &'static str) -> Result<Option<Encoding>> {
-    if is_ruby18() {
+    if !dialect().has_encodings {
         return Ok(None);
     }
     classes::encoding().value().send(method, ())?.non_nil().map(to_encoding).transpose()
@@ -35,7 +35,7 @@ pub fn default_external() -> Result<Encoding> {
 }
 
 pub fn locale() -> Result<Encoding> {
-    if is_ruby18() { Ok(Encoding::BINARY) } else { to_encoding("locale".into()) }
+    if !dialect().has_encodings { Ok(Encoding::BINARY) } else { to_encoding("locale".into()) }
 }
 
 pub fn default_internal() -> Result<Option<Encoding>> {

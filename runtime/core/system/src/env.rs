@@ -128,7 +128,7 @@ fn to_hash() -> Result<RHash> {
 }
 
 fn sized_enumerator(this: Value, method: &'static str) -> Result {
-    if crate::support::is_ruby18() {
+    if !crate::differences().enumerators_have_sizes {
         return enumerator(this, method, &[]);
     }
     this.send_with("to_enum", sym(method), Proc::native(-1, false, |_, _| ok(VARIABLES.borrow().len())))

@@ -83,7 +83,7 @@ fn p(_: Value, args: &[Value]) -> Result {
             parts.into_iter().try_for_each(|part| out.send("write", part).map(drop))?;
         }
     }
-    Ok(if crate::support::is_ruby18() { NIL } else { Value::packed(args) })
+    Ok(if !crate::differences().p_gives_its_arguments { NIL } else { Value::packed(args) })
 }
 
 fn open(_: Value, args: &[Value]) -> Result {

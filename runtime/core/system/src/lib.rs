@@ -2,6 +2,7 @@
 #![deny(unsafe_code)]
 
 mod argf;
+mod differences;
 mod dir;
 mod encodings;
 mod env;
@@ -15,6 +16,7 @@ mod signal;
 mod support;
 mod sys;
 
+use differences::differences;
 pub use encodings::{default_external, encoding_object, to_encoding, transcode};
 pub use errno::{OrRaise, errno_error, errno_error_of};
 pub use file::{path, to_path};

@@ -63,10 +63,6 @@ pub fn path_bytes(path: std::path::PathBuf) -> Vec<u8> {
     path.into_os_string().into_encoded_bytes()
 }
 
-pub fn is_ruby18() -> bool {
-    dialect().ruby == Version::V1_8
-}
-
 /// Whether the method that `name` runs on `receiver` takes exactly one argument.
 pub fn takes_one_argument(receiver: Value, name: &'static str) -> Result<bool> {
     if receiver.find_method(name).is_none_or(Method::is_builtin) {

@@ -34,8 +34,11 @@ pub fn define() {
     fiber::define();
     mutex::define(thread);
     queue::define(thread);
-    if tu2rs_object::dialect().ruby != tu2rs_object::Version::V1_8 {
+    const STARTS_WITH_RUBYGEMS: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V1_9);
+    if tu2rs_object::dialect().knows("Object::Ractor") {
         ractor::define();
+    }
+    if tu2rs_object::dialect().has(STARTS_WITH_RUBYGEMS) {
         // RubyGems loads the library.
         tu2rs_object::classes::object().autoload("Monitor", "monitor").autoload("MonitorMixin", "monitor");
     }

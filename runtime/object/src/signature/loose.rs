@@ -115,7 +115,9 @@ fn warn(message: &str) -> Result<()> {
     let frame = stack::current();
     let address = |site: Option<&crate::Site>| site.map_or(0, |site| std::ptr::from_ref(site).addr());
     let caller = stack::frames().skip(1).find_map(|outer| outer.site);
-    if !WARNED.borrow_mut().insert([(address(caller), call.line), (address(frame.site), definition.line)]) {
+    // The first call in a thread or a fiber has no caller to tell it by.
+    let pair = [(address(caller), call.line), (address(frame.site), definition.line)];
+    if caller.is_some() && !WARNED.borrow_mut().insert(pair) {
         return Ok(());
     }
     // A Proc is named by the method that Ruby code called on it.

@@ -54,7 +54,7 @@ fn define() -> Class {
         .def0("to_h", |this| table(this)?.copy().value().send_with("to_h", (), block()))
         .def0("each_pair", |this| match block() {
             Some(block) => table(this)?.value().send_with("each_pair", (), block).and(Ok(this)),
-            None => enumerator(this, &[]),
+            None => table(this)?.value().send("each_pair", ()),
         })
         .def1("delete_field", delete_field)
         .def1("==", |this, other| compare(this, other, "=="))
@@ -114,7 +114,7 @@ fn method_missing(this: Value, args: &[Value]) -> Result {
 }
 
 fn delete_field(this: Value, name: Value) -> Result {
-    let name = name.to_name()?;
+    let name = name.send("to_sym", ())?.to_name()?;
     let value = modifiable(this)?.to_hash()?.delete(name.value())?;
     let own = this.singleton_class()?;
     [name, Symbol::new(&format!("{name}="))].into_iter().for_each(|method| own.forget_method(method));

@@ -4,10 +4,12 @@ use crate::kit::*;
 use crate::newer::label;
 
 pub const CHANGES: &[Change] = &[
-    // A String of several lines stays in one piece.
-    during(before(V2_5), || {
-        classes::string().forget_method(Symbol::literal("pretty_print"));
-        classes::string()
+    // `inspect` falls back on `to_s`, and so does this.
+    during(before(V2_0), || {
+        class_at("PP::ObjectMixin").adapt("pretty_print", |this, args, later| {
+            let has_own_text = this.find_method("to_s").is_some_and(|method| !method.is_core());
+            if has_own_text { args[0].send("text", this.send("inspect", ())?) } else { later.run(this, args) }
+        })
     }),
     during(since(V3_2), || {
         class_at("Data")

@@ -26,7 +26,7 @@ fn define_sorted_set() -> Class {
         .def0("to_a", |_| call_super(())?.send("sort", ()))
         .def0("each", |this| match block() {
             Some(block) => this.send("to_a", ())?.send_with("each", (), block).and(Ok(this)),
-            None => enumerator(this, &[]),
+            None => this.send("to_a", ())?.send("each", ()),
         })
         .def1("add <<", |this, element| {
             if !element.responds_to("<=>")? {

@@ -21,17 +21,6 @@ pub const DATE: &[Change] = &[
     }),
 ];
 
-/// An offset in the text says when the time is, and is then forgotten.
-pub const TIME: &[Change] = &[
-    during(before(V2_2), || classes::time().metaclass().adapt("parse xmlschema iso8601 rfc2822 rfc822", unless_utc)),
-    during(before(V2_0), || classes::time().metaclass().adapt("strptime", unless_utc)),
-];
-
 fn in_local_time(this: Value, args: &[Value], later: Builtin) -> Result {
     later.run(this, args)?.send("localtime", ())
-}
-
-fn unless_utc(this: Value, args: &[Value], later: Builtin) -> Result {
-    let time = later.run(this, args)?;
-    if time.send("utc?", ())?.is_truthy() { Ok(time) } else { time.send("localtime", ()) }
 }

@@ -3,7 +3,7 @@
 use super::to_path_bytes;
 use crate::errno::OrRaise;
 use crate::io::Io;
-use crate::support::{is_ruby18, to_i32};
+use crate::support::to_i32;
 use rustix::fs::{self, AtFlags, CWD, Gid, Mode, Timespec, Timestamps, Uid};
 use rustix::io::Errno;
 use tu2rs_object::*;
@@ -52,8 +52,11 @@ fn apply(paths: &[Value], change: &dyn Fn(&[u8]) -> rustix::io::Result<()>) -> R
 
 fn between(from: Value, to: Value, function: &str, change: fn(&[u8], &[u8]) -> rustix::io::Result<()>) -> Result {
     let (from, to) = (to_path_bytes(from)?, to_path_bytes(to)?);
-    let subject =
-        if is_ruby18() { [&from, &b" or "[..], &to].concat() } else { [b"(", &from[..], b", ", &to, b")"].concat() };
+    let subject = if crate::differences().joins_paths_with_or {
+        [&from, &b" or "[..], &to].concat()
+    } else {
+        [b"(", &from[..], b", ", &to, b")"].concat()
+    };
     change(&from, &to).at(function, &subject).map(|()| 0.into())
 }
 
@@ -90,8 +93,11 @@ fn to_timespec(value: Value) -> Result<Timespec> {
         return Err(type_error(format!("can't convert {} into time", value.class())));
     }
     let time = classes::time().value().send("at", value)?;
-    let nanoseconds =
-        if is_ruby18() { time.send("usec", ())?.to_i64()? * 1000 } else { time.send("nsec", ())?.to_i64()? };
+    let nanoseconds = if !crate::differences().file_times_have_nanoseconds {
+        time.send("usec", ())?.to_i64()? * 1000
+    } else {
+        time.send("nsec", ())?.to_i64()?
+    };
     Ok(Timespec { tv_sec: time.send("to_i", ())?.to_i64()?, tv_nsec: nanoseconds as _ })
 }
 

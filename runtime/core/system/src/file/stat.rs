@@ -104,7 +104,7 @@ pub fn of_stream(stream: Value) -> Result<Metadata> {
 }
 
 fn time(seconds: i64, nanoseconds: i64) -> Result {
-    if crate::support::is_ruby18() {
+    if !crate::differences().file_times_have_nanoseconds {
         return classes::time().value().send("at", seconds);
     }
     classes::time().value().send("at", (seconds, nanoseconds, sym("nsec")))

@@ -2,7 +2,7 @@
 
 use super::Mode;
 use crate::encodings::{default_external, default_internal, find_encoding, to_encoding};
-use crate::support::{is_ruby18, option, to_c_string, to_i32};
+use crate::support::{option, to_c_string, to_i32};
 use tu2rs_object::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -158,12 +158,12 @@ impl OpenOptions {
                 mode = Mode { binary: default.binary, ..Mode::from_flags(flags) };
             } else {
                 let text = String::from_utf8_lossy(&to_c_string(given)?).into_owned();
-                let invalid = if is_ruby18() { "illegal" } else { "invalid" };
+                let invalid = if crate::differences().modes_are_illegal { "illegal" } else { "invalid" };
                 let names;
                 (mode, names) =
                     Mode::parse(&text).ok_or_else(|| argument_error(format!("{invalid} access mode {text}")))?;
                 flags = mode.flags();
-                conversion = names.filter(|_| !is_ruby18()).map(Conversion::parse).transpose()?;
+                conversion = names.filter(|_| dialect().has_encodings).map(Conversion::parse).transpose()?;
             }
         }
         if let Some(more) = option(options, "flags") {

@@ -1,6 +1,6 @@
 //! `puts`, `print` and their relatives, for any object that has `write`.
 
-use crate::support::{is_ruby18, takes_one_argument};
+use crate::support::takes_one_argument;
 use tu2rs_object::*;
 
 pub fn define_printing(class: Class) {
@@ -25,7 +25,7 @@ pub fn write_all(out: Value, parts: &[Value]) -> Result {
 
 /// Ruby 1.8 prints nil by name.
 fn shown(item: Value) -> Value {
-    if item.is_nil() && is_ruby18() { "nil".into() } else { item }
+    if item.is_nil() && crate::differences().prints_nil_by_name { "nil".into() } else { item }
 }
 
 pub fn puts(out: Value, args: &[Value]) -> Result {

@@ -64,7 +64,7 @@ pub fn would_block(action: &str, writing: bool, options: Option<RHash>) -> Resul
     if !raises(options)? {
         return Ok(sym(if writing { "wait_writable" } else { "wait_readable" }));
     }
-    if crate::support::is_ruby18() {
+    if !crate::differences().says_what_to_wait_for {
         return Err(errno_error(libc::EAGAIN, "", b""));
     }
     let class = constant_path(if writing { "IO::EAGAINWaitWritable" } else { "IO::EAGAINWaitReadable" })?;

@@ -1,6 +1,6 @@
 //! `Kernel#warn` and the Warning module.
 
-use crate::support::{is_ruby18, keywords, takes_one_argument, with_options};
+use crate::support::{keywords, takes_one_argument, with_options};
 use std::cell::Cell;
 use tu2rs_object::*;
 
@@ -58,7 +58,7 @@ fn warn(this: Value, args: &[Value]) -> Result {
     let (messages, options) = split_keywords(args);
     let [uplevel, category] = named_keywords(options, ["uplevel", "category"])?.map(|value| value?.non_nil());
     let mut lines = messages.to_vec();
-    if lines.iter().any(|line| line.as_string().is_none()) && !is_ruby18() {
+    if lines.iter().any(|line| line.as_string().is_none()) && crate::differences().warns_like_puts {
         lines = Value::from(lines).send("flatten", ())?.to_ary()?.to_vec();
     }
     if global("$VERBOSE")?.is_nil() || lines.is_empty() {
@@ -68,7 +68,7 @@ fn warn(this: Value, args: &[Value]) -> Result {
     for line in lines {
         let line = line.to_s()?;
         text.append(line)?;
-        if !line.bytes().ends_with(b"\n") || is_ruby18() {
+        if !line.bytes().ends_with(b"\n") || !crate::differences().warns_like_puts {
             text.push("\n");
         }
     }

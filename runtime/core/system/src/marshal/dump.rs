@@ -2,7 +2,7 @@
 
 use super::wire::{self, tag};
 use super::{call_original, members};
-use crate::support::{is_ruby18, to_i32};
+use crate::support::to_i32;
 use num_bigint::{BigInt, Sign};
 use std::collections::HashMap;
 use tu2rs_object::*;
@@ -78,7 +78,7 @@ impl Writer {
     /// The variable that names an encoding. Binary needs none.
     fn encoding(&mut self, encoding: Encoding) -> Variables {
         match encoding {
-            _ if encoding == Encoding::BINARY || is_ruby18() => Vec::new(),
+            _ if encoding == Encoding::BINARY || !dialect().has_encodings => Vec::new(),
             Encoding::UTF_8 | Encoding::US_ASCII => vec![(Symbol::literal("E"), (encoding == Encoding::UTF_8).into())],
             _ => {
                 let name = self
@@ -207,7 +207,7 @@ impl Writer {
             self.text(value, classes::string(), string, None)
         } else if value.is_a(classes::regexp()) {
             let source = call_original(classes::regexp(), "source", value, &[])?.to_str()?.copy();
-            source.set_encoding(if is_ruby18() {
+            source.set_encoding(if !dialect().has_encodings {
                 Encoding::BINARY
             } else {
                 crate::to_encoding(value.send("encoding", ())?)?

@@ -2,7 +2,7 @@
 
 use super::wire::{self, tag};
 use super::{call_original, members};
-use crate::support::{argument, is_ruby18, with_options};
+use crate::support::{argument, with_options};
 use num_bigint::{BigInt, Sign};
 use tu2rs_object::*;
 
@@ -384,7 +384,7 @@ fn set_variable(object: Value, name: Symbol, value: Value) -> Result<()> {
         let Some(string) = object.as_string() else {
             return Err(argument_error(format!("{} is not enc_capable", object.to_s()?.text())));
         };
-        string.set_encoding(if is_ruby18() { Encoding::BINARY } else { encoding });
+        string.set_encoding(if !dialect().has_encodings { Encoding::BINARY } else { encoding });
         return Ok(());
     }
     match (name.name(), object.as_hash(), object.as_class()) {

@@ -254,7 +254,7 @@ fn system(_: Value, args: &[Value]) -> Result {
     Status::forget_last();
     let status = match launch.start() {
         Err(error) if error.is_a(classes::system_call_error()) && !launch.raises => {
-            return Ok(if crate::support::is_ruby18() { FALSE } else { NIL });
+            return Ok(if crate::differences().missing_commands_are_false { FALSE } else { NIL });
         }
         pid => reap(pid?)?.expect_data::<Status>()?,
     };
