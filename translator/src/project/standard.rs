@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use tu2rs_syntax::version::{ALWAYS, Era, V1_9, V2_0, before};
+use tu2rs_syntax::version::{ALWAYS, Era, V1_9, V2_0, V2_4, before};
 
 use super::RubyVersion;
 use super::sketch::glob;
