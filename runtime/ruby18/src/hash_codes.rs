@@ -4,12 +4,7 @@ use crate::replace::*;
 use tu2rs_object::*;
 
 pub fn define() {
-    classes::kernel().wrap("hash", 0, |this, args, later| match this {
-        NIL => ok(4),
-        TRUE => ok(2),
-        FALSE => ok(0),
-        _ => this.as_small().map_or_else(|| later.run(this, args), |number| ok(tagged(number))),
-    });
+    classes::kernel().wrap("hash", 0, |this, args, later| this.fixed_hash().map_or_else(|| later.run(this, args), ok));
     classes::big_integer().def0("hash", |this| {
         ok(this.as_big().map_or(0, |number| number.iter_u32_digits().fold(0, |code, digit| code ^ digit)))
     });

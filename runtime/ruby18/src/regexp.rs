@@ -13,6 +13,7 @@ use tu2rs_text::regexp::{Chooser, Regexp, choose_encodings_with};
 const KCODE_SHIFT: u16 = 8;
 const SHOWN_KCODE_SHIFT: u16 = 4;
 const LETTER_BITS: u16 = 7;
+const EXTENDED: u16 = 2;
 /// Set on a regexp from a later Ruby's library, which is in the engine's syntax already.
 const LATER_SYNTAX: u16 = 1 << 12;
 
@@ -20,7 +21,7 @@ pub fn define() {
     choose_encodings_with(Chooser {
         encoding: |options| kcode_in(options).unwrap_or_else(Kcode::current).encoding(),
         respell: |source, options, encoding| match options & LATER_SYNTAX {
-            0 => syntax::respell(source, encoding != Encoding::BINARY),
+            0 => syntax::respell(source, encoding != Encoding::BINARY, options & EXTENDED != 0),
             _ => Ok(source.to_vec()),
         },
         width: |options, first| kcode_in(options).unwrap_or_else(Kcode::current).width(first),

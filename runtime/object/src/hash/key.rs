@@ -15,18 +15,18 @@ pub(super) fn hash_word(word: usize) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
-/// Where an object's code keeps the low half of what its `hash` method gave. The index looks only at other bits.
+/// Where a key's code keeps the low half of what its `hash` method gave. The index looks only at other bits.
 const ANSWER_SHIFT: u32 = 25;
 
-/// The low half of what Ruby 1.8's `hash` gives for a key that is filed under `code`.
-pub(super) fn answer_in(code: u64, key: Value) -> u32 {
-    match key {
-        crate::NIL => 4,
-        crate::TRUE => 2,
-        crate::FALSE => 0,
-        _ if key.is_immediate() => key.bits() as u32,
-        _ => (code >> ANSWER_SHIFT) as u32,
-    }
+/// The code for any key whose `hash` gives `answer`, so that a wrapper finds what it wraps.
+#[inline(always)]
+fn code_for(answer: i64) -> u64 {
+    hash_word(answer as usize) & !(u64::from(u32::MAX) << ANSWER_SHIFT) | u64::from(answer as u32) << ANSWER_SHIFT
+}
+
+/// The low half of what `hash` gives for a key that is filed under `code`.
+pub(super) fn answer_in(code: u64) -> u32 {
+    (code >> ANSWER_SHIFT) as u32
 }
 
 /// What `String#hash` returns for these bytes.
@@ -48,26 +48,51 @@ impl Value {
             Some(Body::String { bytes, .. }) => hash_bytes(&bytes.borrow()),
             Some(Body::Float(number)) => mix_hashes(1, number.to_bits()),
             Some(Body::Big(number)) => number.iter_u64_digits().fold(number.sign() as i64, mix_hashes),
-            _ => mix_hashes(0, self.bits() as u64),
+            _ => {
+                note_varying_code();
+                self.hash_of_bits()
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn hash_of_bits(self) -> i64 {
+        (hash_word(self.bits()) & CODE_BITS) as i64
+    }
+
+    /// What Ruby 1.8's `hash` gives for the values whose id is the same in every run.
+    #[inline]
+    pub fn fixed_hash(self) -> Option<i64> {
+        match self {
+            crate::NIL => Some(4),
+            crate::TRUE => Some(2),
+            crate::FALSE => Some(0),
+            _ => self.as_small().map(|number| number << 1 | 1),
         }
     }
 
     /// The code under which a Hash files this key. It calls `hash` where Ruby would.
     #[inline]
     pub fn hash_code(self) -> Result<u64> {
-        if self.is_immediate() { Ok(hash_word(self.bits())) } else { self.object_hash_code() }
+        if !self.is_immediate() {
+            return self.object_hash_code();
+        }
+        Ok(code_for(match crate::dialect().hashes_follow_codes {
+            true => self.fixed_hash().unwrap_or(self.bits() as i64),
+            false => self.hash_of_bits(),
+        }))
     }
 
     fn object_hash_code(self) -> Result<u64> {
         let is_number = matches!(self.body(), Some(Body::Float(_) | Body::Big(_)));
         if self.dispatch_class() == classes::string() || (is_number && !crate::dialect().hashes_follow_codes) {
-            return Ok(hash_word(self.builtin_hash() as usize));
+            return Ok(code_for(self.builtin_hash()));
         }
         let code = self.send("hash", ())?.to_integer()?;
         let code = code
             .as_small()
             .unwrap_or_else(|| code.as_big().and_then(|big| big.iter_u64_digits().next()).unwrap_or(0) as i64);
-        Ok(hash_word(code as usize) & !(u64::from(u32::MAX) << ANSWER_SHIFT) | u64::from(code as u32) << ANSWER_SHIFT)
+        Ok(code_for(code))
     }
 
     /// Identity or `eql?`.

@@ -21,8 +21,15 @@ fn named_class(text: &[u8]) -> Option<usize> {
     text[2 + name..].starts_with(b":]").then_some(name + 4)
 }
 
+/// The options that `text`, which follows a `(?`, turns on and off.
+fn option_letters(text: &[u8]) -> &[u8] {
+    &text[..text.iter().take_while(|byte| b"imx-".contains(byte)).count()]
+}
+
 /// `is_multibyte` says that the regexp will read characters of several bytes.
-pub fn respell(source: &[u8], is_multibyte: bool) -> Result<Vec<u8>, &'static str> {
+pub fn respell(source: &[u8], is_multibyte: bool, is_extended: bool) -> Result<Vec<u8>, &'static str> {
+    // Whether `#` begins a comment in each open group, the innermost last.
+    let mut extended = vec![is_extended];
     let mut out = Vec::with_capacity(source.len());
     // Where the members of the open class begin.
     let mut members: Option<usize> = None;
@@ -47,6 +54,27 @@ pub fn respell(source: &[u8], is_multibyte: bool) -> Result<Vec<u8>, &'static st
             ([b'(', b'?', kind, ..], None) if !b":=!>#imx-)".contains(kind) => return Err("undefined (?...) sequence"),
             ([b'(', b'?', b'#', ..], None) => {
                 length = rest.iter().position(|&byte| byte == b')').map_or(rest.len(), |end| end + 1);
+                out.extend_from_slice(&rest[..length]);
+            }
+            ([b'(', after @ ..], None) => {
+                let letters = after.strip_prefix(b"?").map_or(&[][..], option_letters);
+                let mut is_on = extended.last() == Some(&true);
+                if let Some(x) = letters.iter().position(|&letter| letter == b'x') {
+                    is_on = !letters[..x].contains(&b'-');
+                }
+                // `(?x)` holds for the rest of the enclosing group.
+                if let (Some(b')'), Some(enclosing)) = (after.get(letters.len() + 1), extended.last_mut()) {
+                    *enclosing = is_on;
+                }
+                extended.push(is_on);
+                out.push(b'(');
+            }
+            ([b')', ..], None) => {
+                extended.truncate(extended.len().max(2) - 1);
+                out.push(b')');
+            }
+            ([b'#', ..], None) if extended.last() == Some(&true) => {
+                length = rest.iter().position(|&byte| byte == b'\n').unwrap_or(rest.len());
                 out.extend_from_slice(&rest[..length]);
             }
             ([b'*' | b'+' | b'?', b'?', ..], None) => {
@@ -82,7 +110,7 @@ mod tests {
 
     #[test]
     fn what_came_later_is_made_literal() {
-        assert_eq!(respell(br"[^[\]a&&[:digit:]]\h", false).unwrap(), br"[^\[\]a\&\&[:digit:]]h");
-        assert_eq!(respell(br"[]a]\\h", false).unwrap(), br"[\]a]\\h");
+        assert_eq!(respell(br"[^[\]a&&[:digit:]]\h", false, false).unwrap(), br"[^\[\]a\&\&[:digit:]]h");
+        assert_eq!(respell(br"[]a]\\h", false, false).unwrap(), br"[\]a]\\h");
     }
 }

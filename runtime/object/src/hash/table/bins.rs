@@ -74,7 +74,7 @@ impl Table {
 
     /// The live entries' positions, each with what it is ordered by.
     fn ranks(&self) -> impl Iterator<Item = (u32, Reverse<usize>)> {
-        let bin = |entry: &Entry| ((answer_in(entry.code, entry.key) << 1) as i32 >> 1) as u32 % self.bins.count();
+        let bin = |entry: &Entry| ((answer_in(entry.code) << 1) as i32 >> 1) as u32 % self.bins.count();
         let live = self.entries.iter().enumerate().filter(|(_, entry)| entry.key.is_given());
         live.map(move |(position, entry)| (bin(entry), Reverse(position)))
     }
