@@ -7,7 +7,7 @@
 //!
 //! ```text
 //! pub fn body(_: RubySelf) -> Result {
-//!     def("test_scaling", test_scaling)
+//!     def!("test_scaling", test_scaling)
 //! }
 //!
 //! fn test_scaling(this: RubySelf) -> Result {
@@ -29,7 +29,7 @@
 //! | `self`, `@a`, `A::B`, `$a` | [`this.value()`](RubySelf::value), [`this.ivar("@a")`](RubySelf::ivar), [`constant`]`("A::B")?`, [`global`]`("$a")?` |
 //! | `1`, `"a"`, `true` | The Rust literal as an argument; elsewhere [`int`]`(1)`, [`string`]`("a")`, [`TRUE`] |
 //! | `:a`, `"a#{b}"`, `[a, 1]`, `{a => 1}` | [`sym`]`("a")`, [`interpolate`]`("a{}", b)?`, [`array!`]`[a, 1]`, [`hash!`]`[(a, 1)]?` |
-//! | `def a(b)`, `def a(b = 1)` | [`def`]`("a", a)?`, [`def_taking`]`("a", "b = ?", a)?` |
+//! | `def a(b)`, `def a(b = 1)` | [`def!`]`("a", a)?`, `def!("a", "b = ?", a)?` |
 //! | `class A < B` | [`open_subclass`]`("A", constant("B")?, a::body)?` |
 //! | `raise A, "b"` | [`return Err(this.raise((constant("A")?, "b")))`](RubySelf::raise) |
 //! | `begin … rescue` | A `match` on [`attempt`] |
@@ -58,9 +58,9 @@ pub use self::blocks::{Block, BlockLiteral, block, block_break, block_given, blo
 pub use self::calls::{
     RubySelf, allow_interrupts, call_super, call_super_with, check_implicit_super, is_super_defined, yield_,
 };
-pub use self::definitions::{
-    EMPTY_BODY, Method, alias, def, def_taking, open_class, open_module, open_subclass, undef,
-};
+pub use self::definitions::{EMPTY_BODY, alias, open_class, open_module, open_subclass, undef};
+#[doc(hidden)]
+pub use self::definitions::{Pointer, define, pointer_like};
 pub use self::literals::*;
 pub use self::operators::any_truthy;
 #[doc(hidden)]
@@ -72,5 +72,5 @@ pub use self::value::{FALSE, NIL, Result, TRUE, Value};
 pub use self::variables::*;
 pub use crate::prelude::Data::{self, *};
 #[doc(inline)]
-pub use crate::{and, or, ruby_array as array, ruby_file, ruby_hash as hash};
+pub use crate::{and, or, ruby_array as array, ruby_def as def, ruby_def_on as def_on, ruby_file, ruby_hash as hash};
 pub use tu2rs_object::{Args, Error, IntoValue, unsupported};

@@ -181,7 +181,7 @@ fn converting_again_updates_and_removes() {
 
     convert(&sandbox, &[]).exits(0);
     assert!(sandbox.read(MODULE).contains("added"));
-    assert_eq!(sandbox.files("rust-suite/suite/ruby"), ["a_test.rs", "mod.rs"]);
+    assert_eq!(sandbox.files("rust-suite/suite/ruby"), ["a_test.lines", "a_test.rs", "mod.rs"]);
 }
 
 #[test]
@@ -267,9 +267,9 @@ fn a_comment_in_the_ruby_changes_only_that_comment() {
 fn lines_survive_edits_and_another_format() {
     let sandbox = Sandbox::with("edits", &[("a_test.rb", &PASSING_TEST.replace("true", "true\n    assert nil"))]);
     convert(&sandbox, &[]).exits(0);
-    let added = "    def(\"test_added\", test_added)?;\n    def(";
+    let added = "    def!(\"test_added\", test_added)?;\n    def!(";
     let function = "fn test_added(this: RubySelf) -> Result {\n    this.assert_equal(1, 2)\n}\n\nfn test_truth";
-    let edited = sandbox.read(MODULE).replace("    def(", added).replace("fn test_truth", function);
+    let edited = sandbox.read(MODULE).replace("    def!(", added).replace("fn test_truth", function);
     sandbox.write(MODULE, edited.replace("this.assert(true)?;", "this.assert(1)?;\nthis.assert(true)?;"));
     sandbox.write("rust-suite/rustfmt.toml", "max_width = 40\nhard_tabs = true\n");
     sandbox.cargo("rust-suite", &["fmt"]).exits(0);

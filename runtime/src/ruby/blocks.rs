@@ -95,7 +95,7 @@ pub fn block<Shape>(closure: impl Block<Shape>) -> BlockLiteral {
     BlockLiteral(closure.into_block(None))
 }
 
-/// A block whose parameters are not all plain. The signature is as for [`def_taking`](super::def_taking).
+/// A block whose parameters are not all plain. The signature is as for [`def!`](super::def).
 #[track_caller]
 pub fn block_taking<Shape>(signature: &'static str, closure: impl Block<Shape>) -> BlockLiteral {
     here();

@@ -10,50 +10,89 @@ use super::origins::here;
 use super::value::{Raw, lift, lower};
 use super::{NIL, Result, RubySelf, Value};
 
-/// The function of a method. It takes `this` and then a `Value` for each Ruby parameter, or all of them as one
-/// array if there are more than six. `Shape` is inferred.
+/// `def name(…)`. The function takes `this` and then a `Value` for each Ruby parameter, or all of them as one
+/// array if there are more than six.
+///
+/// Parameters that are not all plain are written out, with `?` for a default, which the function supplies with
+/// [`Value::given_or`]: `def!("name", "a, b = ?, *rest, key:, other: ?, &block", name)`.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! ruby_def {
+    ($name:expr, $function:expr $(,)?) => {
+        $crate::ruby::define(None, $name, None, $crate::ruby_code!($function))
+    };
+    ($name:expr, $signature:expr, $function:expr $(,)?) => {
+        $crate::ruby::define(None, $name, Some($signature), $crate::ruby_code!($function))
+    };
+}
+
+/// `def object.name(…)`. After the object, it takes what [`def!`](crate::ruby::def) does.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! ruby_def_on {
+    ($object:expr, $name:expr, $function:expr $(,)?) => {
+        $crate::ruby::define(Some($object), $name, None, $crate::ruby_code!($function))
+    };
+    ($object:expr, $name:expr, $signature:expr, $function:expr $(,)?) => {
+        $crate::ruby::define(Some($object), $name, Some($signature), $crate::ruby_code!($function))
+    };
+}
+
+/// Makes a plain pointer of a function of any arity; the branch that never runs supplies its type. A generic
+/// function in place of these macros would be compiled again for each method, and make builds a fifth slower.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! ruby_code {
+    ($function:expr) => {
+        $crate::ruby::Pointer::into_code(if false { $crate::ruby::pointer_like($function) } else { $function })
+    };
+}
+
 #[diagnostic::on_unimplemented(note = "a method is a function such as `fn name(this: RubySelf, a: Value) -> Result`")]
-pub trait Method<Shape> {
-    /// With the number of its parameters.
-    #[doc(hidden)]
+pub trait Method<Pointer> {}
+
+pub fn pointer_like<P>(_: impl Method<P>) -> P {
+    unreachable!("only its type is used")
+}
+
+pub trait Pointer {
     fn into_code(self) -> Compiled;
 }
 
-#[doc(hidden)]
+/// With the number of its parameters.
 #[derive(Clone, Copy)]
 pub struct Compiled(Code, usize);
 
 macro_rules! methods {
-    ($($make:ident $count:literal ($($parameter:ident: $type:ty),*);)*) => {$(
-        impl<F: Fn(RubySelf, $($type),*) -> Result + 'static> Method<fn($($type),*)> for F {
-            #[inline(always)]
-            fn into_code(self) -> Compiled {
-                $make(Box::new(self))
-            }
-        }
+    ($($count:literal ($($parameter:ident: $type:ty),*);)*) => {$(
+        impl<F: Fn(RubySelf, $($type),*) -> Result> Method<fn(RubySelf, $($type),*) -> Result> for F {}
 
-        #[inline(never)]
-        fn $make(function: Box<dyn Fn(RubySelf, $($type),*) -> Result>) -> Compiled {
-            let run = move |_, values: &[Raw]| {
-                let [$($parameter),*] = packed(values);
-                lower(function(RubySelf::RUNNING, $($parameter),*))
-            };
-            Compiled(Code::Dynamic(Box::leak(Box::new(run))), $count)
+        impl Pointer for fn(RubySelf, $($type),*) -> Result {
+            #[inline(never)]
+            fn into_code(self) -> Compiled {
+                let run = move |_, values: &[Raw]| {
+                    let [$($parameter),*] = packed(values);
+                    lower(self(RubySelf::RUNNING, $($parameter),*))
+                };
+                Compiled(Code::Dynamic(Box::leak(Box::new(run))), $count)
+            }
         }
     )*};
 }
 
 methods! {
-    method0 0 ();
-    method1 1 (a: Value);
-    method2 2 (a: Value, b: Value);
-    method3 3 (a: Value, b: Value, c: Value);
-    method4 4 (a: Value, b: Value, c: Value, d: Value);
-    method5 5 (a: Value, b: Value, c: Value, d: Value, e: Value);
-    method6 6 (a: Value, b: Value, c: Value, d: Value, e: Value, f: Value);
+    0 ();
+    1 (a: Value);
+    2 (a: Value, b: Value);
+    3 (a: Value, b: Value, c: Value);
+    4 (a: Value, b: Value, c: Value, d: Value);
+    5 (a: Value, b: Value, c: Value, d: Value, e: Value);
+    6 (a: Value, b: Value, c: Value, d: Value, e: Value, f: Value);
 }
 
-impl<F: Fn(RubySelf, [Value; N]) -> Result + 'static, const N: usize> Method<[Value; N]> for F {
+impl<F: Fn(RubySelf, [Value; N]) -> Result, const N: usize> Method<fn(RubySelf, [Value; N]) -> Result> for F {}
+
+impl<const N: usize> Pointer for fn(RubySelf, [Value; N]) -> Result {
     fn into_code(self) -> Compiled {
         let run = move |_, values: &[Raw]| lower(self(RubySelf::RUNNING, packed(values)));
         Compiled(Code::Dynamic(Box::leak(Box::new(run))), N)
@@ -62,7 +101,12 @@ impl<F: Fn(RubySelf, [Value; N]) -> Result + 'static, const N: usize> Method<[Va
 
 #[track_caller]
 #[inline(never)]
-fn define(object: Option<Value>, name: &'static str, signature: Option<&'static str>, compiled: Compiled) -> Result {
+pub fn define(
+    object: Option<Value>,
+    name: &'static str,
+    signature: Option<&'static str>,
+    compiled: Compiled,
+) -> Result {
     here();
     let (Compiled(code, count), line) = (compiled, Line::of_rust(Location::caller()));
     let signature = signature.or_else(|| line.parameter_names(count)).unwrap_or_else(|| plain_signature(count));
@@ -70,19 +114,6 @@ fn define(object: Option<Value>, name: &'static str, signature: Option<&'static 
         Some(object) => object.0.def_singleton(name, signature, code),
         None => language::def(name, signature, code),
     })
-}
-
-/// `def name(a, b)`, with plain parameters.
-#[track_caller]
-pub fn def<Shape>(name: &'static str, function: impl Method<Shape>) -> Result {
-    define(None, name, None, function.into_code())
-}
-
-/// `def` with any parameters, written as in Ruby with `?` for a default: `"a, b = ?, *rest, key:, other: ?, &block"`.
-/// The function gets a value for each, and supplies defaults with [`Value::given_or`].
-#[track_caller]
-pub fn def_taking<Shape>(name: &'static str, signature: &'static str, function: impl Method<Shape>) -> Result {
-    define(None, name, Some(signature), function.into_code())
 }
 
 type Body = fn(RubySelf) -> Result;
@@ -135,23 +166,6 @@ pub fn undef(name: Value) -> Result {
 }
 
 impl Value {
-    /// `def self.name(a, b)`
-    #[track_caller]
-    pub fn def<Shape>(self, name: &'static str, function: impl Method<Shape>) -> Result {
-        define(Some(self), name, None, function.into_code())
-    }
-
-    /// `def self.name`, with a signature as for [`def_taking`].
-    #[track_caller]
-    pub fn def_taking<Shape>(
-        self,
-        name: &'static str,
-        signature: &'static str,
-        function: impl Method<Shape>,
-    ) -> Result {
-        define(Some(self), name, Some(signature), function.into_code())
-    }
-
     /// `class self::Name`
     #[track_caller]
     #[inline(never)]
@@ -186,23 +200,6 @@ impl Value {
 }
 
 impl RubySelf {
-    /// `def self.name(a, b)`
-    #[track_caller]
-    pub fn def<Shape>(self, name: &'static str, function: impl Method<Shape>) -> Result {
-        define(Some(self.value()), name, None, function.into_code())
-    }
-
-    /// `def self.name`, with a signature as for [`def_taking`].
-    #[track_caller]
-    pub fn def_taking<Shape>(
-        self,
-        name: &'static str,
-        signature: &'static str,
-        function: impl Method<Shape>,
-    ) -> Result {
-        define(Some(self.value()), name, Some(signature), function.into_code())
-    }
-
     /// `class << self`
     #[track_caller]
     #[inline(never)]

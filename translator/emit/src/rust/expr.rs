@@ -16,7 +16,7 @@ pub(crate) enum Expr {
     /// The `Var` of a local, rather than its value.
     Cell(LocalId),
     Function(FunctionId),
-    /// A name that ends in `!` is a macro, with square brackets.
+    /// Of a function or a macro.
     Call(&'static str, Vec<Expr>, Mark),
     Method(Box<Expr>, &'static str, Vec<Expr>, Mark),
     /// One of Rust's binary operators, on values. It gives a `Result`.

@@ -5,6 +5,7 @@ use std::mem::{replace, take};
 
 use tu2rs_syntax::tree::{Body, ClassDefinition, ClassHeader, Kind, Node, ScopeId};
 
+use super::call::is_self;
 use super::operand::Operands;
 use super::{Activation, Translator};
 use crate::names::snake_case;
@@ -22,7 +23,8 @@ impl Translator<'_> {
             }
             ClassHeader::Module { path } => ("open_module", Some(path.name), self.constant_scope(path), None),
             ClassHeader::Singleton { object } => {
-                ("open_singleton_class", None, Some(self.receiver_or_this(object)), None)
+                let object = if is_self(object) { self.this() } else { self.receiver(object) };
+                ("open_singleton_class", None, Some(object), None)
             }
         };
         let has_outer = outer.is_some();

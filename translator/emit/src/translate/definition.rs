@@ -4,7 +4,6 @@ use std::mem::{replace, take};
 
 use tu2rs_syntax::tree::{self, Body, Kind, MethodDefinition, Node, ParameterKind, ScopeId};
 
-use super::call::is_self;
 use super::operand::Impact;
 use super::{Activation, Translator, Want};
 use crate::names::function_name;
@@ -138,7 +137,7 @@ impl Translator<'_> {
     pub(super) fn method_definition(&mut self, definition: &MethodDefinition) -> Expr {
         let MethodDefinition { singleton, name, function } = definition;
         let docs = take(&mut self.docs);
-        let object = singleton.as_ref().map(|object| self.receiver_or_this(object));
+        let object = singleton.as_ref().map(|object| self.receiver(object));
         if self.is_unreachable() {
             return NIL;
         }
@@ -151,19 +150,10 @@ impl Translator<'_> {
             true => Some(format!("self_{}", function_name(name))),
             false => name.strip_suffix('?').map(|name| format!("{name}_predicate")),
         };
-        let (definer, arguments) = match plain_names(function) {
-            Some(_) => ("def", vec![quoted(name), Expr::Function(id)]),
-            None => ("def_taking", vec![quoted(name), quoted(function.signature), Expr::Function(id)]),
-        };
-        let definition = match object {
-            Some(object) => object.method(definer, arguments),
-            None => call(definer, arguments),
-        };
-        definition.naming(plain_names(function).unwrap_or("")).tried()
-    }
-
-    pub(super) fn receiver_or_this(&mut self, object: &Node) -> Expr {
-        if is_self(object) { self.this() } else { self.receiver(object) }
+        let (definer, names) = (if object.is_some() { "def_on!" } else { "def!" }, plain_names(function));
+        let signature = names.is_none().then(|| quoted(function.signature));
+        let arguments = [object, Some(quoted(name)), signature, Some(Expr::Function(id))];
+        call(definer, Vec::from_iter(arguments.into_iter().flatten())).naming(names.unwrap_or("")).tried()
     }
 
     pub(super) fn closure(&mut self, function: &tree::Function, is_lambda: bool) -> Expr {

@@ -20,7 +20,7 @@ impl Lazy {
 }
 
 fn brackets(function: &str) -> [&'static str; 2] {
-    if function.ends_with('!') { ["[", "]"] } else { ["(", ")"] }
+    if ["array!", "hash!"].contains(&function) { ["[", "]"] } else { ["(", ")"] }
 }
 
 /// Whether it needs parentheses before a `.` or a `?`, or after a `!`.
