@@ -23,12 +23,22 @@ fn join_conditions(branch: &mut If) {
     {
         (branch.condition, branch.then) = (replace(&mut branch.condition, NIL).negated(), otherwise);
     }
-    while branch.otherwise.is_none()
-        && branch.then.lone_if().is_some_and(|inner| inner.otherwise.is_none())
-        && let Some(Stmt::Expr(Expr::If(inner))) = branch.then.statements.pop()
-    {
-        (branch.condition, branch.then) =
-            (replace(&mut branch.condition, NIL).lazy(Lazy::All, inner.condition), inner.then);
+    let (None, [Stmt::Expr(Expr::If(inner)), after @ ..]) = (&branch.otherwise, &mut branch.then.statements[..]) else {
+        return;
+    };
+    if after.iter().any(is_code) || branch.then.tail.is_some() {
+        return;
+    }
+    join_conditions(inner);
+    if inner.otherwise.is_none() {
+        let mut then = take(&mut inner.then);
+        then.closing_comments.extend(after.iter_mut().filter_map(|statement| match statement {
+            Stmt::Comment(text) | Stmt::Remark(text) => Some(take(text)),
+            _ => None,
+        }));
+        then.closing_comments.append(&mut branch.then.closing_comments);
+        let inner = replace(&mut inner.condition, NIL);
+        (branch.condition, branch.then) = (replace(&mut branch.condition, NIL).lazy(Lazy::All, inner), then);
     }
 }
 
