@@ -47,7 +47,9 @@ pub fn define() {
         })
         .diverge("to_sym intern", 0, to_symbol)
         .diverge("sub sub! gsub gsub!", 1..=2, substitute)
-        .diverge("strip lstrip rstrip", 0, |this, _, _| Ok(in_class_of(this, RString::new(stripped(this)?).value())))
+        .diverge("strip lstrip rstrip", 0, |this, _, _| {
+            Ok(in_class_of(this, this.to_str()?.byte_slice(stripped(this)?).value()))
+        })
         .diverge("strip! lstrip! rstrip!", 0, strip_in_place)
         .diverge("match unpack", 1, without_block)
         .narrow("upcase! downcase! capitalize! swapcase!", 0)
@@ -131,7 +133,7 @@ fn substitute(this: Value, args: &[Value], later: Builtin) -> Result {
 }
 
 /// What the running method of the `strip` family leaves. NULs go only from the very end.
-fn stripped(this: Value) -> Result<Vec<u8>> {
+fn stripped(this: Value) -> Result<std::ops::Range<usize>> {
     let side = running_method().map_or(b's', |method| method.original_name.bytes()[0]);
     let is_space = |byte: &u8| matches!(byte, 9..=13 | b' ');
     let bytes = this.to_str()?.bytes();
@@ -139,11 +141,12 @@ fn stripped(this: Value) -> Result<Vec<u8>> {
     if side != b'r' {
         text = &text[text.iter().take_while(|byte| is_space(byte)).count()..];
     }
+    let start = bytes.len() - text.len();
     if side != b'l' {
         text = &text[..text.len() - text.iter().rev().take_while(|&&byte| byte == 0).count()];
         text = &text[..text.len() - text.iter().rev().take_while(|byte| is_space(byte)).count()];
     }
-    Ok(text.to_vec())
+    Ok(start..start + text.len())
 }
 
 fn strip_in_place(this: Value, _: &[Value], _: Builtin) -> Result {
@@ -151,6 +154,5 @@ fn strip_in_place(this: Value, _: &[Value], _: Builtin) -> Result {
     if rest.len() == string.len() {
         return Ok(NIL);
     }
-    *string.modify()? = rest;
-    Ok(this)
+    string.keep(rest).and(Ok(this))
 }

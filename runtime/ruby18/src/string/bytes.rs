@@ -34,7 +34,25 @@ fn slice(this: Value, args: &[Value], later: Builtin) -> Result {
 fn cut(this: Value, args: &[Value], later: Builtin) -> Result {
     let Some(index) = position(args)? else { return keep_class(this, args, later) };
     let string = this.to_str()?;
-    offset(string, index).map_or(Ok(NIL), |offset| ok(string.modify()?.remove(offset)))
+    let Some(offset) = offset(string, index) else { return Ok(NIL) };
+    let byte = string.bytes()[offset];
+    if offset == 0 {
+        string.keep(1..string.len())?;
+    } else {
+        write(string, 0, |bytes| _ = bytes.remove(offset))?;
+    }
+    ok(byte)
+}
+
+/// Makes a change that adds no byte but this one, so ASCII text need not be checked all over again.
+fn write(string: RString, byte: u8, change: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
+    let stays_ascii = string.scan() == Scan::Ascii && byte.is_ascii();
+    change(&mut *string.modify()?);
+    string.set_encoding(Encoding::BINARY);
+    if stays_ascii {
+        string.set_scan(Scan::Ascii);
+    }
+    Ok(())
 }
 
 fn assign(this: Value, args: &[Value], later: Builtin) -> Result {
@@ -42,18 +60,13 @@ fn assign(this: Value, args: &[Value], later: Builtin) -> Result {
     let string = this.to_str()?;
     let offset = offset(string, index).ok_or_else(|| index_error(format!("index {index} out of string")))?;
     let Some(byte) = args[1].as_small() else { return later.run(this, args) };
-    string.modify()?[offset] = byte as u8;
-    string.set_encoding(Encoding::BINARY);
-    Ok(args[1])
+    write(string, byte as u8, |bytes| bytes[offset] = byte as u8).and(Ok(args[1]))
 }
 
 fn append(this: Value, args: &[Value], _: Builtin) -> Result {
     let string = this.to_str()?;
     match args[0].as_small().and_then(|code| u8::try_from(code).ok()) {
-        Some(byte) => {
-            string.modify()?.push(byte);
-            string.set_encoding(Encoding::BINARY);
-        }
+        Some(byte) => write(string, byte, |bytes| bytes.push(byte))?,
         None => string.append(args[0].to_str()?)?,
     }
     Ok(this)
