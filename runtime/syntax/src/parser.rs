@@ -1,11 +1,12 @@
 //! Runs lib-ruby-parser, and words what it refuses.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use lib_ruby_parser::source::{Decoder, DecoderResult};
-use lib_ruby_parser::{DiagnosticMessage as Message, Parser, ParserOptions, ParserResult};
+use lib_ruby_parser::{DiagnosticMessage as Message, Lexer, Parser, ParserOptions, ParserResult, Token};
 
 use crate::eras::Uses;
 use crate::source::Source;
@@ -33,15 +34,21 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Re
             source.replace_text(text);
             continue;
         }
+        let has_numbered_locals = !source.grammar.reserves_numbered_parameters
+            && parsed.diagnostics.iter().any(|found| matches!(found.message, Message::ReservedForNumparam { .. }));
         parsed.diagnostics.retain(|found| found.is_error() && !is_allowed(&found.message, source));
-        if parsed.diagnostics.is_empty() {
+        if parsed.diagnostics.is_empty() && !has_numbered_locals {
             return Ok(parsed);
         }
         // Only the rewriters need tokens, so most files are spared recording them.
         if !std::mem::replace(&mut rewriting, true) {
             continue;
         }
-        let first = &parsed.diagnostics[0];
+        if has_numbered_locals && let Some(text) = rename_numbered_locals(source, &parsed) {
+            source.replace_text(text);
+            continue;
+        }
+        let Some(first) = parsed.diagnostics.first() else { return Ok(parsed) };
         if let Some(found) = newer::rewrite(&source.text, &parsed) {
             source.replace_text(found.text);
             uses.add(source, found.what, found.era, found.loc);
@@ -59,6 +66,16 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Re
         faults.dedup_by_key(|fault| fault.line);
         return Err(faults);
     }
+}
+
+/// The parser drops the definition in which it meets a parameter named `_1`, so that becomes `_1_`.
+fn rename_numbered_locals(source: &Source, parsed: &ParserResult) -> Option<String> {
+    let is_numbered =
+        |token: &&Token| token.token_type == Lexer::tIDENTIFIER && matches!(token.as_bytes()[..], [b'_', b'1'..=b'9']);
+    let ends: BTreeSet<_> = parsed.tokens.iter().filter(is_numbered).map(|token| token.loc.end).collect();
+    let mut text = source.text.to_string();
+    ends.iter().rev().for_each(|end| text.insert(*end, '_'));
+    (!ends.is_empty()).then_some(text)
 }
 
 /// `None` if the parser panics.

@@ -43,12 +43,16 @@ fn syntax_errors(reached: &Reached) -> Vec<Diagnostic> {
         let (Err(errors), Some(_)) = (&file.program, reached.causes[index]) else {
             continue;
         };
-        if reached.likelihoods[index] == Likelihood::Certain {
-            diagnostics.extend(errors.iter().map(|error| error.clone().stopping(true)));
+        let is_certain = reached.likelihoods[index] == Likelihood::Certain;
+        if is_certain && file.library.is_none() {
+            diagnostics.extend(errors.iter().cloned());
+        } else if let Some(first) = errors.first().filter(|_| is_certain) {
+            let help = "this file of a library will fail by name when it is loaded, and the others will run";
+            diagnostics.push(Diagnostic { severity: Severity::Warning, ..first.clone() }.help(help));
         } else if let Some(first) = errors.first().filter(|_| reached.likelihoods[index] > Likelihood::Guessed) {
             let consequence = "the suite may never load this file; a test that does will end as an error";
             let help = first.help.as_ref().map_or(consequence.to_owned(), |help| format!("{help}\n{consequence}"));
-            diagnostics.push(Diagnostic { severity: Severity::Warning, ..first.clone() }.help(help));
+            diagnostics.push(Diagnostic { severity: Severity::Warning, ..first.clone() }.help(help).stopping(false));
         }
     }
     diagnostics
