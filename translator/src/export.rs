@@ -3,12 +3,13 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `recording` | each test's calls into the port, from a run with the ports on and one with them off |
-//! | `expectation` | which tests can be exported, and where their expected values come from |
+//! | `expectation`, `agreement` | which tests can be exported, and where their expected values come from |
 //! | `glue` | the Rust that each binding calls |
 //! | `body`, `module` | the text of a test, and of a file |
 //! | `trial` | compiling and running them, so that only tests that pass are written |
 //! | `folder` | writing them without losing an edit |
 
+mod agreement;
 mod body;
 mod expectation;
 pub mod folder;

@@ -6,7 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use super::recording::{Assertion, Binding, Call, Event, Kind, Outcome, Place, Recording, Role, Test, Value};
+use super::agreement::{Counterparts, agrees, is_same_call, is_same_outcome};
+use super::recording::{Assertion, Binding, Call, Event, Outcome, Place, Recording, Role, Test, Value};
 
 /// Why a test is not exported.
 pub struct Refusal {
@@ -61,7 +62,9 @@ pub fn steps<'a>(
     original: Option<(&Recording, &Test)>,
 ) -> Result<Vec<Step<'a>>, Refusal> {
     if !test.passed {
-        return Err("does not pass, or is omitted or pending".to_owned().into());
+        let is_ports_fault = original.is_some_and(|(_, test)| test.passed);
+        let reason = if is_ports_fault { "passes only with `--translated`" } else { "fails, or is omitted or pending" };
+        return Err(reason.to_owned().into());
     }
     let own = events(ported, test);
     let theirs = original.map_or_else(Vec::new, |(recording, test)| events(recording, test));
@@ -71,18 +74,23 @@ pub fn steps<'a>(
         return Err("never calls the port".to_owned().into());
     }
 
-    let mut twins = calls(&theirs).into_iter().map(|(_, call)| call);
+    let mut twins = calls(&theirs).into_iter().map(|(_, call)| call).peekable();
+    let mut counterparts = Counterparts::default();
     let (mut steps, mut is_aligned) = (Vec::new(), true);
     for (place, call) in calls(&own) {
         let binding = &ported.bindings[call.binding];
-        let twin = twins.next().filter(|twin| is_aligned && is_same_call(call, twin));
-        is_aligned = twin.is_some();
+        let is_extra = is_aligned
+            && counterparts.is_self_comparison(call)
+            && twins.peek().is_none_or(|twin| !counterparts.is_twin(call, twin));
+        let twin = twins.next_if(|twin| is_aligned && !is_extra && is_same_call(call, twin));
+        is_aligned = is_extra || twin.is_some();
+        twin.inspect(|twin| counterparts.learn(call, twin));
         check_call(call, binding, ported).map_err(|reason| reason + &at(&call.place))?;
         let after = own[place + 1..].iter().map_while(|it| if let Event::Assertion(it) = it { Some(it) } else { None });
         let after: Vec<&Assertion> = after.collect();
         let with_result: Vec<&Assertion> = after.iter().copied().filter(|it| it.is_result.contains(&true)).collect();
         let tolerance = tolerance(call, binding, &with_result, &own[place + 1..]);
-        let is_vouched = twin.is_some_and(|twin| is_same_outcome(call, twin, binding));
+        let is_vouched = is_extra || twin.is_some_and(|twin| is_same_outcome(call, twin, binding));
         if !is_vouched && tolerance.is_none() && !is_asserted(call, binding, &after) {
             return Err((unvouched(call, twin, binding) + &at(&call.place)).into());
         }
@@ -160,79 +168,6 @@ fn check_call(call: &Call, binding: &Binding, recording: &Recording) -> Result<(
         return Err(format!("passes `{title}` a path of this machine"));
     }
     Ok(())
-}
-
-/// Objects are numbered differently in each run.
-fn is_alike(one: &Value, other: &Value) -> bool {
-    match (one, other) {
-        (Value::Object(_, one), Value::Object(_, other)) => one == other,
-        (Value::List(one), Value::List(other)) => in_pairs(one, other, is_alike),
-        (Value::Map(one), Value::Map(other)) => {
-            in_pairs(one, other, |a, b| is_alike(&a.0, &b.0) && is_alike(&a.1, &b.1))
-        }
-        _ => one == other,
-    }
-}
-
-fn in_pairs<T>(one: &[T], other: &[T], mut holds: impl FnMut(&T, &T) -> bool) -> bool {
-    one.len() == other.len() && one.iter().zip(other).all(|(one, other)| holds(one, other))
-}
-
-fn is_same_call(call: &Call, twin: &Call) -> bool {
-    let arguments = call.arguments.as_deref().zip(twin.arguments.as_deref());
-    call.binding == twin.binding
-        && is_alike(&call.receiver, &twin.receiver)
-        && arguments.is_some_and(|(one, other)| in_pairs(one, other, is_alike))
-}
-
-/// Whether the translated code's value, given the Rust type, is the port's.
-fn agrees(kind: &Kind, ported: &Value, translated: &Value) -> bool {
-    let entry =
-        |a: &(Value, Value), b: &(Value, Value)| agrees(&kind.of[0], &a.0, &b.0) && agrees(&kind.of[1], &a.1, &b.1);
-    match (&*kind.name, ported, translated) {
-        ("()" | "This", ..) => true,
-        ("bool", ..) => ported.is_truthy() == translated.is_truthy(),
-        ("f64", ..) => ported == translated || ported.as_float() == translated.as_float(),
-        ("f32", ..) => ported.as_float() == translated.as_float().map(|it| f64::from(it as f32)),
-        ("Option", Value::Nil, _) => !translated.is_truthy(),
-        ("Option" | "Result" | "Box" | "&" | "&mut", ..) => agrees(&kind.of[0], ported, translated),
-        ("Vec" | "VecDeque" | "slice" | "array", Value::List(one), Value::List(other)) => {
-            in_pairs(one, other, |one, other| agrees(&kind.of[0], one, other))
-        }
-        ("tuple", Value::List(one), Value::List(other)) => agree_in_turn(&kind.of, one, other),
-        ("Pairs", Value::Map(one), Value::Map(other)) => in_pairs(one, other, entry),
-        ("BTreeMap" | "HashMap", Value::Map(one), Value::Map(other)) => {
-            one.len() == other.len() && one.iter().all(|one| other.iter().any(|other| entry(one, other)))
-        }
-        _ => is_alike(ported, translated),
-    }
-}
-
-fn agree_in_turn(kinds: &[Kind], ported: &[Value], translated: &[Value]) -> bool {
-    let mut kinds = kinds.iter();
-    in_pairs(ported, translated, |one, other| kinds.next().is_some_and(|kind| agrees(kind, one, other)))
-}
-
-fn is_same_outcome(call: &Call, twin: &Call, binding: &Binding) -> bool {
-    let yielded = binding.parameters.iter().find(|kind| kind.name == "FnMut").map_or(&[][..], |kind| &kind.of[1..]);
-    // A block cannot tell `yield a, b` from `yield [a, b]`.
-    let spread = |values: &[Value]| match values {
-        [Value::List(items)] => items.clone(),
-        _ => values.to_vec(),
-    };
-    let is_same_yield = |one: &[Value], other: &[Value]| {
-        agree_in_turn(yielded, one, other) || in_pairs(&spread(one), &spread(other), is_alike)
-    };
-    in_pairs(&call.yields, &twin.yields, |one, other| is_same_yield(&one.values, &other.values))
-        && match (&call.outcome, &twin.outcome) {
-            (Outcome::Returned(one), Outcome::Returned(other)) => {
-                binding.role == Role::Constructor || agrees(&binding.result, one, other)
-            }
-            (Outcome::Raised(class, message), Outcome::Raised(other_class, other_message)) => {
-                class == other_class && (!call.is_message_read || message == other_message)
-            }
-            (one, other) => matches!((one, other), (Outcome::Jumped, Outcome::Jumped)),
-        }
 }
 
 /// Whether the assertions right after the call state all that it gave.

@@ -7,7 +7,7 @@ use super::collector::IN_USE;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::{null_mut, with_exposed_provenance_mut};
-use std::sync::atomic::{AtomicIsize, AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicPtr, Ordering};
 
 struct Allocator;
 
@@ -114,7 +114,8 @@ unsafe fn release_small(block: *mut u8, size: usize, scanned: bool) {
 /// Stands just before a large block that may hold values.
 #[repr(C)]
 struct Header {
-    /// Null for a block of another thread, which is on no list.
+    /// False for a block of another thread.
+    is_listed: bool,
     previous: *mut *mut Header,
     next: *mut Header,
     layout: Layout,
@@ -122,13 +123,44 @@ struct Header {
 
 static LARGE: Local<Cell<*mut Header>> = Local::new(Cell::new(null_mut()));
 
+static LIST_IS_LOCKED: AtomicBool = AtomicBool::new(false);
+
+/// The right to use `LARGE`. Another thread takes it, if it is free, to release a block at once,
+/// since Ruby's thread may be waiting for that very thread and so release nothing.
+pub(super) struct ListLock;
+
+impl ListLock {
+    fn if_free() -> Option<Self> {
+        (!LIST_IS_LOCKED.swap(true, Ordering::Acquire)).then(Self::taken)
+    }
+
+    fn taken() -> Self {
+        Self
+    }
+
+    pub(super) fn wait() -> Self {
+        loop {
+            match Self::if_free() {
+                Some(lock) => return lock,
+                None => std::thread::yield_now(),
+            }
+        }
+    }
+}
+
+impl Drop for ListLock {
+    fn drop(&mut self) {
+        LIST_IS_LOCKED.store(false, Ordering::Release);
+    }
+}
+
 fn has_header(layout: Layout) -> bool {
     may_hold_values(layout) && !is_small(layout)
 }
 
 /// The layout to ask the system for, and the block's offset within it.
 fn with_header(layout: Layout) -> Option<(Layout, usize)> {
-    let offset = size_of::<Header>().max(layout.align());
+    let offset = size_of::<Header>().next_multiple_of(layout.align());
     Some((Layout::from_size_align(layout.size().checked_add(offset)?, layout.align()).ok()?, offset))
 }
 
@@ -144,9 +176,10 @@ unsafe fn take_large(layout: Layout, zeroed: bool) -> *mut u8 {
             return start;
         }
         let header = start.add(offset).cast::<Header>().sub(1);
-        header.write(Header { previous: null_mut(), next: null_mut(), layout });
+        header.write(Header { is_listed: is_tracking(), previous: null_mut(), next: null_mut(), layout });
         if is_tracking() {
             IN_USE.set(IN_USE.get() + layout.size() as isize);
+            let _lock = ListLock::wait();
             let next = LARGE.replace(header);
             (*header).previous = LARGE.as_ptr();
             (*header).next = next;
@@ -159,11 +192,16 @@ unsafe fn take_large(layout: Layout, zeroed: bool) -> *mut u8 {
 }
 
 unsafe fn release_large(block: *mut u8) {
-    // SAFETY: the block came from `take_large`, and a listed one is released on Ruby's thread.
+    // SAFETY: the block came from `take_large`, and its links are read and changed under the lock.
     unsafe {
-        let Header { previous, next, layout } = block.cast::<Header>().sub(1).read();
-        if !previous.is_null() {
-            IN_USE.set(IN_USE.get() - layout.size() as isize);
+        let header = block.cast::<Header>().sub(1);
+        let layout = (*header).layout;
+        if (*header).is_listed {
+            let Some(_lock) = (if is_tracking() { Some(ListLock::wait()) } else { ListLock::if_free() }) else {
+                return hand_back(block);
+            };
+            count(-(layout.size() as isize));
+            let (previous, next) = ((*header).previous, (*header).next);
             *previous = next;
             if !next.is_null() {
                 (*next).previous = previous;
@@ -175,7 +213,7 @@ unsafe fn release_large(block: *mut u8) {
     }
 }
 
-/// The start and end of every listed large block, in order.
+/// The start and end of every listed large block, in order. They last while the caller holds the lock.
 pub(super) fn large_blocks() -> Vec<(usize, usize)> {
     let mut blocks = Vec::new();
     let mut header = LARGE.get();
@@ -225,23 +263,26 @@ pub(super) fn release_returned_blocks() {
     }
 }
 
-/// What other threads have added to the large strings since Ruby's thread last looked.
-static LEAF_BYTES_ELSEWHERE: AtomicIsize = AtomicIsize::new(0);
+/// What other threads have added to the memory in use since Ruby's thread last looked.
+static BYTES_ELSEWHERE: AtomicIsize = AtomicIsize::new(0);
 
 pub(super) fn count_other_threads() {
-    IN_USE.set(IN_USE.get() + LEAF_BYTES_ELSEWHERE.swap(0, Ordering::Relaxed));
+    IN_USE.set(IN_USE.get() + BYTES_ELSEWHERE.swap(0, Ordering::Relaxed));
 }
 
 /// Large strings count towards the next collection although the system holds them. Every thread
 /// counts, because one may free what another made.
 fn count_leaf_bytes(old_size: usize, new_size: usize) {
     let counted = |size: usize| if size > LARGEST_SMALL { size as isize } else { 0 };
-    let change = counted(new_size) - counted(old_size);
+    count(counted(new_size) - counted(old_size));
+}
+
+fn count(change: isize) {
     if change != 0 && is_tracking() {
         IN_USE.set(IN_USE.get() + change);
         count_other_threads();
     } else if change != 0 {
-        LEAF_BYTES_ELSEWHERE.fetch_add(change, Ordering::Relaxed);
+        BYTES_ELSEWHERE.fetch_add(change, Ordering::Relaxed);
     }
 }
 
@@ -287,10 +328,8 @@ unsafe impl GlobalAlloc for Allocator {
             } else if !has_header(layout) {
                 count_leaf_bytes(layout.size(), 0);
                 System.dealloc(block, layout);
-            } else if is_tracking() || (*block.cast::<Header>().sub(1)).previous.is_null() {
-                release_large(block);
             } else {
-                hand_back(block);
+                release_large(block);
             }
         }
     }

@@ -81,12 +81,13 @@ pub fn collect_garbage() {
     allocator::count_other_threads();
     // The marker's own lists must not be among the blocks it walks.
     allocator::set_tracking(false);
+    let lock = allocator::ListLock::wait();
     let mut marker = Marker::new();
     for &root in ROOTS.borrow().iter() {
         marker.visit(root);
     }
     crate::stack::mark_stacks(&mut marker);
-    drop(marker);
+    drop((marker, lock));
     allocator::set_tracking(true);
     crate::stack::release_abandoned_stacks();
     object::sweep();
