@@ -8,6 +8,7 @@
 mod allocator;
 mod arena;
 mod collector;
+mod freed;
 mod object;
 mod statics;
 mod storage;
@@ -20,6 +21,7 @@ pub use collector::{
     HeapCounts, collect_garbage, collection_count, heap_counts, live_objects, note_freed_memory, set_collection_enabled,
 };
 pub(crate) use collector::{Marker, add_pressure, set_stress};
+pub(crate) use freed::Freed;
 pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};
 pub use statics::Global;
 pub(crate) use statics::Local;

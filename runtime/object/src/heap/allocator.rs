@@ -28,7 +28,7 @@ pub(super) fn set_tracking(tracking: bool) {
 }
 
 const LARGEST_SMALL: usize = 2048;
-const SIZE_CLASSES: usize = 14;
+pub(super) const SIZE_CLASSES: usize = 14;
 const BLOCK_SIZES: [usize; SIZE_CLASSES] = [16, 32, 48, 64, 80, 96, 128, 192, 256, 384, 512, 768, 1024, LARGEST_SMALL];
 
 /// The size class for each number of granules.
@@ -56,13 +56,14 @@ static POOLS: Local<[[Pool; SIZE_CLASSES]; 2]> = Local::new(
     [const { [const { Pool { free: Cell::new(0), fresh: Cell::new(0), fresh_end: Cell::new(0) } }; SIZE_CLASSES] }; 2],
 );
 
+/// Only the user's types are aligned beyond a granule, and those hold objects through roots.
 #[inline(always)]
 fn may_hold_values(layout: Layout) -> bool {
-    layout.align() >= align_of::<usize>()
+    layout.align() >= align_of::<usize>() && layout.align() <= GRANULE
 }
 
 #[inline(always)]
-fn size_class(size: usize) -> usize {
+pub(super) fn size_class(size: usize) -> usize {
     usize::from(CLASS_OF[size.div_ceil(GRANULE)])
 }
 
@@ -109,6 +110,19 @@ unsafe fn release_small(block: *mut u8, size: usize, scanned: bool) {
     IN_USE.set(IN_USE.get() - BLOCK_SIZES[class] as isize);
     // SAFETY: the caller gives up the block, which is at least a granule long.
     unsafe { block.cast::<usize>().write(!pool.free.replace(block.expose_provenance())) };
+}
+
+/// From here to the end of its page, no scanned block of the size class has been given out.
+pub(super) fn first_fresh_block(class: usize) -> usize {
+    POOLS[1][class].fresh.get()
+}
+
+/// The released scanned blocks of a size class that will be given out next.
+pub(super) fn next_free_blocks(class: usize) -> impl Iterator<Item = usize> {
+    let unless_last = |block: usize| (block != 0).then_some(block);
+    // SAFETY: a free block starts with its link.
+    let next = move |&block: &usize| unless_last(!unsafe { with_exposed_provenance_mut::<usize>(block).read() });
+    std::iter::successors(unless_last(POOLS[1][class].free.get()), next)
 }
 
 /// Stands just before a large block that may hold values.

@@ -3,7 +3,7 @@
 use super::arena::{Contents, GRANULE, PAGE_SIZE, UsedPages};
 use super::object::{self, OBJECT_PAGES, SLOT_SIZE};
 use super::statics::ROOTS;
-use super::{Body, Local, Object, allocator};
+use super::{Body, Freed, Local, Object, allocator};
 use crate::Value;
 use std::cell::Cell;
 use std::time::{Duration, Instant};
@@ -136,6 +136,18 @@ impl Marker {
     /// Marks a value and everything that it leads to.
     pub(crate) fn mark(&mut self, value: Value) {
         self.visit(value.bits());
+        self.scan(0, 0);
+    }
+
+    /// Like `scan`, for a stack that was suspended while the blocks in `freed` were free.
+    pub(crate) fn scan_suspended(&mut self, start: usize, end: usize, freed: &Freed) {
+        for address in (start..end).step_by(size_of::<usize>()) {
+            // SAFETY: as in `scan`.
+            let word = unsafe { std::ptr::with_exposed_provenance::<usize>(address).read_volatile() };
+            if !freed.contains(self.pages, word) {
+                self.visit(word);
+            }
+        }
         self.scan(0, 0);
     }
 

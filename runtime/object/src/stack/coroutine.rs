@@ -2,7 +2,7 @@
 
 use super::frame::{CURRENT, FLOOR, Frame, catch_panic, set_floor};
 use super::registers::with_registers_on_stack;
-use crate::heap::{self, Local, Marker};
+use crate::heap::{self, Freed, Local, Marker};
 use crate::{Backtrace, Error, NIL, Result, Value, classes, exception};
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{CoroutineResult, Yielder};
@@ -16,6 +16,7 @@ const MAIN_STACK_SIZE: usize = 512 << 20;
 const COROUTINE_STACK_SIZE: usize = 16 << 20;
 const SMALLEST_STACK_SIZE: usize = 1 << 20;
 const MOST_SPARE_STACKS: usize = 256;
+const MOST_SUSPENSIONS_NOTED: u8 = 32;
 /// Kept free for Rust code that runs between two checks.
 const HEADROOM: usize = 512 << 10;
 
@@ -37,6 +38,20 @@ struct State {
     foreign_calls: Cell<i32>,
     /// Nothing reaches it any more, and it waits for [`unwind_abandoned`].
     abandoned: Cell<bool>,
+    /// While it is suspended, unless it has been so often that noting them would slow it.
+    freed: RefCell<Option<Freed>>,
+    suspensions: Cell<u8>,
+}
+
+impl State {
+    /// Not inlined, so that its locals are no part of the suspended stack.
+    #[inline(never)]
+    fn note_freed_blocks(&self) {
+        if self.suspensions.get() < MOST_SUSPENSIONS_NOTED {
+            self.suspensions.update(|count| count + 1);
+            self.freed.replace(Some(Freed::now()));
+        }
+    }
 }
 
 /// What an abandoned stack is unwound with. Like any panic, it skips Ruby's `ensure` clauses.
@@ -163,6 +178,8 @@ impl Coroutine {
             finished: Cell::new(false),
             foreign_calls: Cell::new(0),
             abandoned: Cell::new(false),
+            freed: RefCell::new(None),
+            suspensions: Cell::new(0),
         });
         let coroutine = Self(Value::with_shared_data(classes::hidden(), state.clone()));
         UNFINISHED.borrow_mut().push((Veiled(!coroutine.0.bits()), state));
@@ -176,6 +193,12 @@ impl Coroutine {
 
     fn state(self) -> Rc<State> {
         self.0.data().expect("a coroutine has its state")
+    }
+
+    /// Code on another stack may store a new block's address on this one while it is suspended.
+    pub(super) fn expect_writes(self) {
+        self.state().suspensions.set(MOST_SUSPENSIONS_NOTED);
+        self.state().freed.take();
     }
 
     pub(super) fn count_foreign_calls(self, change: i32) {
@@ -246,9 +269,11 @@ impl Coroutine {
     pub fn suspend(value: Value) -> Value {
         let coroutine = Self::current().expect("the main stack cannot suspend");
         let yielder = coroutine.state().yielder.get();
+        coroutine.state().note_freed_blocks();
         let mut resumed_with = NIL;
         // SAFETY: the yielder lives at the bottom of the running stack.
         leave_stack(&mut || resumed_with = unsafe { &*yielder }.suspend(value));
+        *coroutine.state().freed.borrow_mut() = None;
         if coroutine.state().abandoned.take() {
             resume_unwind(Box::new(Abandoned));
         }
@@ -290,8 +315,10 @@ pub(crate) fn mark_stacks(marker: &mut Marker) {
             let before = waiting.len();
             waiting.retain(|(coroutine, state)| {
                 let reachable = Marker::is_marked(coroutine.get().0);
-                if reachable {
-                    marker.scan(state.top.get(), state.base);
+                match &*state.freed.borrow() {
+                    _ if !reachable => {}
+                    Some(freed) => marker.scan_suspended(state.top.get(), state.base, freed),
+                    None => marker.scan(state.top.get(), state.base),
                 }
                 !reachable
             });

@@ -1,7 +1,7 @@
 //! Blocks written in Rust that borrow from the stack.
 
 use super::Coroutine;
-use crate::{NIL, Proc, Result, Value, unsupported};
+use crate::{Proc, Result, Value, unsupported};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -12,7 +12,7 @@ struct Loan {
     closure: Cell<Option<Borrowed>>,
     ended: Cell<bool>,
     /// Keeps the lender's stack from being collected.
-    _owner: Value,
+    owner: Option<Coroutine>,
 }
 
 struct EndLoan(Rc<Loan>);
@@ -33,11 +33,12 @@ pub fn with_block(closure: &mut dyn FnMut(&[Value]) -> Result, user: impl FnOnce
 fn lend(closure: &mut dyn FnMut(&[Value]) -> Result) -> (Proc, EndLoan) {
     // SAFETY: only the lifetime changes, and the pointer is not used once `EndLoan` is dropped.
     let closure = unsafe { std::mem::transmute::<*mut (dyn FnMut(&[Value]) -> Result + '_), Borrowed>(closure) };
-    let owner = Coroutine::current().map_or(NIL, Coroutine::as_value);
-    let loan = Rc::new(Loan { closure: Cell::new(Some(closure)), ended: Cell::new(false), _owner: owner });
+    let loan =
+        Rc::new(Loan { closure: Cell::new(Some(closure)), ended: Cell::new(false), owner: Coroutine::current() });
     let end = EndLoan(loan.clone());
     let proc = Proc::borrowing(Rc::new(move |_, arguments| match loan.closure.take() {
         Some(closure) if !loan.ended.get() => {
+            loan.owner.filter(|&owner| Some(owner) != Coroutine::current()).inspect(|owner| owner.expect_writes());
             // SAFETY: the lender is still running, and taking the pointer made this use exclusive.
             let result = unsafe { (*closure)(arguments) };
             loan.closure.set(Some(closure));
