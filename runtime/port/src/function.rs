@@ -64,14 +64,13 @@ impl<R: ToRuby<M>, M> Returnable<M> for R {}
     note = "bind a type of your own with `fields!`, `opaque!` or `symbols!`",
     note = "an opaque type that is not `Clone` is taken by reference, and a block as `Block` or `&mut dyn FnMut`"
 )]
-pub trait ParameterAt<const N: usize, M> {
-    type Itself: Parameter<M>;
-}
+pub trait ParameterAt<const N: usize, M> {}
 
 #[diagnostic::do_not_recommend]
-impl<P: Parameter<M>, const N: usize, M> ParameterAt<N, M> for P {
-    type Itself = P;
-}
+impl<P: Parameter<M>, const N: usize, M> ParameterAt<N, M> for P {}
+
+/// A tuple of parameters. It only asks again what [`Function`] does, where the error can give the position.
+pub trait Takeable<M> {}
 
 /// All of a function's parameters, as a tuple.
 pub trait Parameters<M> {
@@ -110,26 +109,28 @@ macro_rules! functions {
             }
         }
 
+        impl<$($type: ParameterAt<$number, $marker>, $marker),*> Takeable<($($marker,)*)> for ($($type,)*) {}
+
         #[allow(clippy::unused_unit, reason = "a function may have no parameters")]
-        impl<$($type: ParameterAt<$number, $marker>, $marker),*> Parameters<($($marker,)*)> for ($($type,)*) {
-            const SOURCES: &'static [Source] = &[$($type::Itself::SOURCE),*];
-            type Held = ($(<$type::Itself as Parameter<$marker>>::Held,)*);
-            type Lent<'a> = ($(<$type::Itself as Parameter<$marker>>::Lent<'a>,)*);
+        impl<$($type: Parameter<$marker>, $marker),*> Parameters<($($marker,)*)> for ($($type,)*) {
+            const SOURCES: &'static [Source] = &[$($type::SOURCE),*];
+            type Held = ($($type::Held,)*);
+            type Lent<'a> = ($($type::Lent<'a>,)*);
 
             fn kinds() -> Vec<Kind> {
-                vec![$($type::Itself::kind()),*]
+                vec![$($type::kind()),*]
             }
 
             fn take(_call: &mut Call) -> Result<Self::Held> {
-                Ok(($($type::Itself::take(_call)?,)*))
+                Ok(($($type::take(_call)?,)*))
             }
 
             fn lend(($($name,)*): &mut Self::Held) -> Self::Lent<'_> {
-                ($($type::Itself::lend($name),)*)
+                ($($type::lend($name),)*)
             }
 
             fn settle(($($name,)*): Self::Held, _call: &Call) -> Result<()> {
-                Ok(())$(.and($type::Itself::settle($name, &_call.origins)))*
+                Ok(())$(.and($type::settle($name, &_call.origins)))*
             }
         }
     };

@@ -4,7 +4,7 @@ use crate::BuiltIn;
 use crate::convert::ToRuby;
 use crate::data::{Data, Identity, Shape};
 use crate::error::{guard, in_ruby, mistake};
-use crate::function::Function;
+use crate::function::{Callable, Function, Returnable, Takeable};
 use crate::kind::Kind;
 use crate::origins::Origins;
 use crate::parameter::{Call, Source};
@@ -70,25 +70,40 @@ impl Port {
 
     /// Replaces `initialize`. The function returns the bound type, which becomes the object's state.
     #[track_caller]
-    pub fn constructor<M>(self, function: impl Function<M>) -> Self {
+    pub fn constructor<P: Takeable<M>, R: Returnable<N>, M, N>(
+        self,
+        function: impl Callable<P, R> + Function<(P, R, M, N)>,
+    ) -> Self {
         self.bind(Role::Constructor, "initialize", function)
     }
 
     /// Replaces an instance method. The function's first parameter is the receiver.
     #[track_caller]
-    pub fn method<M>(self, name: &'static str, function: impl Function<M>) -> Self {
+    pub fn method<P: Takeable<M>, R: Returnable<N>, M, N>(
+        self,
+        name: &'static str,
+        function: impl Callable<P, R> + Function<(P, R, M, N)>,
+    ) -> Self {
         self.bind(Role::Method, name, function)
     }
 
     /// Replaces a method of the class or module itself, as `def self.name` defines.
     #[track_caller]
-    pub fn class_method<M>(self, name: &'static str, function: impl Function<M>) -> Self {
+    pub fn class_method<P: Takeable<M>, R: Returnable<N>, M, N>(
+        self,
+        name: &'static str,
+        function: impl Callable<P, R> + Function<(P, R, M, N)>,
+    ) -> Self {
         self.bind(Role::ClassMethod, name, function)
     }
 
     /// Replaces a method of `module_function` or `extend self`, both on the module and where it is included.
     #[track_caller]
-    pub fn module_function<M>(self, name: &'static str, function: impl Function<M>) -> Self {
+    pub fn module_function<P: Takeable<M>, R: Returnable<N>, M, N>(
+        self,
+        name: &'static str,
+        function: impl Callable<P, R> + Function<(P, R, M, N)>,
+    ) -> Self {
         self.bind(Role::ModuleFunction, name, function)
     }
 

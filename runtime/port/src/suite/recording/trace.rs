@@ -153,6 +153,7 @@ impl Trace {
                 json::object(&[("returned", snapshot(result, 0))])
             }
             Err(Some(exception)) => {
+                self.has_news = true;
                 self.derived.insert(exception);
                 self.exceptions.insert(exception, event);
                 let parts = [json::text(&exception.class_name()), json::text(&message.unwrap_or_default())];
