@@ -10,6 +10,10 @@ pub fn define() {
         true => this.send("inspect", ()),
         false => ok(this.default_to_s()),
     });
+    classes::io().diverge("read", 0..=2, read).adapt("seek rewind pos=", |this, args, later| {
+        this.put_ivar("met_end", false);
+        later.run(this, args)
+    });
     classes::file().metaclass().diverge("extname", 1, |this, args, later| {
         let extension = later.run(this, args)?;
         if extension.to_str()?.len() == 1 { ok("") } else { Ok(extension) }
@@ -19,6 +23,16 @@ pub fn define() {
     if let Ok(input) = constant_path("ARGF") {
         define_byte_reading(input.class());
     }
+}
+
+/// Once a read has met the end, even reading nothing gives nil.
+fn read(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (length, text) = (argument(args, 0), later.run(this, args)?);
+    if length == 0.into() {
+        return Ok(if this.ivar("met_end").is_truthy() && this.send("eof?", ())?.is_truthy() { NIL } else { text });
+    }
+    this.put_ivar("met_end", text.as_string().is_none_or(|text| length != text.len().into()));
+    Ok(text)
 }
 
 /// For any class that reads as IO does.
