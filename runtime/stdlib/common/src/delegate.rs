@@ -5,6 +5,11 @@ use tu2rs_object::*;
 /// Kernel's methods that the target answers in place of the delegator.
 const LEFT_TO_TARGET: [&str; 7] = ["to_s", "inspect", "=~", "!~", "===", "<=>", "hash"];
 
+/// Before that, a delegator has its own `loop`, `puts` and `raise`, which never reach `method_missing`.
+const HIDES_KERNEL_FUNCTIONS: Era = version::since(Version::V2_1);
+/// Before that, a delegator that has no target yet gives nil for it.
+const DEMANDS_A_TARGET: Era = version::since(Version::V2_1);
+
 pub(crate) fn load() -> Result<()> {
     let delegator = classes::object().define_class("Delegator", classes::basic_object());
     delegator
@@ -51,7 +56,8 @@ fn public_part_of_kernel() -> Class {
     for method in module.own_methods() {
         let name = method.name.name();
         let is_hook = name.starts_with("initialize") || name.starts_with("__");
-        if LEFT_TO_TARGET.contains(&name) || (method.visibility == Visibility::Private && !is_hook) {
+        let is_function = method.visibility == Visibility::Private && !is_hook;
+        if LEFT_TO_TARGET.contains(&name) || (is_function && dialect().has(HIDES_KERNEL_FUNCTIONS)) {
             module.forget_method(method.name);
         }
     }
@@ -63,6 +69,9 @@ fn target(this: Value) -> Result {
 }
 
 fn stored_target(this: Value, ivar: &'static str) -> Result {
+    if !dialect().has(DEMANDS_A_TARGET) {
+        return Ok(this.ivar(ivar));
+    }
     this.find_ivar(ivar).map_or_else(|| block().ok_or_else(|| argument_error("not delegated"))?.call(()), Ok)
 }
 

@@ -1,5 +1,7 @@
 //! The library `time`: Times from text, and in the notations of mail, HTTP and XML.
 
+mod constants;
+
 use crate::date::text_or_name;
 use crate::parsing::fields::{Field, Fields};
 use crate::parsing::pattern::{Pattern, pattern};
@@ -45,7 +47,7 @@ pub fn load() -> Result<()> {
         .defn("force_zone!", 2..=3, force_zone)
         .def1("zone_utc?", |_, zone| ok(is_utc_name(&zone.to_str()?.text())))
         .private("apply_offset force_zone! zone_utc?");
-    Ok(())
+    constants::define()
 }
 
 fn print_xmlschema(this: Value, args: &[Value]) -> Result {
