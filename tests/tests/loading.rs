@@ -38,7 +38,7 @@ fn tests_found_by_walking_outlive_their_ruby() {
     std::fs::remove_file(sandbox.path("cases/two.rb")).unwrap();
     sandbox.cargo("crate", &["test"]).exits(0).prints("ok. 2 passed").says("their Ruby is gone");
     let early = sandbox.cargo("crate", &["test", "--config", "env.EARLY='1'"]);
-    early.exits(101).prints("DidNotLoad::cases/two.rb ... FAILED");
+    early.exits(1).prints("DidNotLoad::cases/two.rb ... FAILED");
 
     std::fs::remove_file(sandbox.path("all.rb")).unwrap();
     std::fs::remove_dir_all(sandbox.path("cases")).unwrap();

@@ -23,7 +23,7 @@ fn the_installed_gem_is_converted_and_followed() {
 fn ruby_19s_speaks_libtest() {
     let sandbox = Sandbox::copy_of("suites/layer");
     sandbox.tu2rs(&["convert", "--ruby", "1.9", "bundled_spec.rb", "-o", "crate"]).exits(0);
-    let all = sandbox.cargo("crate", &["test"]).exits(101).says("repeat it with --seed");
+    let all = sandbox.cargo("crate", &["test"]).exits(1).says("repeat it with --seed");
     all.prints("test Array::test_0004_is_unfinished ... ignored").prints("5 passed; 2 failed; 1 ignored");
     let one = sandbox.cargo("crate", &["test", "--", "--exact", "MockTest::test_called"]);
     one.exits(0).prints("1 passed; 0 failed; 0 ignored; 0 measured; 7 filtered out");
