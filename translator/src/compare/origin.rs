@@ -60,13 +60,11 @@ impl Report<'_> {
 
     /// The Rubies that the report's layout points to.
     fn rubies(&self) -> Era {
-        let is_layers = || {
-            self.totals.iter().all(|line| line.contains(" tests, "))
-                && self.run_options().is_some_and(|words| !words.iter().any(|word| word == "--seed"))
-        };
+        // Minitest 5 counts "runs", and no Ruby after 2.1 came with an older one.
+        let is_bundled = self.totals.iter().all(|line| line.contains(" tests, ")) && self.run_options().is_some();
         match self.test_units().first() {
             Some(TestUnitVersion::V18 | TestUnitVersion::V22) if !self.labels_blocks() => before(V1_9),
-            None if is_layers() => since(V1_9).before(V2_2),
+            None if is_bundled => since(V1_9).before(V2_2),
             None => ALWAYS,
             Some(_) => since(V1_9),
         }

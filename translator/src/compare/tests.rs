@@ -70,6 +70,8 @@ fn tells_the_ruby_by_its_wording_or_its_name() {
     assert_eq!(ruby("/usr/local/lib/ruby/gems/2.5.0/gems/rake-12.3.0/lib/rake/rake_test_loader.rb"), Some("2.5"));
     assert_eq!(ruby("ruby 2.7.8p225 (2023-03-30 revision 1f4d455848) [x86_64-linux]"), Some("2.7"));
     assert_eq!(ruby("a.rb:3:in `block in a'"), None);
+    assert_eq!(ruby("Run options: --seed 7\n1 tests, 1 assertions, 0 failures, 0 errors, 0 skips"), Some("1.9"));
+    assert_eq!(ruby("Run options: --seed 7\n1 runs, 1 assertions, 0 failures, 0 errors, 0 skips"), None);
 }
 
 #[test]
