@@ -6,11 +6,12 @@
 //! With `TU2RS_HARNESS` set, the arguments are those of a converted suite's test binary.
 //! The folders in `RUBYLIB` join the load path after those given with `-I`. Scripts that run many
 //! examples can call `Tu2rs.isolate { }`, which returns the message of a gap in place of stopping.
+//! `Tu2rs.gap?(class, name)` tells a method that is only listed from one that works.
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use tu2rs_object::{NIL, Result, Value, Version, catch_panic, classes, message_of, take_gap, yield_};
+use tu2rs_object::{Implementation, NIL, Result, Value, Version, catch_panic, classes, message_of, take_gap, yield_};
 use tu2rs_runtime::{Suite, file};
 
 const HELPERS: &str = "/tu2rs/interpreter.rb";
@@ -57,7 +58,12 @@ fn configure(arguments: &mut impl Iterator<Item = OsString>) -> Option<Suite> {
 }
 
 fn define_helpers(_: Value) -> Result {
-    classes::object().define_module("Tu2rs").metaclass().def0("isolate", |_| {
+    let helpers = classes::object().define_module("Tu2rs").metaclass();
+    helpers.def2("gap?", |_, owner, name| {
+        let method = owner.to_class()?.find_method(name.to_name()?);
+        Ok(method.is_some_and(|method| matches!(method.implementation, Implementation::Gap)).into())
+    });
+    helpers.def0("isolate", |_| {
         let outcome = catch_panic(&mut || yield_(()));
         match take_gap().and_then(|error| error.gap()) {
             Some(gap) => message_of(gap),

@@ -18,6 +18,8 @@ const MOST_FAULTS: usize = 10;
 pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Result<ParserResult, Vec<Diagnostic>> {
     let mut rewriting =
         source.grammar.has_early_forms || source.grammar.captures_assign_locals && captures::may_declare(&source.text);
+    // The parser may stop before it has seen them all.
+    let mut has_numbered_locals = false;
     loop {
         let Some(mut parsed) = run(source.bytes(), locals, rewriting) else {
             return Err(vec![crash(source, locals)]);
@@ -34,7 +36,7 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Re
             source.replace_text(text);
             continue;
         }
-        let has_numbered_locals = !source.grammar.reserves_numbered_parameters
+        has_numbered_locals |= !source.grammar.reserves_numbered_parameters
             && parsed.diagnostics.iter().any(|found| matches!(found.message, Message::ReservedForNumparam { .. }));
         parsed.diagnostics.retain(|found| found.is_error() && !is_allowed(&found.message, source));
         if parsed.diagnostics.is_empty() && !has_numbered_locals {
