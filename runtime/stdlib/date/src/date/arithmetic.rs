@@ -26,7 +26,9 @@ pub fn define(date: Class) {
         .def1("downto", |this, last| step(this, "downto", &[last], (-1).into()))
         .def1("<=>", compare)
         .def1("===", same_day)
-        .def1("eql?", |this, other| if other.data::<Date>().is_some() { same_day(this, other) } else { ok(false) });
+        .def1("eql?", |this, other| {
+            ok(other.data::<Date>().is_some() && this.try_compare(other)?.is_some_and(|order| order.is_eq()))
+        });
 }
 
 fn count(args: &[Value]) -> Value {
