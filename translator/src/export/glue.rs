@@ -140,6 +140,12 @@ fn arguments_at(tokens: TokenStream, place: (usize, usize)) -> Option<TokenStrea
     None
 }
 
+fn makes_bindings(function: &syn::Signature) -> bool {
+    let syn::ReturnType::Type(_, result) = &function.output else { return false };
+    let syn::Type::Path(result) = &**result else { return false };
+    result.path.segments.last().is_some_and(|last| ["Port", "Suite", "Tests"].iter().any(|name| last.ident == name))
+}
+
 impl Source {
     fn read(path: &Path) -> Option<Self> {
         let text = std::fs::read_to_string(path).ok()?;
@@ -147,6 +153,8 @@ impl Source {
         let (mut items, mut imported) = (BTreeMap::new(), BTreeMap::new());
         for item in syn::parse2::<syn::File>(tokens.clone()).ok()?.items {
             let name = match &item {
+                // Such a function is never a helper, and is often named like a parameter.
+                Item::Fn(it) if makes_bindings(&it.sig) => continue,
                 Item::Fn(it) => &it.sig.ident,
                 Item::Const(it) => &it.ident,
                 Item::Static(it) => &it.ident,
@@ -279,7 +287,14 @@ impl Sources {
         let mut pending = vec![glue.helper.clone().unwrap_or_else(|| glue.function.clone())];
         pending.extend(kinds().map(spelling::of_type));
         while let Some(text) = pending.pop() {
-            for (name, _) in names_in(&text) {
+            let names = names_in(&text);
+            let is_declared = |(_, at): &&(String, Range<usize>)| text[at.end..].starts_with(": ");
+            let is_local = |name: &String| {
+                name.starts_with(char::is_lowercase) && names.iter().filter(is_declared).any(|it| it.0 == *name)
+            };
+            // A call is of a function, whatever a parameter or a field is named.
+            let is_free = |(name, at): &&(String, Range<usize>)| !is_local(name) || text[at.end..].starts_with('(');
+            for name in names.iter().filter(is_free).map(|it| it.0.clone()) {
                 let import = source.imported.get(&name);
                 if let Some(item) = source.items.get(&name).map(|item| source.text_of(item)) {
                     pending.extend(glue.items.insert(item.clone()).then_some(item));
