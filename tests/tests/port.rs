@@ -104,6 +104,9 @@ fn the_guide_works_as_written() {
     let library = sandbox.read("parcel-rs/src/lib.rs");
     sandbox.write("parcel-rs/src/lib.rs", library.replace(">= 5_000", "> 5_000"));
     sandbox.cargo("parcel-rs", &["test"]).exits(101).prints("heavy_from_five_kilos ... FAILED");
+    // Only the block `&:heavy?` shows this one to the shipment's tests.
+    sandbox.write("parcel-rs/src/lib.rs", library.replace(">= 5_000", ">= 19_000"));
+    sandbox.cargo("parcel-rs", &["test", "--test", "shipment_test"]).exits(101).prints("1 passed; 2 failed");
 }
 
 /// No command takes anything of the user's away.

@@ -104,20 +104,23 @@ impl Recorder {
             }
             return call.proceed();
         }
+        // A block such as `&:heavy?` has no frame, so its calls seem to be those of the method that yields.
         let is_from_library = || {
-            all.author_of_file(caller::site().file) == Author::Library
+            self.yielding.get().is_none()
+                && all.author_of_file(caller::site().file) == Author::Library
                 && caller::method().is_none_or(|it| all.author_of(it) == Author::Library)
                 && !is_test_class(caller::this().class())
         };
+        let is_library_loading = || self.test.get().is_none() && is_from_library();
         if let Some(binding) = all.binding_for(call) {
-            return if is_from_library() {
-                with(&self.is_inside, true, || call.proceed())
-            } else {
-                self.follow_port(all, call, binding)
+            return match is_library_loading() {
+                true => with(&self.is_inside, true, || call.proceed()),
+                false => self.follow_port(all, call, binding),
             };
         }
-        if let Some(obstacle) =
-            obstacles::in_test(all, call, author, self.is_asserting.get()).filter(|_| !is_from_library())
+        // Of unported methods, only the one that the test calls has to be bound.
+        if let Some(obstacle) = obstacles::in_test(all, call, author, self.is_asserting.get())
+            && !(if obstacle.kind == "unported" { is_from_library() } else { is_library_loading() })
         {
             self.note_obstacle(all, obstacle);
         }
