@@ -17,6 +17,8 @@ const COROUTINE_STACK_SIZE: usize = 16 << 20;
 const SMALLEST_STACK_SIZE: usize = 1 << 20;
 const MOST_SPARE_STACKS: usize = 256;
 const MOST_SUSPENSIONS_NOTED: u8 = 32;
+/// What a shallow coroutine uses of its stack.
+const WIPED: usize = 24 << 10;
 /// Kept free for Rust code that runs between two checks.
 const HEADROOM: usize = 512 << 10;
 
@@ -110,7 +112,10 @@ pub(super) fn main_stack() -> Range<usize> {
 fn recycle(finished: Machine) {
     let mut spare = SPARE_STACKS.borrow_mut();
     if spare.len() < MOST_SPARE_STACKS {
-        spare.push(finished.into_stack());
+        let stack = finished.into_stack();
+        // SAFETY: the stack is unused, and longer than this. Its old words would keep other coroutines alive.
+        unsafe { std::ptr::with_exposed_provenance_mut::<u8>(stack.base().get() - WIPED).write_bytes(0, WIPED) };
+        spare.push(stack);
     }
 }
 
