@@ -110,7 +110,8 @@ fn a_file_that_defines_tests_runs_whatever_its_name() {
 #[test]
 fn the_version_comes_from_evidence() {
     let gemspec = |line: &str| format!("Gem::Specification.new {{ |s| s.name = 'gem'; {line} }}");
-    let cases: [(&[(&str, &str)], &str, &str); 11] = [
+    type Files<'a> = &'a [(&'a str, &'a str)];
+    let cases: [(Files, &str, &str); 11] = [
         (&[], "3.1 3.5", ""),
         (&[(".rvmrc", "rvm use ree")], "1.8 1.8", ".rvmrc names it"),
         (&[(".travis.yml", "rvm:\n  - 1.8.7\n  - 2.7\n")], "2.7 3.5", ".travis.yml tests it"),

@@ -4,8 +4,10 @@ use tu2rs_object::overlay::replace::{Replace, argument, functions};
 use tu2rs_object::version::{V1_9, V2_6, V3_0, V3_1, before};
 use tu2rs_object::*;
 
+type Change = fn(Class) -> Result<()>;
+
 /// A class, a method that it gets from its library's main file, and what to change once it has.
-const REVISIONS: [(&str, &str, Era, fn(Class) -> Result<()>); 4] = [
+const REVISIONS: [(&str, &str, Era, Change); 4] = [
     ("URI::Generic", "initialize", before(V3_0), restore_escaping),
     ("ERB", "def_class", before(V2_6), take_options_in_order),
     ("ERB", "def_class", before(V1_9), drop_coding_line),

@@ -34,6 +34,8 @@ pub enum Target {
     Missing,
 }
 
+type Files = Rc<[PathBuf]>;
+
 pub struct Resolver<'a> {
     selection: &'a Selection,
     declared: &'a Declared,
@@ -49,8 +51,8 @@ pub struct Resolver<'a> {
     /// Whether names may be looked up in the installed Ruby, which takes starting it.
     pub ask_ruby: bool,
     supply: OnceCell<Supply>,
-    walks: RefCell<HashMap<PathBuf, Rc<[PathBuf]>>>,
-    guesses: RefCell<HashMap<(PathBuf, String), Rc<[PathBuf]>>>,
+    walks: RefCell<HashMap<PathBuf, Files>>,
+    guesses: RefCell<HashMap<(PathBuf, String), Files>>,
     probes: RefCell<HashMap<(String, bool), Option<Target>>>,
 }
 
