@@ -82,6 +82,7 @@ fn a_computed_name_means_every_file_that_it_could() {
         ("Dir[File.join(__dir__, '../lib/kinds/*.rb')].sort.each { |file| require file }", "p"),
         ("Dir.glob(\"#{__dir__}/../lib/kinds/**/*.rb\") { |file| load file }", "q p"),
         ("Dir['lib/kinds/*.rb'].each { |file| require \"kinds/#{File.basename(file, '.rb')}\" }", "p"),
+        ("names = []; names << 'x'; names.push('y'); names.each { |name| require name }", "x y"),
         ("require ENV['NAME']", "z q p x y paths"),
     ] {
         assert_eq!(reached_by(code), expected, "{code}");

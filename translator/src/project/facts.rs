@@ -135,7 +135,8 @@ impl Facts {
         if facts.methods.contains(&"load") {
             // The file's own `load(text)` is what such a call means, not Kernel's.
             facts.requests.retain(|request| {
-                request.method != Method::Load || !matches!(request.name, Name::Unknown | Name::OneOf(_))
+                let is_text = request.name.as_text().is_some_and(|text| text.contains('\n'));
+                request.method != Method::Load || !(is_text || matches!(request.name, Name::Unknown | Name::OneOf(_)))
             });
         }
         if facts.requests.iter().any(|request| !matches!(request.name, Name::Text(_))) {

@@ -69,6 +69,12 @@ impl<'a> Reader<'a> {
                     }
                 }
             }
+            // A list that is built up, or a string that is added to.
+            Kind::Call(call) if matches!(call.name, "<<" | "push" | "unshift" | "concat") => {
+                if let Some(Node { kind: Kind::Local(local), .. }) = &call.receiver {
+                    locals.entry(*local).or_default().extend(call.arguments.positional.iter().map(Some));
+                }
+            }
             _ => {}
         });
         Self { locals, budget: 0, depth: 0 }

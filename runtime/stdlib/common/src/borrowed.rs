@@ -1,13 +1,14 @@
 //! What an older Ruby's suite misses in the plain-Ruby libraries that it borrows from a later Ruby.
 
 use tu2rs_object::overlay::replace::{Replace, argument, functions};
-use tu2rs_object::version::{V1_9, V2_6, V3_0, V3_1, before};
+use tu2rs_object::version::{V1_9, V2_0, V2_6, V3_0, V3_1, before};
 use tu2rs_object::*;
 
 type Change = fn(Class) -> Result<()>;
 
 /// A class, a method that it gets from its library's main file, and what to change once it has.
-const REVISIONS: [(&str, &str, Era, Change); 4] = [
+const REVISIONS: [(&str, &str, Era, Change); 5] = [
+    ("IPAddr", "in6_addr", before(V2_0), raise_plain_errors),
     ("URI::Generic", "initialize", before(V3_0), restore_escaping),
     ("ERB", "def_class", before(V2_6), take_options_in_order),
     ("ERB", "def_class", before(V1_9), drop_coding_line),
@@ -107,5 +108,13 @@ fn join_time_and_pid(formatter: Class) -> Result<()> {
         }
     });
     formatter.private("format_datetime");
+    Ok(())
+}
+
+/// Its own kinds of `ArgumentError` came later.
+fn raise_plain_errors(address: Class) -> Result<()> {
+    for name in ["InvalidAddressError", "AddressFamilyError", "InvalidPrefixError"] {
+        address.define_constant(name, constant_path("ArgumentError")?);
+    }
     Ok(())
 }
