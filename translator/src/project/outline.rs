@@ -22,6 +22,10 @@ pub fn of(name: &str, command_line: &str, selection: &Selection, built_ins: &[&s
         Some(outline.strip_suffix("=== end\n")?.to_owned())
     };
     probed().or_else(|| {
+        // What the runtime's `Gem` lacks is a gap already.
+        if name.starts_with("rubygems/") {
+            return Some(String::new());
+        }
         let constants = standard::constants(built_in::bare(name));
         (!constants.is_empty()).then(|| format!("lacks Object {}\n", constants.join(" ")))
     })

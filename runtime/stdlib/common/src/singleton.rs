@@ -5,6 +5,8 @@ use tu2rs_object::*;
 
 /// Suites reset a singleton through the variables in which Ruby keeps its instance and its lock.
 const HAS_LOCK: Era = since(V1_9);
+/// Each class has an `instance` of its own, which suites remove before `__init__` defines it again.
+const INSTANCE_IS_PER_CLASS: Era = before(V2_7);
 const LOCK: &str = "@singleton__mutex__";
 
 fn holder() -> &'static str {
@@ -39,6 +41,9 @@ fn forget_instance(class: Value) -> Result {
     class.put_ivar(holder(), NIL);
     if dialect().has(HAS_LOCK) {
         class.put_ivar(LOCK, constant_path("Mutex")?.send("new", ())?);
+    }
+    if dialect().has(INSTANCE_IS_PER_CLASS) {
+        class.singleton_class()?.def0("instance", instance);
     }
     Ok(class)
 }

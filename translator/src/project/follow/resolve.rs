@@ -252,6 +252,10 @@ impl<'a> Resolver<'a> {
         };
         let whole = built_in::replaced_whole(built_in::bare(name));
         let Some((library, target)) = found.min_by_key(order) else {
+            // Each RubyGems has had other parts.
+            if let Some((whole @ "rubygems", _)) = whole {
+                return Some(Target::Lacking(whole));
+            }
             let is_rubys = standard::had(self.ruby, name) && !standard::constants(name).is_empty();
             return Some(Target::Absent).filter(|_| is_rubys && standard::is_listed(name));
         };

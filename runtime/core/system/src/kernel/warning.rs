@@ -64,11 +64,16 @@ fn warn(this: Value, args: &[Value]) -> Result {
     if global("$VERBOSE")?.is_nil() || lines.is_empty() {
         return Ok(NIL);
     }
+    // Before there was `Warning`, the message and its line end were two writes.
+    if let ([message], false) = (&lines[..], crate::differences().warns_like_puts) {
+        let stream = global("$stderr")?;
+        return stream.send("write", message.to_s()?).and_then(|_| stream.send("write", "\n")).and(Ok(NIL));
+    }
     let text = RString::new(uplevel.map_or(Ok(String::new()), prefix)?);
     for line in lines {
         let line = line.to_s()?;
         text.append(line)?;
-        if !line.bytes().ends_with(b"\n") || !crate::differences().warns_like_puts {
+        if !line.bytes().ends_with(b"\n") {
             text.push("\n");
         }
     }
