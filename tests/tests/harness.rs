@@ -196,3 +196,16 @@ fn a_framework_whose_steps_are_replaced_is_still_followed() {
     let statuses: Vec<_> = report["tests"].as_array().unwrap().iter().map(|test| &test["status"]).collect();
     assert_eq!(statuses, ["omission", "error", "pass"]);
 }
+
+#[test]
+fn a_tests_own_respond_to_is_not_asked_before_its_setup() {
+    let source = "require 'test/unit'
+        class ATest < Test::Unit::TestCase
+          def setup; @page = 'up'; end
+          def respond_to?(name, *) super || @page.upcase.respond_to?(name) end
+          def test_a; assert respond_to?(:center); end
+        end";
+    let sandbox = Sandbox::with("responding", &[("a_test.rb", source)]);
+    let outcome = sandbox.tu2rs(&["run", "--ruby", "1.8", "a_test.rb", "--json", "report.json"]);
+    outcome.exits(0).prints("1 tests, 1 assertions, 0 failures, 0 errors");
+}

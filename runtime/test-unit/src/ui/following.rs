@@ -64,7 +64,9 @@ fn enroll(run: &Run, subject: Value) -> Result<bool> {
     if subject.is_a(case::class()) {
         let class = subject.class().value();
         let case = if case::stand_in::is_one(subject) { DID_NOT_LOAD.into() } else { text(class.send("name", ())?)? };
-        let local = subject.try_send("local_name", ())?.unwrap_or(subject.ivar("@method_name"));
+        // Not `try_send`: a test's own `respond_to?` may count on its `setup` having run.
+        let has_local_name = subject.find_method("local_name").is_some();
+        let local = if has_local_name { subject.send("local_name", ())? } else { subject.ivar("@method_name") };
         return Ok(run.enroll(&case, &text(local)?, text(subject.send("name", ())?)?));
     } else if subject.is_a(suite::class()) {
         let mut kept = Vec::new();
