@@ -155,3 +155,17 @@ fn the_age_of_the_last_commit_counts_and_outlives_a_dead_ci_file() {
         assert_eq!(report(&sandbox, &["."])["ruby"], expected, "{year}");
     }
 }
+
+#[test]
+fn a_crate_keeps_its_ruby_when_only_the_weaker_evidence_changes() {
+    let sandbox = project(&[]);
+    let converted_as = |ruby: &str| {
+        sandbox.tu2rs(&["convert", ".", "--ruby-command", "no-ruby"]).exits(0);
+        assert!(sandbox.read("rust-suite/suite/main.rs").contains(&format!(".ruby(\"{ruby}\")")), "{ruby}");
+    };
+    converted_as("3.1");
+    sandbox.write(".travis.yml", "rvm: 1.9.3");
+    converted_as("3.1");
+    sandbox.write(".ruby-version", "2.7.8");
+    converted_as("2.7");
+}

@@ -109,7 +109,10 @@ impl Project {
     pub fn read(suite: &Suite, disk: &Disk) -> Result<Self> {
         let root = selection::root(&suite.paths, &std::env::current_dir()?, disk)?;
         let at_hand = RubyAtHand::new(&suite.ruby_command, disk);
-        let mut evidence = suite.ruby.is_none().then(|| version::Evidence::of_files(&root, &at_hand, disk));
+        let mut evidence = suite
+            .ruby
+            .is_none()
+            .then(|| version::Evidence::of_files(&root, &at_hand, disk).or_as_before(suite.converted_as));
         let mut choice = evidence.as_ref().map(version::Evidence::choose);
         let mut tried = Vec::new();
         // What the code shows depends on the version that reads it, so a new choice means reading again.

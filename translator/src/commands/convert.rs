@@ -12,7 +12,7 @@ use crate::disk::Disk;
 use crate::output::workspace::Workspace;
 use crate::output::{self, Destination, Plan};
 use crate::package::{self, Purpose, Setting, Sources, rustfmt};
-use crate::project::Project;
+use crate::project::{Project, RubyVersion, Suite};
 use crate::runtime::{self, FACADE, Parts};
 use crate::{paths, terminal};
 
@@ -24,13 +24,19 @@ struct Update {
     plan: Plan,
 }
 
+fn ruby_of_crate(folder: &std::path::Path) -> Option<RubyVersion> {
+    let main = std::fs::read_to_string(folder.join("suite/main.rs")).ok()?;
+    main.split_once(".ruby(\"")?.1.split('"').next()?.parse().ok()
+}
+
 /// Returns false if `--check` finds the crate out of date.
 pub fn execute(options: &Convert) -> Result<bool> {
     let destination = Destination::open(&options.output, options.force, !options.check)?;
     if destination.package_name() == Some(FACADE) {
         bail!("{} holds a shared runtime, not a suite", options.output.display());
     }
-    let project = Project::read_whole(&options.suite, &Disk::default())?;
+    let suite = Suite { converted_as: ruby_of_crate(&destination.folder), ..options.suite.clone() };
+    let project = Project::read_whole(&suite, &Disk::default())?;
     let name = destination
         .package_name()
         .map_or_else(|| package::name_for(paths::name(&project.selection.root)), str::to_owned);

@@ -28,4 +28,7 @@ pub struct Suite {
     /// The installed Ruby that libraries come from, and that `compare` runs
     #[arg(long, value_name = "CMD", default_value = "ruby")]
     pub ruby_command: String,
+    /// The Ruby of the crate that is being converted again.
+    #[arg(skip)]
+    pub converted_as: Option<RubyVersion>,
 }

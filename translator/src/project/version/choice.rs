@@ -56,6 +56,14 @@ impl<'a> Evidence<'a> {
         }
     }
 
+    /// Keeps a crate on its Ruby, so that its results do not change with the project's age or CI.
+    pub fn or_as_before(mut self, ruby: Option<RubyVersion>) -> Self {
+        let before =
+            ruby.map(|ruby| Clue { versions: vec![ruby], reason: "the crate was converted as that".to_owned() });
+        self.pinned = self.pinned.or(before);
+        self
+    }
+
     /// Adds what shows in the code, as one version has read it.
     pub fn add_code(&mut self, reached: &Reached) {
         self.limits.splice(..0, code::syntax(reached));
