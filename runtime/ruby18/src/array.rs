@@ -25,7 +25,7 @@ pub fn define() {
         })
         .diverge("[] slice", 1..=2, slice)
         .diverge("[]=", 2..=3, assign)
-        .diverge("values_at", .., values_at)
+        .diverge("values_at", .., values_at_within_reach)
         .diverge("delete", 1, |this, args, later| {
             let length = this.to_ary()?.len();
             let result = later.run(this, args)?;
@@ -107,21 +107,4 @@ fn assign(this: Value, args: &[Value], later: Builtin) -> Result {
         return later.run(this, &[indexes, &[RArray::empty().value()]].concat()).and(Ok(NIL));
     }
     later.run(this, args)
-}
-
-/// A range reaches at most one place past the end.
-fn values_at(this: Value, args: &[Value], _: Builtin) -> Result {
-    let (array, values) = (this.to_ary()?, RArray::empty());
-    for index in args {
-        let Some(range) = index.as_range() else {
-            values.push(array.at(index.to_i64()?));
-            continue;
-        };
-        let (start, end) = range.positions(array.len())?;
-        if (0..=array.len() as i64).contains(&start) {
-            let limit = array.len() as i64 + i64::from(!range.exclusive);
-            (start..end.min(limit)).for_each(|position| values.push(array.at(position)));
-        }
-    }
-    ok(values)
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::facts::Likelihood;
 use super::follow::{Edge, Reached, Target};
+use super::installed::Gem;
 use super::left_out::{self, Fate, LeftOut};
 use super::{built_in, selection};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -11,7 +12,7 @@ use crate::paths;
 
 const STDLIB_CURE: &str = "--stdlib DIR names the lib folder of that Ruby's source, which need not build";
 
-pub fn find(reached: &Reached, left_out: &LeftOut) -> Vec<Diagnostic> {
+pub fn find(reached: &Reached, left_out: &LeftOut, present: &[Gem]) -> Vec<Diagnostic> {
     let mut diagnostics = syntax_errors(reached);
     let mut edges: Vec<_> = reached.live_edges().filter(|edge| !matches!(edge.target, Target::File(_))).collect();
     // Only the surest request for each name is worth a message.
@@ -30,7 +31,7 @@ pub fn find(reached: &Reached, left_out: &LeftOut) -> Vec<Diagnostic> {
             None => gems.push(edge),
         }
     }
-    diagnostics.extend(missing_gems(reached, &gems));
+    diagnostics.extend(missing_gems(reached, &gems, present));
     diagnostics.extend(others.iter().filter_map(|edge| not_converted(reached, edge, left_out)));
     diagnostics.extend(coverage_tools(reached, &others));
     diagnostics.extend(borrowed_libraries(reached));
@@ -144,10 +145,9 @@ fn place_in_project(reached: &Reached, edge: &Edge) -> Option<String> {
 }
 
 /// One message for all, so that they can be supplied in one go.
-fn missing_gems(reached: &Reached, edges: &[&Edge]) -> Option<Diagnostic> {
+fn missing_gems(reached: &Reached, edges: &[&Edge], present: &[Gem]) -> Option<Diagnostic> {
     let mut missing: Vec<_> =
         edges.iter().map(|edge| (&*edge.name, reached.place(edge), is_at_load(reached, edge))).collect();
-    let present = reached.gems().present;
     for (file, likelihood) in reached.files.iter().zip(&reached.likelihoods) {
         let calls = file
             .facts

@@ -148,3 +148,20 @@ pub fn run_on(later: Builtin, this: Value, arguments: impl Args, block: Option<P
 pub fn without_block(this: Value, args: &[Value], later: Builtin) -> Result {
     if block().is_some() { run_with(later, this, args, None) } else { later.run(this, args) }
 }
+
+/// A [`Wrapper`] for the older `Array#values_at`, in which a range reaches at most one place past the end.
+pub fn values_at_within_reach(this: Value, args: &[Value], _: Builtin) -> Result {
+    let (array, values) = (this.to_ary()?, RArray::empty());
+    for index in args {
+        let Some(range) = index.as_range() else {
+            values.push(array.at(index.to_i64()?));
+            continue;
+        };
+        let (start, end) = range.positions(array.len())?;
+        if (0..=array.len() as i64).contains(&start) {
+            let limit = array.len() as i64 + i64::from(!range.exclusive);
+            (start..end.min(limit)).for_each(|position| values.push(array.at(position)));
+        }
+    }
+    ok(values)
+}

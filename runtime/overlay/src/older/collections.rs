@@ -43,7 +43,7 @@ pub const CHANGES: &[Change] = &[
         })
     }),
     during(before(V2_0), || {
-        classes::array().adapt("values_at", values_at);
+        classes::array().adapt("values_at", values_at_within_reach);
         classes::hash().adapt("default_proc=", |this, args, later| match args[0] {
             NIL => Err(type_error("wrong default_proc type NilClass (expected Proc)")),
             _ => later.run(this, args),
@@ -93,23 +93,6 @@ fn spread_over_lambda(this: Value, args: &[Value], later: Builtin) -> Result {
         Some(lambda) => this.to_hash()?.pairs().try_for_each(|pair| lambda.call(pair).map(drop)).and(Ok(this)),
         None => later.run(this, args),
     }
-}
-
-/// A range reaches at most one place past the end.
-fn values_at(this: Value, args: &[Value], _: Builtin) -> Result {
-    let (array, values) = (this.to_ary()?, RArray::empty());
-    for index in args {
-        let Some(range) = index.as_range() else {
-            values.push(array.at(index.to_i64()?));
-            continue;
-        };
-        let (start, end) = range.positions(array.len())?;
-        if (0..=array.len() as i64).contains(&start) {
-            let limit = array.len() as i64 + i64::from(!range.exclusive);
-            (start..end.min(limit)).for_each(|position| values.push(array.at(position)));
-        }
-    }
-    ok(values)
 }
 
 fn from_list(this: Value, args: &[Value], later: Builtin) -> Result {

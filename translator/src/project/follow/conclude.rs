@@ -10,11 +10,11 @@ use crate::project::{
 impl Reached<'_> {
     pub fn into_project(mut self, test_unit: Option<TestUnitVersion>) -> Project {
         let test_unit = test_unit.or_else(|| self.test_unit_of_gem()).unwrap_or(TestUnitVersion::usual_for(self.ruby));
-        let left_out = left_out::find(&self);
-        let mut diagnostics = problems::find(&self, &left_out);
+        let (left_out, gems) = (left_out::find(&self), self.gems());
+        let mut diagnostics = problems::find(&self, &left_out, &gems.present);
         diagnostics.extend(frameworks::objection(&self));
         diagnostics.append(&mut self.notes);
-        let (gems, gaps) = (self.gems(), unsupported::uses(&self));
+        let gaps = unsupported::uses(&self);
         let mut built_ins = BTreeMap::new();
         for edge in self.live_edges() {
             if let Target::BuiltIn(name, _) = &edge.target {
