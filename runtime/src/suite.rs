@@ -232,12 +232,18 @@ impl Suite {
                 return tu2rs_kernel::run_main_file(main_file);
             }
             // The Rake of that time used `load`, which keeps `__FILE__` as the Rakefile spelled it.
-            if self.surroundings.uses_loader && tu2rs_object::dialect().ruby == tu2rs_object::Version::V1_8 {
-                let main = tu2rs_object::main_object();
-                return self.entry_points.iter().try_fold(NIL, |_, path| main.send("load", *path));
+            let uses_load =
+                self.surroundings.uses_loader && tu2rs_object::dialect().ruby == tu2rs_object::Version::V1_8;
+            // A file may change the working folder for those after it.
+            let folder = program::absolute(Path::new("."));
+            let load = |path: &str| match uses_load {
+                true => tu2rs_object::main_object().send("load", path),
+                false => program::require(&program::absolute(&folder.join(path)).to_string_lossy()).map(|()| NIL),
+            };
+            if self.surroundings.was_searched {
+                return tu2rs_test_unit::loading::load_each(&self.entry_points, &load);
             }
-            let paths: Vec<PathBuf> = self.entry_points.iter().map(|path| program::absolute(Path::new(path))).collect();
-            paths.iter().try_for_each(|path| program::require(&path.to_string_lossy())).map(|()| NIL)
+            self.entry_points.iter().try_fold(NIL, |_, path| load(path))
         })
     }
 }

@@ -23,7 +23,8 @@ fn a_suite_with_shoulda_and_mocha_is_the_same_as_in_ruby() {
 
 #[test]
 fn libraries_borrowed_from_ruby_31_behave_as_the_older_rubys() {
-    let probe = r#"print RbConfig::CONFIG["rubylibdir"] if RUBY_VERSION.start_with?("3.1.")"#;
+    let probe = r#"exit unless RUBY_VERSION.start_with?("3.1.")
+        puts RbConfig::CONFIG["rubylibdir"], Gem::Specification.find_by_name("net-smtp").full_require_paths"#;
     let folder = Command::new("ruby").args(["-e", probe]).output().map(|output| output.stdout).unwrap_or_default();
     if folder.is_empty() {
         writeln!(std::io::stderr(), "skipped: this test needs Ruby 3.1").unwrap();
@@ -31,9 +32,8 @@ fn libraries_borrowed_from_ruby_31_behave_as_the_older_rubys() {
     }
     for ruby in ["1.8", "1.9"] {
         let mut command = Command::new(Runner::evaluator().command(&fixture("borrowed/libraries.rb")).get_program());
-        command
-            .args(["--ruby", ruby, "--later", str::from_utf8(&folder).unwrap()])
-            .arg(fixture("borrowed/libraries.rb"));
+        let later = str::from_utf8(&folder).unwrap().lines().flat_map(|folder| ["--later", folder]);
+        command.args(["--ruby", ruby]).args(later).arg(fixture("borrowed/libraries.rb"));
         let recording = std::fs::read_to_string(fixture(&format!("borrowed/libraries.{ruby}.out"))).unwrap();
         assert_eq!(succeed(&mut command), recording, "{ruby}");
     }

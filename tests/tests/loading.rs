@@ -22,6 +22,32 @@ fn a_gap_while_a_file_loads_is_one_failure() {
 }
 
 #[test]
+fn a_file_that_raises_stops_only_a_suite_of_named_files() {
+    let sandbox = Sandbox::with(
+        "loading_raises",
+        &[
+            ("test/test_a.rb", "require 'test/unit'\nraise IOError, 'no data'"),
+            (
+                "test/test_b.rb",
+                "raise 'nor here' if ENV['BOTH']\nclass B < Test::Unit::TestCase\n  def test_b; assert true; end\nend",
+            ),
+        ],
+    );
+    let searched = sandbox.tu2rs(&["run", "."]);
+    searched
+        .exits(1)
+        .prints("test/test_a.rb(DidNotLoad)")
+        .prints("2 tests, 1 assertions, 0 failures, 1 errors")
+        .says("test/test_a.rb raised while it loaded: no data (IOError)");
+    let named = sandbox.tu2rs(&["run", "test/test_a.rb", "test/test_b.rb"]);
+    let none_loads = sandbox.run(sandbox.tu2rs_command().args(["run", "."]).env("BOTH", "1"));
+    for outcome in [named, none_loads] {
+        assert!(!outcome.stdout.contains("assertions"));
+        outcome.exits(1).says("test_a.rb:2:in `<top (required)>': no data (IOError)");
+    }
+}
+
+#[test]
 fn tests_found_by_walking_outlive_their_ruby() {
     let sandbox = Sandbox::with(
         "loading_walked",

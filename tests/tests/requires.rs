@@ -186,6 +186,24 @@ fn a_large_library_is_not_converted_for_a_method_that_nothing_calls() {
 }
 
 #[test]
+fn code_in_strings_and_written_files_finds_installed_libraries() {
+    let sandbox = with_installed_ruby(
+        r#"require 'test/unit'
+         class LateTest < Test::Unit::TestCase
+           def test_written
+             File.write("written.rb", "require 'tables'")
+             assert_true(load("written.rb"))
+           end
+           def test_extension = assert_raise(LoadError) { eval("require 'shiny'") }
+           def test_missing = assert_raise(LoadError) { eval("require 'nowhere'") }
+           def test_feature = assert_nil(defined?(RubyVM))
+         end"#,
+    );
+    let outcome = sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(1);
+    outcome.prints("`shiny` needs a C extension").prints("5 tests, 5 assertions, 0 failures, 1 errors");
+}
+
+#[test]
 fn a_computed_name_stays_inside_the_project() {
     let sandbox = with_installed_ruby("require ENV['NAME']");
     sandbox.write("app/lib/loose.rb", "$: << '..'\n$: << File.expand_path('../../sibling', __dir__)\nrequire name");

@@ -36,7 +36,6 @@ pub use self::selection::{Selection, rakefile};
 pub use self::suite::Suite;
 pub use self::version::{RubyVersion, TestUnitVersion, serialize_version};
 
-use self::declared::Declared;
 use self::installed::RubyAtHand;
 use crate::diagnostic::{Diagnostic, Place, Severity};
 use crate::disk::Disk;
@@ -118,9 +117,8 @@ impl Project {
         // What the code shows depends on the version that reads it, so a new choice means reading again.
         let mut project = loop {
             let ruby = choice.as_ref().map(|choice| choice.ruby).or(suite.ruby).unwrap_or_default();
-            let declared = Declared::read(&root, ruby, disk);
             let selection = Selection::new(&Suite { ruby: Some(ruby), ..suite.clone() }, disk)?;
-            let reached = follow::requires(&selection, &declared, &at_hand, ruby, disk);
+            let reached = follow::requires(&selection, &at_hand, ruby, disk);
             tried.push(ruby);
             if let Some(evidence) = &mut evidence {
                 evidence.add_code(&reached);

@@ -9,6 +9,7 @@ use tu2rs_stdlib_rubygems::{add_gem, add_to_bundle};
 #[derive(Default)]
 pub(super) struct Surroundings {
     pub uses_loader: bool,
+    pub was_searched: bool,
     is_verbose: bool,
     left_out: Vec<(&'static str, LeftOut)>,
     gems: Vec<[&'static str; 3]>,
@@ -41,6 +42,12 @@ impl Suite {
     /// Loads the test files as Rake's loader does, so that even a lone one is not `$0`.
     pub fn loader(mut self) -> Self {
         self.surroundings.uses_loader = true;
+        self
+    }
+
+    /// Says that the test files came from a folder, so one that raises while it loads stops no other.
+    pub fn searched(mut self) -> Self {
+        self.surroundings.was_searched = true;
         self
     }
 

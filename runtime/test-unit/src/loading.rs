@@ -75,18 +75,48 @@ pub(crate) fn guard(file: &Path, top_level: &mut dyn FnMut() -> Result) -> Resul
     let cause = STATE.unreported.borrow().last().map(|failure| failure.exception);
     match (cause, outcome.err().and_then(Error::exception)) {
         (Some(cause), Some(exception)) if is_consequence(exception, depth) => {
-            let message = exception.send("message", ())?.to_s()?.text();
-            let first_line = message.lines().next().unwrap_or_default();
-            explain(cause, &format!("{} then stopped too: {first_line} ({})", shown(file), exception.class()))
+            explain(cause, &format!("{} then stopped too: {}", shown(file), summary(exception)?))
         }
         _ => outcome,
     }
 }
 
+/// Loads test files that tu2rs chose, and the user did not. One that raises must not cost the others,
+/// since it may be one that the project's people never run. If none loads, the program ends as in Ruby.
+pub fn load_each(files: &[&str], load: &dyn Fn(&str) -> Result) -> Result {
+    let mut raised: Vec<(String, Value)> = Vec::new();
+    for file in files {
+        let Err(error) = load(file) else { continue };
+        let goes_on = STATE.is_watching.get() && !observer::has_started() && pending_gap().is_none();
+        match error.exception().filter(|&exception| goes_on && !ends_program(exception)) {
+            Some(exception) => raised.push((shown(&program::absolute(Path::new(file))), exception)),
+            None => return Err(error),
+        }
+    }
+    let Some(&(_, first)) = raised.first() else { return Ok(NIL) };
+    if raised.len() == files.len() || !observer::tally().framework_loaded {
+        return Err(Error::resume(first));
+    }
+    for (file, exception) in raised {
+        eprintln!("note: {file} raised while it loaded: {}", summary(exception)?);
+        STATE.unreported.borrow_mut().push(Failure { file, exception });
+    }
+    eprintln!("note: Ruby would stop there and run no test. Each such file counts as an error, and the others run");
+    Ok(NIL)
+}
+
+fn summary(exception: Value) -> Result<String> {
+    let message = exception.send("message", ())?.to_s()?.text();
+    Ok(format!("{} ({})", message.lines().next().unwrap_or_default(), exception.class()))
+}
+
+fn ends_program(exception: Value) -> bool {
+    exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception())
+}
+
 /// Deeper files keep their other exceptions, which whoever requires them may be waiting to rescue.
 fn is_consequence(exception: Value, depth: usize) -> bool {
-    let ends_program = exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception());
-    exception.is_a(classes::name_error()) || (depth <= STATE.outermost.get() && !ends_program)
+    exception.is_a(classes::name_error()) || (depth <= STATE.outermost.get() && !ends_program(exception))
 }
 
 /// What to report for an exception that ended a test. A name that is missing after a file did not

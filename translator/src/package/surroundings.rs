@@ -15,6 +15,7 @@ pub fn calls(project: &Project, spelling: &Spelling, files: &mut BTreeMap<String
     let (selection, mut calls) = (&project.selection, Vec::new());
     calls.extend(spelling.folder.iter().map(|folder| call("folder", &[folder])));
     calls.extend(selection.uses_loader.then(|| call("loader", &[])));
+    calls.extend((selection.searched && selection.entry_points.len() > 1).then(|| call("searched", &[])));
     calls.extend(selection.is_verbose.then(|| call("verbose", &[])));
     for gem in &project.gems.present {
         calls.push(call("gem", &[&gem.name, &gem.version, &spelling.file(&gem.folder)]));

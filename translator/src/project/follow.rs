@@ -34,11 +34,14 @@ pub struct Edge {
     pub has_fallback: bool,
     /// The method that the request is in.
     pub within: Option<&'static str>,
+    /// Whether the request is only text in a string.
+    pub is_quoted: bool,
 }
 
 impl Edge {
     fn plain(from: Option<(usize, u32)>, name: &str, target: Target, likelihood: Likelihood) -> Self {
-        Self { from, name: name.to_owned(), target, likelihood, optional: false, has_fallback: false, within: None }
+        let (name, optional, has_fallback, is_quoted) = (name.to_owned(), false, false, false);
+        Self { from, name, target, likelihood, optional, has_fallback, within: None, is_quoted }
     }
 }
 
@@ -60,11 +63,11 @@ pub struct Reached<'a> {
 
 pub fn requires<'a>(
     selection: &'a Selection,
-    declared: &'a Declared,
     at_hand: &'a RubyAtHand,
     ruby: RubyVersion,
     disk: &'a Disk,
 ) -> Reached<'a> {
+    let declared = &*selection.declared;
     let mut reached = Reached {
         selection,
         declared,
@@ -126,7 +129,15 @@ impl Reached<'_> {
             edges.push(Edge::plain(None, name, Target::File(self.selection.absolute(name)), Likelihood::Certain));
         }
         edges.extend(self.selection.requires.iter().flat_map(|name| required(None, name, Likelihood::Certain)));
+        let runs_strings = self.resolver.ask_ruby && self.runs_strings();
         for (index, file) in self.files.iter().enumerate() {
+            for (name, line) in file.facts.quoted_requires.iter().filter(|_| runs_strings && file.library.is_none()) {
+                let found = required(Some((index, *line)), name, Likelihood::Guessed).into_iter();
+                // The project's own files are interpreted from where they are.
+                let is_own = |path: &PathBuf| self.resolver.library_of(path).is_none();
+                let found = found.filter(|edge| !matches!(&edge.target, Target::File(path) if is_own(path)));
+                edges.extend(found.map(|edge| Edge { optional: true, is_quoted: true, ..edge }));
+            }
             for request in &file.facts.requests {
                 edges.extend(self.edges_of(index, request, &evaluator.values(&request.name, &file.paths)));
             }
@@ -172,6 +183,7 @@ impl Reached<'_> {
                 optional: request.optional,
                 has_fallback: request.has_fallback,
                 within: request.within,
+                is_quoted: false,
             }));
         }
         edges
@@ -275,6 +287,26 @@ impl Reached<'_> {
 
     pub fn live_files(&self) -> impl Iterator<Item = &SourceFile> + Clone {
         self.files.iter().zip(&self.causes).filter(|(_, cause)| cause.is_some()).map(|(file, _)| file)
+    }
+
+    /// Whether the project may run Ruby that was not converted: a string, or a file that a test writes.
+    fn runs_strings(&self) -> bool {
+        let evaluates = |file: &SourceFile| file.library.is_none() && !file.facts.evaluations.is_empty();
+        self.files.iter().any(evaluates) || self.loads_unknown_files() || self.starts_ruby()
+    }
+
+    /// As a loader of settings does, or a test of one.
+    fn loads_unknown_files(&self) -> bool {
+        let mut requests = self.live_files().filter(|file| file.library.is_none()).flat_map(|it| &it.facts.requests);
+        requests.any(|request| request.method == Method::Load && request.within.is_some())
+    }
+
+    /// Whether the suite may start Ruby as a child process, which is the runtime with its evaluator.
+    fn starts_ruby(&self) -> bool {
+        self.live_files().any(|file| {
+            ["RbConfig.ruby", "Gem.ruby", "FileUtils::RUBY"].iter().any(|name| file.facts.mentions(name))
+                || ["ruby_install_name", "RUBY_INSTALL_NAME"].iter().any(|word| file.facts.words.contains(*word))
+        })
     }
 
     pub fn is_test_file(&self, file: &SourceFile) -> bool {

@@ -40,8 +40,9 @@ fn is_minitests(class: &str) -> bool {
 
 /// Why this is not a suite to convert, if it is not.
 pub(super) fn objection(reached: &Reached) -> Option<Diagnostic> {
-    let own_edges = || reached.edges.iter().filter(|edge| reached.is_from_project(edge));
-    let asks_for = |names: &[&str]| reached.edges.iter().any(|edge| names.contains(&edge.name.trim_end_matches(".rb")));
+    let edges = || reached.edges.iter().filter(|edge| !edge.is_quoted);
+    let own_edges = || edges().filter(|edge| reached.is_from_project(edge));
+    let asks_for = |names: &[&str]| edges().any(|edge| names.contains(&edge.name.trim_end_matches(".rb")));
     let has_minitest = asks_for(&["minitest", "minitest/autorun", "minitest/unit", "minitest/spec", "minitest/test"]);
     let has_framework = has_minitest || asks_for(&["test/unit", "test-unit"]);
     let required = own_edges().find(|edge| {

@@ -31,6 +31,8 @@ pub fn find(reached: &Reached) -> LeftOut {
     let is_found = |edge: &&Edge| matches!(edge.target, Target::File(_) | Target::BuiltIn(..));
     let found: BTreeSet<_> = reached.live_edges().filter(is_found).map(|edge| built_in::bare(&edge.name)).collect();
     let built_ins: Vec<_> = reached.resolver.built_ins.iter().map(|(name, _)| *name).collect();
+    let is_far_fetched =
+        |edge: &Edge| reached.likelihood(edge) == Likelihood::Guessed && !reached.is_from_project(edge);
     for edge in reached.live_edges() {
         let name = built_in::bare(&edge.name);
         let known = left_out.libraries.get(name);
@@ -42,7 +44,7 @@ pub fn find(reached: &Reached) -> LeftOut {
             // Code that can do without it is better off with its own way than with a stand-in.
             _ if edge.optional && (edge.has_fallback || !reached.is_from_project(edge)) => Fate::LoadError,
             (_, Some(reason)) if !reached.is_from_project(edge) && edge.within.is_some() => Fate::Gap(reason),
-            (_, Some(reason)) if reached.likelihood(edge) == Likelihood::Guessed => Fate::Gap(reason),
+            (_, Some(reason)) if edge.is_quoted || is_far_fetched(edge) => Fate::Gap(reason),
             (_, Some(reason)) => {
                 outline::of(&edge.name, reached.resolver.at_hand.command_line, reached.selection, &built_ins)
                     .map_or(Fate::Gap(reason), Fate::StandIn)

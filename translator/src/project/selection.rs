@@ -10,6 +10,7 @@ mod search;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
@@ -31,6 +32,7 @@ pub struct Selection {
     /// Where the suite runs: `user_folder`, unless the project's Rakefile decides.
     pub working_folder: PathBuf,
     pub root: PathBuf,
+    pub(super) declared: Arc<Declared>,
     pub entry_points: Vec<String>,
     pub load_path: Vec<String>,
     pub requires: Vec<String>,
@@ -68,8 +70,10 @@ struct Run {
 impl Selection {
     pub fn new(suite: &Suite, disk: &Disk) -> Result<Self> {
         let user_folder = std::env::current_dir().context("cannot read the working directory")?;
+        let (ruby, project) = (suite.ruby.unwrap_or_default(), root(&suite.paths, &user_folder, disk)?);
         let mut selection = Self {
-            root: root(&suite.paths, &user_folder, disk)?,
+            declared: Arc::new(Declared::read(&project, ruby, disk)),
+            root: project,
             working_folder: user_folder.clone(),
             user_folder,
             entry_points: Vec::new(),
@@ -103,7 +107,7 @@ impl Selection {
             let search = Search::new(folder, &selection, disk)?;
             let root = root(std::slice::from_ref(folder), &selection.user_folder, disk)?;
             selection.is_whole_suite = suite.paths.len() == 1 && search.covers_the_tests_of(&root);
-            let tasks = rakefile::test_task(&root, suite.ruby.unwrap_or_default(), disk);
+            let tasks = rakefile::test_task(&root, ruby, disk);
             selection.choose(&search, tasks)?;
             for folder in search.load_path(&root, selection.rake_task.is_none()) {
                 selection.add_to_load_path(&selection.spelled(&folder));
@@ -118,8 +122,7 @@ impl Selection {
         entry_points.retain(|spelled| seen.insert(disk.real_path(&selection.absolute(spelled))));
         selection.entry_points = entry_points;
         if selection.searched {
-            let ruby = suite.ruby.unwrap_or_default();
-            selection.add_path_gems(&Declared::read(&selection.root, ruby, disk), ruby, disk);
+            selection.add_path_gems(ruby, disk);
         }
         Ok(selection)
     }
@@ -145,8 +148,8 @@ impl Selection {
     }
 
     /// Puts the gems that the Gemfile gives by their folders on the load path, as `bundle exec` does.
-    fn add_path_gems(&mut self, declared: &Declared, ruby: RubyVersion, disk: &Disk) {
-        let folders = declared.bundle.iter().filter_map(|gem| gem.path.as_ref());
+    fn add_path_gems(&mut self, ruby: RubyVersion, disk: &Disk) {
+        let folders = self.declared.bundle.iter().filter_map(|gem| gem.path.as_ref());
         let libs = folders.flat_map(|folder| {
             Specification::find(folder, ruby, disk).map_or_else(|| vec![folder.join("lib")], |spec| spec.load_path)
         });

@@ -6,18 +6,26 @@ use crate::{CallStyle, Class, Result, Symbol, Value, gap, stack};
 
 pub fn is_constant_defined(name: &'static str) -> bool {
     let (site, name) = (stack::current().site(), Symbol::literal(name));
+    // It is there to say that no JIT is on, and whoever asks for it by itself wants the rest.
+    if name.name() == "RubyVM" && !decides_about_tests() {
+        return false;
+    }
     lexical_holders(site).any(|holder| holder.available_constant(name).is_some() || admits_to_gap(holder, name))
 }
 
 /// A feature test denies what only Ruby has, so that the code takes its other way. But one that
 /// decides whether tests are defined at all must not make them vanish.
 fn admits_to_gap(holder: Class, name: Symbol) -> bool {
+    gap::missing_constant(holder, name).is_some() && decides_about_tests()
+}
+
+fn decides_about_tests() -> bool {
     let frame = stack::current();
     let is_test_file = || {
         let file = frame.site().file.rsplit('/').next().unwrap_or("");
         (file.to_lowercase().contains("test") || file.starts_with("tc_")) && !file.contains("helper")
     };
-    gap::missing_constant(holder, name).is_some() && frame.enclosing_method().is_none() && is_test_file()
+    frame.enclosing_method().is_none() && is_test_file()
 }
 
 pub fn is_class_variable_defined(name: &'static str) -> bool {

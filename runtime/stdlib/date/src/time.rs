@@ -109,6 +109,8 @@ fn zone_of(fields: &Fields) -> Option<String> {
     Some(String::from_utf8_lossy(zone).into_owned())
 }
 
+const LOCALISES_NOW: Era = tu2rs_object::version::since(Version::V2_2);
+
 /// Fields before the first that is given come from `now`, if there is one.
 fn build(class: Value, mut fields: Fields, mut now: Value) -> Result {
     let year = |fields: &Fields| match fields.integer("year") {
@@ -124,7 +126,7 @@ fn build(class: Value, mut fields: Fields, mut now: Value) -> Result {
         fields.set("mon", civil.month);
         fields.set("mday", civil.day);
     }
-    if now.responds_to("getlocal")? {
+    if dialect().has(LOCALISES_NOW) && now.responds_to("getlocal")? {
         now = now.send("getlocal", offset)?;
     }
     let mut args = Vec::new();

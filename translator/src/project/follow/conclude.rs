@@ -63,30 +63,8 @@ impl Reached<'_> {
         let needs_evaluator =
             |file: &SourceFile| file.library.is_none() && file.facts.mentions("Gem::Specification.load");
         features.extend(self.live_files().any(needs_evaluator).then_some("eval"));
-        if self.starts_ruby() {
-            features.insert("eval");
-            // What the child requires is in strings.
-            let texts: Vec<_> = self
-                .live_files()
-                .filter(|it| it.library.is_none())
-                .map(|it| String::from_utf8_lossy(&it.source))
-                .collect();
-            let is_named = |name: &str| {
-                let forms = [format!("require '{name}'"), format!("require \"{name}\""), format!("-r{name}")];
-                texts.iter().any(|text| forms.iter().any(|form| text.contains(form)))
-            };
-            let rows = self.resolver.built_ins.iter().filter(|(name, needed)| !needed.is_empty() && is_named(name));
-            features.extend(rows.flat_map(|(_, needed)| needed));
-        }
+        features.extend((self.starts_ruby() || self.loads_unknown_files()).then_some("eval"));
         features
-    }
-
-    /// Whether the suite may start Ruby as a child process, which is the runtime with its evaluator.
-    fn starts_ruby(&self) -> bool {
-        self.live_files().any(|file| {
-            ["RbConfig.ruby", "Gem.ruby", "FileUtils::RUBY"].iter().any(|name| file.facts.mentions(name))
-                || ["ruby_install_name", "RUBY_INSTALL_NAME"].iter().any(|word| file.facts.words.contains(*word))
-        })
     }
 
     /// Those that converted or deferred files come from, in the order in which Ruby searches them.

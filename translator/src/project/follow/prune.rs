@@ -104,6 +104,7 @@ impl Reached<'_> {
         let (from, _) = edge.from.filter(|_| self.library_entered(edge).is_some())?;
         let file = &self.files[from];
         match (self.likelihoods[from] == Likelihood::Guessed, file.is_installed()) {
+            _ if edge.is_quoted => Some(0),
             (true, true) => Some(0),
             (true, false) => Some(SMALL),
             (false, is_installed) if (is_installed && edge.within.is_some()) || self.is_dormant(edge) => Some(SMALL),
