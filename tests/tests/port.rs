@@ -243,9 +243,10 @@ fn a_port_behaves_as_safe_rust_or_ends_in_a_clear_error() {
     };
     port("class_method(\"recurse\", |_: u8, _: std::fs::File| 1)");
     sandbox.cargo(CRATE, &["test"]).exits(101).says("parameter 2 of this function, a `").says("File`, cannot come");
-    port("class_method(\"size_of\", |it: Object| it.to::<u8, _>())");
+    port("class_method(\"size_of\", |it: Object| it.call(\"size\", ()).to::<u8, _>())");
     sandbox.tu2rs(&["convert", "."]).exits(0);
     assert!(sandbox.read(&format!("{CRATE}/Cargo.toml")).contains("two-type-to"));
+    build(&sandbox)(&[], &["--exact", "SafeTest::test_control_flow_poisons_nothing"]).exits(0).prints("1 passed");
 }
 
 #[test]

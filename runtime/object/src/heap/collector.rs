@@ -144,7 +144,7 @@ impl Marker {
         for address in (start..end).step_by(size_of::<usize>()) {
             // SAFETY: as in `scan`.
             let word = unsafe { std::ptr::with_exposed_provenance::<usize>(address).read_volatile() };
-            if !freed.contains(self.pages, word) {
+            if !freed.disproves(self.pages, word) {
                 self.visit(word);
             }
         }

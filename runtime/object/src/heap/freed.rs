@@ -15,11 +15,12 @@ pub(crate) struct Freed {
     released: [[usize; PER_SIZE]; SIZE_CLASSES],
     /// Where the part of a page that was never given out begins.
     fresh: [usize; SIZE_CLASSES],
+    slots: [usize; 2],
 }
 
 impl Freed {
     pub(crate) fn now() -> Self {
-        let mut freed = Self::default();
+        let mut freed = Self { slots: super::object::next_slots().map(|slot| !slot), ..Self::default() };
         for (class, blocks) in freed.released.iter_mut().enumerate() {
             freed.fresh[class] = !first_fresh_block(class);
             blocks.iter_mut().zip(next_free_blocks(class)).for_each(|(slot, block)| *slot = !block);
@@ -27,7 +28,12 @@ impl Freed {
         freed
     }
 
-    pub(super) fn contains(&self, pages: UsedPages, word: usize) -> bool {
+    /// Whether a word of the stack only seems to refer to something.
+    pub(super) fn disproves(&self, pages: UsedPages, word: usize) -> bool {
+        is_overwritten(pages, word) || self.slots.contains(&!word) || self.contains(pages, word)
+    }
+
+    fn contains(&self, pages: UsedPages, word: usize) -> bool {
         pages.page_of(word).filter(|page| page.contents == Contents::Scanned).is_some_and(|page| {
             let size = usize::from(page.block_size);
             let (class, fresh) = (size_class(size), !self.fresh[size_class(size)]);
@@ -35,4 +41,14 @@ impl Freed {
                 || self.released[class].iter().any(|&block| block != 0 && word.wrapping_sub(!block) < size)
         })
     }
+}
+
+/// A tag or flag that is stored over the low byte of an old pointer turns it to a neighbouring block. No field lies
+/// within an object's first word, and a Rust block's owner holds its start or another aligned address in it.
+fn is_overwritten(pages: UsedPages, word: usize) -> bool {
+    !word.is_multiple_of(size_of::<usize>())
+        && pages.page_of(word).is_some_and(|page| match page.contents {
+            Contents::Objects => word % usize::from(page.block_size) < size_of::<usize>(),
+            Contents::Scanned | Contents::Leaf => true,
+        })
 }

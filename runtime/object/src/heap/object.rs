@@ -148,6 +148,12 @@ pub(crate) fn allocate(class: Class, body: Body) -> Value {
     Value::from_bits(address)
 }
 
+/// Where the next object may go. Allocating leaves these addresses on the stack.
+pub(super) fn next_slots() -> [usize; 2] {
+    // At the end of a page, `FRESH` is the start of another, which may be in use.
+    [FREE.get(), Some(FRESH.get()).filter(|slot| !slot.is_multiple_of(PAGE_SIZE)).unwrap_or(0)]
+}
+
 #[inline(always)]
 fn take_free_slot(address: usize) {
     // SAFETY: a free slot starts with its link.

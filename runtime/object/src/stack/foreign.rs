@@ -121,7 +121,17 @@ pub fn watch() {
         })
     });
     place_guard(stack_pointer().saturating_sub(MOST_STACK + GUARD_STEP));
+    limit_system_pools();
     std::thread::spawn(keep_watch);
+}
+
+/// glibc gives each thread a pool that keeps what is freed into it, so blocks that pass between threads pile up in all.
+fn limit_system_pools() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if std::env::var_os("MALLOC_ARENA_MAX").is_none() {
+        // SAFETY: it only sets a limit of the system's allocator.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 2) };
+    }
 }
 
 fn protect(address: usize, access: c_int) {
