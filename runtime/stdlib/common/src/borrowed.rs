@@ -7,13 +7,14 @@ use tu2rs_object::*;
 type Change = fn(Class) -> Result<()>;
 
 /// A class, a method that it gets from its library's main file, and what to change once it has.
-const REVISIONS: [(&str, &str, Era, Change); 6] = [
+const REVISIONS: [(&str, &str, Era, Change); 7] = [
     ("IPAddr", "in6_addr", before(V2_0), raise_plain_errors),
     ("URI::Generic", "initialize", before(V3_0), restore_escaping),
     ("ERB", "def_class", before(V2_6), take_options_in_order),
     ("ERB", "def_class", before(V1_9), drop_coding_line),
     ("Logger::Formatter", "format_datetime", before(V3_1), join_time_and_pid),
     ("Net::SMTP", "start", before(V3_0), start_with_positional_arguments),
+    ("Net::SMTP", "start", before(V3_0), leave_starttls_off),
 ];
 
 pub fn revise_borrowed_libraries() {
@@ -127,6 +128,13 @@ fn start_with_positional_arguments(smtp: Class) -> Result<()> {
         let helo = args.get(2).copied().unwrap_or_else(|| usual.into());
         let session = this.send("new", (args[0], argument(args, 1)))?;
         session.send_with("start", (helo, argument(args, 3), argument(args, 4), argument(args, 5)), block())
+    });
+    Ok(())
+}
+
+fn leave_starttls_off(smtp: Class) -> Result<()> {
+    around(smtp, "initialize", |this, args, later| {
+        later.invoke(this, args, false, NIL).and_then(|_| this.send("disable_starttls", ()))
     });
     Ok(())
 }

@@ -214,6 +214,11 @@ impl Speller<'_> {
         let lengths = Vec::from_iter(lines.take_while(|line| self.is_inside(line)).map(<[u8]>::len));
         self.copy(header);
         for length in lengths {
+            // Syck drops the spaces of a line that has nothing else.
+            let spaces = self.run(0, |&byte| byte == b' ');
+            let dropped = if self.byte(spaces) == Some(b'\n') { spaces } else { 0 };
+            self.at += dropped;
+            let length = length - dropped;
             // libyaml wants even a whole document's text indented.
             self.out.extend((self.indent.is_none() && length > 1).then_some(' '));
             self.copy(length);
