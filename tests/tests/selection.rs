@@ -111,7 +111,7 @@ fn a_file_that_defines_tests_runs_whatever_its_name() {
 fn the_version_comes_from_evidence() {
     let gemspec = |line: &str| format!("Gem::Specification.new {{ |s| s.name = 'gem'; {line} }}");
     type Files<'a> = &'a [(&'a str, &'a str)];
-    let cases: [(Files, &str, &str); 11] = [
+    let cases: [(Files, &str, &str); 13] = [
         (&[], "3.1 3.5", ""),
         (&[(".rvmrc", "rvm use ree")], "1.8 1.8", ".rvmrc names it"),
         (&[(".travis.yml", "rvm:\n  - 1.8.7\n  - 2.7\n")], "2.7 3.5", ".travis.yml tests it"),
@@ -125,6 +125,8 @@ fn the_version_comes_from_evidence() {
             "is dated 2008",
         ),
         (&[("lib/gem.rb", "case 1\nwhen 1: 2\nend\n")], "1.8 1.8", "lib/gem.rb:2:7 parses only as 1.8"),
+        (&[(".ruby-version", "1.9.3"), ("lib/gem.rb", "Base = Minitest::Test")], "2.7 3.5", "uses `Minitest`"),
+        (&[(".ruby-version", "1.8.7"), ("lib/gem.rb", "def a; /(?<!b)c/; end")], "1.9 1.9", "uses `(?<`"),
         (&[("lib/gem.rb", "require 'ftools'")], "1.8 1.8", "which only Ruby 1.8 has"),
         (&[("lib/gem.rb", "require 'ftools' if RUBY_VERSION < '1.9'\nPLATFORM rescue nil")], "3.1 3.5", ""),
     ];
@@ -168,4 +170,20 @@ fn a_crate_keeps_its_ruby_when_only_the_weaker_evidence_changes() {
     converted_as("3.1");
     sandbox.write(".ruby-version", "2.7.8");
     converted_as("2.7");
+}
+
+#[test]
+fn a_folder_that_only_wraps_a_project_stands_for_it() {
+    let found = |folders: &[&str]| {
+        let sandbox = Sandbox::with("repository", &[("README", "")]);
+        for folder in folders {
+            sandbox.write(format!("{folder}/lib/gem.rb"), "");
+            sandbox.write(format!("{folder}/test/test_a.rb"), format!("require 'gem'\n{PASSING_TEST}"));
+        }
+        let report = report(&sandbox, &["."]);
+        format!("{}: {}", report["root"].as_str().unwrap(), entry_points(&report))
+    };
+    assert_eq!(found(&["parcel"]), "parcel: parcel/test/test_a");
+    assert_eq!(found(&["tags/1.0", "trunk"]), "trunk: trunk/test/test_a");
+    assert_eq!(found(&["one", "two"]), ".: one/test/test_a two/test/test_a");
 }

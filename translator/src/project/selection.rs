@@ -99,13 +99,19 @@ impl Selection {
             selection.include(folder, disk);
         }
 
+        let wrapped = layout::wrapped_project(&suite.paths, &selection.user_folder, disk);
+        if let Some(project) = &wrapped {
+            selection.diagnostics.push(Diagnostic::note(format!("taking {} as the project", selection.shown(project))));
+            selection.enter(project);
+        }
+        let given = if wrapped.is_some() { &[".".to_owned()][..] } else { &suite.paths };
         let (folders, files): (Vec<_>, Vec<_>) =
-            suite.paths.iter().partition(|spelled| disk.is_folder(&selection.absolute(spelled)));
+            given.iter().partition(|spelled| disk.is_folder(&selection.absolute(spelled)));
         selection.entry_points.extend(files.into_iter().cloned());
         selection.searched = !folders.is_empty();
         for folder in folders {
             let search = Search::new(folder, &selection, disk)?;
-            let root = root(std::slice::from_ref(folder), &selection.user_folder, disk)?;
+            let root = root(std::slice::from_ref(folder), &selection.working_folder, disk)?;
             selection.is_whole_suite = suite.paths.len() == 1 && search.covers_the_tests_of(&root);
             let tasks = rakefile::test_task(&root, ruby, disk);
             selection.choose(&search, tasks)?;

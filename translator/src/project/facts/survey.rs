@@ -101,6 +101,14 @@ impl Survey<'_> {
                 self.facts.spelled.extend(str::from_utf8(&text.bytes).ok().and_then(lacking::name));
                 self.quoted_code(&text.bytes, node.line, context);
             }
+            Kind::Regexp { source, .. } => {
+                let is_later = |part: &Part| matches!(part, Part::Text(text) if has_later_group(text));
+                if source.parts.iter().any(is_later) {
+                    // Ruby compiles a literal as it parses the file, wherever that stands.
+                    let likelihood = if source.parts.len() == 1 { Likelihood::Certain } else { context.likelihood };
+                    self.facts.mentions.push(Mention { name: "(?<", line: node.line, likelihood });
+                }
+            }
             Kind::Interpolation(template) => {
                 for part in &template.parts {
                     if let Part::Text(text) = part {
@@ -304,6 +312,12 @@ fn is_load_path(node: &Node) -> bool {
         }
         _ => false,
     }
+}
+
+fn has_later_group(pattern: &[u8]) -> bool {
+    (0..pattern.len()).any(|at| {
+        pattern[at..].starts_with(b"(?<") && !pattern[..at].ends_with(b"\\") && !pattern[..at].ends_with(b"[")
+    })
 }
 
 fn takes_load_error(class: &Node) -> bool {

@@ -31,6 +31,9 @@ const SIDE_FOLDERS: [&str; 14] = [
 
 /// The top of the project that the files and folders in `spelled` belong to.
 pub fn root(spelled: &[String], user_folder: &Path, disk: &Disk) -> Result<PathBuf> {
+    if let Some(project) = wrapped_project(spelled, user_folder, disk) {
+        return Ok(project);
+    }
     let (mut homes, mut has_folder) = (Vec::new(), false);
     for spelled in spelled {
         let path = paths::expand(user_folder, spelled);
@@ -60,6 +63,22 @@ pub fn root(spelled: &[String], user_folder: &Path, disk: &Disk) -> Result<PathB
     }
     let named_from_above = !has_folder && home.starts_with(user_folder);
     Ok(if named_from_above { user_folder.to_owned() } else { home })
+}
+
+/// The project that a lone folder only wraps, as the top of a Subversion repository does.
+pub(super) fn wrapped_project(spelled: &[String], user_folder: &Path, disk: &Disk) -> Option<PathBuf> {
+    let [spelled] = spelled else { return None };
+    let folder = &*paths::expand(user_folder, spelled);
+    let listing = disk.list(folder).ok().filter(|_| !is_test_folder(folder) && !looks_like_project(folder, disk))?;
+    let trunk = Some(folder.join("trunk")).filter(|trunk| looks_like_project(trunk, disk));
+    let mut with_ruby = listing.iter().filter(|(path, kind)| match kind {
+        Kind::Folder => is_own_folder(path, disk) && !disk.walk(path, &|it| is_own_folder(it, disk)).files.is_empty(),
+        _ => path.extension().is_some_and(|ending| ending == "rb"),
+    });
+    trunk.or_else(|| match (with_ruby.next()?, with_ruby.next()) {
+        ((only, Kind::Folder), None) if !is_test_folder(only) && looks_like_project(only, disk) => Some(only.clone()),
+        _ => None,
+    })
 }
 
 pub(super) fn is_test_folder(folder: &Path) -> bool {

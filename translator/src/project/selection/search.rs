@@ -42,7 +42,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(spelled: &'a str, selection: &Selection, disk: &'a Disk) -> Result<Self> {
-        let top = paths::expand(&selection.user_folder, spelled);
+        let top = selection.absolute(spelled);
         let walk = disk.walk(&top, &|folder| is_own_folder(folder, disk));
         if let Some((folder, error)) = walk.unreadable.first() {
             bail!("cannot search {} for tests: {error}", selection.shown(folder));

@@ -13,7 +13,7 @@ use crate::project::{SourceFile, standard};
 
 /// In the form of [`Mention`](crate::project::facts::Mention). Old projects define the newer methods
 /// of core classes themselves, so few of those tell anything.
-const NAMES: [(&str, Era); 24] = [
+const NAMES: [(&str, Era); 26] = [
     ("Enumerable::Enumerator", before(V1_9)),
     ("PLATFORM", before(V1_9)),
     ("Precision", before(V1_9)),
@@ -35,6 +35,10 @@ const NAMES: [(&str, Era); 24] = [
     ("__dir__", since(V2_0)),
     ("Process.clock_gettime", since(V2_1)),
     ("sub_test_case", since(V1_9)),
+    // A group with a name, or a look behind.
+    ("(?<", since(V1_9)),
+    // The one that came with Ruby was `MiniTest`.
+    ("Minitest", since(V2_2)),
     ("Warning", since(V2_4)),
     ("FrozenError", since(V2_5)),
     ("Data.define", since(V3_2)),
