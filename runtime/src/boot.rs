@@ -1,13 +1,17 @@
 //! Puts the runtime's crates together into one Ruby.
 
+use crate::parts::{self, Part};
 use tu2rs_object::Version;
 use tu2rs_object::program::add_libraries;
 
 /// The Ruby that `--ruby` names, or why this build cannot be it.
 pub(crate) fn version(name: &str) -> Result<Version, String> {
     let ruby: Version = name.parse().map_err(|known| format!("there is no Ruby {name}: {known}"))?;
-    let features = [("ruby18", cfg!(feature = "ruby18")), ("overlay", cfg!(feature = "overlay"))];
-    match ruby.runtime_feature().filter(|needed| features.contains(&(needed, false))) {
+    let is_there = |needed| {
+        parts::all()
+            .any(|part| matches!((needed, part), ("ruby18", Part::Ruby18 { .. }) | ("overlay", Part::Overlay(_))))
+    };
+    match ruby.runtime_feature().filter(|&needed| !is_there(needed)) {
         Some(needed) => Err(format!("this build has no Ruby {ruby}: that needs the runtime's feature {needed}")),
         None => Ok(ruby),
     }
@@ -23,8 +27,7 @@ pub(crate) fn define_core() {
     tu2rs_time::define();
     tu2rs_threads::define();
     tu2rs_stdlib_rubygems::define();
-    #[cfg(feature = "eval")]
-    tu2rs_eval::define();
+    parts::evaluator().inspect(|evaluator| (evaluator.define)());
 }
 
 pub(crate) fn offer_libraries() {
@@ -35,31 +38,23 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_stdlib_rubygems::LIBRARIES);
     add_libraries(tu2rs_stdlib_common::LIBRARIES);
     add_libraries(tu2rs_stdlib_socket::LIBRARIES);
-    #[cfg(feature = "zlib")]
-    add_libraries(tu2rs_stdlib_zlib::LIBRARIES);
-    #[cfg(feature = "yaml")]
-    add_libraries(tu2rs_stdlib_yaml::LIBRARIES);
-    #[cfg(feature = "digest")]
-    add_libraries(tu2rs_stdlib_digest::LIBRARIES);
-    #[cfg(feature = "json")]
-    add_libraries(tu2rs_stdlib_json::LIBRARIES);
-    #[cfg(feature = "date")]
-    add_libraries(tu2rs_stdlib_date::LIBRARIES);
-    #[cfg(feature = "bigdecimal")]
-    add_libraries(tu2rs_stdlib_bigdecimal::LIBRARIES);
+    for part in parts::all() {
+        if let Part::Libraries(libraries) = part {
+            add_libraries(libraries);
+        }
+    }
 }
 
 /// Makes the classes and libraries those of the chosen Ruby, if that is not 3.1.
 pub(crate) fn lay_overlay() {
-    #[cfg(feature = "ruby18")]
-    if tu2rs_object::dialect().ruby == Version::V1_8 {
-        tu2rs_ruby18::define();
-    } else if tu2rs_object::dialect().ruby == Version::V1_9 {
-        tu2rs_ruby18::offer_to_ruby_19();
-    }
-    #[cfg(feature = "overlay")]
-    if tu2rs_object::dialect().ruby.runtime_feature() == Some("overlay") {
-        tu2rs_overlay::define();
+    let ruby = tu2rs_object::dialect().ruby;
+    for part in parts::all() {
+        match part {
+            Part::Ruby18 { define, .. } if ruby == Version::V1_8 => define(),
+            Part::Ruby18 { offer_to_ruby_19, .. } if ruby == Version::V1_9 => offer_to_ruby_19(),
+            Part::Overlay(define) if ruby.runtime_feature() == Some("overlay") => define(),
+            _ => {}
+        }
     }
 }
 

@@ -7,6 +7,8 @@
 mod additions;
 mod boot;
 #[doc(hidden)]
+pub mod parts;
+#[doc(hidden)]
 pub mod prelude;
 mod root;
 pub mod ruby;

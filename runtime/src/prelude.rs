@@ -9,6 +9,7 @@ mod outcome;
 pub(crate) mod patterns;
 mod table;
 
+pub use crate::parts::expose;
 pub use crate::{and, or};
 pub use assertions::Assertions;
 pub use blocks::{EMPTY_BODY, WithBlock, many_args, on_line, wide_block};
@@ -19,8 +20,6 @@ pub use outcome::{Outcome, Rescued, attempt};
 pub use patterns::{Matcher, Window};
 pub use table::Data::{self, *};
 pub use table::table;
-#[cfg(feature = "eval")]
-pub use tu2rs_eval::expose;
 pub use tu2rs_object::Code::{Args0, Args1, Args2, Args3, Args4, Args5, Args6};
 pub use tu2rs_object::language::{
     Var, alias, array, big_integer, block_break, block_given, block0, block1, block2, block3, call_super,

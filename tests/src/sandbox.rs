@@ -88,7 +88,8 @@ impl Sandbox {
             ("TERM", "dumb"),
             ("CARGO_TERM_COLOR", "never"),
         ]);
-        command.env("TU2RS_CACHE_DIR", cache()).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
+        command.env("TU2RS_CACHE_DIR", cache()).env("RUSTFLAGS", "-Copt-level=0").env("CFLAGS", "-O0");
+        command.env_remove("CARGO_PROFILE_DEV_OPT_LEVEL").env_remove("CARGO_PROFILE_DEV_INCREMENTAL");
         for name in ["COLUMNS", "GITHUB_ACTIONS", "CLICOLOR_FORCE", "TU2RS_ROOT", "RUBYOPT", "RUBYLIB"] {
             command.env_remove(name);
         }

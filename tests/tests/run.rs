@@ -34,6 +34,50 @@ fn runs_a_gem_and_builds_only_after_a_change() {
 }
 
 #[test]
+fn compiles_each_file_and_each_part_of_the_runtime_once() {
+    // Notes each crate that is compiled, and the converted files in it.
+    let spy = "#!/bin/sh
+(echo $CARGO_CRATE_NAME; ls \"$CARGO_MANIFEST_DIR\"/file_*/ | grep '[.]rs$') >> \"$SPY_LOG\" 2>/dev/null
+exec \"$@\"
+";
+    let sandbox = Sandbox::with("sharing", &[("rustc", spy)]);
+    std::fs::set_permissions(sandbox.path("rustc"), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+    // The folder's name makes these files that no earlier run has built.
+    let write = |file: &str, code: &str| sandbox.write(file, format!("{:?}\n{code}", sandbox.root));
+    let compiled = |project: &str, printed: &str| {
+        sandbox.write("log", "");
+        let mut run = sandbox.tu2rs_command();
+        run.current_dir(sandbox.path(project)).args(["run", "-I", "../gem/lib", "main.rb"]);
+        run.env("RUSTC_WRAPPER", sandbox.path("rustc")).env("SPY_LOG", sandbox.path("log"));
+        assert_eq!(sandbox.run(&mut run).exits(0).stdout, printed);
+        let log = sandbox.read("log");
+        let names = log.lines().filter(|name| name.ends_with(".rs") || name.starts_with("tu2rs"));
+        Vec::from_iter(names.collect::<BTreeSet<_>>()).join(" ")
+    };
+    write("gem/lib/scale.rb", "def weigh = 1");
+    write("gem/lib/scale/tare.rb", "def tare = 2");
+    write("one/main.rb", "require 'scale'; require 'json'; puts [eval('weigh')].to_json");
+    write("two/main.rb", "require 'scale'; require 'scale/tare'; require 'json'; puts [weigh, tare].to_json");
+    assert!(compiled("one", "[1]\n").contains("scale.rs"));
+    assert_eq!(compiled("two", "[1,2]\n"), "main.rs tare.rs");
+    write("gem/lib/scale.rb", "def weigh = 3");
+    assert_eq!(compiled("two", "[3,2]\n"), "scale.rs");
+    assert_eq!(compiled("one", "[3]\n"), "");
+}
+
+#[test]
+fn a_finished_binary_does_not_wait_for_a_build() {
+    let sandbox = Sandbox::with("finished", &[("a_test.rb", PASSING_TEST)]);
+    sandbox.tu2rs(&["run", "."]).exits(0);
+    let folder = sandbox.tu2rs(&["cache"]).exits(0).stdout;
+    let building = std::fs::File::open(format!("{}/tu2rs.lock", folder.trim_end())).unwrap();
+    building.lock().unwrap();
+    assert_eq!(sandbox.tu2rs(&["run", "."]).exits(0).stderr, "");
+    // This is translated again, and comes to the same program.
+    assert_eq!(run_without_cargo(&sandbox).exits(0).stderr, "");
+}
+
+#[test]
 fn any_file_reaches_the_main_programs_locals() {
     let files = [
         ("main.rb", "require_relative 'peek'\ncount = 1\nbump\np count"),
@@ -71,7 +115,9 @@ fn builds_in_the_cache_wherever_cargo_is_told_to_build() {
 #[test]
 fn rust_that_does_not_compile_is_owned_up_to_at_its_ruby_line() {
     let spoiler = "#!/bin/sh
-[ -f suite/ruby/a_test.rs ] && sed 's/(\"Array\")?/(\"Array\")/' suite/ruby/a_test.rs > spoiled && mv spoiled suite/ruby/a_test.rs
+for file in \"$CARGO_MANIFEST_DIR\"/file_*/a_test.rs; do
+  [ -f \"$file\" ] && sed 's/(\"Array\")?/(\"Array\")/' \"$file\" > spoiled && mv spoiled \"$file\"
+done
 exec \"$@\"
 ";
     let sandbox = Sandbox::with("spoiled", &[("a_test.rb", &format!("{PASSING_TEST}Array.new\n")), ("rustc", spoiler)]);
@@ -147,7 +193,7 @@ fn help_has_examples_and_colour_can_be_turned_off() {
 
 /// Otherwise a suite that needs `yaml`, say, would wait for the whole runtime to be compiled again.
 #[test]
-fn no_feature_of_the_runtime_changes_how_its_core_is_built() {
+fn no_feature_of_the_runtime_changes_how_another_part_is_built() {
     let sandbox = Sandbox::new("features");
     let packages = |features: &str| {
         let mut cargo = sandbox.command("cargo");
@@ -167,6 +213,10 @@ fn no_feature_of_the_runtime_changes_how_its_core_is_built() {
         ]);
         sandbox.run(&mut cargo).exits(0).stdout.lines().skip(1).map(str::to_owned).collect::<BTreeSet<_>>()
     };
-    let (core, all) = (packages("--no-default-features"), packages("--all-features"));
-    assert_eq!(core.difference(&all).collect::<Vec<_>>(), [""; 0]);
+    let all = packages("--all-features");
+    let manifest = include_str!("../../runtime/Cargo.toml");
+    let optional = manifest.lines().filter_map(|line| Some(line.split_once(" = [\"dep:")?.0));
+    for features in optional.map(|it| format!("--features={it}")).chain(["--no-default-features".to_owned()]) {
+        assert_eq!(packages(&features).difference(&all).collect::<Vec<_>>(), [""; 0], "with {features}");
+    }
 }

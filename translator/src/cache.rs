@@ -4,15 +4,17 @@
 //! | --- | --- |
 //! | `runtime/` | The runtime's source. All suites link to this one copy, so cargo compiles it once |
 //! | `target/` | Cargo's files for all suites |
-//! | `suites/` | A crate for each suite, updated in place so that rustc can work incrementally |
+//! | `units/`, `compiled/` | The crates that hold converted files, for all suites, and which one has each file |
+//! | `suites/` | A crate for each suite, with its `main` |
 //! | `programs/` | Test binaries, named by the digest of all that went into them |
 //! | `stamps/` | For each command line, its binary and what was seen on disk in making it |
 
 mod cargo;
 mod mirror;
 mod stamp;
+mod suite_crate;
+mod units;
 
-use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, fs};
@@ -21,16 +23,16 @@ use anyhow::{Context, Result, bail};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use self::stamp::Stamp;
+use self::units::Units;
 use crate::arguments::Execution;
-use crate::crate_files::{LOCK, MANIFEST};
 use crate::disk::Disk;
-use crate::package::{self, Purpose, Setting, Sources};
+use crate::package::{self, Purpose, Sources};
 use crate::project::{Project, Suite};
 use crate::{paths, runtime, terminal};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// All that tu2rs puts in the cache, and so all that it clears.
-const FOLDERS: [&str; 5] = ["stamps", "programs", "suites", "target", "runtime"];
+const FOLDERS: [&str; 7] = ["stamps", "programs", "suites", units::INDEX, units::FOLDER, "target", "runtime"];
 /// Binaries are large, and every edit makes another.
 const PROGRAMS_KEPT: usize = 100;
 const PROGRAMS_KEPT_FOR_A_SUITE: usize = 3;
@@ -73,13 +75,11 @@ impl Cache {
         let selection = &project.selection;
         let identity = format!("{:?}", (&selection.entry_points, project.ruby, project.test_unit));
         let name = format!("{}-{}", package::name_for(paths::name(&selection.root)), &digest([&*identity])[..8]);
-        let manifest = sources.manifest(&name, &Setting::Cache)?;
         let settings = cargo::settings(release);
+        // `main.rs` names the digest of each converted file, and the parts of the runtime.
         let texts = sources.files.iter().flat_map(|(name, text)| [&**name, &**text]);
-        let program = self
-            .folder
-            .join("programs")
-            .join(format!("{name}.{}", digest(texts.chain([&*manifest, runtime::DIGEST, &*settings]))));
+        let program =
+            self.folder.join("programs").join(format!("{name}.{}", digest(texts.chain([runtime::DIGEST, &*settings]))));
         if program.is_file() {
             return Ok(program);
         }
@@ -91,30 +91,17 @@ impl Cache {
         for library in project.converted_libraries() {
             terminal::status("Using", &project.describe(library));
         }
-        let folder = self.folder.join("suites").join(&name);
-        self.write_crate(&folder, &name, &sources, &manifest).with_context(|| self.cannot_write())?;
+        let units = Units::assign(&self.folder, &sources.portable);
+        let folder = suite_crate::write(&self.folder, &name, &sources, &units).with_context(|| self.cannot_write())?;
         let original = |file: &str, line| {
             let (path, line) = sources.original(file, line)?;
             Some(project.files.iter().find(|file| file.path() == path)?.place(selection, line))
         };
         let built = cargo::build(&folder, &name, &self.folder.join("target"), release, &original)?;
         fs::create_dir_all(paths::folder_of(&program))?;
-        move_file(&built, &program).with_context(|| self.cannot_write())?;
+        units.publish().and_then(|()| move_file(&built, &program)).with_context(|| self.cannot_write())?;
         self.prune(&name);
         Ok(program)
-    }
-
-    fn write_crate(&self, folder: &Path, name: &str, sources: &Sources, manifest: &str) -> Result<()> {
-        let whole = runtime::Parts::all()?;
-        let runtime_folder = self.folder.join("runtime").join(VERSION).join("runtime");
-        mirror::write(&runtime_folder, whole.files().iter().map(|(name, content)| (&**name, &**content)))?;
-        let lock = whole.lock(name)?.to_string();
-        let files = sources.files.iter().map(|(name, text)| (&**name, text.as_bytes()));
-        mirror::write(folder, files.chain([(MANIFEST, manifest.as_bytes()), (LOCK, lock.as_bytes())]))?;
-        // Through this link cargo sees the same packages, with the same times, from every suite.
-        let link = folder.join("runtime");
-        let _ = fs::remove_file(&link);
-        Ok(symlink(Path::new("../../runtime").join(VERSION).join("runtime"), link)?)
     }
 
     pub fn clear(&self) -> Result<()> {
@@ -168,6 +155,7 @@ impl Cache {
         for (path, _) in of_suite.skip(PROGRAMS_KEPT_FOR_A_SUITE).chain(programs.iter().skip(PROGRAMS_KEPT)) {
             let _ = fs::remove_file(path);
         }
+        units::prune(&self.folder);
         for folder in ["stamps", "programs", "suites", "target/debug/incremental"] {
             let entries = oldest_last(&self.folder.join(folder));
             for (path, _) in entries.iter().filter(|(_, age)| *age > UNUSED_FOR) {

@@ -1,6 +1,7 @@
 //! Turns a project into the text of a crate's files. Nothing here writes to the user's disk.
 
 mod layout;
+mod portable;
 pub mod rustfmt;
 mod spelling;
 mod surroundings;
@@ -15,17 +16,21 @@ use tu2rs_emit::string_literal;
 use tu2rs_notation::lines::Lines;
 
 use self::layout::{Layout, Module};
+pub use self::portable::{IMPORTS, Portable};
 use self::spelling::Spelling;
 use crate::crate_files::{CUSTOM, LINES, RECORD};
 use crate::project::Project;
+use crate::runtime::{Parts, Tuned};
 use crate::{parallel, runtime, terminal};
 
 /// The Rust of the test target.
 pub struct Sources {
     /// By path in the crate.
     pub files: BTreeMap<String, String>,
-    /// The Ruby file that each converted one was made from.
-    originals: BTreeMap<String, PathBuf>,
+    /// For [`Purpose::Run`], the converted files, which are then not among `files`.
+    pub portable: Vec<Portable>,
+    /// The Ruby file that each of those was made from.
+    originals: Vec<PathBuf>,
     /// The runtime's cargo features that it needs.
     pub features: BTreeSet<&'static str>,
 }
@@ -40,10 +45,8 @@ pub enum Purpose<'a> {
 
 /// Where a crate stands, which decides what its manifest says of workspaces and profiles.
 pub enum Setting {
-    /// In the cache, where it holds no Rust of the user's.
-    Cache,
     /// A workspace of its own. `runtime` is the way to the runtime, which is made of `packages`.
-    Alone { runtime: String, packages: BTreeSet<String> },
+    Alone { runtime: String, packages: Vec<Tuned> },
     /// In the user's workspace.
     Member { runtime: String },
 }
@@ -52,13 +55,15 @@ pub enum Setting {
 #[template(path = "main.rs")]
 struct Main<'a> {
     modules: &'a [String],
+    /// The runtime's optional crates, where no features bring them.
+    parts: Vec<String>,
     root: String,
     ruby: String,
     test_unit: String,
     load_path: Vec<String>,
     later_libraries: Vec<String>,
     requires: Vec<String>,
-    files: Vec<(String, &'a str)>,
+    files: Vec<(String, String)>,
     surroundings: Vec<String>,
     found_by_walking: Option<Vec<String>>,
     entry_points: Vec<String>,
@@ -106,7 +111,8 @@ struct Readme<'a> {
 
 impl Sources {
     pub fn new(project: &Project, purpose: Purpose) -> Result<Self> {
-        let layout = Layout::new(project);
+        let is_portable = matches!(purpose, Purpose::Run);
+        let layout = if is_portable { Layout::new(project).flattened(IMPORTS) } else { Layout::new(project) };
         let spelling = Spelling::new(project, purpose);
         let progress = terminal::progress("Converting", layout.modules.len());
         let mut programs = project.files.iter().filter_map(|file| file.program.as_ref().ok());
@@ -117,24 +123,25 @@ impl Sources {
         });
         progress.finish_and_clear();
 
-        let mut sources =
-            Self { files: BTreeMap::new(), originals: BTreeMap::new(), features: project.features.clone() };
+        let (files, features) = (BTreeMap::new(), project.features.clone());
+        let mut sources = Self { files, portable: Vec::new(), originals: Vec::new(), features };
         let mut table = Vec::new();
         for (module, translated) in layout.modules.iter().zip(translated) {
             let translated = translated?;
             sources.features.extend(translated.needs_evaluator.then_some("eval"));
-            sources.files.insert(module.file_name.clone(), translated.text);
-            if let Some(file) = module.source.filter(|file| file.program.is_ok()) {
-                sources.files.insert(lines_file(&module.file_name), translated.lines);
-                sources.originals.insert(module.file_name.clone(), file.path().clone());
-            }
+            let rust_path = match module.source {
+                Some(file) if is_portable => sources.add_portable(module, file.path(), translated),
+                _ => sources.add_file(module, translated),
+            };
             for path in module.source.iter().flat_map(|file| &file.paths) {
-                table.push((string_literal(&spelling.file(path)), &*module.rust_path));
+                table.push((string_literal(&spelling.file(path)), rust_path.clone()));
             }
         }
+        let parts = if is_portable { Parts::needed_for(&sources.features)?.optional_crates() } else { Vec::new() };
         let literals = |texts: Vec<String>| texts.iter().map(|text| string_literal(text)).collect();
         let main = Main {
             modules: &layout.top,
+            parts: parts.iter().map(|(package, _)| package.replace('-', "_")).collect(),
             root: string_literal(&spelling.root),
             ruby: project.ruby.to_string(),
             test_unit: project.test_unit.to_string(),
@@ -152,25 +159,36 @@ impl Sources {
         Ok(sources)
     }
 
-    /// The Ruby file and line that a line of a Rust file was made from.
-    pub fn original(&self, file: &str, line: u32) -> Option<(&Path, u32)> {
-        let mut lines = Lines::new(self.files.get(file)?, self.files.get(&lines_file(file))?);
-        Some((self.originals.get(file)?, lines.nearest_line(line).unwrap_or(1)))
+    /// Returns the path of its module.
+    fn add_file(&mut self, module: &Module, translated: tu2rs_emit::Module) -> String {
+        self.files.insert(module.file_name.clone(), translated.text);
+        if module.source.is_some_and(|file| file.program.is_ok()) {
+            self.files.insert(format!("{}{LINES}", module.file_name.trim_end_matches(".rs")), translated.lines);
+        }
+        module.rust_path.clone()
+    }
+
+    fn add_portable(&mut self, module: &Module, original: &Path, translated: tu2rs_emit::Module) -> String {
+        let file = Portable::new(&module.rust_path, translated);
+        let rust_path = format!("{IMPORTS}::{}", file.module);
+        self.portable.push(file);
+        self.originals.push(original.to_owned());
+        rust_path
+    }
+
+    /// The Ruby file and line that a line of a portable file was made from.
+    pub fn original(&self, rust_file: &str, line: u32) -> Option<(&Path, u32)> {
+        let mut files = self.portable.iter().zip(&self.originals);
+        let (file, original) = files.find(|(file, _)| rust_file.ends_with(&file.rust_file()))?;
+        Some((original, Lines::new(&file.rust, &file.lines).nearest_line(line).unwrap_or(1)))
     }
 
     pub fn manifest(&self, name: &str, setting: &Setting) -> Result<String> {
-        let runtime = match setting {
-            Setting::Cache => runtime::FOLDER,
-            Setting::Alone { runtime, .. } | Setting::Member { runtime } => runtime,
-        };
+        let (Setting::Alone { runtime, .. } | Setting::Member { runtime }) = setting;
         let runtime = toml_edit::Value::from(runtime).to_string();
         Ok(Manifest { name, rust_version: runtime::RUST_VERSION, features: &self.features, runtime, setting }
             .render()?)
     }
-}
-
-fn lines_file(rust_file: &str) -> String {
-    format!("{}{LINES}", rust_file.trim_end_matches(".rs"))
 }
 
 fn translate(module: &Module, raise_may_return: bool) -> Result<tu2rs_emit::Module> {

@@ -2,8 +2,10 @@
 
 mod lock;
 mod parts;
+mod profile;
 
 pub use self::parts::Parts;
+pub use self::profile::Tuned;
 
 static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
 

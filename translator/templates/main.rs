@@ -13,6 +13,9 @@ use tu2rs_runtime::{Suite, file};
 const ROOT: &str = {{ root }};
 
 fn main() -> ExitCode {
+{%- if !parts.is_empty() %}
+    tu2rs_runtime::parts::link(const { &[{% for part in parts %}tu2rs_runtime::part!({{ part }}), {% endfor %}] });
+{%- endif %}
     let suite = Suite::new(env!("CARGO_MANIFEST_DIR"), ROOT)
         .ruby("{{ ruby }}")
         .test_unit("{{ test_unit }}")

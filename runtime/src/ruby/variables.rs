@@ -33,7 +33,6 @@ impl Var {
 }
 
 /// Shows locals, innermost first, to `eval` and `binding`.
-#[cfg(feature = "eval")]
 pub fn expose(locals: &[(&'static str, Var)]) {
     prelude::expose(&locals.iter().map(|&(name, local)| (name, local.0)).collect::<Vec<_>>());
 }

@@ -3,12 +3,11 @@
 //! The child has the same converted files and ports as its parent, and evaluates whatever else it
 //! is given. So a build without the evaluator cannot do this.
 
-#[cfg(feature = "eval")]
 mod options;
-#[cfg(feature = "eval")]
 mod running;
 
 use super::Suite;
+use crate::parts;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
@@ -18,7 +17,7 @@ const MARK: &str = "--act-as-ruby";
 
 /// Lets children start this program again, with the arguments that it has before `rest`. Call it in the root.
 pub(super) fn offer(rest: &[OsString], is_translated: bool) {
-    if cfg!(feature = "eval") {
+    if parts::evaluator().is_some() {
         let root = tu2rs_object::program::absolute(Path::new("."));
         let before = std::env::args_os().take(std::env::args_os().len().saturating_sub(rest.len())).skip(1);
         let arguments = before.chain([MARK.into(), root.into(), is_translated.to_string().into()]);
@@ -27,8 +26,8 @@ pub(super) fn offer(rest: &[OsString], is_translated: bool) {
 }
 
 /// Acts as Ruby, if that is what the command line asks.
-#[cfg(feature = "eval")]
 pub(super) fn run_if_asked(suite: &mut Suite) -> Option<ExitCode> {
+    let evaluator = parts::evaluator()?;
     let arguments = Vec::from_iter(std::env::args_os().skip_while(|argument| argument != MARK));
     let [_, root, translated, for_ruby @ ..] = &arguments[..] else { return None };
     let directory = std::env::current_dir().unwrap_or_else(|_| root.into());
@@ -46,11 +45,6 @@ pub(super) fn run_if_asked(suite: &mut Suite) -> Option<ExitCode> {
         tu2rs_system::raise_on_signals();
         offer(&arguments, translated == "true");
         added.install(translated == "true");
-        tu2rs_object::children::end(tu2rs_object::catch_panic(&mut || running::run(&directory, for_ruby)))
+        tu2rs_object::children::end(tu2rs_object::catch_panic(&mut || running::run(evaluator, &directory, for_ruby)))
     }))
-}
-
-#[cfg(not(feature = "eval"))]
-pub(super) fn run_if_asked(_: &mut Suite) -> Option<ExitCode> {
-    None
 }

@@ -115,7 +115,9 @@ fn show_progress(lines: impl Iterator<Item = String>, suite: &str) -> String {
     let mut rest = String::new();
     for line in lines {
         match line.trim_start().split(' ').collect::<Vec<_>>()[..] {
-            ["Compiling", package, ..] if package == suite => progress.set_message("the suite"),
+            ["Compiling", package, ..] if package == suite || package.starts_with(super::units::PREFIX) => {
+                progress.set_message("the suite")
+            }
             [verb @ ("Compiling" | "Downloaded"), package, ..] => {
                 if !std::mem::replace(&mut announced, true) {
                     progress.suspend(|| {

@@ -140,7 +140,7 @@ fn files(
         Setting::Member { runtime }
     } else {
         files.extend([text_file(LOCK, &used.lock(name)?.to_string())]);
-        Setting::Alone { runtime, packages: used.packages()? }
+        Setting::Alone { runtime, packages: used.tuned_packages()? }
     };
     files.extend([text_file(MANIFEST, &sources.manifest(name, &setting)?)]);
     files.extend(sources.files.iter().map(|(name, text)| text_file(name, text)));

@@ -59,6 +59,13 @@ impl<'a> Layout<'a> {
         layout
     }
 
+    /// With the Ruby files alone, none of which declares another. `main.rs` declares only `top`.
+    pub fn flattened(mut self, top: &str) -> Self {
+        self.modules.retain(|module| module.source.is_some());
+        self.modules.iter_mut().for_each(|module| module.submodules.clear());
+        Self { top: vec![top.to_owned()], ..self }
+    }
+
     fn add(&mut self, branch: Branch<'a>, rust_path: String) {
         let mut renamer = Renamer::default();
         let submodules: Vec<_> = branch.children.keys().map(|(name, _)| renamer.module(name)).collect();

@@ -76,7 +76,7 @@ impl Parts {
     }
 
     /// The names of its crates and of all that they depend on.
-    pub fn packages(&self) -> Result<BTreeSet<String>> {
+    pub(super) fn packages(&self) -> Result<BTreeSet<String>> {
         let lock = self.lock("")?;
         let packages = lock["package"].as_array_of_tables().into_iter().flatten();
         let names = packages.filter_map(|package| package["name"].as_str());

@@ -80,6 +80,15 @@ impl Parts {
         entries.try_for_each(|(_, entry)| self.follow(folder, &entry, feature))
     }
 
+    /// The facade's optional dependencies that are on, each with its folder.
+    pub fn optional_crates(&self) -> Vec<(String, String)> {
+        let entries = self.0[Path::new(FOLDER)].manifest["dependencies"].as_table_like().into_iter();
+        let optional = entries.flat_map(TableLike::iter).filter(|(_, entry)| is_optional(entry));
+        optional
+            .filter_map(|(name, it)| Some((name.to_owned(), format!("{FOLDER}/{}", it.get("path")?.as_str()?))))
+            .collect()
+    }
+
     pub(super) fn manifests(&self) -> impl Iterator<Item = &DocumentMut> {
         self.0.values().map(|part| &part.manifest)
     }

@@ -1,6 +1,7 @@
 //! Does what Ruby's command line asks.
 
 use super::options::{Options, USAGE};
+use crate::parts::Evaluator;
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
@@ -9,7 +10,7 @@ use tu2rs_object::*;
 use tu2rs_system::OrRaise;
 
 /// `directory` is where the child was started.
-pub fn run(directory: &Path, arguments: &[OsString]) -> Result {
+pub fn run(evaluator: Evaluator, directory: &Path, arguments: &[OsString]) -> Result {
     std::env::set_current_dir(directory).or_raise()?;
     let (mut options, mut words) = (Options::default(), VecDeque::from(arguments.to_vec()));
     take(&mut options, &mut words)?;
@@ -48,7 +49,7 @@ pub fn run(directory: &Path, arguments: &[OsString]) -> Result {
         Some(source) => {
             let source = wrap(source, &options)?;
             let scope = Scope::top_level(Symbol::new(&name.to_string_lossy()).name(), "<main>");
-            scope.run(&mut |this| tu2rs_eval::run_source(&source, this))
+            scope.run(&mut |this| (evaluator.run_source)(&source, this))
         }
     }
 }

@@ -1,0 +1,47 @@
+//! How far each of the runtime's packages is optimised. Users wait for rustc, so only what tests spend time in gets
+//! the profile's level 2. Level 1 compiles in two thirds of the time, and level 0 in a third.
+
+use std::fmt::{self, Display};
+
+use anyhow::Result;
+
+use super::Parts;
+
+/// These mostly call the object model, the system or Ruby code.
+const LEVEL_1: &[&str] = &[];
+
+/// No test spends long in these.
+const LEVEL_0: &[&str] = &[];
+
+/// A package, which displays as the keys of its table in `[profile.dev.package]`.
+pub struct Tuned {
+    pub name: String,
+    level: Option<u8>,
+}
+
+impl Display for Tuned {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.level.map_or(Ok(()), |level| write!(formatter, "opt-level = {level}, "))?;
+        // Further units would each optimise their own copy of what they inline, and then each other's.
+        formatter.write_str("codegen-units = 1")
+    }
+}
+
+impl Parts {
+    /// Its crates and all that they depend on.
+    pub fn tuned_packages(&self) -> Result<Vec<Tuned>> {
+        let level = |name: &str| (0..).zip([LEVEL_0, LEVEL_1]).find(|(_, names)| names.contains(&name)).map(|it| it.0);
+        Ok(self.packages()?.into_iter().map(|name| Tuned { level: level(&name), name }).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_listed_package_exists() {
+        let packages = Parts::all().unwrap().packages().unwrap();
+        assert_eq!(Vec::from_iter(LEVEL_0.iter().chain(LEVEL_1).filter(|name| !packages.contains(**name))), [&""; 0]);
+    }
+}
