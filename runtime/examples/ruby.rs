@@ -58,6 +58,7 @@ fn configure(arguments: &mut impl Iterator<Item = OsString>) -> Option<Suite> {
 }
 
 fn define_helpers(_: Value) -> Result {
+    tu2rs_object::events::promise_lines();
     let helpers = classes::object().define_module("Tu2rs").metaclass();
     helpers.def2("gap?", |_, owner, name| {
         let method = owner.to_class()?.find_method(name.to_name()?);

@@ -72,7 +72,11 @@ fn translate_as(program: &Path, module: &str) -> tu2rs_emit::Module {
         let mut tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), ruby).unwrap();
         tu2rs_syntax::expose_block_bindings(std::iter::once(&mut tree));
         let raise_may_return = tu2rs_emit::redefines_raise(&tree);
-        tu2rs_emit::emit(&tree, &Options { ruby_path: name, name: module, submodules: &[], raise_may_return })
+        let traces_lines = tu2rs_syntax::traces_lines(&tree);
+        tu2rs_emit::emit(
+            &tree,
+            &Options { ruby_path: name, name: module, submodules: &[], raise_may_return, traces_lines },
+        )
     };
     let big_stack = thread::Builder::new().stack_size(256 << 20);
     thread::scope(|scope| big_stack.spawn_scoped(scope, work).unwrap().join().unwrap())

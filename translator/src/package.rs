@@ -115,11 +115,15 @@ impl Sources {
         let layout = if is_portable { Layout::new(project).flattened(IMPORTS) } else { Layout::new(project) };
         let spelling = Spelling::new(project, purpose);
         let progress = terminal::progress("Converting", layout.modules.len());
-        let mut programs = project.files.iter().filter_map(|file| file.program.as_ref().ok());
-        let raise_may_return = programs.any(tu2rs_emit::redefines_raise);
+        let programs = || project.files.iter().filter_map(|file| file.program.as_ref().ok());
+        let whole_suite = tu2rs_emit::Options {
+            raise_may_return: programs().any(tu2rs_emit::redefines_raise),
+            traces_lines: programs().any(tu2rs_syntax::traces_lines),
+            ..Default::default()
+        };
         let translated = parallel::map(&layout.modules, |module| {
             progress.inc(1);
-            translate(module, raise_may_return)
+            translate(module, whole_suite)
         });
         progress.finish_and_clear();
 
@@ -191,17 +195,14 @@ impl Sources {
     }
 }
 
-fn translate(module: &Module, raise_may_return: bool) -> Result<tu2rs_emit::Module> {
+fn translate(module: &Module, whole_suite: tu2rs_emit::Options) -> Result<tu2rs_emit::Module> {
     let submodules = &module.submodules[..];
     let name = module.rust_path.rsplit("::").next().unwrap_or_default();
     let declarations = &tu2rs_emit::declarations(name, submodules);
     let text = match module.source.map(|file| &file.program) {
         Some(Ok(program)) => {
             let ruby_path = &module.ruby_path;
-            return Ok(tu2rs_emit::emit(
-                program,
-                &tu2rs_emit::Options { ruby_path, name, submodules, raise_may_return },
-            ));
+            return Ok(tu2rs_emit::emit(program, &tu2rs_emit::Options { ruby_path, name, submodules, ..whole_suite }));
         }
         Some(Err(errors)) => {
             let cause = errors.first().map_or(String::new(), |error| match &error.place {

@@ -62,6 +62,9 @@ impl Evaluator {
     fn body(&self, body: &'static Body) -> Flow {
         let mut value = NIL;
         for statement in &body.statements {
+            if tu2rs_object::events::watches_lines() {
+                crate::line_events::reach(self.locals.program, &statement.node)?;
+            }
             value = self.value(&statement.node)?;
         }
         Ok(value)

@@ -6,6 +6,7 @@
 
 mod binding;
 mod evaluator;
+mod line_events;
 mod locals;
 mod methods;
 mod source;

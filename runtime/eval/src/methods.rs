@@ -19,6 +19,9 @@ pub fn define() {
         .def0("local_variables", |_| local_variables(&Binding::of_caller()))
         .module_function("eval binding local_variables");
     classes::kernel().defn("__eval_in__", 2..=4, eval_in).private("__eval_in__").frameless("__eval_in__");
+    classes::kernel()
+        .def1("__binding_at__", |_, scope| Ok(Binding::at(Scope::clone(&*scope.expect_data()?)).into_value()))
+        .private("__binding_at__");
     classes::proc().def0("binding", |this| Ok(binding_of_proc(this)?.into_value()));
     classes::binding()
         .set_allocator(None)

@@ -213,6 +213,11 @@ impl Frame {
         }
     }
 
+    /// A plain block gets one too, though nothing reads it; see [`crate::events`].
+    pub(crate) fn ensure_own_context(&self) {
+        self.context.get_or_init(|| self.make_context());
+    }
+
     fn make_context(&self) -> Rc<Context> {
         let definee = match (self.role, self.method.map(|method| method.implementation)) {
             (Role::InstanceEval, _) => Some(Definee::SingletonOf(self.this)),

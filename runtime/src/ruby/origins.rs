@@ -5,7 +5,7 @@ use std::panic::Location;
 
 use rustc_hash::FxHashMap;
 use tu2rs_notation::lines::Lines;
-use tu2rs_object::{Origin, RustPlace, note_place, trace_origins_with};
+use tu2rs_object::{Origin, RustPlace, events, note_place, trace_origins_with};
 
 use super::value::{Raw, lower};
 use super::{Result, RubySelf};
@@ -57,6 +57,15 @@ fn origin(place: RustPlace) -> Option<Origin> {
         let origin = lines.get_or_insert_with(|| Lines::new(rust, table)).origin(place.line(), place.column())?;
         Some(Origin { line: origin.line, parameters: origin.parameters })
     })
+}
+
+/// Tells a `TracePoint` that a line begins. Only a suite that traces lines is converted with these.
+#[track_caller]
+#[inline(never)]
+pub fn trace_line() -> Result<()> {
+    here();
+    events::promise_lines();
+    if events::watches_lines() { events::announce(events::Event::Line) } else { Ok(()) }
 }
 
 /// Notes the caller's place in the running frame.

@@ -24,6 +24,8 @@ pub struct Options<'a> {
     pub submodules: &'a [String],
     /// Whether some file of the suite [`redefines_raise`], so that a `raise` need not be an exit.
     pub raise_may_return: bool,
+    /// Whether some file of the suite [traces lines](tu2rs_syntax::traces_lines), so that statements announce theirs.
+    pub traces_lines: bool,
 }
 
 /// The Rust for one Ruby file.

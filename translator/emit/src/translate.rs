@@ -57,6 +57,8 @@ struct Translator<'a> {
     /// The class whose functions need no module of their own.
     sole_class: Option<ScopeId>,
     raise_may_return: bool,
+    /// Empty unless the suite traces lines.
+    line_events: tu2rs_syntax::LineEvents,
     /// The titles of the `context` blocks around the code.
     contexts: Vec<String>,
     /// How many modules and blocks deep the code is.
@@ -105,6 +107,7 @@ pub(crate) fn translate(program: &Program, options: &Options) -> File {
         file_name: options.name,
         sole_class: None,
         raise_may_return: options.raise_may_return,
+        line_events: if options.traces_lines { tu2rs_syntax::LineEvents::of(program) } else { Default::default() },
         contexts: Vec::new(),
         indent: 0,
         line: 1,

@@ -108,9 +108,9 @@ fn switch_to(this: Value, arguments: Value) -> Result<Resumed> {
     };
     fiber.started.set(true);
     thread.put_ivar("fiber", this);
-    let resumed = coroutine.resume(arguments);
+    let resumed = events::announce(events::Event::FiberSwitches).map(|()| coroutine.resume(arguments));
     thread.put_ivar("fiber", outer);
-    Ok(resumed)
+    events::announce(events::Event::FiberSwitches).and(resumed)
 }
 
 /// `arguments` is an Array. A fiber that transfers control hands it back here to be passed on.

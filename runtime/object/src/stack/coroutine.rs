@@ -154,6 +154,9 @@ fn leave_stack(switch: &mut dyn FnMut()) {
     RUNNING.set(running);
     CURRENT.set(frame);
     set_floor(floor);
+    if crate::events::watches_frames() {
+        crate::events::watch_running_frames();
+    }
     exception::set_current_exception(error_info);
 }
 

@@ -5,7 +5,7 @@ use super::registers::stack_pointer;
 use crate::context::{Context, Site};
 use crate::heap::Local;
 use crate::procs::ProcData;
-use crate::{Error, Method, NIL, Result, Value, classes};
+use crate::{Error, Method, NIL, Result, Value, classes, events};
 use std::cell::{Cell, OnceCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
@@ -62,13 +62,13 @@ pub(crate) struct Frame {
 pub(super) static CURRENT: Local<Cell<*const Frame>> = Local::new(Cell::new(std::ptr::null()));
 /// The running stack's limit.
 pub(super) static FLOOR: Local<Cell<usize>> = Local::new(Cell::new(0));
-/// `FLOOR`, or the largest address while an interrupt waits, so that one comparison sees both.
+/// `FLOOR`, or the largest address while an interrupt waits or a trace is on, so that one comparison sees all.
 static TRIP_WIRE: AtomicUsize = AtomicUsize::new(0);
 
 pub(super) fn set_floor(floor: usize) {
     FLOOR.set(floor);
     TRIP_WIRE.store(floor, Relaxed);
-    if crate::interrupts::is_requested() {
+    if crate::interrupts::is_requested() || events::watches_frames() {
         trip_stack_check();
     }
 }
@@ -102,7 +102,9 @@ fn overflow_or_interrupt(depth: u32) -> Result<()> {
     if depth > DEEPEST || stack_pointer() < FLOOR.get() {
         return Err(Error::new(classes::system_stack_error(), "stack level too deep"));
     }
-    TRIP_WIRE.store(FLOOR.get(), Relaxed);
+    if !events::watches_frames() {
+        TRIP_WIRE.store(FLOOR.get(), Relaxed);
+    }
     crate::interrupts::deliver()
 }
 
@@ -137,15 +139,36 @@ impl Frame {
     #[inline(always)]
     pub(crate) fn run(&self, body: impl FnOnce() -> Result) -> Result {
         if self.depth > DEEPEST || stack_pointer() < TRIP_WIRE.load(Relaxed) {
-            overflow_or_interrupt(self.depth)?;
+            self.enter_slowly()?;
         }
         let parent = CURRENT.replace(self);
         let result = body();
         CURRENT.set(parent);
-        match (result, self.context.get()) {
-            (Err(error), Some(context)) => error.land_return(context),
+        match self.context.get() {
+            Some(context) if result.is_err() || events::watches_frames() => self.leave_slowly(context, result),
             _ => result,
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn enter_slowly(&self) -> Result<()> {
+        overflow_or_interrupt(self.depth)?;
+        if events::watches_frames() { events::enter(self) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn leave_slowly(&self, context: &Rc<Context>, result: Result) -> Result {
+        let result = result.or_else(|error| error.land_return(context));
+        if events::watches_frames() { events::leave(self, result) } else { result }
+    }
+
+    /// Runs `body` with this as the innermost frame, if it is Ruby code.
+    pub(crate) fn visit(&self, body: impl FnOnce() -> Result<()>) -> Result<()> {
+        let parent = if self.site.is_some() { CURRENT.replace(self) } else { CURRENT.get() };
+        let result = body();
+        CURRENT.set(parent);
+        result
     }
 
     #[inline(always)]

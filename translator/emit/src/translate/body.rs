@@ -4,7 +4,7 @@ use tu2rs_syntax::tree::{Body, Kind, Node, Statement};
 
 use super::{Translator, Want};
 use crate::quote::comment_text;
-use crate::rust::{ClosureKind, Expr, NIL, Parameters, Stmt};
+use crate::rust::{ClosureKind, Expr, NIL, Parameters, Stmt, call};
 
 /// rustc's time grows faster than a function's length. These are counted in calls and assignments.
 const LONG_BODY: usize = 400;
@@ -96,6 +96,9 @@ impl Translator<'_> {
         };
         above.into_iter().for_each(|text| self.push(Stmt::Comment(text)));
         let (temporaries, before) = (self.here.temporaries.len(), self.here.block.statements.len());
+        if let Some(line) = self.line_events.at(node) {
+            self.push(Stmt::Expr(call("trace_line", []).tried().at(line)));
+        }
         let result = self.node(node, want);
         if want == Want::Effect {
             self.here.temporaries.truncate(temporaries);

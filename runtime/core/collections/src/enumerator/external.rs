@@ -3,6 +3,7 @@
 use super::state;
 use std::cell::Cell;
 use std::rc::Rc;
+use tu2rs_object::events::{Event, announce};
 use tu2rs_object::{Coroutine, Error, NIL, RArray, Result, Resumed, Value, classes, ok, type_error};
 
 pub fn define() {
@@ -70,7 +71,10 @@ fn advance(this: Value, position: &Position) -> Result<()> {
     position.coroutine.set(Some(coroutine));
     let mut message = NIL;
     loop {
-        match coroutine.resume(message) {
+        announce(Event::FiberSwitches)?;
+        let resumed = coroutine.resume(message);
+        announce(Event::FiberSwitches)?;
+        match resumed {
             Resumed::Suspended(_) if position.waiting.get().is_some() || Coroutine::current().is_none() => {
                 return Ok(());
             }

@@ -1,0 +1,126 @@
+//! The statements at which Ruby gives a `TracePoint` the event `:line`.
+
+use std::collections::HashMap;
+
+use crate::tree::*;
+
+/// Whether the file seems to make a `TracePoint` for lines, so that all of its suite has to announce them.
+pub fn traces_lines(program: &Program) -> bool {
+    let (mut makes_point, mut names_event) = (false, false);
+    program.body.walk(&mut |node| match &node.kind {
+        Kind::Symbol(text) => names_event |= text.bytes == b"line",
+        Kind::Call(call) if ["new", "trace"].contains(&call.name) => {
+            let class = call.receiver.as_ref().map(|receiver| &receiver.kind);
+            if matches!(class, Some(Kind::Constant(constant)) if constant.name == "TracePoint") {
+                makes_point = true;
+                names_event |= call.arguments.positional.is_empty();
+            }
+        }
+        _ => {}
+    });
+    makes_point && names_event
+}
+
+/// By the address of a statement's node.
+#[derive(Default)]
+pub struct LineEvents(HashMap<usize, u32>);
+
+fn address(node: &Node) -> usize {
+    std::ptr::from_ref(node).addr()
+}
+
+impl LineEvents {
+    pub fn of(program: &Program) -> Self {
+        let mut events = Self::default();
+        events.offer(&program.body, true);
+        program.body.each_child(&mut |node| events.offer_below(node));
+        let mut last = None;
+        program.body.each_child(&mut |node| events.drop_repeats(node, &mut last));
+        events
+    }
+
+    /// The line to announce before this statement runs.
+    pub fn at(&self, statement: &Node) -> Option<u32> {
+        self.0.get(&address(statement)).copied()
+    }
+
+    /// Ruby compiles nothing for a value that is not used, and nothing of their own for brackets.
+    fn offer(&mut self, body: &Body, is_used: bool) {
+        for (index, Statement { node, .. }) in body.statements.iter().enumerate() {
+            let is_used = is_used && index + 1 == body.statements.len();
+            match &node.kind {
+                Kind::Begin(_) | Kind::Sequence(_) => {}
+                Kind::Nil | Kind::True | Kind::False | Kind::SelfValue | Kind::Local(_) if !is_used => {}
+                Kind::Integer(_) | Kind::Float(_) | Kind::Symbol(_) | Kind::String { .. } if !is_used => {}
+                _ => drop(self.0.insert(address(node), first_line(node))),
+            }
+            branches(node).into_iter().for_each(|branch| self.offer(branch, is_used));
+        }
+    }
+
+    /// Goes on to the bodies that `offer` does not reach: those of scopes, and those inside expressions.
+    fn offer_below(&mut self, node: &Node) {
+        let is_statement = |child: &Node| {
+            let mut bodies = branches(node).into_iter().chain(inner_scope(node));
+            bodies.any(|body| has_statement(body, child))
+        };
+        inner_scope(node).into_iter().for_each(|body| self.offer(body, true));
+        node.each_child(&mut |child| {
+            if !is_statement(child) {
+                branches(child).into_iter().for_each(|branch| self.offer(branch, true));
+            }
+            self.offer_below(child);
+        });
+    }
+
+    /// Of the statements of one scope that follow each other on a line, only the first has the event.
+    fn drop_repeats(&mut self, node: &Node, last: &mut Option<u32>) {
+        if self.at(node).is_some_and(|line| last.replace(line) == Some(line)) {
+            self.0.remove(&address(node));
+        }
+        let mut last_inside = None;
+        node.each_child(&mut |child| match inner_scope(node).is_some_and(|body| has_statement(body, child)) {
+            true => self.drop_repeats(child, &mut last_inside),
+            false => self.drop_repeats(child, last),
+        });
+    }
+}
+
+fn has_statement(body: &Body, node: &Node) -> bool {
+    body.statements.as_ptr_range().contains(&std::ptr::from_ref(node).cast())
+}
+
+fn first_line(node: &Node) -> u32 {
+    match &node.kind {
+        Kind::Call(call) => call.receiver.as_ref().map_or(node.line, |receiver| first_line(receiver)),
+        Kind::And(left, _) | Kind::Or(left, _) => first_line(left),
+        _ => node.line,
+    }
+}
+
+fn inner_scope(node: &Node) -> Option<&Body> {
+    let block = match &node.kind {
+        Kind::Lambda(function) => return Some(&function.body),
+        Kind::Def(definition) => return Some(&definition.function.body),
+        Kind::Class(definition) => return Some(&definition.body),
+        Kind::Call(call) => &call.arguments.block,
+        Kind::Super { arguments, .. } => &arguments.block,
+        _ => return None,
+    };
+    if let Some(BlockArgument::Literal(function)) = block { Some(&function.body) } else { None }
+}
+
+fn branches(node: &Node) -> Vec<&Body> {
+    match &node.kind {
+        Kind::If(branch) => std::iter::once(&branch.then).chain(&branch.otherwise).collect(),
+        Kind::Case(case) => case.arms.iter().map(|arm| &arm.body).chain(&case.otherwise).collect(),
+        Kind::CaseIn(case) => case.arms.iter().map(|arm| &arm.body).chain(&case.otherwise).collect(),
+        Kind::While(repeat) => vec![&repeat.body],
+        Kind::Sequence(body) => vec![body],
+        Kind::Begin(begin) => {
+            let rescues = begin.rescues.iter().map(|rescue| &rescue.body);
+            std::iter::once(&begin.body).chain(rescues).chain(&begin.otherwise).chain(&begin.ensure).collect()
+        }
+        _ => Vec::new(),
+    }
+}
