@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use tu2rs_object::events::{Event, announce};
 use tu2rs_object::language::Var;
 use tu2rs_object::{Error, RString, Result, Scope, Value, argument_error, classes, unsupported};
 use tu2rs_syntax::Name;
@@ -87,6 +88,8 @@ impl Binding {
         let outer = self.locals();
         let program =
             source::parse_string(code, file, first_line, outer.slots.iter().map(|(name, _)| *name).collect())?;
+        program.warnings.iter().try_for_each(|(line, message)| tu2rs_object::warn_at(file, *line, message))?;
+        announce(Event::Compiled(code.value()))?;
         // A leading underscore marks a template's own buffer, such as ERB's `_erbout`.
         let mut introduced =
             program.scope(program.scope).variables.iter().filter(|local| !local.hidden && !local.name.starts_with('_'));

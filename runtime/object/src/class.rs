@@ -4,6 +4,7 @@ mod ancestry;
 mod constants;
 mod listed;
 mod methods;
+mod redefinition;
 mod registration;
 mod variables;
 

@@ -98,7 +98,7 @@ pub use method::{Builtin, Code, Definition, Implementation, Method, Visibility};
 pub use operators::note_redefinition;
 pub use procs::{BlockArg, IntoBlock, Proc, block, required_block, yield_};
 pub use program::Library;
-pub use protocol::guard_recursion;
+pub use protocol::{guard_recursion, is_inspecting, set_inspecting, with_fresh_inspections};
 pub use range::Range;
 pub use scope::{Scope, expose_locals, main_object};
 pub use signature::{Parameter, ParameterKind, Signature};
@@ -108,7 +108,7 @@ pub use string::{RString, Scan};
 pub use symbol::{IntoName, Name, Symbol, sym};
 pub use tu2rs_version::{self as version, Era, Version};
 pub use value::{FALSE, NIL, TRUE, UNSET, Value};
-pub use warning::{warn, warn_deprecated, warn_verbose};
+pub use warning::{warn, warn_at, warn_deprecated, warn_verbose};
 pub use watcher::{TracedCall, Watcher, trace_calls, watch};
 
 /// The exit status of a run that tu2rs itself could not complete.

@@ -100,3 +100,22 @@ pub fn guard_recursion(
     let _leave = Leave(visit);
     body(false)
 }
+
+/// Runs `body` as if no `inspect` were under way. With [`set_inspecting`], it lets `pp` share their guard.
+pub fn with_fresh_inspections(body: &mut dyn FnMut() -> Result) -> Result {
+    let outer: Vec<_> = VISITING.borrow_mut().extract_if(|visit| visit.0 == "inspect").collect();
+    let outcome = body();
+    VISITING.borrow_mut().retain(|visit| visit.0 != "inspect");
+    VISITING.borrow_mut().extend(outer);
+    outcome
+}
+
+pub fn is_inspecting(value: Value) -> bool {
+    VISITING.borrow().contains(&("inspect", value, value))
+}
+
+/// Gives whether that changed anything.
+pub fn set_inspecting(value: Value, is_under_way: bool) -> bool {
+    let (visit, mut visiting) = (("inspect", value, value), VISITING.borrow_mut());
+    if is_under_way { visiting.insert(visit) } else { visiting.remove(&visit) }
+}

@@ -25,7 +25,7 @@ pub fn warn_deprecated(message: &str) -> Result<()> {
     if is_on { warn(message) } else { Ok(()) }
 }
 
-pub(crate) fn warn_at(file: &str, line: u32, message: &str) -> Result<()> {
+pub fn warn_at(file: &str, line: u32, message: &str) -> Result<()> {
     if global("$VERBOSE")?.is_nil() {
         return Ok(());
     }

@@ -18,11 +18,31 @@ pub fn define() {
         let extension = later.run(this, args)?;
         if extension.to_str()?.len() == 1 { ok("") } else { Ok(extension) }
     });
+    for tests in [classes::file().metaclass(), class_at("FileTest").metaclass(), class_at("FileTest")] {
+        tests.diverge("grpowned?", 1, |this, args, later| match later.run(this, args)?.is_truthy() {
+            true => is_of_joined_group(classes::file().value().send("stat", args)?),
+            false => Ok(FALSE),
+        });
+    }
+    class_at("File::Stat").diverge("grpowned?", 0, |this, _, _| is_of_joined_group(this)).diverge(
+        "dev_major dev_minor rdev_major rdev_minor",
+        0,
+        |_, _, _| {
+            Err(unsupported(
+                "a device's major or minor number in Ruby 1.8, where it is nil or not by how Ruby was built",
+            ))
+        },
+    );
     class_at("Process::Status").def0("to_int", |this| this.send("to_i", ()));
     class_at("Marshal").defn("load restore", 1..=2, |_, args| constant_path("Marshal")?.send("load", args));
     if let Ok(input) = constant_path("ARGF") {
         define_byte_reading(input.class());
     }
+}
+
+/// Only the supplementary groups count, as in the GNU C library's `group_member`.
+fn is_of_joined_group(stat: Value) -> Result {
+    constant_path("Process")?.send("groups", ())?.send("include?", stat.send("gid", ())?)
 }
 
 /// Once a read has met the end, even reading nothing gives nil.

@@ -6,7 +6,8 @@ use tu2rs_object::*;
 
 pub fn define() {
     classes::proc().def0("to_s", |this| {
-        let place = this.as_proc().and_then(Proc::source_location).map(|(file, line)| format!("@{file}:{line}"));
+        let written = this.as_proc().and_then(Proc::source_location).map(|(file, line)| format!("@{file}:{line}"));
+        let place = this.ivar("made_at").as_string().map(RString::text).or(written);
         ok(format!("#<{}:{:#018x}{}>", this.class(), this.bits(), place.unwrap_or_default()))
     });
     show_in_backtraces(classes::proc(), "call");
@@ -20,7 +21,7 @@ pub fn define() {
     for class in [classes::method(), classes::unbound_method()] {
         class.wrap("inspect to_s", 0, describe);
     }
-    classes::method().wrap("to_proc", 0, method_to_proc);
+    classes::method().wrap("to_proc", 0, |this, args, later| method_to_proc(this, args, later).map(made_here));
     classes::unbound_method().diverge("bind", 1, |this, args, later| {
         let owner = this.send("owner", ())?.to_class()?;
         if owner.is_module() && !args[0].is_a(owner) {
@@ -28,6 +29,12 @@ pub fn define() {
         }
         later.run(this, args)
     });
+}
+
+/// A Proc that has no text shows the place that made it.
+fn made_here(proc: Value) -> Value {
+    proc.put_ivar("made_at", ruby_location().map(|(file, line)| format!("@{file}:{line}")));
+    proc
 }
 
 /// Without a block of its own, it takes that of the calling method.

@@ -12,6 +12,10 @@ const FROM_ANY: &str = "+ center ljust rjust scan";
 /// The receiver takes on that of an argument.
 const INTO_RECEIVER: &str = "<< concat []= insert replace initialize";
 
+/// A StringScanner's results take on that of its string.
+const FROM_SCANNED: &str = "[] check check_until get_byte getbyte getch inspect matched peek peep post_match pre_match \
+    rest scan scan_full scan_until search_full";
+
 static SPREADS: Global<Cell<bool>> = Global::new(Cell::default);
 
 pub fn define() {
@@ -30,6 +34,7 @@ fn set_taint(this: Value, tainted: bool) -> Result {
         this.set_ivar("tainted", tainted)?;
         if !SPREADS.replace(true) {
             start_spreading();
+            spread_from_scanner_if_needed();
         }
     }
     Ok(this)
@@ -66,6 +71,17 @@ fn start_spreading() {
             Ok(infect(text, &formatted(args[0], &args[1..])))
         },
     );
+}
+
+/// Has its effect once something is tainted and strscan is loaded, whichever comes last.
+pub fn spread_from_scanner_if_needed() {
+    let scanner = classes::object().own_constant(Symbol::literal("StringScanner")).and_then(Constant::loaded);
+    if let Some(class) = scanner.and_then(Value::as_class).filter(|_| SPREADS.get()) {
+        class.spread(FROM_SCANNED, |this, args, later| {
+            let result = later.run(this, args)?;
+            Ok(if this.shared_data().is_some() { infect(result, &[this.send("string", ())?]) } else { result })
+        });
+    }
 }
 
 trait Spread {

@@ -69,7 +69,24 @@ fn from_fields(this: Value, args: &[Value], later: Builtin) -> Result {
         short @ 69..139 => *year = (short + 1900).into(),
         _ => {}
     }
-    later.run(this, &fields)
+    let time = later.run(this, &fields)?;
+    if args.len() == 10 { with_claimed_season(time, args[8].is_truthy()) } else { Ok(time) }
+}
+
+/// C's `mktime` believes the caller about summer time. It takes the offset from a nearby season of that kind, if any.
+fn with_claimed_season(time: Value, is_summer: bool) -> Result {
+    const MONTH: i64 = 30 * 86_400;
+    let is_as_claimed = |time: Value| Ok::<_, Error>(time.send("isdst", ())?.is_truthy() == is_summer);
+    if time.send("utc?", ())?.is_truthy() || is_as_claimed(time)? {
+        return Ok(time);
+    }
+    for months in (1..=12).flat_map(|months| [-months, months]) {
+        let near = time.plus(months * MONTH)?;
+        if is_as_claimed(near)? {
+            return time.plus(time.send("utc_offset", ())?.minus(near.send("utc_offset", ())?)?);
+        }
+    }
+    time.plus(if is_summer { -3600 } else { 3600 })
 }
 
 /// A conversion that C lacks stays in the text, a year is not padded, and UTC is "GMT".

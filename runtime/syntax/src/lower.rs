@@ -44,6 +44,7 @@ struct Lowering<'a> {
     depth: usize,
     too_deep: bool,
     faults: Vec<Diagnostic>,
+    warnings: Vec<(u32, String)>,
 }
 
 /// `outer` holds the binding's locals if the source is a string given to `eval`.
@@ -65,6 +66,7 @@ pub(crate) fn lower(
         depth: 0,
         too_deep: false,
         faults: Vec::new(),
+        warnings: Vec::new(),
     };
     if let Some(names) = outer {
         lowering.enter(ScopeKind::Binding);
@@ -95,6 +97,7 @@ pub(crate) fn lower(
         syntax_uses,
         encoding: source.encoding(),
         data,
+        warnings: lowering.warnings,
     })
 }
 
@@ -302,7 +305,9 @@ impl Lowering<'_> {
             Ast::Kwsplat(splat) => Entry::Splat(self.node(&splat.value)),
             other => Entry::Splat(self.node(other)),
         };
-        build::without_repeated_keys(pairs.iter().map(entry).collect(), self.source.grammar)
+        let entries: Vec<_> = pairs.iter().map(entry).collect();
+        self.warnings.extend(build::warnings_of_repeated_keys(&entries, self.source.grammar));
+        build::without_repeated_keys(entries, self.source.grammar)
     }
 
     fn pair_value(&mut self, pair: &lib_ruby_parser::nodes::Pair) -> Node {

@@ -46,6 +46,8 @@ pub struct Program {
     /// Ruby's name for the source encoding, which is the value of `__ENCODING__`.
     pub encoding: Name,
     pub data: Option<DataSection>,
+    /// What Ruby warns of as it compiles this, even without `-w`, and at which line.
+    pub warnings: Vec<(u32, String)>,
 }
 
 /// What follows `__END__`, which the main program reads as `DATA`.

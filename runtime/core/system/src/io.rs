@@ -209,11 +209,25 @@ impl Io {
         })
     }
 
+    /// `None` if nothing came to be read.
+    fn wait_at_most(&self, limit: Duration) -> Result<Option<Rc<Descriptor>>> {
+        let start = std::time::Instant::now();
+        wait_for(|patience| {
+            let descriptor = self.descriptor()?;
+            let is_ready = descriptor.ready(PollFlags::IN, patience).or_raise()?;
+            Ok((is_ready || start.elapsed() >= limit).then(|| is_ready.then_some(descriptor)))
+        })
+    }
+
     /// One read of up to `length` bytes from the system, past the buffer. Empty at the end.
     fn read_once(&self, length: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(length.min(1 << 20));
         loop {
-            let descriptor = self.wait(PollFlags::IN)?;
+            let descriptor = match self.descriptor()?.patience_of_terminal() {
+                Some(limit) => self.wait_at_most(limit)?,
+                None => Some(self.wait(PollFlags::IN)?),
+            };
+            let Some(descriptor) = descriptor else { return Ok(bytes) };
             match descriptor.call(|fd| rustix::io::read(fd, rustix::buffer::spare_capacity(&mut bytes))) {
                 Err(Errno::AGAIN) => {}
                 outcome => return self.check("io_fread", outcome).map(|_| bytes),

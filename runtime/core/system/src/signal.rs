@@ -27,6 +27,7 @@ const RAISING: [i32; 7] =
     [libc::SIGINT, libc::SIGHUP, libc::SIGTERM, libc::SIGQUIT, libc::SIGALRM, libc::SIGUSR1, libc::SIGUSR2];
 const IGNORING: [&str; 3] = ["", "SIG_IGN", "IGNORE"];
 const COUNT: i32 = 64;
+const RAISED_SIGNALS_HAVE_NUMBERS: Era = version::since(Version::V1_9);
 
 /// By number: a callable, nil to ignore the signal, or the name of a fixed reaction.
 static TRAPS: Global<RefCell<Vec<Option<Value>>>> = Global::new(|| RefCell::new(vec![None; COUNT as usize]));
@@ -157,10 +158,11 @@ fn handle_pending() -> Result<()> {
 
 pub fn handle(number: i32) -> Result<()> {
     let reaction = TRAPS.borrow()[number as usize];
+    let told = dialect().has(RAISED_SIGNALS_HAVE_NUMBERS).then_some(number);
     match (reaction, reaction.and_then(Value::as_string).map(RString::text).as_deref()) {
-        (None, _) if number == libc::SIGINT => Err(Error::new(classes::interrupt(), "").with("signo", number)),
+        (None, _) if number == libc::SIGINT => Err(Error::new(classes::interrupt(), "").with("signo", told)),
         (None, _) if RAISING.contains(&number) => {
-            Err(Error::raise(classes::signal_exception().value().send("new", number)?))
+            Err(Error::raise(classes::signal_exception().value().send("new", number)?).with("signo", told))
         }
         (None, _) if number == libc::SIGPIPE => Ok(()),
         (None, _) | (_, Some("SYSTEM_DEFAULT")) => {

@@ -58,7 +58,12 @@ pub(crate) fn lock(this: Value) -> Result {
         return Err(thread_error("deadlock; recursive locking"));
     }
     if !try_lock(this) {
-        scheduler::wait_until(Wait::ForOthers, &mut || try_lock(this))?;
+        // Ruby 1.8's `unlock` says whether anyone waited.
+        let count = |step| this.put_ivar("waiting", this.ivar("waiting").as_small().unwrap_or(0) + step);
+        count(1);
+        let outcome = scheduler::wait_until(Wait::ForOthers, &mut || try_lock(this));
+        count(-1);
+        outcome?;
     }
     Ok(this)
 }

@@ -97,6 +97,7 @@ impl Class {
         if !self.is_singleton() && ALWAYS_PRIVATE.contains(&name.name()) {
             method.visibility = Visibility::Private;
         }
+        super::redefinition::warn_of_discarding(self, &method)?;
         self.store_method(method);
         crate::operators::note_new_method(self, name);
         self.announce("method_added", "singleton_method_added", name)
@@ -113,6 +114,7 @@ impl Class {
     pub fn alias_method(self, name: Symbol, original: Symbol) -> Result<()> {
         self.check_modifiable()?;
         let method = self.find_method_to_change(original)?;
+        super::redefinition::note_alias(method);
         self.add_method(Method { name, owner: self, ..*method })
     }
 

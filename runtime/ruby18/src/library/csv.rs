@@ -1,5 +1,6 @@
 //! `csv`: the reader and writer that FasterCSV replaced.
 
+mod buffer;
 mod fields;
 mod streams;
 
@@ -17,6 +18,7 @@ pub fn load() -> Result<()> {
             None => Ok(NIL),
         })
         .def0("data", |this| this.send("to_s", ()));
+    buffer::define(csv);
     streams::define(csv);
     csv.metaclass()
         .defn("open", 2..=4, |_, args| open(args[0], &args[1].to_s()?.text(), &args[2..]))

@@ -12,6 +12,14 @@ pub fn thread() -> Result<()> {
     }
     // A condition variable waits through it, and would otherwise find Kernel's.
     class_at("Mutex").restore_methods("sleep").private("sleep");
+    class_at("Mutex").diverge("unlock", 0, |this, args, later| {
+        if this.ivar("owner") != constant_path("Thread")?.send("current", ())? {
+            return Err(Error::of("ThreadError", "not owner"));
+        }
+        let is_awaited = this.ivar("waiting").as_small().is_some_and(|count| count > 0);
+        later.run(this, args)?;
+        if is_awaited { constant_path("Thread")?.send("pass", ()).and(Ok(this)) } else { Ok(NIL) }
+    });
     class_at("Mutex").def0("exclusive_unlock", |this| {
         if this.send("locked?", ())?.is_falsy() {
             return Ok(NIL);
@@ -139,7 +147,15 @@ pub fn string_io(_: ()) -> Result<()> {
 
 pub fn string_scanner(_: ()) -> Result<()> {
     class_at("StringScanner").def0("matchedsize", |this| this.send("matched_size", ()));
-    trimmed("StringScanner").diverge("getch", 0, |this, _, _| this.send("scan", language::regexp(".", "m")?));
+    trimmed("StringScanner").diverge("getch", 0, |this, _, _| this.send("scan", language::regexp(".", "m")?)).wrap(
+        "inspect",
+        0,
+        |this, args, later| match this.shared_data() {
+            Some(_) => later.run(this, args),
+            None => ok(format!("#<{} (uninitialized)>", this.class())),
+        },
+    );
+    crate::taint::spread_from_scanner_if_needed();
     Ok(())
 }
 

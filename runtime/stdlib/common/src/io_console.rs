@@ -1,5 +1,6 @@
 //! io/console.
 
+mod cursor;
 mod modes;
 
 use crate::file;
@@ -7,8 +8,7 @@ use tu2rs_object::*;
 use tu2rs_system::{argument, window_size};
 
 /// The rest of the library.
-const TERMINAL_CONTROL: &str =
-    "beep goto cursor cursor= clear_screen erase_line erase_screen console_mode console_mode=";
+const TERMINAL_CONTROL: &str = "console_mode console_mode=";
 
 pub fn load() -> Result<()> {
     classes::io().def0("winsize", window_size).metaclass().defn("console", .., |this, args| {
@@ -17,6 +17,7 @@ pub fn load() -> Result<()> {
             (terminal, [name, rest @ ..]) => terminal.send(name.to_name()?, forward(rest)),
         }
     });
+    cursor::define(classes::io());
     modes::define(classes::io());
     let string_io = crate::required("stringio", "StringIO")?.to_class()?;
     string_io.defn("getch", 0..=1, |this, _| this.send("getc", ())).defn("getpass", 0..=1, |this, args| {

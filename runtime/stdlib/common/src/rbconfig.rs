@@ -12,9 +12,8 @@ pub fn load() -> Result<()> {
     let (cpu, system) = platform.split_once('-').unwrap_or((&platform, ""));
     let parts: Vec<_> = version.split('.').collect();
     let series = format!("{}.{}{}", parts[0], parts[1], if dialect().has(SERIES_HAS_THREE_PARTS) { ".0" } else { "" });
-    let (library, site) = (format!("/usr/lib/ruby/{series}"), format!("/usr/local/lib/site_ruby/{series}"));
     let ruby = tu2rs_system::ruby_command().unwrap_or(std::path::Path::new("/usr/bin/ruby"));
-    let config = RHash::new();
+    let templates = RHash::new();
     for (keys, value) in [
         ("MAJOR", parts[0]),
         ("MINOR", parts[1]),
@@ -35,14 +34,23 @@ pub fn load() -> Result<()> {
         ("host_cpu build_cpu target_cpu", cpu),
         ("host_vendor build_vendor target_vendor", "pc"),
         ("host_os build_os target_os", system),
-        ("prefix exec_prefix", "/usr"),
+        ("prefix", "/usr"),
+        ("exec_prefix", "$(prefix)"),
         ("bindir", &ruby.parent().unwrap_or(ruby).to_string_lossy()),
-        ("libdir", "/usr/lib"),
-        ("datadir", "/usr/share"),
+        ("sbindir", "$(exec_prefix)/sbin"),
+        ("libdir", "$(exec_prefix)/lib"),
+        ("archlibdir", "$(libdir)/$(arch)"),
+        ("sitearchlibdir", "$(libdir)/$(sitearch)"),
+        ("includedir", "$(prefix)/include"),
+        ("datarootdir", "$(prefix)/share"),
+        ("datadir", "$(datarootdir)"),
         ("sysconfdir", "/etc"),
-        ("rubylibprefix", "/usr/lib/ruby"),
-        ("rubylibdir", &library),
-        ("archdir rubyarchdir", &format!("{library}/{platform}")),
+        ("rubylibprefix", "$(libdir)/$(RUBY_BASE_NAME)"),
+        ("rubyarchprefix", "$(archlibdir)/$(RUBY_BASE_NAME)"),
+        ("rubysitearchprefix", "$(sitearchlibdir)/$(RUBY_BASE_NAME)"),
+        ("rubylibdir", "$(rubylibprefix)/$(ruby_version)"),
+        ("rubyarchdir", "$(rubyarchprefix)/$(ruby_version)"),
+        ("archdir topdir", "$(rubyarchdir)"),
         ("configure_args", ""),
         ("ENABLE_SHARED", "no"),
         ("LIBRUBY LIBRUBY_A", "libruby-static.a"),
@@ -54,22 +62,31 @@ pub fn load() -> Result<()> {
         ("LIBEXT", "a"),
         ("SOEXT", "so"),
         ("RUBY_API_VERSION", &format!("{}.{}", parts[0], parts[1])),
-        ("mandir", "/usr/share/man"),
+        ("mandir", "$(datarootdir)/man"),
         ("localstatedir", "/var"),
-        ("vendordir", "/usr/lib/ruby/vendor_ruby"),
-        ("vendorlibdir", &format!("/usr/lib/ruby/vendor_ruby/{series}")),
-        ("vendorarchdir", &format!("/usr/lib/ruby/vendor_ruby/{series}/{platform}")),
+        ("vendordir", "$(rubylibprefix)/vendor_ruby"),
+        ("vendorlibdir", "$(vendordir)/$(ruby_version)"),
+        ("vendorarchdir", "$(rubysitearchprefix)/vendor_ruby/$(ruby_version)"),
         ("sitedir", "/usr/local/lib/site_ruby"),
-        ("sitelibdir", &site),
-        ("sitearchdir", &format!("{site}/{platform}")),
+        ("sitelibdir", "$(sitedir)/$(ruby_version)"),
+        ("sitearchdir", "/usr/local/lib/$(sitearch)/site_ruby"),
     ] {
-        keys.split(' ').try_for_each(|key| config.set(key, value))?;
+        keys.split(' ').try_for_each(|key| templates.set(key, value))?;
+    }
+    let config = RHash::new();
+    for (key, template) in templates.pairs() {
+        config.set(key, expanded(&template.to_str()?.text(), templates, &[])?)?;
     }
     let module = classes::object().define_module("RbConfig");
     module
         .define_constant("CONFIG", config)
-        .define_constant("MAKEFILE_CONFIG", config.copy())
-        .define_constant("TOPDIR", "/usr");
+        .define_constant("MAKEFILE_CONFIG", templates)
+        .define_constant("TOPDIR", "/usr")
+        .metaclass()
+        .defn("expand", 1..=2, |this, args| {
+            let settings = args.get(1).map_or_else(|| this.constant("CONFIG"), |&given| Ok(given))?.to_hash()?;
+            args[0].send("replace", expanded(&args[0].to_str()?.text(), settings, &[])?)
+        });
     if dialect().has(ALSO_NAMED_CONFIG) {
         classes::object().define_constant("Config", module);
     } else {
@@ -79,6 +96,18 @@ pub fn load() -> Result<()> {
         });
     }
     Ok(())
+}
+
+/// Fills in each `$(name)` and `${name}` that has a setting, other than those that are being filled in.
+fn expanded(template: &str, settings: RHash, outer: &[&str]) -> Result<String> {
+    let Some((before, after)) = template.split_once('$') else { return Ok(template.to_owned()) };
+    let named = ["()", "{}"].into_iter().find_map(|marks| after.strip_prefix(&marks[..1])?.split_once(&marks[1..]));
+    let setting = named.filter(|(name, _)| !outer.contains(name)).map(|(name, _)| settings.get(name)).transpose()?;
+    let (middle, rest) = match (named, setting.flatten().and_then(Value::as_string)) {
+        (Some((name, rest)), Some(text)) => (expanded(&text.text(), settings, &[outer, &[name]].concat())?, rest),
+        _ => ("$".to_owned(), after.strip_prefix('$').unwrap_or(after)),
+    };
+    Ok(format!("{before}{middle}{}", expanded(rest, settings, outer)?))
 }
 
 /// rbconfig/sizeof: the sizes and limits of C's types.

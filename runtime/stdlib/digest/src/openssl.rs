@@ -1,6 +1,7 @@
 //! The parts of OpenSSL that only hash. The rest of it loads, and its first use is a gap.
 
 mod keyed;
+mod object_id;
 mod scrypt;
 
 use crate::algorithms::{State, define_hashing, state};
@@ -33,6 +34,7 @@ pub(crate) fn load() -> Result<()> {
     keyed::define(openssl, error);
     define_random(openssl.define_module("Random"), error);
     tu2rs_kernel::load_outline("openssl", include_str!("openssl/outline.txt"))?;
+    object_id::define(constant_path("OpenSSL::ASN1::ObjectId")?.to_class()?);
     // Libraries read these as they load, to pass them on to a connection later.
     let defaults = RHash::new().value();
     defaults.send("[]=", (sym("min_version"), constant_path("OpenSSL::SSL::TLS1_VERSION")?))?;
@@ -66,7 +68,8 @@ fn to_algorithm(value: Value) -> Result<(State, &'static str)> {
     let name = if value.is_a(constant_path("OpenSSL::Digest")?.to_class()?) { value.ivar("name") } else { value };
     let wrong_type = || type_error(format!("wrong argument type {} (expected OpenSSL/Digest)", value.description()));
     let given = name.as_string().ok_or_else(wrong_type)?.text();
-    let spelled = given.to_uppercase().replace("RSA-", "").replace("SHA2-", "SHA").replace("SHA-", "SHA");
+    let known = object_id::names_of(&given).map_or(&given[..], |names| names[0]);
+    let spelled = known.to_uppercase().replace("RSA-", "").replace("SHA2-", "SHA").replace("SHA-", "SHA");
     Ok(match &spelled.replace('/', "-")[..] {
         "MD5" => (state::<md5::Md5>(64), "MD5"),
         "RIPEMD160" | "RIPEMD-160" | "RMD160" | "RIPEMD" => (state::<ripemd::Ripemd160>(64), "RIPEMD160"),

@@ -1,6 +1,6 @@
 //! Shorthands for the nodes that lowering makes up.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::tree::*;
 use crate::{Grammar, Name};
@@ -51,6 +51,31 @@ pub(super) fn raise(class: Name, message: &str, line: u32) -> Kind {
     call(Some(constant("Kernel")), "raise", vec![constant(class), message])
 }
 
+/// A key that is a literal, much as `inspect` shows it.
+fn literal_key(entry: &Entry) -> Option<String> {
+    let Entry::Pair(key, _) = entry else { return None };
+    match &key.kind {
+        Kind::Symbol(text) => Some(format!(":{}", text.bytes.escape_ascii())),
+        Kind::String { text, .. } => Some(format!("\"{}\"", text.bytes.escape_ascii())),
+        Kind::Integer(number) => Some(number.to_string()),
+        _ => None,
+    }
+}
+
+pub(super) fn warnings_of_repeated_keys(entries: &[Entry], grammar: Grammar) -> Vec<(u32, String)> {
+    let mut lines = HashMap::new();
+    let warning = |entry: &Entry| {
+        let (Entry::Pair(node, _), Some(key)) = (entry, literal_key(entry)) else { return None };
+        let earlier = lines.insert(key.clone(), node.line)?;
+        Some((earlier, format!("key {key} is duplicated and overwritten on line {}", node.line)))
+    };
+    if grammar.optimises_literals && entries.len() > 1 {
+        entries.iter().filter_map(warning).collect()
+    } else {
+        Vec::new()
+    }
+}
+
 /// Ruby 3.1 puts a literal key that is written twice where it is written last.
 pub(super) fn without_repeated_keys(entries: Vec<Entry>, grammar: Grammar) -> Vec<Entry> {
     if !grammar.optimises_literals || entries.len() < 2 {
@@ -59,13 +84,7 @@ pub(super) fn without_repeated_keys(entries: Vec<Entry>, grammar: Grammar) -> Ve
     let mut seen = HashSet::new();
     let mut kept: Vec<Entry> = Vec::with_capacity(entries.len());
     for entry in entries.into_iter().rev() {
-        let identity = match &entry {
-            Entry::Pair(Node { kind: Kind::Symbol(text), .. }, _) => Some((':', text.bytes.clone())),
-            Entry::Pair(Node { kind: Kind::String { text, .. }, .. }, _) => Some(('"', text.bytes.clone())),
-            Entry::Pair(Node { kind: Kind::Integer(number), .. }, _) => Some(('0', number.to_le_bytes().into())),
-            _ => None,
-        };
-        let repeated = identity.is_some_and(|identity| !seen.insert(identity));
+        let repeated = literal_key(&entry).is_some_and(|key| !seen.insert(key));
         match (entry, kept.last_mut()) {
             // The dropped value is still evaluated, just before what follows it.
             (Entry::Pair(_, dropped), Some(Entry::Pair(_, next) | Entry::Splat(next))) if repeated => {

@@ -113,6 +113,15 @@ impl Descriptor {
         })
     }
 
+    /// How long a read waits, if this is a terminal that is set to give nothing rather than wait for ever.
+    pub fn patience_of_terminal(&self) -> Option<Duration> {
+        use rustix::termios::{LocalModes, SpecialCodeIndex, tcgetattr};
+        let settings = (!self.is_seekable.get()).then(|| self.call(|fd| tcgetattr(fd)).ok())??;
+        let codes = &settings.special_codes;
+        (!settings.local_modes.contains(LocalModes::ICANON) && codes[SpecialCodeIndex::VMIN] == 0)
+            .then(|| Duration::from_millis(u64::from(codes[SpecialCodeIndex::VTIME]) * 100))
+    }
+
     /// Writes what fits without waiting, since another Ruby thread may be the reader of a full pipe.
     pub fn write_some(&self, bytes: &[u8]) -> Result<usize> {
         if self.is_seekable.get() || self.number <= 2 {

@@ -1,6 +1,6 @@
 //! One encoding's characters to Unicode and back, a character at a time.
 
-use super::code_pages::{UNDEFINED, upper_half};
+use super::code_pages::{EBCDIC, UNDEFINED, upper_half};
 use crate::charset::{Charset, Step};
 use encoding_rs::EncoderResult;
 use rustc_hash::FxHashMap;
@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 enum Mapping {
     Unicode,
     Latin1,
+    Ebcdic,
     /// US-ASCII and binary, which have no characters beyond ASCII.
     Empty,
     Page(&'static str),
@@ -120,6 +121,7 @@ impl Codec {
             }
             "US-ASCII" | "ASCII-8BIT" => Mapping::Empty,
             "ISO-8859-1" => Mapping::Latin1,
+            "IBM037" => Mapping::Ebcdic,
             "Shift_JIS" => Mapping::Jis(encoding_rs::SHIFT_JIS),
             "EUC-JP" => Mapping::Jis(encoding_rs::EUC_JP),
             "Windows-31J" => web(encoding_rs::SHIFT_JIS),
@@ -198,6 +200,7 @@ impl Codec {
     pub fn character_of(&self, bytes: &[u8]) -> Option<char> {
         match (self.mapping, bytes) {
             (Mapping::Unicode, _) => char::from_u32(self.charset.decode(bytes)?.0),
+            (Mapping::Ebcdic, &[byte]) => Some(EBCDIC[usize::from(byte)].into()),
             (_, [byte @ ..0x80]) | (Mapping::Latin1, [byte]) => Some(char::from(*byte)),
             (Mapping::Page(page), [byte]) => page.chars().nth(usize::from(byte - 0x80)).filter(|&c| c != UNDEFINED),
             (Mapping::Web { table, has_c1 }, _) => {
@@ -214,11 +217,12 @@ impl Codec {
         }
     }
 
-    /// The bytes of a character beyond ASCII.
+    /// The bytes of a character that is not written as in ASCII.
     fn bytes_of(&self, character: char) -> Option<Vec<u8>> {
         let bytes = match self.mapping {
             Mapping::Unicode | Mapping::Empty => return None,
             Mapping::Latin1 => vec![u8::try_from(character).ok()?],
+            Mapping::Ebcdic => vec![EBCDIC.iter().position(|&known| char::from(known) == character)? as u8],
             Mapping::Page(page) => vec![0x80 + page.chars().position(|known| known == character)? as u8],
             Mapping::Web { table, .. } => web_encode(table, character)?,
             Mapping::Jis(table) => {
@@ -239,7 +243,7 @@ impl Codec {
             self.state = State::Stateless;
             self.charset.encode(0xFEFF, out);
         }
-        if character.is_ascii() || self.is_unicode() {
+        if character.is_ascii() && !matches!(self.mapping, Mapping::Ebcdic) || self.is_unicode() {
             self.finish(out);
             return self.charset.encode(character.into(), out);
         }

@@ -124,7 +124,12 @@ impl Route {
 
     /// The encodings that the text passes through.
     pub fn stops(self) -> Vec<Encoding> {
-        let mut stops = vec![self.from, Encoding::UTF_8, self.to];
+        let gateway = |end: Encoding| Encoding::find("ISO-8859-1").filter(|_| end.name() == "IBM037");
+        let mut stops = Vec::from_iter(
+            [Some(self.from), gateway(self.from), Some(Encoding::UTF_8), gateway(self.to), Some(self.to)]
+                .into_iter()
+                .flatten(),
+        );
         stops.dedup();
         stops
     }
@@ -157,8 +162,14 @@ pub(super) fn to_unicode(string: RString) -> Result<String> {
 
 /// A new String with the bytes of `string`, read in `from`, converted to `to`.
 pub fn encode(string: RString, from: Endpoint, to: Endpoint, options: &Options) -> Result<RString> {
-    let keeps_ascii = |endpoint: &Endpoint| endpoint.as_ref().is_ok_and(|encoding| encoding.is_ascii_compatible());
-    if !options.decorates() && (from == to || (keeps_ascii(&from) && keeps_ascii(&to) && string.is_ascii())) {
+    let reads_as_ascii = |endpoint: &Endpoint| match endpoint {
+        // These are ASCII until a control character shifts them.
+        Ok(shifting) if ["CP50220", "CP50221", "ISO-2022-JP-KDDI"].contains(&shifting.name()) => {
+            string.bytes().iter().all(|byte| byte.is_ascii() && !b"\x0E\x0F\x1B".contains(byte))
+        }
+        other => other.as_ref().is_ok_and(|it| it.is_ascii_compatible()) && string.bytes().is_ascii(),
+    };
+    if !options.decorates() && (from == to || (reads_as_ascii(&from) && reads_as_ascii(&to))) {
         return Ok(string.copy_as(to.unwrap_or(string.encoding())));
     }
     let route = Route::between(&from, &to, options.flags)?;

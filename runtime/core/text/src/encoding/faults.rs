@@ -30,6 +30,7 @@ fn with_encodings(class: Class) -> Class {
 /// The step of the route at which a fault arose.
 pub(super) fn failed_step(route: Route, fault: &Fault) -> Route {
     match (fault, &route.stops()[..]) {
+        (Fault::Undefined(_), &[.., from, to, last]) if last.name() == "IBM037" => Route { from, to },
         (Fault::Undefined(_), &[.., from, to]) | (_, &[from, to, ..]) => Route { from, to },
         _ => route,
     }

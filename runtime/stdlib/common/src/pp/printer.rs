@@ -1,24 +1,14 @@
 //! PP::PPMethods, and the shapes that `pretty_print` methods written in Rust share.
 
 use super::SHARING_DETECTION;
-use std::cell::RefCell;
-use std::collections::HashSet;
-use tu2rs_object::{Class, Global, NIL, Result, Symbol, Value, block, classes, ok, sym, yield_};
-
-/// The objects that are being printed.
-static IN_PROGRESS: Global<RefCell<HashSet<Value>>> = Global::new(RefCell::default);
+use tu2rs_object::*;
 
 pub fn define(module: Class) {
     module
-        .def0("guard_inspect_key", |_| {
-            let outer = IN_PROGRESS.take();
-            let outcome = yield_(());
-            IN_PROGRESS.replace(outer);
-            outcome
-        })
-        .def1("check_inspect_key", |_, object| ok(IN_PROGRESS.borrow().contains(&object)))
-        .def1("push_inspect_key", |_, object| ok(IN_PROGRESS.borrow_mut().insert(object)))
-        .def1("pop_inspect_key", |_, object| ok(IN_PROGRESS.borrow_mut().remove(&object)))
+        .def0("guard_inspect_key", |_| with_fresh_inspections(&mut || yield_(())))
+        .def1("check_inspect_key", |_, object| ok(is_inspecting(object)))
+        .def1("push_inspect_key", |_, object| ok(set_inspecting(object, true)))
+        .def1("pop_inspect_key", |_, object| ok(set_inspecting(object, false)))
         .def1("pp", print)
         .def1("object_group", |this, object| {
             this.send_with("group", (1, format!("#<{}", object.call("class", ())?.to_s()?.text()), ">"), block())

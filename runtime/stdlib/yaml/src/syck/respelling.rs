@@ -20,6 +20,8 @@ struct Speller<'a> {
     node_column: usize,
     has_properties: bool,
     has_tag: bool,
+    /// What stands before the `^` of the latest tag that has one, for later tags that start with `^`.
+    tag_prefix: String,
 }
 
 pub(crate) fn respell(bytes: &[u8]) -> String {
@@ -33,6 +35,7 @@ pub(crate) fn respell(bytes: &[u8]) -> String {
         node_column: 0,
         has_properties: false,
         has_tag: false,
+        tag_prefix: "!".to_owned(),
     };
     while let Some(byte) = speller.byte(0) {
         speller.token(byte);
@@ -54,6 +57,16 @@ fn readable(bytes: &[u8]) -> String {
         text.extend(chunk.invalid().iter().copied().map(stand_in));
     }
     text
+}
+
+/// A tag may spell a character as `\x30`.
+fn unescaped(tag: &str) -> String {
+    let mut parts = tag.split("\\x");
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |text, part| match part.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+        Some(byte) => format!("{text}{}{}", char::from(byte), &part[2..]),
+        None => format!("{text}\\x{part}"),
+    })
 }
 
 fn is_word(byte: &u8) -> bool {
@@ -164,7 +177,16 @@ impl Speller<'_> {
 
     fn tag(&mut self) {
         let length = self.run(0, |byte| !is_gap(Some(byte)));
-        for byte in self.text[self.at..self.at + length].bytes() {
+        let written = unescaped(&self.text[self.at..self.at + length]);
+        let whole = match written.split_once('^') {
+            Some(("!", rest)) => format!("{}{rest}", self.tag_prefix),
+            Some((prefix, rest)) => {
+                self.tag_prefix = prefix.to_owned();
+                format!("{prefix}{rest}")
+            }
+            None => written,
+        };
+        for byte in whole.bytes() {
             match byte.is_ascii_alphanumeric() || b"!:/.-_".contains(&byte) {
                 true => self.out.push(byte.into()),
                 false => self.out += &format!("%{byte:02X}"),
