@@ -244,6 +244,21 @@ fn a_library_is_borrowed_only_if_the_suites_ruby_had_it() {
 }
 
 #[test]
+fn only_a_borrowed_library_may_call_what_became_public() {
+    let sandbox = with_installed_ruby(
+        "require 'test/unit'
+         require 'optparse'
+         class OwnTest < Test::Unit::TestCase
+           def test_own; assert_raise(NoMethodError) { Table.attr_reader(:size) }; end
+           def test_borrowed; assert_nil(Table.new.rows); end
+         end",
+    );
+    sandbox.write("installed/std/optparse.rb", "Table = Class.new\nTable.attr_reader(:rows)");
+    let outcome = sandbox.tu2rs(&["run", "app", "--ruby", "2.4", "--ruby-command", "sh installed/ruby.sh"]);
+    outcome.exits(0).prints("3 tests, 3 assertions");
+}
+
+#[test]
 fn all_missing_gems_are_in_one_message() {
     let sandbox = with_installed_ruby("require 'fakes/api'\nrequire 'colours'\ngem 'clock'\ngem 'shiny'");
     sandbox.write("app/Gemfile", "gem 'colours'\ngem 'shiny'\ngem 'paints'\ngem 'jars', :platform => :jruby");

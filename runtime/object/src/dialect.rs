@@ -143,6 +143,11 @@ pub fn dialect() -> &'static Dialect {
     CHOSEN.get()
 }
 
+/// That of the Ruby which the runtime is written for.
+pub(crate) fn usual() -> &'static Dialect {
+    &DIALECTS[V3_1 as usize]
+}
+
 pub(crate) fn choose(ruby: Version) {
     CHOSEN.set(&DIALECTS[ruby as usize]);
 }

@@ -134,7 +134,7 @@ pub(crate) fn may_call(method: &Method, style: CallStyle) -> bool {
             let owner = method.defined_in;
             stack::current().this.is_a(if dialect().protects_singleton_methods { owner } else { owner.real() })
         }
-        _ => false,
+        _ => crate::overlay::is_public_to_later_file(method),
     }
 }
 

@@ -97,6 +97,13 @@ pub fn is_called_by_later_file() -> bool {
     !STATE.later_folders.borrow().is_empty() && is_later_file(crate::caller::site().file)
 }
 
+/// A later Ruby's library calls `define_method` and its like with a receiver, as it may there.
+#[cold]
+pub(crate) fn is_public_to_later_file(method: &Method) -> bool {
+    let is_public = |class: &str| crate::dialect::usual().knows(&format!("{class}#{}", method.name));
+    method.is_builtin() && runs_later_file() && method.defined_in.name().is_some_and(is_public)
+}
+
 /// What a call that found no method may still run. `!`, `!=` and `!~` are syntax in the older Ruby,
 /// and a later ERB writes `+''` into the code of a template.
 pub(crate) fn retired_method(class: Class, name: Name) -> Option<&'static Method> {

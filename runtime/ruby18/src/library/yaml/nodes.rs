@@ -202,6 +202,10 @@ fn fields(object: Value) -> Result<Vec<Value>> {
         fields.extend(["begin".into(), range.begin, "end".into(), range.end, "excl".into(), range.exclusive.into()]);
     } else if object.is_a(classes::exception()) {
         fields.extend(["message".into(), object.send("message", ())?]);
+    } else if let Some(parts) = number_parts(object) {
+        for part in parts {
+            fields.extend([part.into(), object.send(part, ())?]);
+        }
     } else if object.is_a(classes::structure()) {
         for member in object.send("members", ())?.to_ary()?.iter() {
             fields.extend([member.to_s()?.value(), object.get(member)?]);
@@ -212,4 +216,10 @@ fn fields(object: Value) -> Result<Vec<Value>> {
         fields.extend([name.name().trim_start_matches('@').into(), object.ivar(name)]);
     }
     Ok(fields)
+}
+
+/// These numbers were written in Ruby, with an instance variable for each part.
+fn number_parts(object: Value) -> Option<[&'static str; 2]> {
+    let kinds = [(classes::rational(), ["denominator", "numerator"]), (classes::complex(), ["image", "real"])];
+    kinds.into_iter().find(|(class, _)| object.is_a(*class)).map(|(_, parts)| parts)
 }
