@@ -204,6 +204,12 @@ fn code_in_strings_and_written_files_finds_installed_libraries() {
 }
 
 #[test]
+fn code_in_a_string_goes_without_an_extension_that_it_rescues() {
+    let sandbox = with_installed_ruby("eval(\"begin; require 'shiny'; rescue LoadError; puts 'by myself'; end\")");
+    sandbox.tu2rs(&["run", "app", "--ruby-command", "sh installed/ruby.sh"]).exits(0).prints("by myself");
+}
+
+#[test]
 fn a_computed_name_stays_inside_the_project() {
     let sandbox = with_installed_ruby("require ENV['NAME']");
     sandbox.write("app/lib/loose.rb", "$: << '..'\n$: << File.expand_path('../../sibling', __dir__)\nrequire name");

@@ -39,6 +39,8 @@ differences! {
         calls_have_the_line_of_their_name: since(V1_9),
         /// A `break`, `next` or `yield` with nowhere to go is refused before the program runs.
         checks_jumps: since(V1_9),
+        /// `def a; class << self; yield; end; end`, on which Tilt's templates rest.
+        yields_from_singleton_classes: before(V3_0),
         /// `retry` in a block restarts the call that was given the block.
         retry_restarts_calls: before(V1_9),
         /// `defined?` runs `a && b` to see whether it raises, and tells apart the locals of a block.

@@ -4,7 +4,7 @@
 //! | Module | Listens to |
 //! | --- | --- |
 //! | `reporter` | Minitest 5 and 6 |
-//! | `runner` | MiniTest 2 to 4, which includes the one in Ruby 1.9 |
+//! | `runner` | MiniTest 1 to 4, which includes the one in Ruby 1.9 |
 
 mod reporter;
 mod runner;

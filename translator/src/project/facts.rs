@@ -10,8 +10,8 @@ pub use super::name::Name;
 #[derive(Default)]
 pub struct Facts {
     pub requests: Vec<Request>,
-    /// What the code in its strings requires, each with its line. `eval` or a child Ruby may run that.
-    pub quoted_requires: Vec<(String, u32)>,
+    /// What the code in its strings requires. `eval` or a child Ruby may run that.
+    pub quoted_requires: Vec<QuotedRequire>,
     pub load_path: Vec<Name>,
     /// Constants and globals, which names in other files may be built from.
     pub definitions: Vec<(&'static str, Name)>,
@@ -39,6 +39,12 @@ pub struct Mention {
     pub name: &'static str,
     pub line: u32,
     pub likelihood: Likelihood,
+}
+
+pub struct QuotedRequire {
+    pub name: String,
+    pub line: u32,
+    pub is_rescued: bool,
 }
 
 /// `gem "name"`

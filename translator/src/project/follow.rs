@@ -131,12 +131,17 @@ impl Reached<'_> {
         edges.extend(self.selection.requires.iter().flat_map(|name| required(None, name, Likelihood::Certain)));
         let runs_strings = self.resolver.ask_ruby && self.runs_strings();
         for (index, file) in self.files.iter().enumerate() {
-            for (name, line) in file.facts.quoted_requires.iter().filter(|_| runs_strings && file.library.is_none()) {
-                let found = required(Some((index, *line)), name, Likelihood::Guessed).into_iter();
+            for quoted in file.facts.quoted_requires.iter().filter(|_| runs_strings && file.library.is_none()) {
+                let found = required(Some((index, quoted.line)), &quoted.name, Likelihood::Guessed).into_iter();
                 // The project's own files are interpreted from where they are.
                 let is_own = |path: &PathBuf| self.resolver.library_of(path).is_none();
                 let found = found.filter(|edge| !matches!(&edge.target, Target::File(path) if is_own(path)));
-                edges.extend(found.map(|edge| Edge { optional: true, is_quoted: true, ..edge }));
+                edges.extend(found.map(|edge| Edge {
+                    optional: true,
+                    has_fallback: quoted.is_rescued,
+                    is_quoted: true,
+                    ..edge
+                }));
             }
             for request in &file.facts.requests {
                 edges.extend(self.edges_of(index, request, &evaluator.values(&request.name, &file.paths)));

@@ -75,6 +75,13 @@ pub(crate) fn missing_constant(scope: Class, name: Symbol, sees_top_level: bool)
     {
         return Ok(retired);
     }
+    // A gem of today counts on RubyGems, which Ruby 1.8 did not load by itself.
+    if name.name() == "Gem" && crate::overlay::runs_later_file() && classes::object().own_constant(name).is_none() {
+        crate::program::require("rubygems")?;
+        if let Some(gem) = classes::object().own_constant(name).and_then(Constant::loaded) {
+            return Ok(gem);
+        }
+    }
     // Under BasicObject, as in a Delegator, even the top-level constants that we have are missed.
     let is_lacking = sees_top_level && classes::object().own_constant(name).is_none();
     let top_level = || gap::missing_constant(classes::object(), name).filter(|_| is_lacking);

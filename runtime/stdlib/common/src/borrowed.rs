@@ -1,23 +1,34 @@
 //! What an older Ruby's suite misses in the plain-Ruby libraries that it borrows from a later Ruby.
 
 use tu2rs_object::overlay::replace::{Replace, argument, functions};
-use tu2rs_object::version::{V1_9, V2_0, V2_6, V3_0, V3_1, before};
+use tu2rs_object::version::{V1_9, V2_0, V2_3, V2_6, V3_0, V3_1, before};
 use tu2rs_object::*;
 
 type Change = fn(Class) -> Result<()>;
 
 /// A class, a method that it gets from its library's main file, and what to change once it has.
-const REVISIONS: [(&str, &str, Era, Change); 7] = [
+const REVISIONS: [(&str, &str, Era, Change); 11] = [
     ("IPAddr", "in6_addr", before(V2_0), raise_plain_errors),
     ("URI::Generic", "initialize", before(V3_0), restore_escaping),
     ("ERB", "def_class", before(V2_6), take_options_in_order),
     ("ERB", "def_class", before(V1_9), drop_coding_line),
+    ("ERB", "def_class", before(V2_0), leave_apostrophes),
+    ("Net::FTP", "passive=", before(V2_3), start_in_active_mode),
+    ("Net::HTTP", "connect", before(V1_9), connect_without_addrinfo),
+    ("OpenURI::Buffer", "initialize", before(V3_0), open_uris_as_files),
     ("Logger::Formatter", "format_datetime", before(V3_1), join_time_and_pid),
     ("Net::SMTP", "start", before(V3_0), start_with_positional_arguments),
     ("Net::SMTP", "start", before(V3_0), leave_starttls_off),
 ];
 
 pub fn revise_borrowed_libraries() {
+    if classes::string().value().send("include?", classes::enumerable()).is_ok_and(Value::is_truthy) {
+        // Later code takes an Enumerable apart until it comes to Strings.
+        classes::enumerable().metaclass().def1("===", |_, value| {
+            ok(value.is_a(classes::enumerable())
+                && !(value.as_string().is_some() && overlay::is_called_by_later_file()))
+        });
+    }
     functions(classes::kernel(), |class| {
         class.wrap("require", 1, |this, args, later| {
             let is_new = later.run(this, args)?;
@@ -135,6 +146,43 @@ fn start_with_positional_arguments(smtp: Class) -> Result<()> {
 fn leave_starttls_off(smtp: Class) -> Result<()> {
     around(smtp, "initialize", |this, args, later| {
         later.invoke(this, args, false, NIL).and_then(|_| this.send("disable_starttls", ()))
+    });
+    Ok(())
+}
+
+fn leave_apostrophes(erb: Class) -> Result<()> {
+    let escape = |_, text: Value| {
+        let escaped = constant_path("CGI")?.send("escapeHTML", text.to_s()?)?;
+        escaped.send("gsub", ("&#39;", "'"))
+    };
+    erb.define_module("Util").def1("html_escape h", escape).metaclass().def1("html_escape h", escape);
+    Ok(())
+}
+
+fn start_in_active_mode(ftp: Class) -> Result<()> {
+    ftp.value().send("default_passive=", false).map(drop)
+}
+
+fn connect_without_addrinfo(_: Class) -> Result<()> {
+    let socket = constant_path("Socket")?.to_class()?.metaclass();
+    socket.defn("tcp", 2.., |_, args| constant_path("TCPSocket")?.send("open", &args[..2]));
+    socket.retire_method(Symbol::literal("tcp"));
+    Ok(())
+}
+
+fn open_uris_as_files(_: Class) -> Result<()> {
+    functions(classes::kernel(), |class| {
+        class.wrap("open", 1.., |this, args, later| {
+            let uri = constant_path("URI")?;
+            let target = match args[0].as_string().map(|name| name.text()) {
+                Some(name) if name.contains("://") => uri.send("parse", args[0])?,
+                _ => args[0],
+            };
+            match target.is_a(uri.constant("Generic")?.to_class()?) && target.responds_to("open")? {
+                true => target.send_with("open", &args[1..], block()),
+                false => later.run(this, args),
+            }
+        })
     });
     Ok(())
 }

@@ -87,13 +87,13 @@ pub fn load() -> Result<()> {
             let settings = args.get(1).map_or_else(|| this.constant("CONFIG"), |&given| Ok(given))?.to_hash()?;
             args[0].send("replace", expanded(&args[0].to_str()?.text(), settings, &[])?)
         });
+    module.metaclass().def0("ruby", |this| {
+        let setting = |name| this.constant("CONFIG")?.send("[]", name);
+        crate::file().send("join", (setting("bindir")?, setting("ruby_install_name")?))
+    });
     if dialect().has(ALSO_NAMED_CONFIG) {
         classes::object().define_constant("Config", module);
-    } else {
-        module.metaclass().def0("ruby", |this| {
-            let setting = |name| this.constant("CONFIG")?.send("[]", name);
-            crate::file().send("join", (setting("bindir")?, setting("ruby_install_name")?))
-        });
+        module.metaclass().retire_method(Symbol::literal("ruby"));
     }
     Ok(())
 }

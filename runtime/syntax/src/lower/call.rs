@@ -177,7 +177,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn yield_to_block(&mut self, call: &nodes::Yield) -> Kind {
-        let has_no_method = matches!(self.home().kind, ScopeKind::File | ScopeKind::Class);
+        // No other class can be opened in a method.
+        let is_in_method = || self.open.iter().any(|scope| scope.kind == ScopeKind::Method);
+        let has_no_method = matches!(self.home().kind, ScopeKind::File | ScopeKind::Class)
+            && !(self.grammar().yields_from_singleton_classes && is_in_method());
         if has_no_method && self.grammar().checks_jumps && !self.innermost().regions.contains(&Region::Defined) {
             return self.refuse(&call.keyword_l, "Invalid yield");
         }

@@ -6,7 +6,7 @@ use regex_lite::Regex;
 use tu2rs_syntax::tree::{Begin, Call, ClassHeader, Constant, ConstantScope, Kind, Node, Part, Target};
 use tu2rs_syntax::{Program, intern};
 
-use super::{BundleCall, Class, Facts, GemCall, Likelihood, Mention, Method, Request};
+use super::{BundleCall, Class, Facts, GemCall, Likelihood, Mention, Method, QuotedRequire, Request};
 use crate::project::lacking;
 use crate::project::name::{Name, Reader};
 use crate::project::wildcard::{ANY_NAME, ANYTHING};
@@ -263,7 +263,9 @@ impl Survey<'_> {
         let text = String::from_utf8_lossy(text);
         if text.contains("require") || text.contains("-r") {
             let names = QUOTED_REQUIRE.captures_iter(&text).filter_map(|found| found.get(1).or(found.get(2)));
-            self.facts.quoted_requires.extend(names.map(|name| (name.as_str().to_owned(), line)));
+            let is_rescued = text.contains("rescue LoadError");
+            let requires = names.map(|name| QuotedRequire { name: name.as_str().to_owned(), line, is_rescued });
+            self.facts.quoted_requires.extend(requires);
         }
         // Ractors are nearly always tested in a child, since the first one changes the whole process.
         if text.contains("Ractor.new") {

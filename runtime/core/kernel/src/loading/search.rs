@@ -3,7 +3,7 @@
 use super::{BUILT_IN_FOLDER, LOADER, is_provided, path_of};
 use std::path::{Component, Path, PathBuf};
 use tu2rs_object::program::{self, Load};
-use tu2rs_object::{Library, Result, Symbol, constant_path, dialect};
+use tu2rs_object::{Library, Result, Symbol, constant_path, dialect, overlay};
 
 #[derive(Clone, Copy)]
 pub(super) enum Source {
@@ -63,10 +63,11 @@ pub(super) fn exactly(shown: &Path, feature: PathBuf) -> Option<Found> {
 
 /// The file at `path`, which `require` was asked for as `name`.
 fn required_at(path: &Path, name: &Path) -> Option<Found> {
-    if !dialect().expands_required_paths {
+    let absolute = program::absolute(path);
+    // A later Ruby's library reaches its own files by name and by `require_relative` alike.
+    if !dialect().expands_required_paths && !overlay::is_later_file(&absolute.to_string_lossy()) {
         return exactly(path, name.to_path_buf());
     }
-    let absolute = program::absolute(path);
     exactly(&absolute, absolute.clone())
 }
 

@@ -274,7 +274,8 @@ fn reopen(this: Value, args: &[Value]) -> Result {
 fn close(this: Value) -> Result {
     let io = Io::of(this)?;
     if io.descriptor.borrow().is_none() {
-        return if dialect().has(CLOSES_TWICE) { Ok(NIL) } else { io.descriptor().map(|_| NIL) };
+        let may = dialect().has(CLOSES_TWICE) || overlay::is_called_by_later_file();
+        return if may { Ok(NIL) } else { io.descriptor().map(|_| NIL) };
     }
     let flushed = io.flush();
     let mut closed = Ok(());
