@@ -80,6 +80,9 @@ fn restore_escaping(_: Class) -> Result<()> {
 /// `ERB.new(text, safe_level, trim_mode, variable)`, which is now deprecated or gone.
 fn take_options_in_order(erb: Class) -> Result<()> {
     around(erb, "initialize", |this, args, later| {
+        if overlay::is_called_by_later_file() {
+            return later.invoke(this, args, keywords_given(), NIL);
+        }
         let options = RHash::from_pairs([(sym("trim_mode"), argument(args, 2))])?;
         args.get(3).map_or(Ok(()), |variable| options.set(sym("eoutvar"), *variable))?;
         later.invoke(this, &[argument(args, 0), options.value()], true, NIL)
@@ -98,7 +101,7 @@ fn drop_coding_line(erb: Class) -> Result<()> {
         Ok(if overlay::is_later_file(caller::site().file) { compiled } else { code.value() })
     });
     around(erb, "initialize", |this, args, later| {
-        let result = later.invoke(this, args, false, NIL)?;
+        let result = later.invoke(this, args, keywords_given(), NIL)?;
         this.put_ivar("@lineno", 1);
         Ok(result)
     });

@@ -30,7 +30,10 @@ pub(crate) fn load() -> Result<()> {
         .def0("ruby_version", |_| new_version(constant_path("RUBY_VERSION")?))
         .def0("rubygems_version", |this| new_version(this.constant("VERSION")?))
         .def0("win_platform? java_platform? solaris_platform? freebsd_platform?", |_| Ok(FALSE))
-        .def0("ruby", |_| constant_path("RbConfig")?.send("ruby", ()))
+        .def0("ruby", |_| {
+            let setting = |name| constant_path("RbConfig::CONFIG")?.send("[]", name);
+            constant_path("File")?.send("join", (setting("bindir")?, setting("ruby_install_name")?))
+        })
         .def0("ruby_engine", |_| constant_path("RUBY_ENGINE"))
         .def0("ruby_api_version", |_| constant_path("RbConfig::CONFIG")?.send("[]", "ruby_version"))
         .def0("user_home", |_| constant_path("File")?.send("expand_path", "~"))
