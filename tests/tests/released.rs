@@ -17,6 +17,10 @@ fn an_edited_crate_converts_again_builds_and_passes() {
     let outcome = sandbox.tu2rs(&["convert", "."]).exits(0);
     assert!(!outcome.stderr.contains("Cargo.toml"), "{}", outcome.stderr);
     assert_eq!(read_edited(), before);
+    // That release turned these off for everything, the user's own library included.
+    let manifest = sandbox.read("rust-suite/Cargo.toml");
+    let profile = manifest.split("\n[").find(|table| table.starts_with("profile.dev]")).unwrap();
+    assert!(!profile.contains("overflow-checks") && !profile.contains("debug-assertions"), "{profile}");
     assert!(sandbox.read("rust-suite/suite/ruby/lib/parcels/tariff.rs").contains("tu2rs_runtime::ruby::*"));
 
     // The port replaces the method whose lines one test follows.

@@ -120,6 +120,24 @@ pub(crate) fn retired_method(class: Class, name: Name) -> Option<&'static Method
     })
 }
 
+/// Old code often defines a name that came later, as `Array#sum` or `Object#encode`. If `added` would hide a retired
+/// method, this is what the runtime's own calls run in its place.
+pub(crate) fn way_round(class: Class, added: Method) -> Option<&'static Method> {
+    let name = added.name;
+    if !STATE.methods.borrow().keys().any(|&(owner, retired)| retired == name && owner.inherits(class)) {
+        return None;
+    }
+    let added = Method { later: None, ..added }.keep();
+    let choose = move |this: Value, values: &[Value]| {
+        let retired = |ancestor| STATE.methods.borrow().get(&(ancestor, name)).copied();
+        let nearest = this.dispatch_class().search_ancestors(|it| retired(it).or((it == class).then_some(added)));
+        nearest.unwrap_or(added).invoke(this, values, crate::keywords_given(), crate::block().into())
+    };
+    let implementation =
+        crate::Implementation::Builtin(crate::Builtin::Closure((..).into(), Box::leak(Box::new(choose))));
+    Some(Method { implementation, frameless: true, site: None, ..*added }.keep())
+}
+
 pub(crate) fn retired_constant(scope: Class, name: Symbol) -> Option<Value> {
     STATE.constants.borrow().get(&(scope, name))?.loaded()
 }

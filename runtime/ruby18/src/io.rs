@@ -24,15 +24,7 @@ pub fn define() {
             false => Ok(FALSE),
         });
     }
-    class_at("File::Stat").diverge("grpowned?", 0, |this, _, _| is_of_joined_group(this)).diverge(
-        "dev_major dev_minor rdev_major rdev_minor",
-        0,
-        |_, _, _| {
-            Err(unsupported(
-                "a device's major or minor number in Ruby 1.8, where it is nil or not by how Ruby was built",
-            ))
-        },
-    );
+    class_at("File::Stat").diverge("grpowned?", 0, |this, _, _| is_of_joined_group(this));
     class_at("Process::Status").def0("to_int", |this| this.send("to_i", ()));
     class_at("Marshal").defn("load restore", 1..=2, |_, args| constant_path("Marshal")?.send("load", args));
     if let Ok(input) = constant_path("ARGF") {

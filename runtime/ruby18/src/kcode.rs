@@ -1,6 +1,6 @@
 //! `$KCODE`: the one encoding that regexps, `inspect` and a few more methods read bytes in.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use tu2rs_object::*;
 
 /// The discriminant is what `Regexp#options` shows in its upper bits.
@@ -15,14 +15,27 @@ pub enum Kcode {
 
 static CURRENT: Global<Cell<Kcode>> = Global::new(Cell::default);
 
+/// Each file that has set it, with what it was before.
+static SETTERS: Global<RefCell<Vec<(&'static str, Kcode)>>> = Global::new(RefCell::default);
+
 pub fn define() {
     hook_global("$KCODE", Some(|| ok(Kcode::current().name().to_uppercase())), Some(assign));
     alias_global("$-K", "$KCODE");
 }
 
 fn assign(_: Symbol, name: Value) -> Result {
-    CURRENT.set(name.to_str()?.bytes().first().copied().and_then(Kcode::of_letter).unwrap_or_default());
+    let before =
+        CURRENT.replace(name.to_str()?.bytes().first().copied().and_then(Kcode::of_letter).unwrap_or_default());
+    let file = caller::site().file;
+    if SETTERS.borrow().iter().all(|setter| setter.0 != file) {
+        SETTERS.borrow_mut().push((file, before));
+    }
     Ok(name)
+}
+
+/// Only for a file that has set it is there a record of what it was.
+pub fn has_changed_since_reading(file: &str) -> bool {
+    Kcode::current() != Kcode::None && SETTERS.borrow().iter().any(|it| it.1 != Kcode::current() && it.0 == file)
 }
 
 impl Kcode {

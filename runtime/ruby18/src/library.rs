@@ -47,6 +47,7 @@ const REVISED: &[Library] = &[
     Library::new("pp", || load_later("pp").and_then(revisions::pretty_print)),
     Library::new("rbconfig", || load_later("rbconfig").and_then(revisions::configuration)),
     Library::new("rubygems", || load_later("rubygems").and_then(revisions::gems)),
+    Library::new("securerandom", || load_later("securerandom").and_then(revisions::secure_random)),
     Library::new("set", || load_later("set").and_then(revisions::set)),
     Library::new("stringio", || load_later("stringio").and_then(revisions::string_io)),
     Library::new("strscan", || load_later("strscan").and_then(revisions::string_scanner)),
@@ -54,6 +55,7 @@ const REVISED: &[Library] = &[
     Library::new("time", || date::for_parsing_only(&|| load_later("time").and_then(date::revise_time))),
     Library::new("timeout", || load_later("timeout").and_then(revisions::timeout)),
     Library::new("yaml", || load_later("yaml").and_then(yaml::revise)),
+    Library::new("zlib", || load_later("zlib").and_then(revisions::zlib)),
 ];
 
 static LATER: Global<RefCell<Vec<Library>>> = Global::new(RefCell::default);

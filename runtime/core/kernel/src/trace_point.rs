@@ -29,7 +29,7 @@ impl TracePoint {
     }
 }
 
-/// The newest first.
+/// The newest first. Those with a target hear of an event last.
 static ENABLED: Global<RefCell<Vec<Value>>> = Global::new(RefCell::default);
 
 pub(crate) fn define() {
@@ -130,7 +130,8 @@ fn disable(this: Value) -> Result {
 }
 
 fn tell(occurrence: &Occurrence) -> Result<()> {
-    let enabled = ENABLED.borrow().clone();
+    let mut enabled = ENABLED.borrow().clone();
+    enabled.sort_by_key(|object| object.data::<TracePoint>().is_some_and(|point| point.target.get().is_some()));
     for object in enabled {
         let point = object.expect_data::<TracePoint>()?;
         if !point.wants_any(&[occurrence.event]) || !is_enabled(object) {

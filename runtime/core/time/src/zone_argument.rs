@@ -3,7 +3,10 @@
 use crate::exact::to_seconds;
 use crate::seconds::Seconds;
 use crate::time::Zone;
-use tu2rs_object::{Class, Result, Value, argument_error};
+use tu2rs_object::version::{V2_0, before};
+use tu2rs_object::{Class, Era, Result, Value, argument_error, dialect};
+
+const TAKES_ANY_MINUTES: Era = before(V2_0);
 
 /// A number of seconds, an offset in text, a name for `find_timezone`, or a zone object.
 pub fn to_zone(argument: Value, class: Class) -> Result<Zone> {
@@ -47,5 +50,5 @@ fn read_offset(text: &[u8]) -> Option<[i128; 4]> {
         let &[tens @ b'0'..=b'9', ones @ b'0'..=b'9'] = pair else { return None };
         *parts.get_mut(index + 1)? = ((tens - b'0') * 10 + (ones - b'0')).into();
     }
-    (parts[2] < 60 && parts[3] < 60).then_some(parts)
+    (parts[2] < 60 && parts[3] < 60 || dialect().has(TAKES_ANY_MINUTES)).then_some(parts)
 }

@@ -98,6 +98,9 @@ impl Class {
             method.visibility = Visibility::Private;
         }
         super::redefinition::warn_of_discarding(self, &method)?;
+        if self.is_builtin() && !method.is_builtin() {
+            method.later = crate::overlay::way_round(self, method);
+        }
         self.store_method(method);
         crate::operators::note_new_method(self, name);
         self.announce("method_added", "singleton_method_added", name)

@@ -75,6 +75,13 @@ pub fn revise_date(_: ()) -> Result<()> {
     date.metaclass()
         .diverge("parse", 0..=3, parse)
         .diverge("_parse", 1..=2, parse)
+        .diverge("commercial", 0..=4, |this, args, later| {
+            // The defaults are the Friday on which the Gregorian calendar began.
+            if args.is_empty() {
+                return this.send("civil", (1582, 10, 15));
+            }
+            later.run(this, &[args, [1582, 41, 5].map(Value::from).get(args.len()..).unwrap_or_default()].concat())
+        })
         .diverge("valid_civil? valid_date?", 3..=4, |_, args, _| day_number("civil", args))
         .diverge("valid_ordinal?", 2..=3, |_, args, _| day_number("ordinal", args))
         .diverge("valid_commercial?", 3..=4, |_, args, _| day_number("commercial", args))
@@ -89,7 +96,7 @@ pub fn revise_date(_: ()) -> Result<()> {
         .defn("new1", .., |this, args| this.send("jd", args))
         .defn("new2", .., |this, args| this.send("ordinal", args))
         .defn("new3", .., |this, args| this.send("civil", args))
-        .defn("neww", .., |this, args| this.send("commercial", args))
+        .defn("neww", .., |this, args| this.send(Symbol::literal("commercial"), args))
         .defn("new! new0", 0..=3, from_astronomical_day)
         .def1("day_fraction_to_time", day_fraction_to_time)
         .def3("time_to_day_fraction", |_, hours, minutes, seconds| {

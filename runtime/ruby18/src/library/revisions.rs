@@ -20,6 +20,7 @@ pub fn thread() -> Result<()> {
         later.run(this, args)?;
         if is_awaited { constant_path("Thread")?.send("pass", ()).and(Ok(this)) } else { Ok(NIL) }
     });
+    class_at("ConditionVariable").give_self("wait", 1);
     class_at("Mutex").def0("exclusive_unlock", |this| {
         if this.send("locked?", ())?.is_falsy() {
             return Ok(NIL);
@@ -107,7 +108,12 @@ pub fn pretty_print(_: ()) -> Result<()> {
 }
 
 pub fn set(_: ()) -> Result<()> {
-    let set = trimmed("Set");
+    let set = trimmed("Set").adapt("classify delete_if reject! collect! map!", |this, args, later| {
+        if block().is_none() && this.send("empty?", ())?.is_falsy() {
+            required_block()?;
+        }
+        later.run(this, args)
+    });
     classes::object().remove_constant(Symbol::literal("SortedSet"));
     classes::object()
         .define_class("SortedSet", set)
@@ -155,7 +161,26 @@ pub fn string_scanner(_: ()) -> Result<()> {
             None => ok(format!("#<{} (uninitialized)>", this.class())),
         },
     );
+    class_at("StringScanner").adapt("scan skip check match? scan_full", |this, args, later| {
+        check_pattern(args[0]).and_then(|()| later.run(this, args))
+    });
     crate::taint::spread_from_scanner_if_needed();
+    Ok(())
+}
+
+/// A scanner does not compile a regexp again when `$KCODE` has changed, and a literal is compiled as its file is read.
+fn check_pattern(pattern: Value) -> Result<()> {
+    if !pattern.is_a(classes::regexp()) {
+        return Err(type_error(format!("wrong argument type {} (expected Regexp)", pattern.class())));
+    }
+    if crate::kcode::has_changed_since_reading(caller::site().file)
+        && pattern.send("kcode", ())?.is_nil()
+        && !pattern.send("source", ())?.to_str()?.bytes().is_ascii()
+    {
+        return Err(unsupported(
+            "scanning for multibyte text in the file that sets $KCODE, with a regexp that has no flag for it",
+        ));
+    }
     Ok(())
 }
 
@@ -176,6 +201,11 @@ pub fn pathname(_: ()) -> Result<()> {
 pub fn big_decimal(_: ()) -> Result<()> {
     let class = class_at("BigDecimal");
     class.metaclass().defn("new", 1..=2, |_, args| classes::kernel().value().send(Symbol::literal("BigDecimal"), args));
+    class.metaclass().def0("ver", |_| ok("1.0.1")).def1("induced_from", |this, number| match number {
+        _ if number.is_a(this.to_class()?) => Ok(number),
+        _ if number.is_integer() => this.send("new", number.to_s()?),
+        _ => Err(type_error(format!("failed to convert {} into BigDecimal", number.class()))),
+    });
     functions(classes::kernel(), |class| {
         // What follows the number is ignored.
         class.diverge("BigDecimal", 1..=2, |_, args, _| {
@@ -188,10 +218,29 @@ pub fn big_decimal(_: ()) -> Result<()> {
             text.to_str()?.bytes_mut().iter_mut().filter(|byte| **byte == b'e').for_each(|byte| *byte = b'E');
             Ok(text)
         })
-        .diverge("+ - * / quo", 1, |this, args, later| match running_method().filter(|_| args[0].is_float()) {
-            Some(operator) => this.send("to_f", ())?.send(operator.name, args),
-            None => later.run(this, args),
+        .diverge("+ - * / quo", 1, |this, args, later| {
+            match running_method().filter(|_| args[0].is_float() || args[0].is_a(classes::rational())) {
+                Some(operator) => this.send("to_f", ())?.send(operator.name, args[0].to_f64()?),
+                None => later.run(this, args),
+            }
         })
+        .diverge("% modulo div", 1..=2, |this, args, later| match later.run(this, args) {
+            Err(error) if error.is_a(classes::zero_division_error()) || error.is_a(class_at("FloatDomainError")) => {
+                if args.len() == 1 {
+                    constant_path("BigDecimal")?.send("new", "NaN")
+                } else {
+                    Err(error)
+                }
+            }
+            outcome => outcome,
+        })
+        .diverge(
+            "to_i to_int",
+            0,
+            |this, args, later| {
+                if this.send("finite?", ())?.is_truthy() { later.run(this, args) } else { Ok(NIL) }
+            },
+        )
         .def0("inspect", |this| {
             let sizes = this.send("precs", ())?.to_ary()?;
             let text = this.send("to_s", 10)?.to_str()?.text();
@@ -231,5 +280,31 @@ pub fn tempfile(_: ()) -> Result<()> {
             later.run(this, args).map(|result| if block().is_some() { NIL } else { result })
         })
         .retire_methods(&|method| method.name.name() != "create");
+    Ok(())
+}
+
+pub fn secure_random(_: ()) -> Result<()> {
+    class_at("SecureRandom").metaclass().adapt("random_bytes hex base64", |this, args, later| {
+        match argument(args, 0) {
+            count if count.is_nil() || count.is_integer() => later.run(this, args),
+            _ => Err(unsupported(
+                "SecureRandom with a length that is no Integer, which Ruby 1.8 takes only with OpenSSL",
+            )),
+        }
+    });
+    Ok(())
+}
+
+pub fn zlib(_: ()) -> Result<()> {
+    class_at("Zlib::GzipReader").diverge("getc", 0, |this, _, _| this.send("getbyte", ())).diverge(
+        "readchar",
+        0,
+        |this, _, _| this.send("readbyte", ()),
+    );
+    functions(class_at("Zlib"), |class| {
+        class.diverge("crc_table", 0, |_, _, _| {
+            Err(unsupported("Zlib.crc_table in Ruby 1.8, which misreads the table of any zlib since 1.2.7"))
+        })
+    });
     Ok(())
 }

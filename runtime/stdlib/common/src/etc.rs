@@ -28,14 +28,24 @@ const SETTINGS: &[(&str, i32)] = settings! {
     _PC_MAX_CANON _PC_MAX_INPUT _PC_NAME_MAX _PC_NO_TRUNC _PC_PATH_MAX _PC_PIPE_BUF _PC_VDISABLE
 };
 
+const RECORDS_ARE_UNDER_STRUCT: Era = version::before(Version::V3_2);
+const RECORDS_ARE_NAMED_UNDER_STRUCT: Era = version::before(Version::V2_0);
+
 pub fn load() -> Result<()> {
     let structure = |fields: &'static str| {
         classes::structure().value().send("new", &fields.split(' ').map(sym).collect::<Vec<_>>()[..])
     };
-    classes::object()
-        .define_module("Etc")
-        .define_constant("Passwd", structure("name passwd uid gid gecos dir shell")?)
-        .define_constant("Group", structure("name passwd gid mem")?)
+    let (user, group) = (structure("name passwd uid gid gecos dir shell")?, structure("name passwd gid mem")?);
+    let name_under = |scope: Class| scope.define_constant("Passwd", user).define_constant("Group", group);
+    // A class takes the first name that it is given.
+    if dialect().has(RECORDS_ARE_NAMED_UNDER_STRUCT) {
+        name_under(classes::structure());
+    }
+    let module = name_under(classes::object().define_module("Etc"));
+    if dialect().has(RECORDS_ARE_UNDER_STRUCT) {
+        name_under(classes::structure());
+    }
+    module
         .defn("getpwuid", 0..=1, |_, args| USERS.by_id(args.first(), "uid"))
         .defn("getgrgid", 0..=1, |_, args| GROUPS.by_id(args.first(), "gid"))
         .def1("getpwnam", |_, name| USERS.find("name", name.to_str()?.value()))

@@ -16,6 +16,16 @@ pub(crate) fn is_in_use() -> bool {
     dialect().has(READS_WITH_SYCK)
 }
 
+/// The long form of a tag, which a class's hooks are given.
+pub(crate) fn uri_of(tag: &str) -> String {
+    match tag.strip_prefix('!').map(|short| short.split_once('/').ok_or(short)) {
+        Some(Ok((domain, name))) if domain.contains(',') => format!("tag:{domain}:{name}"),
+        Some(Ok((language, name))) => format!("tag:{language}.yaml.org,2002:{name}"),
+        Some(Err(name)) => format!("tag:yaml.org,2002:{name}"),
+        None => tag.to_owned(),
+    }
+}
+
 fn stand_in(byte: u8) -> char {
     char::from_u32(FIRST_STAND_IN + u32::from(byte)).unwrap_or_default()
 }

@@ -55,11 +55,11 @@ pub const MEASURES: &[(&str, Query)] = &[
 
 const FIELDS: &[(&str, Query)] = &[
     ("dev", |stat| ok(stat.dev())),
-    ("dev_major", |stat| ok(rustix::fs::major(stat.dev() as _))),
-    ("dev_minor", |stat| ok(rustix::fs::minor(stat.dev() as _))),
+    ("dev_major", |stat| device_part(rustix::fs::major(stat.dev() as _))),
+    ("dev_minor", |stat| device_part(rustix::fs::minor(stat.dev() as _))),
     ("rdev", |stat| ok(stat.rdev())),
-    ("rdev_major", |stat| ok(rustix::fs::major(stat.rdev() as _))),
-    ("rdev_minor", |stat| ok(rustix::fs::minor(stat.rdev() as _))),
+    ("rdev_major", |stat| device_part(rustix::fs::major(stat.rdev() as _))),
+    ("rdev_minor", |stat| device_part(rustix::fs::minor(stat.rdev() as _))),
     ("ino", |stat| ok(stat.ino())),
     ("mode", |stat| ok(stat.mode())),
     ("nlink", |stat| ok(stat.nlink())),
@@ -156,4 +156,13 @@ fn inspect(this: Value) -> Result {
         });
     }
     ok(format!("#<{} {}>", this.class(), fields.join(", ")))
+}
+
+fn device_part(number: u32) -> Result {
+    /// Built against a GNU C library of 2018 or later, these Rubies give nil.
+    const DEPENDS_ON_THE_BUILD: Era = version::before(Version::V2_0);
+    match dialect().has(DEPENDS_ON_THE_BUILD) {
+        true => Err(unsupported("a device's major or minor number before Ruby 2.0, which is nil in some builds")),
+        false => ok(number),
+    }
 }

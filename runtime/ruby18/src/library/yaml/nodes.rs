@@ -46,8 +46,19 @@ pub fn define(yaml: Class) {
     classes::module().def1("yaml_as", |this, tag| {
         let (class, uri) = (this.to_class()?, tag.to_str()?.text());
         class.def_closure(Symbol::literal("taguri"), 0, Box::new(move |_, _| ok(&uri)));
-        Ok(this)
+        tag_class(constant_path("YAML")?, tag, this).and(Ok(this))
     });
+    yaml.metaclass().def2("tag_class", tag_class).def1("tagurize", |_, name| match name.try_to_str()? {
+        Some(text) => ok(format!("{YAML_TAG}{}", text.text())),
+        None => Ok(name),
+    });
+}
+
+fn tag_class(yaml: Value, uri: Value, class: Value) -> Result {
+    if let Some((tag, class)) = short_tag(uri)?.zip(class.as_class()) {
+        yaml.ivar("@load_tags").set(tag, class.to_string())?;
+    }
+    Ok(class)
 }
 
 fn node(tag: Option<String>, body: Body) -> Value {

@@ -29,7 +29,9 @@ fn field(fields: RHash, name: &str) -> Result {
 
 /// Hands `fields` to the object's `init_with`, or makes them its instance variables.
 fn initialize(object: Value, fields: RHash, tag: &str) -> Result {
-    if object.responds_to("init_with")? {
+    if crate::syck::is_in_use() && object.responds_to("yaml_initialize")? {
+        object.call("yaml_initialize", (crate::syck::uri_of(tag), fields))?;
+    } else if object.responds_to("init_with")? {
         object.call("init_with", coder::holding(tag, "map=", fields.value())?)?;
     } else {
         for (name, value) in fields.to_vec() {
@@ -37,6 +39,10 @@ fn initialize(object: Value, fields: RHash, tag: &str) -> Result {
         }
     }
     Ok(object)
+}
+
+fn makes_itself(class: Class) -> Result<bool> {
+    Ok(crate::syck::is_in_use() && class.value().responds_to("yaml_new")?)
 }
 
 impl<'a> Loader<'a> {
@@ -60,6 +66,11 @@ impl<'a> Loader<'a> {
     }
 
     fn decode(class: Class, tag: &Option<String>, writer: &'static str, content: Value) -> Result {
+        if makes_itself(class)? {
+            return class
+                .value()
+                .call("yaml_new", (class, crate::syck::uri_of(tag.as_deref().unwrap_or_default()), content));
+        }
         let object = class.value().call("allocate", ())?;
         if object.responds_to("init_with")? {
             object.call("init_with", coder::holding(tag.as_deref().unwrap_or_default(), writer, content)?)?;
@@ -169,6 +180,10 @@ impl<'a> Loader<'a> {
     pub(super) fn mapping(&mut self, start: &'a Collection) -> Result {
         let Some(tag) = start.tag.as_deref() else { return self.hash(RHash::new().value(), start) };
         if let Some(class) = self.registered_class(Some(tag))? {
+            if makes_itself(class)? {
+                let object = Self::decode(class, &start.tag, "map=", self.fields()?.value())?;
+                return Ok(self.register(&start.anchor, object));
+            }
             return self.object(class, start, tag);
         }
         let value = match split(tag) {
