@@ -7,11 +7,31 @@ use anyhow::Result;
 
 use super::Parts;
 
-/// These mostly call the object model, the system or Ruby code.
-const LEVEL_1: &[&str] = &[];
+/// These gain little from level 2: they mostly call the object model, the system or Ruby code, or follow tables.
+const LEVEL_1: &[&str] = &[
+    "lib-ruby-parser",
+    "lib-ruby-parser-ast",
+    "num-rational",
+    "tu2rs-harness",
+    "tu2rs-kernel",
+    "tu2rs-notation",
+    "tu2rs-numeric",
+    "tu2rs-overlay",
+    "tu2rs-ruby18",
+    "tu2rs-stdlib-common",
+    "tu2rs-stdlib-date",
+    "tu2rs-stdlib-yaml",
+    "tu2rs-syntax",
+    "tu2rs-system",
+    "tu2rs-test-unit",
+    "tu2rs-threads",
+    "tu2rs-time",
+    "tz-rs",
+];
 
 /// No test spends long in these.
-const LEVEL_0: &[&str] = &[];
+const LEVEL_0: &[&str] =
+    &["encoding_rs", "linux-raw-sys", "rustix", "tu2rs-port", "tu2rs-stdlib-rubygems", "tu2rs-stdlib-socket"];
 
 /// A package, which displays as the keys of its table in `[profile.dev.package]`.
 pub struct Tuned {
