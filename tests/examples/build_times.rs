@@ -135,7 +135,8 @@ fn shared_library(subject: &Subject) -> Result<Vec<String>> {
     // Half of a project's lines are tests.
     subject.project("library", 10_000)?;
     let requires: String = (0..10_000 / LINES_A_CLASS).map(|class| format!("require 'tariff{class}'\n")).collect();
-    let user = |name| Ok(time(subject.script(&subject.project(name, 0)?, &requires, &["-I", "../library/lib"])?.seconds));
+    let user =
+        |name| Ok(time(subject.script(&subject.project(name, 0)?, &requires, &["-I", "../library/lib"])?.seconds));
     ["one", "two"].into_iter().map(user).collect()
 }
 
