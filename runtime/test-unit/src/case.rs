@@ -19,7 +19,7 @@ pub mod workers;
 use crate::events::{self, Event};
 use crate::outcomes::current_result;
 use crate::profile::{profile, wording};
-use crate::ruby::{is_ruby_18, text, unit};
+use crate::ruby::{text, unit};
 use crate::{assertions, util};
 use tu2rs_object::{Class, Global, NIL, Result, Value, call_super, classes, ok, sym};
 
@@ -35,7 +35,7 @@ pub fn define(define_outcomes: fn(Class)) {
     use Event::{TestFinished, TestFinishedObject, TestStarted, TestStartedObject};
     let class = class();
     must::define(class);
-    if is_ruby_18() {
+    if tu2rs_object::dialect().has(last_line::STAYS_ON_THE_STACK) {
         last_line::define(class);
     }
     if profile().has_attributes {

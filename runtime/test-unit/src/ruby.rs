@@ -16,10 +16,6 @@ pub fn framework(path: &'static str) -> Result {
     path.split("::").try_fold(unit().value(), |scope, name| scope.constant(name))
 }
 
-pub fn is_ruby_18() -> bool {
-    dialect().ruby == tu2rs_object::Version::V1_8
-}
-
 /// An optional argument, or nil.
 pub fn argument(args: &[Value], index: usize) -> Value {
     args.get(index).copied().unwrap_or(NIL)

@@ -3,7 +3,7 @@
 use super::inspection::{convert, split_backtrace};
 use super::message::{self, delayed};
 use crate::profile::profile;
-use crate::ruby::{argument, bytes, environment, is_ruby_18, option, string, unit};
+use crate::ruby::{argument, bytes, environment, option, string, unit};
 use crate::text::diff::{self, Units};
 use tu2rs_object::{Class, FALSE, NIL, Result, Value, classes, global, ok};
 
@@ -45,7 +45,7 @@ fn unified(_: Value, args: &[Value]) -> Result {
 
 pub fn units() -> Units {
     let is_unicode = || global("$KCODE").ok().and_then(Value::as_string).is_some_and(|code| code.text() == "UTF8");
-    if !is_ruby_18() || is_unicode() { Units::Utf8 } else { Units::Bytes }
+    if tu2rs_object::dialect().has_encodings || is_unicode() { Units::Utf8 } else { Units::Bytes }
 }
 
 fn size_limit() -> usize {

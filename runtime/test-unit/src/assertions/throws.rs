@@ -2,8 +2,13 @@
 
 use super::{Assertion, counted};
 use crate::profile::{profile, wording};
-use crate::ruby::{is_ruby_18, rescue};
-use tu2rs_object::{Class, Error, NIL, Result, Symbol, Value, block, classes, ok, yield_};
+use crate::ruby::rescue;
+use tu2rs_object::version::{V1_9, before};
+use tu2rs_object::{Class, Era, Error, NIL, Result, Symbol, Value, block, classes, dialect, ok, yield_};
+
+const TAGS_ARE_SYMBOLS: Era = before(V1_9);
+/// An uncaught throw is a NameError or a ThreadError, and only its message names the tag.
+const STRAY_THROWS_LACK_A_CLASS: Era = before(V1_9);
 
 pub fn define(module: Class) {
     let names = if !profile().has_added_assertions { "assert_throws" } else { "assert_throw assert_throws" };
@@ -13,7 +18,7 @@ pub fn define(module: Class) {
 fn assert_throw(this: Value, args: &[Value]) -> Result {
     let (assertion, tag) = (Assertion::new(this, args, 1), args[0]);
     counted(this, &mut || {
-        if profile().throws_only_symbols || is_ruby_18() {
+        if profile().throws_only_symbols || dialect().has(TAGS_ARE_SYMBOLS) {
             let complaint = "assert_throws expects the symbol that should be thrown for its first argument";
             this.send("assert_instance_of", (classes::symbol(), tag, complaint))?;
         }
@@ -47,9 +52,9 @@ fn uncaught_tag(error: Error) -> Result {
         let tag = exception.send("tag", ())?;
         return Ok(tag.as_string().map_or(tag, |name| name.to_symbol().value()));
     }
-    // Ruby 1.8 has no class for it, and only its message names the tag.
     let message = exception.send("message", ())?.to_s()?.text();
-    let is_candidate = is_ruby_18() && [classes::name_error(), classes::thread_error()].contains(&exception.class());
+    let is_candidate = dialect().has(STRAY_THROWS_LACK_A_CLASS)
+        && [classes::name_error(), classes::thread_error()].contains(&exception.class());
     let quoted = message.strip_prefix("uncaught throw `").and_then(|rest| rest.rsplit_once('\''));
     let (name, _) = quoted.filter(|_| is_candidate).ok_or(error)?;
     if profile().names_stray_throw_as_text { ok(name) } else { ok(Symbol::new(name)) }

@@ -2,7 +2,7 @@
 
 use super::{attributes, data, data_label, order};
 use crate::profile::profile;
-use crate::ruby::{is_ruby_18, string};
+use crate::ruby::string;
 use crate::suite;
 use rustc_hash::FxHashSet;
 use tu2rs_object::{Class, Implementation, NIL, Result, Symbol, Value, Visibility, classes, ok, sym};
@@ -23,8 +23,7 @@ pub fn is_test(class: Class, name: Symbol) -> bool {
 pub fn arity(test: Value, name: Symbol) -> Result<i64> {
     let signature = match test.find_method(name).map(|method| method.implementation) {
         Some(Implementation::Ruby(definition)) => Some(definition.signature),
-        // Ruby 1.8 has rules of its own for the arity of a block.
-        Some(Implementation::Proc(block)) if !is_ruby_18() => block.signature(),
+        Some(Implementation::Proc(block)) if !tu2rs_object::dialect().yields_like_assignment => block.signature(),
         Some(Implementation::Builtin(builtin)) if builtin.arity().least == 0 => return Ok(0),
         _ => None,
     };

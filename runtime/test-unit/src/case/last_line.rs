@@ -6,7 +6,10 @@
 use crate::ruby::{extend, unit};
 use crate::util;
 use std::cell::Cell;
-use tu2rs_object::{Class, Global, Result, Value, call_super, global};
+use tu2rs_object::version::{V1_9, before};
+use tu2rs_object::{Class, Era, Global, Result, Value, call_super, global};
+
+pub const STAYS_ON_THE_STACK: Era = before(V1_9);
 
 static PLACE: Global<Cell<Option<(&'static str, u32)>>> = Global::new(Cell::default);
 
