@@ -5,6 +5,7 @@
 //! *retired*: out of every table, and reached only by such code, by a name that it spells out.
 
 pub mod replace;
+pub mod safe_level;
 
 use crate::cache::LiteralCache;
 use crate::class::METHOD_EPOCH;

@@ -8,7 +8,6 @@ use tu2rs_threads::TURN_IS_HELD;
 pub fn define() {
     let class = class_at("Thread");
     class
-        .def0("safe_level", |_| ok(0))
         .def0("inspect", |this| {
             let status = this.send("status", ())?.as_string().map_or("dead".to_owned(), RString::text);
             ok(format!("#<{}:{} {status}>", this.class(), this.address_text()))

@@ -18,8 +18,7 @@ pub fn define() {
     classes::object().define_constant("TRUE", TRUE).define_constant("FALSE", FALSE).define_constant("NIL", NIL);
 
     hook_global("$!", Some(|| Ok(current_exception())), Some(set_exception));
-    define_global("$SAFE", 0);
-    hook_global("$SAFE", None, Some(set_safe_level));
+    overlay::safe_level::define();
     hook_global("$=", None, Some(set_ignore_case));
     alias_global("$defout", "$stdout");
     alias_global("$deferr", "$stderr");
@@ -34,10 +33,6 @@ fn set_exception(_: Symbol, exception: Value) -> Result {
     }
     set_current_exception(exception);
     Ok(NIL)
-}
-
-fn set_safe_level(_: Symbol, level: Value) -> Result {
-    if level.to_i64()? == 0 { Ok(level) } else { Err(unsupported("a $SAFE level above 0")) }
 }
 
 fn set_ignore_case(_: Symbol, setting: Value) -> Result {

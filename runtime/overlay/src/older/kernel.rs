@@ -4,8 +4,7 @@ use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
     during(before(V3_0), || {
-        define_global("$SAFE", 0);
-        hook_global("$SAFE", None, Some(set_safe_level));
+        overlay::safe_level::define();
         classes::object().define_constant("TRUE", TRUE).define_constant("FALSE", FALSE).define_constant("NIL", NIL)
     }),
     during(since(V2_7).before(V3_0), || {
@@ -32,10 +31,6 @@ pub const CHANGES: &[Change] = &[
         classes::kernel().wrap("inspect", 0, inspect).wrap("object_id", 0, object_id)
     }),
 ];
-
-fn set_safe_level(_: Symbol, level: Value) -> Result {
-    if level.to_i64()? == 0 { Ok(level) } else { Err(unsupported("a $SAFE level above 0")) }
-}
 
 pub(super) fn unfrozen(this: Value, args: &[Value], later: Builtin) -> Result {
     let result = later.run(this, args)?;

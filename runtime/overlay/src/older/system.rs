@@ -11,7 +11,7 @@ pub const CHANGES: &[Change] = &[
         }
         classes::time().def0("succ", |this| this.plus(1));
         classes::structure().define_constant("Tms", class_at("Process::Tms"));
-        let thread = class_at("Thread").def0("safe_level", |_| ok(0));
+        let thread = class_at("Thread");
         let lock = class_at("Mutex").value().send("new", ()).expect("it only allocates");
         thread.define_constant("MUTEX_FOR_THREAD_EXCLUSIVE", lock).value().put_ivar("exclusive", lock);
         thread
