@@ -90,6 +90,12 @@ impl Binding {
             source::parse_string(code, file, first_line, outer.slots.iter().map(|(name, _)| *name).collect())?;
         program.warnings.iter().try_for_each(|(line, message)| tu2rs_object::warn_at(file, *line, message))?;
         announce(Event::Compiled(code.value()))?;
+        if !program.verbose_warnings.is_empty() && tu2rs_object::global("$VERBOSE")?.is_truthy() {
+            program
+                .verbose_warnings
+                .iter()
+                .try_for_each(|(line, message)| tu2rs_object::warn_at(file, *line, message))?;
+        }
         // A leading underscore marks a template's own buffer, such as ERB's `_erbout`.
         let mut introduced =
             program.scope(program.scope).variables.iter().filter(|local| !local.hidden && !local.name.starts_with('_'));

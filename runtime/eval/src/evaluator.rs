@@ -11,7 +11,7 @@ mod pattern;
 use std::rc::Rc;
 
 use tu2rs_object::language::{self, block_break, method_return};
-use tu2rs_object::{Error, FALSE, NIL, Result, TRUE, Value, alias_global, global, line};
+use tu2rs_object::{Error, FALSE, NIL, Result, TRUE, Value, alias_global, line};
 use tu2rs_syntax::tree::{Body, Constant, ConstantScope, JumpTarget, Kind, Node};
 
 use crate::locals::Activation;
@@ -120,7 +120,7 @@ impl Evaluator {
         line(node.line);
         Ok(match &node.kind {
             Kind::ClassVariable(name) => language::class_variable(name)?,
-            Kind::Global(name) => global(*name)?,
+            Kind::Global(name) => tu2rs_object::read_global(*name)?,
             Kind::MatchGroup(number) => language::match_group(*number)?,
             Kind::MatchPart(part) => language::match_part(*part)?,
             Kind::MatchCaptures { call, captures } => self.match_captures(call, captures)?,

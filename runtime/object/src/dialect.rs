@@ -86,6 +86,8 @@ differences! {
         boxes_floats: before(V2_0),
         /// A Hash's order follows the hash codes of its keys.
         hashes_follow_codes: before(V1_9),
+        /// Equal Strings that are copied to be keys become one object.
+        hashes_share_string_keys: since(V2_2),
         /// The interpreter makes its own errors by calling `new`.
         errors_are_made_by_new: before(V2_1),
         /// A bare `private` in an evaluated string holds for the code after the `eval` too.

@@ -46,6 +46,22 @@ fn read(name: Name) -> Result {
     variable.getter.get().map_or_else(|| Ok(variable.value.get().non_nil().unwrap_or(NIL)), |getter| getter())
 }
 
+/// As [`global`], for the program's own code, which in verbose mode is told of one that was never set.
+pub fn read_global(name: impl Into<Name>) -> Result {
+    read_or_warn(name.into())
+}
+
+fn read_or_warn(name: Name) -> Result {
+    let value = read(name)?;
+    // Those with a sign or a capital may be Ruby's own, which count as set.
+    let is_own = || name.key().get(1..).is_some_and(|rest| rest.starts_with(char::is_lowercase));
+    if value.is_nil() && !is_global_defined(name) && is_own() {
+        let quote = if crate::dialect().quotes_plainly { '\'' } else { '`' };
+        crate::warn_verbose(&format!("global variable {quote}{}' not initialized", name.symbol()))?;
+    }
+    Ok(value)
+}
+
 /// Assigns `$name` and returns the value.
 #[inline]
 pub fn set_global(name: impl Into<Name>, value: impl Into<Value>) -> Result {

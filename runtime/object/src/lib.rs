@@ -86,7 +86,8 @@ pub use error::{Error, Result, argument_error, index_error, io_error, range_erro
 pub use exception::{Handling, backtrace_of, current_exception, message_of, set_current_exception};
 pub use gap::{fatal_error, pending_gap, take_gap, unsupported};
 pub use globals::{
-    alias_global, define_global, global, global_names, hook_global, is_global_defined, read_only, set_global,
+    alias_global, define_global, global, global_names, hook_global, is_global_defined, read_global, read_only,
+    set_global,
 };
 pub use hash::{Pairs, RHash, hash_bytes, mix_hashes, take_unfixed_walk};
 pub use heap::{

@@ -295,6 +295,9 @@ impl Method {
                 })
             }
             Implementation::Reader(name) => Arity::from(0).check(values.len()).map(|()| this.ivar(name)),
+            Implementation::Writer(name) if values.is_empty() => {
+                this.set_ivar(name, crate::signature::loose::argument_of_writer(self.name)?)
+            }
             Implementation::Writer(name) => {
                 Arity::from(1).check(values.len()).and_then(|()| this.set_ivar(name, values[0]))
             }

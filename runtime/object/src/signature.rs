@@ -188,7 +188,9 @@ impl Signature {
         block: Value,
         rules: Rules,
     ) -> Result<()> {
-        if crate::dialect().hashes_pass_for_keywords && (self.has_keywords || values.len() < self.required) {
+        if crate::dialect().hashes_pass_for_keywords
+            && (self.has_keywords || rules.flags_keywords || values.len() < self.required)
+        {
             return self.fill_loosely(bound, values, keywords, block, rules);
         }
         let mut options = None;

@@ -1,6 +1,10 @@
 //! Ruby's own warnings.
 
-use crate::{Result, global};
+use crate::version::*;
+use crate::{Result, dialect, global};
+
+const HAS_CATEGORIES: Era = since(V2_7);
+const DEPRECATIONS_NEED_VERBOSE: Era = before(V3_0);
 
 /// Prints `file:line: warning: message` through `Warning.warn`, unless `$VERBOSE` is nil.
 pub fn warn(message: &str) -> Result<()> {
@@ -16,13 +20,17 @@ pub fn warn_verbose(message: &str) -> Result<()> {
 /// Like [`warn`], but only when `Warning[:deprecated]` is on. What it warns of was either not yet
 /// deprecated before Ruby 2.7, or was so only in verbose mode.
 pub fn warn_deprecated(message: &str) -> Result<()> {
-    match crate::dialect().ruby {
-        crate::Version::V2_7 => return warn_verbose(message),
-        older if older < crate::Version::V2_7 => return Ok(()),
-        _ => {}
+    match dialect().has(HAS_CATEGORIES) && shows_deprecations()? {
+        true if dialect().has(DEPRECATIONS_NEED_VERBOSE) => warn_verbose(message),
+        true => warn(message),
+        false => Ok(()),
     }
-    let is_on = crate::constant_path("Warning")?.send("[]", crate::sym("deprecated"))?.is_truthy();
-    if is_on { warn(message) } else { Ok(()) }
+}
+
+/// Whether `Warning[:deprecated]` is on, or this Ruby has no way to turn it off.
+pub(crate) fn shows_deprecations() -> Result<bool> {
+    Ok(!dialect().has(HAS_CATEGORIES)
+        || crate::constant_path("Warning")?.send("[]", crate::sym("deprecated"))?.is_truthy())
 }
 
 pub fn warn_at(file: &str, line: u32, message: &str) -> Result<()> {

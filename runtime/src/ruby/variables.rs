@@ -165,7 +165,7 @@ pub fn has_class_variable(name: &'static str) -> bool {
 #[inline(never)]
 pub fn global(name: &'static str) -> Result {
     here();
-    object::global(name).map(Value)
+    object::read_global(name).map(Value)
 }
 
 /// `$name = value`

@@ -21,6 +21,7 @@ mod ruby18;
 mod scan;
 mod source;
 pub mod tree;
+mod warnings;
 
 pub use block_bindings::expose_block_bindings;
 pub use diagnostic::Diagnostic;
@@ -70,6 +71,10 @@ fn parse_source(mut source: Source, outer: Option<&[Name]>) -> Result<Program, V
     let parsed = parser::parse(&mut source, outer.unwrap_or_default(), &mut uses)?;
     let mut program = lower::lower(&source, parsed, outer, uses)?;
     analysis::describe_locals(&mut program);
+    if outer.is_some() {
+        let unused = warnings::of_unused_locals(&program);
+        program.verbose_warnings.extend(unused);
+    }
     Ok(program)
 }
 

@@ -97,6 +97,7 @@ pub(crate) fn lower(
         syntax_uses,
         encoding: source.encoding(),
         data,
+        verbose_warnings: outer.map_or_else(Vec::new, |_| crate::warnings::of_text(source, &parsed)),
         warnings: lowering.warnings,
     })
 }

@@ -5,6 +5,9 @@
 use lib_ruby_parser::{DiagnosticMessage as Message, Lexer, Loc, ParserResult, Token};
 use tu2rs_version::*;
 
+use crate::ruby18::{is_opening, outward};
+use crate::scan::{self, Scanner};
+
 /// The names that the rewriter gives to the `*` and `**` of `f(*, **)`.
 pub(crate) const ANONYMOUS_REST: &str = "__anonymous_rest__";
 pub(crate) const ANONYMOUS_KEYWORDS: &str = "__anonymous_keywords__";
@@ -21,7 +24,35 @@ pub(crate) fn rewrite(text: &str, parsed: &ParserResult) -> Option<Rewrite> {
     let error = parsed.diagnostics.first().filter(|error| matches!(error.message, Message::UnexpectedToken { .. }))?;
     let count = parsed.tokens.iter().position(|token| token.loc.begin == error.loc.begin)?;
     let previous = parsed.tokens[..count].iter().rfind(|token| token.token_type != Lexer::tNL)?;
-    anonymous_argument(text, previous, &parsed.tokens[count]).or_else(|| leading_operator(text, previous, error.loc))
+    anonymous_argument(text, previous, &parsed.tokens[count])
+        .or_else(|| leading_operator(text, previous, error.loc))
+        .or_else(|| spaced_statements(text, &parsed.tokens[..count], &parsed.tokens[count]))
+}
+
+/// `m (a; b)` becomes `m ((a; b))`.
+fn spaced_statements(text: &str, before: &[Token], found: &Token) -> Option<Rewrite> {
+    let follows_line = before.last()?.token_type == Lexer::tNL && found.token_type != Lexer::tRPAREN;
+    let open =
+        outward(before).find(|token| is_opening(token)).filter(|token| token.token_type == Lexer::tLPAREN_ARG)?;
+    if !follows_line && found.token_type != Lexer::tSEMI {
+        return None;
+    }
+    let mut depth = 1;
+    let (_, close) = Scanner::new(text.as_bytes(), open.loc.end).find(|(token, _)| {
+        depth += i32::from(*token == scan::Token::Open) - i32::from(*token == scan::Token::Close);
+        depth == 0
+    })?;
+    Some(Rewrite {
+        text: format!(
+            "{}({}){}",
+            text.get(..open.loc.end)?,
+            text.get(open.loc.end..close.start)?,
+            text.get(close.start..)?
+        ),
+        what: "an argument of several statements in parentheses",
+        era: since(V3_3),
+        loc: open.loc,
+    })
 }
 
 /// `f(*)` becomes `f(*NAME)`.

@@ -38,10 +38,11 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Re
         }
         has_numbered_locals |= !source.grammar.reserves_numbered_parameters
             && parsed.diagnostics.iter().any(|found| matches!(found.message, Message::ReservedForNumparam { .. }));
-        parsed.diagnostics.retain(|found| found.is_error() && !is_allowed(&found.message, source));
-        if parsed.diagnostics.is_empty() && !has_numbered_locals {
+        let is_fault = |found: &lib_ruby_parser::Diagnostic| found.is_error() && !is_allowed(&found.message, source);
+        if !parsed.diagnostics.iter().any(is_fault) && !has_numbered_locals {
             return Ok(parsed);
         }
+        parsed.diagnostics.retain(is_fault);
         // Only the rewriters need tokens, so most files are spared recording them.
         if !std::mem::replace(&mut rewriting, true) {
             continue;

@@ -2,7 +2,7 @@
 //!
 //! The parser's first error says where to look, and its tokens say what surrounds that place,
 //! so the text of strings and comments is never mistaken for code. Each rewrite removes one
-//! colon, comma, space or parameter that the parser refused, so repeating them ends.
+//! colon, comma, space, star or parameter that the parser refused, so repeating them ends.
 
 use std::ops::Range;
 
@@ -12,6 +12,9 @@ use crate::scan::{self, Scanner};
 
 /// How the rewriter names a block parameter that stands for `@a`, `$a` or `a.b`.
 pub(crate) const PARAMETER_PREFIX: &str = "__block_parameter_";
+
+/// The key of the pair that the rewriter makes of a splat after pairs.
+pub(crate) const SPLAT_KEY: &str = "__splat_after_pairs__";
 
 type Edit = (Range<usize>, String);
 
@@ -27,6 +30,7 @@ pub(crate) fn rewrite(text: &str, parsed: &ParserResult) -> Option<String> {
         }
         Message::UnexpectedToken { .. } => colon(text, before, found)
             .or_else(|| hash_with_commas(text, before, found))
+            .or_else(|| splat_after_pairs(before, found))
             .or_else(|| block_parameters(text, before))
             .or_else(|| spaced_arguments(text, before, found))?,
         _ => return None,
@@ -57,7 +61,7 @@ fn apply(text: &str, edits: Vec<Edit>) -> Option<String> {
 }
 
 /// The tokens before the error, last first, leaving out what closed brackets hold.
-fn outward(before: &[Token]) -> impl Iterator<Item = &Token> {
+pub(crate) fn outward(before: &[Token]) -> impl Iterator<Item = &Token> {
     let mut depth = 0;
     before.iter().rev().filter(move |token| {
         if matches!(token.token_type, Lexer::tRPAREN | Lexer::tRBRACK | Lexer::tRCURLY | Lexer::tSTRING_DEND) {
@@ -71,7 +75,7 @@ fn outward(before: &[Token]) -> impl Iterator<Item = &Token> {
     })
 }
 
-fn is_opening(token: &Token) -> bool {
+pub(crate) fn is_opening(token: &Token) -> bool {
     matches!(
         token.token_type,
         Lexer::tLPAREN
@@ -139,6 +143,19 @@ fn hash_with_commas(text: &str, before: &[Token], found: &Token) -> Option<Vec<E
         }
     }
     Some(commas.into_iter().step_by(2).map(|comma| (comma, " =>".to_owned())).collect())
+}
+
+/// `foo(a => b, *c)` becomes `foo(a => b, :KEY => c)`, and lowering takes that pair out again.
+fn splat_after_pairs(before: &[Token], found: &Token) -> Option<Vec<Edit>> {
+    let is_in_call = outward(before)
+        .find(|token| is_opening(token))
+        .is_none_or(|token| !matches!(token.token_type, Lexer::tLBRACE | Lexer::tLBRACK));
+    let mut argument =
+        outward(before).skip(1).take_while(|token| !is_opening(token) && token.token_type != Lexer::tCOMMA);
+    let follows_pair =
+        before.last()?.token_type == Lexer::tCOMMA && argument.any(|token| token.token_type == Lexer::tASSOC);
+    (found.token_type == Lexer::tSTAR && is_in_call && follows_pair)
+        .then(|| vec![(found.loc.begin..found.loc.end, format!(":{SPLAT_KEY} => "))])
 }
 
 /// `foo (1, 2)` becomes `foo(1, 2)`.

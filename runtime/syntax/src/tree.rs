@@ -47,8 +47,13 @@ pub struct Program {
     pub encoding: Name,
     pub data: Option<DataSection>,
     /// What Ruby warns of as it compiles this, even without `-w`, and at which line.
-    pub warnings: Vec<(u32, String)>,
+    pub warnings: Vec<Warning>,
+    /// What it adds with `-w`, if this is a string given to `eval`.
+    pub verbose_warnings: Vec<Warning>,
 }
+
+/// A line and a message.
+pub type Warning = (u32, String);
 
 /// What follows `__END__`, which the main program reads as `DATA`.
 #[derive(Debug)]

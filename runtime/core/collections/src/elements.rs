@@ -65,9 +65,12 @@ fn is_displayable(text: RString) -> Result<bool> {
     Ok(text.encoding().is_ascii_compatible() && text.value().send("encoding", ())? == shown)
 }
 
-static HASHING: Global<Cell<bool>> = Global::new(Cell::default);
+/// A `hash` of the program's may make new collections each time round a cycle, so this depth counts as one.
+const DEEPEST_HASHING: usize = 1000;
 
-struct RestoreHashing(bool);
+static HASHING: Global<Cell<usize>> = Global::new(Cell::default);
+
+struct RestoreHashing(usize);
 
 impl Drop for RestoreHashing {
     fn drop(&mut self) {
@@ -76,14 +79,14 @@ impl Drop for RestoreHashing {
 }
 
 /// Runs the `hash` method of a collection. If it holds a cycle anywhere, the outermost call gives
-/// a constant, because `a = [a]` and `[a]` are `eql?` and so must have the same hash.
+/// only an Array's length, because `a = [a]` and `[a]` are `eql?` and so must have the same hash.
 pub fn hash_of_collection(this: Value, compute: &dyn Fn() -> Result<i64>) -> Result {
     let cycle = sym("hash of a cycle");
-    let nested = RestoreHashing(HASHING.replace(true));
+    let nested = RestoreHashing(HASHING.replace(HASHING.get() + 1));
     match guard_recursion("hash", this, this, &mut |again| {
-        if again { Err(Error::tagged(cycle, 0.into())) } else { ok(compute()?) }
+        if again || nested.0 > DEEPEST_HASHING { Err(Error::tagged(cycle, 0.into())) } else { ok(compute()?) }
     }) {
-        Err(error) if !nested.0 => error.land(cycle),
+        Err(error) if nested.0 == 0 => error.land(cycle).and(ok(this.as_array().map_or(0, RArray::len))),
         outcome => outcome,
     }
 }

@@ -46,6 +46,14 @@ fn yield_element(block: Proc, values: &[Value]) -> Result {
     }
 }
 
+/// Yields an element that may be an Array of several values, which such a lambda gets apart.
+fn yield_packed(block: Proc, element: Value) -> Result {
+    match element.as_array().filter(|_| block.is_lambda() && block.arity() > 1) {
+        Some(values) => block.call(&values.to_vec()[..]),
+        None => block.call(element),
+    }
+}
+
 fn to_vec(this: Value, arguments: impl Args) -> Result<Vec<Value>> {
     let mut elements = Vec::new();
     each_given(this, arguments, &mut |values| {

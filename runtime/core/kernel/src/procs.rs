@@ -148,12 +148,15 @@ pub(crate) fn compose(first: Value, second: Value, is_lambda: bool) -> Result {
 
 fn ruby2_keywords(this: Value) -> Result {
     this.check_frozen()?;
-    if proc(this)?.signature().is_some_and(|signature| signature.has_rest && !signature.has_keywords) {
-        proc(this)?.flag_keywords();
-    } else {
-        warn(
-            "Skipping set of ruby2_keywords flag for proc (proc accepts keywords or proc does not accept argument splat)",
-        )?;
-    }
-    Ok(this)
+    let proc = proc(this)?;
+    let reason = match proc.signature() {
+        _ if proc.method().is_some() => "proc created from method",
+        None => "proc not defined in Ruby",
+        Some(signature) if signature.has_rest && !signature.has_keywords => {
+            proc.flag_keywords();
+            return Ok(this);
+        }
+        Some(_) => "proc accepts keywords or proc does not accept argument splat",
+    };
+    warn(&format!("Skipping set of ruby2_keywords flag for proc ({reason})")).and(Ok(this))
 }

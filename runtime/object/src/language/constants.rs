@@ -41,7 +41,9 @@ fn found(holder: Class, key: usize, text: &'static str, value: Value) -> Result 
     let name = Symbol::literal(text);
     if holder.own_constant(name).is_some_and(|constant| constant.deprecated) {
         let scope = if holder == classes::object() { String::new() } else { holder.display_name() };
-        crate::warn_deprecated(&format!("constant {scope}::{name} is deprecated"))?;
+        if crate::warning::shows_deprecations()? {
+            crate::warn(&format!("constant {scope}::{name} is deprecated"))?;
+        }
     } else if holder.autoloader(name).is_none() {
         CACHE.put(key, text, CONSTANT_EPOCH.get(), value);
     }

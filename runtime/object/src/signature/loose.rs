@@ -35,6 +35,25 @@ fn is_called_from(place: (&'static str, u32)) -> bool {
     Backtrace::innermost(2).0.get(1).is_none_or(|call| (call.file, call.line) == place)
 }
 
+fn is_method_missing() -> bool {
+    stack::current().method.is_some_and(|method| method.name.name() == "method_missing")
+}
+
+/// What an attribute's writer gets when it has no argument: the Hash of an empty `**`, if one was left out.
+#[cold]
+pub(crate) fn argument_of_writer(writer: crate::Symbol) -> Result {
+    if EMPTY_SPLAT_PLACE.take().is_none_or(|place| Some(place) != crate::ruby_location()) {
+        return crate::Arity::from(1).check(0).and(Ok(crate::NIL));
+    }
+    if dialect().warns_of_loose_keywords && crate::warning::shows_deprecations()? {
+        // Through a Method it goes unnamed.
+        let is_named = !stack::current().this.is_a(crate::classes::method());
+        let name = if is_named { format!("argument for `{writer}'") } else { "argument".to_owned() };
+        crate::warn(&KEYWORDS_AS_HASH.replace("argument", &name))?;
+    }
+    Ok(RHash::new().value())
+}
+
 impl Signature {
     pub(super) fn fill_loosely(
         &self,
@@ -46,7 +65,9 @@ impl Signature {
     ) -> Result<()> {
         let has_empty_splat = EMPTY_SPLAT_PLACE.take().is_some_and(|place| {
             EMPTY_SPLAT.get() == values.as_ptr_range().end.addr()
-                || (values.len() + 1 == self.required && !keywords && is_called_from(place))
+                || ((values.len() + 1 == self.required || rules.flags_keywords || is_method_missing())
+                    && !keywords
+                    && is_called_from(place))
         });
         let written = values.last().filter(|_| keywords).and_then(|last| last.as_hash());
         let spread = match values {
@@ -61,6 +82,10 @@ impl Signature {
             if values.len() < self.required {
                 warn(KEYWORDS_AS_HASH)?;
                 values.push(RHash::new().value());
+            } else if rules.flags_keywords {
+                let empty = RHash::new();
+                empty.set_holds_keywords();
+                values.push(empty.value());
             }
         } else if self.has_keywords && values.len() > self.required {
             options = self.take_keywords(&mut values, written)?;

@@ -18,6 +18,7 @@ pub const CHANGES: &[Change] = &[
         define_weak_key_map()
     }),
     during(since(V3_4), || {
+        class_at("GC").metaclass().defn("config", .., configure_collector);
         class_at("Warning").metaclass().def0("categories", |_| {
             ok(["deprecated", "experimental", "performance", "strict_unused_block"].map(sym).to_vec())
         })
@@ -55,6 +56,26 @@ pub const CHANGES: &[Change] = &[
         classes::unbound_method().adapt("parameters", name_by_sign)
     }),
 ];
+
+/// The setting is kept, and changes nothing: this collector has no generations.
+fn configure_collector(_: Value, args: &[Value]) -> Result {
+    const FULL_MARK: &str = "rgengc_allow_full_mark";
+    let (collector, (positional, options)) = (class_at("GC").value(), split_keywords(args));
+    Arity::from(0).check(positional.len())?;
+    if options.is_some_and(|options| options.option("implementation").is_some()) {
+        return Err(argument_error("Attempting to set read-only key \"Implementation\""));
+    }
+    options
+        .and_then(|options| options.option(FULL_MARK))
+        .into_iter()
+        .for_each(|is_on| collector.put_ivar(FULL_MARK, is_on.is_truthy()));
+    let settings = RHash::new();
+    settings.set(sym(FULL_MARK), collector.ivar(FULL_MARK) != FALSE)?;
+    if options.is_none() {
+        settings.set(sym("implementation"), "default")?;
+    }
+    ok(settings)
+}
 
 /// `lambda:` says whether to describe them as a lambda's.
 fn parameters(this: Value, args: &[Value], later: Builtin) -> Result {

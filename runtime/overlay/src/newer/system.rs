@@ -22,10 +22,50 @@ pub const CHANGES: &[Change] = &[
         )
     }),
     during(since(V3_3), || {
-        class_at("Dir")
-            .def0("chdir", |this| class_at("Dir").value().send_with("chdir", this.send("path", ())?, block()))
+        let dir = class_at("Dir");
+        dir.metaclass()
+            .def1("for_fd", dir_for_descriptor)
+            .def1("fchdir", |_, number| enter(path_of(number, "fchdir")?));
+        dir.def0("chdir", |this| {
+            enter(if is_borrowed(this) { path_of(this.ivar("descriptor"), "fchdir")? } else { this.send("path", ())? })
+        })
+        .adapt("path to_path", |this, args, later| if is_borrowed(this) { Ok(NIL) } else { later.run(this, args) })
+        .adapt("fileno", |this, args, later| {
+            later.run(this, args).map(|own| if is_borrowed(this) { this.ivar("descriptor") } else { own })
+        })
     }),
 ];
+
+/// A path that leads to the open folder of this descriptor.
+fn path_of(number: Value, operation: &str) -> Result {
+    let folder = std::path::Path::new("/proc/self/fd");
+    if !folder.is_dir() {
+        return Err(unsupported("reaching a folder by its descriptor on a system without /proc"));
+    }
+    let path = folder.join(number.to_i64()?.to_string());
+    match path.metadata() {
+        Ok(found) if found.is_dir() => ok(&*path.to_string_lossy()),
+        Ok(_) => Err(errno("Errno::ENOTDIR", operation)),
+        Err(_) => Err(errno("Errno::EBADF", operation)),
+    }
+}
+
+/// `Dir.chdir`, with a block that gets nothing.
+fn enter(path: Value) -> Result {
+    let dir = class_at("Dir").value();
+    let Some(block) = block() else { return dir.send("chdir", path) };
+    dir.iterate("chdir", path, &mut |_| block.call(()))
+}
+
+fn dir_for_descriptor(class: Value, number: Value) -> Result {
+    let dir = class.send("new", path_of(number, "fdopendir")?)?;
+    dir.put_ivar("descriptor", number.to_i64()?);
+    Ok(dir)
+}
+
+fn is_borrowed(dir: Value) -> bool {
+    !dir.ivar("descriptor").is_nil()
+}
 
 fn stream_name(this: Value) -> Result {
     let name = ["STDIN", "STDOUT", "STDERR"].into_iter().find(|name| constant_path(name).ok() == Some(this));

@@ -16,7 +16,10 @@ pub fn load() -> Result<()> {
         .def0("to_s to_path", |this| ok(text(this)?.copy()))
         .def0("inspect", |this| ok(format!("#<Pathname:{}>", text(this)?.text())))
         .def0("freeze", |this| text(this).map(|text| text.value().freeze()).map(|_| this.freeze()))
-        .def0("taint untaint", Ok)
+        .def0("taint untaint", |this| {
+            let name = running_method().map_or("", |method| method.original_name.name());
+            warn_deprecated(&format!("Pathname#{name} is deprecated and will be removed in Ruby 3.2.")).and(Ok(this))
+        })
         .def0("hash", |this| text(this)?.value().send("hash", ()))
         .def1("== === eql?", |this, other| ok(other.is_a(*PATHNAME) && text(this)?.same_text(text(other)?)))
         .def1("<=>", compare)

@@ -131,7 +131,11 @@ impl Lowering<'_> {
                     arguments.block =
                         Some(BlockArgument::Pass(Box::new(self.own_parameter(ParameterKind::Block, line))));
                 }
-                _ => arguments.positional.push(self.node(ast)),
+                _ => {
+                    let mut argument = self.node(ast);
+                    let splat = super::ruby18::take_splat(&mut argument);
+                    arguments.positional.extend(std::iter::once(argument).chain(splat));
+                }
             }
         }
         arguments

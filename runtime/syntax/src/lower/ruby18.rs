@@ -5,6 +5,17 @@ use lib_ruby_parser::Node as Ast;
 use super::{Lowering, build};
 use crate::tree::*;
 
+/// Takes out the pair that stands for the splat in `foo(a => b, *c)`.
+pub(super) fn take_splat(argument: &mut Node) -> Option<Node> {
+    let Kind::Hash(entries) = &mut argument.kind else { return None };
+    let is_key =
+        |key: &Node| matches!(&key.kind, Kind::Symbol(name) if name.bytes == crate::ruby18::SPLAT_KEY.as_bytes());
+    match entries.pop_if(|last| matches!(last, Entry::Pair(key, _) if is_key(key)))? {
+        Entry::Pair(key, list) => Some(Kind::Splat(Box::new(list)).at(key.line)),
+        Entry::Splat(_) => None,
+    }
+}
+
 impl Lowering<'_> {
     /// A call with no receiver is on the line where its first argument ends, or its `&block` does.
     pub(super) fn line_of_arguments(&self, arguments: &[Ast]) -> Option<u32> {

@@ -185,6 +185,7 @@ impl Translator<'_> {
         let mut old = self.load(place);
         let is_defined = match (place.target, place.operands.first().cloned()) {
             _ if operator == Lazy::And => None,
+            (Target::Global(name), _) => Some(call("has_global", [quoted(name)])),
             (Target::ClassVariable(name), _) => Some(call("has_class_variable", [quoted(name)])),
             (Target::Constant(it), None) => Some(call("has_constant", [quoted(it.name)]).tried()),
             (Target::Constant(it), Some(scope)) => Some(scope.method("has_constant", [quoted(it.name)])),

@@ -81,6 +81,7 @@ impl Joiner {
         if piece.is_none()
             && let Some(nested) = element.try_to_ary()?
         {
+            self.started = true;
             let mut descend =
                 |again| if again { Err(argument_error("recursive array join")) } else { self.add_all(nested) };
             return guard_recursion("join", element, element, &mut descend).map(drop);

@@ -23,10 +23,10 @@ pub fn define(module: Class) {
         .def0("compact", |this| gather(this, &mut |values| Ok(Value::packed(values).non_nil())))
         .def0("uniq", uniq)
         .defn("first", 0..=1, |this, args| match args.first() {
-            Some(&count) => ok(take(this, to_count(count, "attempt to take negative size")?)?),
+            Some(&count) => take_count(this, count),
             None => Ok(take(this, 1)?.at(0)),
         })
-        .def1("take", |this, count| ok(take(this, to_count(count, "attempt to take negative size")?)?))
+        .def1("take", take_count)
         .def0("take_while", take_while)
         .def1("drop", drop_first)
         .def0("drop_while", drop_while)
@@ -123,6 +123,14 @@ pub fn take(this: Value, count: usize) -> Result<RArray> {
     Ok(taken)
 }
 
+fn take_count(this: Value, count: Value) -> Result {
+    let count = to_count(count, "attempt to take negative size")?;
+    if count > isize::MAX as usize / size_of::<Value>() {
+        return Err(tu2rs_object::argument_error("array size too big"));
+    }
+    ok(take(this, count)?)
+}
+
 fn take_while(this: Value) -> Result {
     let Some(block) = block() else { return enumerator::plain(this, &[]) };
     gather(this, &mut |values| {
@@ -156,7 +164,7 @@ fn zip(this: Value, others: &[Value]) -> Result {
     let (mut zipper, block) = (Zipper::new(&Zipper::sources(others)?)?, block());
     let rows = gather(this, &mut |values| {
         let row = zipper.row(Value::packed(values))?;
-        block.map_or(Ok(Some(row)), |block| block.call(row).map(|_| None))
+        block.map_or(Ok(Some(row)), |block| super::yield_packed(block, row).map(|_| None))
     })?;
     Ok(if block.is_some() { NIL } else { rows })
 }

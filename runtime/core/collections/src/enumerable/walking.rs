@@ -109,7 +109,7 @@ fn cycle(this: Value, args: &[Value]) -> Result {
 /// Yields all the elements so many times, or for ever.
 pub fn repeat_elements(elements: RArray, times: Option<i64>, block: Proc) -> Result {
     for _ in (0..).take_while(|&round| !elements.is_empty() && times.is_none_or(|times| round < times)) {
-        elements.iter().try_for_each(|element| block.call(element).map(drop))?;
+        elements.iter().try_for_each(|element| super::yield_packed(block, element).map(drop))?;
     }
     Ok(NIL)
 }

@@ -32,7 +32,9 @@ pub fn define() {
         })
         .defn("each", .., |this, args| {
             let generator = this.data::<Generator>().ok_or_else(|| argument_error("uninitialized generator"))?;
-            (generator.0)(args, required_block()?)
+            // Only yielding needs the block.
+            let missing = || Proc::native(-1, false, |_, _| required_block().map(Proc::value));
+            (generator.0)(args, block().unwrap_or_else(missing))
         });
     class("Yielder")
         .def0("initialize", |this| {

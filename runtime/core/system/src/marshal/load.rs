@@ -310,6 +310,10 @@ impl Reader {
         if object.is_a(classes::range()) {
             let [begin, end, exclusive] =
                 ["begin", "end", "excl"].map(|name| object.remove_ivar(Symbol::literal(name)).into());
+            // It was dumped before it had ends.
+            if Value::is_nil(exclusive) {
+                return Ok(object);
+            }
             object.set_data(Range::new(begin, end, Value::is_truthy(exclusive))?);
             if object.class() == classes::range() && dialect().ranges_are_frozen {
                 object.freeze();
