@@ -210,6 +210,20 @@ fn code_in_a_string_goes_without_an_extension_that_it_rescues() {
 }
 
 #[test]
+fn a_file_of_a_usual_folder_is_converted_in_case_the_load_path_gains_that() {
+    let sandbox = Sandbox::with("gem", &[("a_test.rb", &format!("require 'x'\n{PASSING_TEST}")), ("app/x.rb", "")]);
+    assert_eq!(files(&check(&sandbox, &["a_test.rb"]).exits(1)), ["a_test.rb", "app/x.rb"]);
+}
+
+#[test]
+fn the_auto_runner_puts_its_folder_on_the_load_path() {
+    let runner = "require 'test/unit'\nexit Test::Unit::AutoRunner.run(true, __dir__)";
+    let test = format!("require 'helper'\n{PASSING_TEST}");
+    let sandbox = Sandbox::with("gem", &[("t/run.rb", runner), ("t/helper.rb", ""), ("t/deep/test_a.rb", &test)]);
+    assert!(files(&check(&sandbox, &["t/run.rb"]).exits(0)).contains(&"t/helper.rb".to_owned()));
+}
+
+#[test]
 fn a_computed_name_stays_inside_the_project() {
     let sandbox = with_installed_ruby("require ENV['NAME']");
     sandbox.write("app/lib/loose.rb", "$: << '..'\n$: << File.expand_path('../../sibling', __dir__)\nrequire name");

@@ -174,6 +174,12 @@ impl Reached<'_> {
                 _ if name.contains(wildcard::ANY_NAME) => Likelihood::Likely,
                 _ => Likelihood::Guessed,
             };
+            // The load path may grow in ways that only running shows.
+            if self.resolver.ask_ruby && file.library.is_none() && targets == [Target::Missing] {
+                let unlisted = self.resolver.off_the_load_path(name).map(|(_, path)| Target::File(path));
+                let from = Some((index, request.line));
+                edges.extend(unlisted.map(|target| Edge::plain(from, name, target, Likelihood::Guessed)));
+            }
             // Among several guesses at a computed name, most are bound to be wrong.
             let guessed = names.len() > 1 && !matches!(request.name, Name::Text(_));
             let targets = targets.into_iter().filter(|target| !(guessed && matches!(target, Target::Missing)));

@@ -132,10 +132,8 @@ fn place_in_project(reached: &Reached, edge: &Edge) -> Option<String> {
     if name.starts_with(['/', '.']) {
         return Some("check the path".to_owned());
     }
-    let file = format!("{}.rb", built_in::bare(name));
-    let mut folders = ["lib", "test", ".", "app", "src"].iter().map(|folder| paths::expand(&selection.root, folder));
-    if let Some(folder) = folders.find(|folder| disk.has_file(&folder.join(&file))) {
-        return Some(format!("pass -I{} to find {}", selection.shown(&folder), selection.shown(&folder.join(file))));
+    if let Some((folder, file)) = reached.resolver.off_the_load_path(name) {
+        return Some(format!("pass -I{} to find {}", selection.shown(&folder), selection.shown(&file)));
     }
     let extensions = disk.walk(&selection.root.join("ext"), &|folder| selection::is_own_folder(folder, disk));
     let recipe = extensions.files.iter().find(|file| paths::name(file) == "extconf.rb")?;

@@ -40,7 +40,7 @@ pub(crate) fn define() {
     classes::method()
         .defn("call [] ===", .., |this, args| data(this)?.call(args))
         .def0("receiver", |this| ok(data(this)?.receiver))
-        .def0("unbind", |this| MethodObject { receiver: None, ..*data(this)? }.into_value())
+        .def0("unbind", unbind)
         .def0("to_proc", |this| ok(to_proc(this)?))
         .defn("curry", 0..=1, |this, args| curry(to_proc(this)?, args))
         .def1(">>", |this, next| compose(this, next, true))
@@ -203,4 +203,12 @@ fn as_written(parameter: RArray) -> Option<String> {
         "block" => format!("&{}", name.trim_start_matches('&')),
         _ => name.to_owned(),
     })
+}
+
+fn unbind(this: Value) -> Result {
+    let bound = data(this)?;
+    // To Ruby, `Class.new` is the `new` that every class has.
+    let is_class_new = bound.method.is_builtin() && bound.method.defined_in == classes::class().metaclass();
+    let shared = classes::class().own_method(bound.method.name).filter(|_| is_class_new);
+    MethodObject { receiver: None, method: shared.unwrap_or(bound.method), ..*bound }.into_value()
 }

@@ -13,7 +13,7 @@ const DEMANDS_A_TARGET: Era = version::since(Version::V2_1);
 pub(crate) fn load() -> Result<()> {
     let delegator = classes::object().define_class("Delegator", classes::basic_object());
     delegator
-        .include(public_part_of_kernel())
+        .include(public_part_of_kernel()?)
         .define_constant("VERSION", "0.2.0")
         .def1("initialize", |this, target| this.send("__setobj__", target))
         .defn("method_missing", 1.., method_missing)
@@ -50,9 +50,12 @@ pub(crate) fn load() -> Result<()> {
 }
 
 /// A delegator is a BasicObject, but has its own `class`, `is_a?`, `dup` and so on.
-fn public_part_of_kernel() -> Class {
+fn public_part_of_kernel() -> Result<Class> {
     let module = Class::new_module(classes::module());
     module.copy_contents_of(classes::kernel());
+    if dialect().has(HIDES_KERNEL_FUNCTIONS) {
+        module.alias_method(Symbol::literal("__raise__"), Symbol::literal("raise"))?;
+    }
     for method in module.own_methods() {
         let name = method.name.name();
         let is_hook = name.starts_with("initialize") || name.starts_with("__");
@@ -61,7 +64,7 @@ fn public_part_of_kernel() -> Class {
             module.forget_method(method.name);
         }
     }
-    module
+    Ok(module)
 }
 
 fn target(this: Value) -> Result {

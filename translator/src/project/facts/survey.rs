@@ -293,6 +293,8 @@ impl Survey<'_> {
     fn collect_folder(&mut self, folder: Option<&Node>, line: u32) {
         let folder = folder.filter(|folder| !matches!(folder.kind, Kind::Nil));
         let folder = folder.map_or(Name::WorkingFolder, |folder| self.reader.read(folder));
+        // It puts that folder on the load path meanwhile.
+        self.facts.load_path.push(folder.clone());
         let files = Name::Joined(vec![folder, Name::Text(format!("/{ANYTHING}test{ANY_NAME}.rb"))]);
         let name = Name::Expanded { path: Box::new(files), base: Box::new(Name::WorkingFolder) };
         self.request_by_test_unit(name, line, Likelihood::Likely);

@@ -149,6 +149,14 @@ impl<'a> Resolver<'a> {
         if targets.is_empty() { vec![Target::Missing] } else { targets }
     }
 
+    /// A usual folder of the project that has a file of this name, with that file.
+    pub fn off_the_load_path(&self, name: &str) -> Option<(PathBuf, PathBuf)> {
+        let file = format!("{}.rb", built_in::bare(name));
+        let folders = ["lib", "test", ".", "app", "src"].map(|folder| paths::expand(&self.selection.root, folder));
+        let folder = folders.into_iter().find(|folder| self.disk.has_file(&folder.join(&file)))?;
+        is_searched(Method::Require, name).then(|| (folder.clone(), folder.join(file)))
+    }
+
     pub fn library_of(&self, file: &Path) -> Option<Library> {
         let installed = self.supplied().iter().filter(|library| file.starts_with(&library.folder));
         let root = &self.selection.root;
