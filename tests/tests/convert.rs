@@ -154,7 +154,9 @@ fn the_users_own_code_keeps_its_checks() {
     let custom = "rust-suite/suite/custom/mod.rs";
     let check = "{\n    println!(\"checks: {} {}\", own::is_checked(), cfg!(debug_assertions));\n";
     sandbox.write(custom, sandbox.read(custom).replacen("{\n", check, 1));
-    sandbox.cargo("rust-suite", &["test"]).exits(0).prints("checks: true true");
+    // Only when unoptimised does cargo tell rustc that the checks are off, whatever RUSTFLAGS says.
+    let test = ["test", "--config", "profile.dev.package.own.opt-level=0"];
+    sandbox.cargo("rust-suite", &test).exits(0).prints("checks: true true");
 }
 
 #[test]
