@@ -5,6 +5,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 use tu2rs_object::*;
 
+const KEEPS_RESUME_AND_TRANSFER_APART: Era = version::since(Version::V3_0);
+
 struct Fiber {
     /// `None` for the fiber that a thread starts in.
     coroutine: Option<Coroutine>,
@@ -21,6 +23,9 @@ pub(crate) fn define() {
         .defn("resume", .., |this, args| {
             if !fiber(this)?.started.get() {
                 this.put_ivar("gets_keywords", forward(args).keywords);
+            }
+            if this.ivar("left_by") == sym("transfer") && dialect().has(KEEPS_RESUME_AND_TRANSFER_APART) {
+                return Err(fiber_error("attempt to resume a transferring fiber"));
             }
             resume(this, args.to_vec().into())
         })
@@ -107,19 +112,32 @@ fn switch_to(this: Value, arguments: Value) -> Result<Resumed> {
         _ => return Err(fiber_error("attempt to resume a resuming fiber")),
     };
     fiber.started.set(true);
+    this.put_ivar("left_by", NIL);
     thread.put_ivar("fiber", this);
     let resumed = events::announce(events::Event::FiberSwitches).map(|()| coroutine.resume(arguments));
     thread.put_ivar("fiber", outer);
     events::announce(events::Event::FiberSwitches).and(resumed)
 }
 
+fn resume(this: Value, arguments: Value) -> Result {
+    hand_over(this, arguments, dialect().has(KEEPS_RESUME_AND_TRANSFER_APART).then_some(this))
+}
+
 /// `arguments` is an Array. A fiber that transfers control hands it back here to be passed on.
-fn resume(mut target: Value, mut arguments: Value) -> Result {
+/// When one that was transferred to ends, the `resumed` one goes on.
+fn hand_over(mut target: Value, mut arguments: Value, resumed: Option<Value>) -> Result {
     let (thread, here) = (scheduler::current().object, current(target.class()));
     loop {
-        let value = match switch_to(target, arguments)? {
-            Resumed::Finished(outcome) => return outcome.or_else(|error| error.land(target)),
-            Resumed::Suspended(value) => value,
+        target.put_ivar("may_yield", resumed == Some(target) || !dialect().has(KEEPS_RESUME_AND_TRANSFER_APART));
+        let value = match (switch_to(target, arguments)?, resumed.filter(|&resumed| resumed != target)) {
+            (Resumed::Finished(outcome), None) => return outcome.or_else(|error| error.land(target)),
+            (Resumed::Finished(outcome), Some(resumed)) => {
+                let outcome = outcome.or_else(|error| error.land(target));
+                fiber(resumed)?.error.set(outcome.err());
+                (target, arguments) = (resumed, language::array(outcome.unwrap_or(NIL)));
+                continue;
+            }
+            (Resumed::Suspended(value), _) => value,
         };
         let Some(next) = thread.remove_ivar(Symbol::literal("transfer_to")) else { return Ok(value) };
         if next == here {
@@ -138,8 +156,12 @@ fn transfer(this: Value, args: &[Value]) -> Result {
     match fiber(this)?.coroutine {
         Some(coroutine) if coroutine.is_finished() => Err(fiber_error("dead fiber called")),
         _ if this == current(this.class()) => unpack(arguments),
-        _ if thread.ivar("fiber").is_nil() => resume(this, arguments),
+        _ if this.ivar("left_by") == sym("yield") && dialect().has(KEEPS_RESUME_AND_TRANSFER_APART) => {
+            Err(fiber_error("attempt to transfer to a yielding fiber"))
+        }
+        _ if thread.ivar("fiber").is_nil() => hand_over(this, arguments, None),
         _ => {
+            thread.ivar("fiber").put_ivar("left_by", sym("transfer"));
             thread.put_ivar("transfer_to", this);
             leave(arguments)
         }
@@ -151,6 +173,12 @@ fn backtrace(this: Value, source: &'static str, args: &[Value]) -> Result {
 }
 
 fn suspend(_: Value, args: &[Value]) -> Result {
+    if let Some(running) = scheduler::current().object.ivar("fiber").non_nil() {
+        if running.ivar("may_yield").is_falsy() {
+            return Err(fiber_error("attempt to yield on a not resumed fiber"));
+        }
+        running.put_ivar("left_by", sym("yield"));
+    }
     leave(Value::packed(args))
 }
 

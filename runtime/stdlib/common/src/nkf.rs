@@ -16,6 +16,23 @@ const CODES: [(&str, char, i64, &str); 8] = [
     ("UTF32", ' ', 12, "UTF-32BE"),
 ];
 
+/// What `--ic` and `--oc` take, and the encoding that each means.
+const NAMES: [(&str, &str); 10] = [
+    ("ISO-2022-JP", "ISO-2022-JP"),
+    ("EUC-JP eucJP-nkf", "EUC-JP"),
+    ("CP51932", "CP51932"),
+    ("Shift_JIS", "Shift_JIS"),
+    ("Windows-31J CP932", "Windows-31J"),
+    ("UTF-8 UTF-8N", "UTF-8"),
+    ("UTF-16BE", "UTF-16BE"),
+    ("UTF-16LE", "UTF-16LE"),
+    ("UTF-32BE", "UTF-32BE"),
+    ("UTF-32LE", "UTF-32LE"),
+];
+
+/// The full-width forms of U+FF61 to U+FF9F.
+const WIDE_KANA: &str = "。「」、・ヲァィゥェォャュョッーアイウエオカキクケコサシスセソタチツテトナニヌネノハヒフヘホマミムメモヤユヨラリルレロワン゛゜";
+
 /// A word of a mail header, as RFC 2047 encodes it, with the space that parts it from another.
 const ENCODED_WORD: &str =
     r"(?i)=\?(ISO-2022-JP|EUC-JP|SHIFT_JIS|UTF-8|US-ASCII|ISO-8859-1)\?([BQ])\?([^?]*)\?=(?:\s+(?==\?))?";
@@ -77,12 +94,29 @@ struct Request {
     to: Option<&'static str>,
     keeps_encoded_words: bool,
     keeps_narrow_kana: bool,
+    /// `&#x3042;` and `&#12354;`
+    reads_references: bool,
 }
 
 fn to_request(options: &str) -> Result<Request> {
     let mut request = Request::default();
     for word in options.split_whitespace() {
         let lacking = || unsupported(format!("NKF's option {word}"));
+        if let Some((option, name)) = word.split_once('=') {
+            let found = NAMES.iter().find(|(names, _)| names.split(' ').any(|known| known.eq_ignore_ascii_case(name)));
+            let side = match option {
+                "--ic" => &mut request.from,
+                "--oc" => &mut request.to,
+                _ => return Err(lacking()),
+            };
+            *side = Some(found.ok_or_else(lacking)?.1);
+            request.keeps_narrow_kana |= matches!(*side, Some("CP51932" | "Windows-31J"));
+            continue;
+        }
+        if word == "--numchar-input" {
+            request.reads_references = true;
+            continue;
+        }
         let mut letters = word.strip_prefix('-').ok_or_else(lacking)?.chars().peekable();
         while let Some(letter) = letters.next() {
             match (letter, CODES.iter().find(|code| code.1 == letter.to_ascii_lowercase())) {
@@ -112,7 +146,10 @@ fn convert(_: Value, options: Value, text: Value) -> Result {
     let (request, bytes) = (to_request(&options.to_str()?.text())?, text.to_str()?.to_vec());
     let to = request.to.or((!dialect().has_encodings).then_some("ISO-2022-JP"));
     let to = to.ok_or_else(|| argument_error("no output encoding given"))?;
-    let from = request.from.filter(|_| !bytes.is_ascii()).map_or_else(|| guess(&bytes), Ok)?;
+    let from = request
+        .from
+        .filter(|from| !bytes.is_ascii() || from.starts_with("UTF-") && *from != "UTF-8")
+        .map_or_else(|| guess(&bytes), Ok)?;
     let mut text = recode(&bytes, from, "UTF-8")?;
     if !request.keeps_encoded_words {
         let pattern = classes::regexp().value().send("new", ENCODED_WORD)?;
@@ -121,10 +158,38 @@ fn convert(_: Value, options: Value, text: Value) -> Result {
             .iterate("gsub", pattern, &mut |word| decode_word(pattern.send("match", word[0])?))?
             .to_str()?;
     }
-    if !request.keeps_narrow_kana && text.text().contains(|letter| ('\u{ff61}'..='\u{ff9f}').contains(&letter)) {
-        return Err(unsupported("NKF's widening of half-width kana"));
+    if request.reads_references {
+        let pattern = classes::regexp().value().send("new", "&#(?:[xX][0-9a-fA-F]{1,6}|[0-9]{1,7});")?;
+        text = text.value().iterate("gsub", pattern, &mut |reference| referenced(reference[0]))?.to_str()?;
     }
-    ok(recode(&text.to_vec(), "UTF-8", to)?)
+    let text = if request.keeps_narrow_kana { text.text() } else { with_wide_kana(&text.text()) };
+    ok(recode(text.as_bytes(), "UTF-8", to)?)
+}
+
+fn referenced(reference: Value) -> Result {
+    let text = reference.to_str()?.text().to_lowercase();
+    let digits = text.trim_matches(['&', '#', ';']);
+    let code = digits.strip_prefix('x').map_or_else(|| digits.parse(), |hex| u32::from_str_radix(hex, 16));
+    let letter =
+        code.ok().and_then(char::from_u32).ok_or_else(|| unsupported(format!("NKF on the reference {text}")))?;
+    ok(letter.to_string())
+}
+
+/// A half-width voicing mark joins the half-width kana before it.
+fn with_wide_kana(text: &str) -> String {
+    let (mut wide, mut letters) = (String::new(), text.chars().peekable());
+    while let Some(letter) = letters.next() {
+        let kana = u32::from(letter).checked_sub(0xFF61).and_then(|index| WIDE_KANA.chars().nth(index as usize));
+        let step = match (letter, letters.peek()) {
+            ('ｳ', Some('ﾞ')) => u32::from('ヴ') - u32::from('ウ'),
+            ('ｶ'..='ﾄ' | 'ﾊ'..='ﾎ', Some('ﾞ')) => 1,
+            ('ﾊ'..='ﾎ', Some('ﾟ')) => 2,
+            _ => 0,
+        };
+        letters.next_if(|_| step > 0);
+        wide.push(kana.and_then(|kana| char::from_u32(u32::from(kana) + step)).unwrap_or(letter));
+    }
+    wide
 }
 
 fn decode_word(found: Value) -> Result {
