@@ -37,6 +37,9 @@ pub(crate) fn offer_libraries() {
     add_libraries(tu2rs_threads::LIBRARIES);
     add_libraries(tu2rs_stdlib_rubygems::LIBRARIES);
     add_libraries(tu2rs_stdlib_common::LIBRARIES);
+    if tu2rs_object::dialect().ruby < Version::V2_7 {
+        add_libraries(tu2rs_stdlib_common::FORMER_LIBRARIES);
+    }
     add_libraries(tu2rs_stdlib_socket::LIBRARIES);
     for part in parts::all() {
         if let Part::Libraries(libraries) = part {
@@ -61,7 +64,7 @@ pub(crate) fn lay_overlay() {
 /// A library that was left out of this build must not pass for one that Ruby lacks.
 pub(crate) fn mark_libraries_behind_features() {
     let rows = include_str!("../libraries.tsv").lines().filter_map(|row| row.split_once('\t'));
-    for (name, feature) in rows.filter(|(_, feature)| *feature != "-" && !feature.starts_with("ruby18")) {
+    for (name, feature) in rows.filter(|(_, feature)| !feature.starts_with('-') && !feature.starts_with("ruby18")) {
         let reason = format!("it needs the runtime's cargo feature {feature}, which is off");
         tu2rs_kernel::leave_out(name, tu2rs_kernel::LeftOut::Gap(reason));
     }

@@ -13,7 +13,8 @@ const LEFT_OUT: [&str; 4] = ["#", "test", "psych/y", "set/sorted_set"];
 #[test]
 fn the_table_is_what_the_runtime_lacks() {
     let rows = fs::read_to_string(fixture("../runtime/libraries.tsv")).unwrap();
-    let rows = rows.lines().filter(|row| !row.contains("ruby18") && !LEFT_OUT.iter().any(|it| row.starts_with(it)));
+    let is_for_older = |row: &str| row.contains("ruby18") || row.split('\t').count() > 2;
+    let rows = rows.lines().filter(|row| !is_for_older(row) && !LEFT_OUT.iter().any(|it| row.starts_with(it)));
     let mut command = Runner::evaluator().command(&fixture("names/lacking.rb"));
     command.arg(fixture("../runtime/object/data/names.txt"));
     let lacking = succeed(command.args(rows.filter_map(|row| row.split('\t').next())));

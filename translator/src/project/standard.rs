@@ -4,20 +4,21 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use tu2rs_syntax::version::{ALWAYS, Era, V1_9, V2_0, V2_4, before};
+use tu2rs_syntax::version::{ALWAYS, Era, V1_9, V2_0, V2_4, V2_7, before};
 
 use super::RubyVersion;
 use super::sketch::glob;
 use crate::disk::Disk;
 
 /// The runtime's libraries that Ruby writes in Ruby, with the classes that are theirs alone.
-const WRITTEN_IN_RUBY: [(&str, &[&str], Era); 19] = [
+const WRITTEN_IN_RUBY: [(&str, &[&str], Era); 22] = [
     ("base64", &["Base64"], ALWAYS),
     ("benchmark", &["Benchmark"], ALWAYS),
     ("cgi", &["CGI"], ALWAYS),
     ("csv", &["CSV"], before(V1_9)),
     ("date", &["Date", "DateTime"], before(V1_9)),
     ("delegate", &["Delegator", "SimpleDelegator"], ALWAYS),
+    ("e2mmap", &["Exception2MessageMapper"], before(V2_7)),
     ("fileutils", &["FileUtils"], ALWAYS),
     ("find", &["Find"], ALWAYS),
     // Later ones compile their methods with RubyVM.
@@ -31,7 +32,9 @@ const WRITTEN_IN_RUBY: [(&str, &[&str], Era); 19] = [
     ("prettyprint", &["PrettyPrint"], ALWAYS),
     ("set", &["Set", "SortedSet"], ALWAYS),
     ("singleton", &["Singleton"], ALWAYS),
+    ("sync", &["Sync", "Sync_m"], before(V2_7)),
     ("tempfile", &["Tempfile"], ALWAYS),
+    ("thwait", &["ThreadsWait"], before(V2_7)),
 ];
 
 struct Row {

@@ -6,6 +6,7 @@ mod benchmark;
 mod borrowed;
 mod cgi;
 mod delegate;
+mod e2mmap;
 mod english;
 mod etc;
 mod fcntl;
@@ -27,8 +28,10 @@ mod securerandom;
 mod set;
 mod singleton;
 mod stringio;
+mod sync;
 mod syslog;
 mod tempfile;
+mod thwait;
 mod tmpdir;
 
 pub use borrowed::revise_borrowed_libraries;
@@ -74,6 +77,10 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("tempfile", tempfile::load),
     Library::new("tmpdir", tmpdir::load),
 ];
+
+/// These left Ruby in 2.7, so a later one has no source to lend.
+pub const FORMER_LIBRARIES: &[Library] =
+    &[Library::new("e2mmap", e2mmap::load), Library::new("sync", sync::load), Library::new("thwait", thwait::load)];
 
 /// Libraries reach the disk through File and Dir, as Ruby's do, so that a suite's stubs apply.
 fn file() -> Value {

@@ -5,12 +5,21 @@ use std::hash::{BuildHasher, RandomState};
 use tu2rs_object::*;
 use tu2rs_system::{argument, ensure};
 
+const OFFERS_BARE_NAMES: Era = version::before(Version::V2_5);
+
 pub fn load() -> Result<()> {
     program::require("fileutils")?;
     program::require("etc")?;
     let class = dir()?.to_class()?;
     class.metaclass().def0("tmpdir", tmpdir).defn("mktmpdir", 0..=3, mktmpdir);
-    class.define_module("Tmpname").defn("create", 1..=3, create_name).module_function("create");
+    let names = class.define_module("Tmpname");
+    names
+        .defn("create", 1..=3, create_name)
+        .def0("tmpdir", |_| dir()?.send("tmpdir", ()))
+        .module_function("create tmpdir");
+    if dialect().has(OFFERS_BARE_NAMES) {
+        names.def2("make_tmpname", |_, basename, counter| ok(name(basename, counter)?)).module_function("make_tmpname");
+    }
     Ok(())
 }
 
@@ -49,21 +58,24 @@ fn name_part(value: Value, role: &str) -> Result<String> {
         .collect())
 }
 
-/// Calls `make` with fresh paths until one does not exist already, and returns that path.
 /// `basename` is a prefix, or a prefix and a suffix.
-pub fn create(basename: Value, directory: Value, make: &mut dyn FnMut(Value, Option<u32>) -> Result) -> Result {
-    let directory = directory.non_nil().map_or_else(|| dir()?.send("tmpdir", ()), Ok)?;
+fn name(basename: Value, counter: Value) -> Result<String> {
     let (prefix, suffix) = basename.try_to_ary()?.map_or((basename, NIL), |parts| (parts.at(0), parts.at(1)));
     let prefix = name_part(prefix, "prefix")?;
     let suffix = suffix.non_nil().map(|suffix| name_part(suffix, "suffix")).transpose()?.unwrap_or_default();
     let today = classes::time().value().send("now", ())?.send("strftime", "%Y%m%d")?.to_s()?.text();
+    // Kernel's generator is left alone, so that a suite's seeded sequence stays the same.
+    let random = Value::from(RandomState::new().hash_one(()) as u32).send("to_s", 36)?.to_s()?.text();
+    let counter = if counter.is_truthy() { format!("-{}", counter.to_s()?.text()) } else { String::new() };
+    Ok(format!("{prefix}{today}-{}-{random}{counter}{suffix}", std::process::id()))
+}
+
+/// Calls `make` with fresh paths until one does not exist already, and returns that path.
+pub fn create(basename: Value, directory: Value, make: &mut dyn FnMut(Value, Option<u32>) -> Result) -> Result {
+    let directory = directory.non_nil().map_or_else(|| dir()?.send("tmpdir", ()), Ok)?;
     let mut attempt = None;
     loop {
-        // Kernel's generator is left alone, so that a suite's seeded sequence stays the same.
-        let random = Value::from(RandomState::new().hash_one(attempt) as u32).send("to_s", 36)?.to_s()?.text();
-        let counter = attempt.map(|number| format!("-{number}")).unwrap_or_default();
-        let path = file()
-            .send("join", (directory, format!("{prefix}{today}-{}-{random}{counter}{suffix}", std::process::id())))?;
+        let path = file().send("join", (directory, name(basename, attempt.into())?))?;
         match make(path, attempt) {
             Err(error) if is_errno(error, "Errno::EEXIST") => attempt = Some(attempt.unwrap_or(0) + 1),
             outcome => return outcome.map(|_| path),
