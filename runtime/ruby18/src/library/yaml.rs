@@ -20,6 +20,9 @@ pub fn revise(_: ()) -> Result<()> {
     yaml.define_class("BaseNode", classes::object())
         .def0("transform", |this| read(constant_path("YAML")?, "unsafe_load", this.ivar("source")))
         .defn("method_missing", 1.., |_, args| Err(unsupported(format!("`{}' on Syck's nodes", args[0].to_name()?))));
+    yaml.define_class("DomainType", classes::object()).attr_accessor("domain type_id value");
+    yaml.define_class("PrivateType", classes::object()).attr_accessor("type_id value");
+    yaml.define_class("Object", classes::object()).attr_accessor("class ivars");
     nodes::define(yaml);
     yaml.metaclass()
         .diverge("load", 1, |this, args, _| read(this, "unsafe_load", args[0]))

@@ -1,5 +1,6 @@
 //! Events to Ruby values: the walk, anchors, merge keys and domain types.
 
+mod foreign;
 mod tags;
 
 use crate::psych::registry;
@@ -40,6 +41,9 @@ impl<'a> Loader<'a> {
     pub fn value(&mut self) -> Result {
         check_stack()?;
         let event = self.events.split_off_first().ok_or_else(|| runtime_error("expected a YAML node"))?;
+        if let Some(object) = self.foreign_node(event)? {
+            return Ok(object);
+        }
         let mut value = match event {
             Event::Alias(anchor) => {
                 let known = self.anchors.get(anchor.as_str()).filter(|_| self.aliases);

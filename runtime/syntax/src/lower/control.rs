@@ -229,11 +229,13 @@ impl Lowering<'_> {
     }
 
     fn stray_jump(&mut self, keyword: &str, loc: &Loc, line: u32) -> Kind {
+        let around = self.open.iter().rfind(|scope| scope.kind != ScopeKind::Class);
+        let is_in_eval = around.is_some_and(|scope| scope.kind == ScopeKind::Eval);
         if self.innermost().regions.contains(&Region::Defined) {
             ANY_EXPRESSION
         } else if !self.grammar().checks_jumps {
             build::raise("LocalJumpError", &format!("unexpected {keyword}"), line)
-        } else if self.innermost().kind == ScopeKind::Eval && keyword != "retry" {
+        } else if is_in_eval && keyword != "retry" {
             self.refuse(loc, format!("Can't escape from eval with {keyword}"))
         } else {
             self.refuse(loc, format!("Invalid {keyword}"))

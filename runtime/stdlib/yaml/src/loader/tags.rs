@@ -161,7 +161,7 @@ impl<'a> Loader<'a> {
         Ok(map)
     }
 
-    fn fields(&mut self) -> Result<RHash> {
+    pub(super) fn fields(&mut self) -> Result<RHash> {
         RHash::from_pairs(self.pairs()?)
     }
 
