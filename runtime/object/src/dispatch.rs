@@ -289,7 +289,7 @@ impl Value {
 
     fn ask_custom_respond_to(self, name: Name, include_private: bool) -> Result<Option<bool>> {
         let Some(method) = self.find_method("respond_to?").filter(|method| !method.is_core()) else { return Ok(None) };
-        let takes_one = matches!(method.implementation, crate::Implementation::Ruby(definition) if definition.signature.arity(true) == 1);
+        let takes_one = method.written_signature().is_some_and(|signature| signature.arity(true) == 1);
         let values = [name.symbol().value(), TRUE];
         let count = if include_private && !takes_one { 2 } else { 1 };
         Ok(Some(method.invoke(self, &values[..count], false, NIL)?.is_truthy()))

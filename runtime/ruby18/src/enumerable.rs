@@ -59,10 +59,8 @@ fn initialize(this: Value, args: &[Value], later: Builtin) -> Result {
     if block().is_some() && overlay::is_later_file(caller::site().file) {
         return later.run(this, args);
     }
-    let (&object, call) = args.split_first().ok_or_else(|| argument_error("wrong number of argument (0 for 1)"))?;
-    let make = classes::kernel().find_method("enum_for").ok_or_else(|| unsupported("removing Kernel#enum_for"))?;
-    if let Some(data) = make.invoke(object, call, false, NIL)?.shared_data() {
-        this.set_shared_data(data);
+    if args.is_empty() {
+        return Err(argument_error("wrong number of argument (0 for 1)"));
     }
-    Ok(this)
+    walk_object(this, args)
 }

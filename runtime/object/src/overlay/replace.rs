@@ -86,6 +86,15 @@ pub fn enumerator(this: Value, args: &[Value]) -> Result {
     make.invoke(this, &[&[name.value()], args].concat(), false, NIL)
 }
 
+/// `Enumerator.new(object, name, *arguments)`, which makes `this` what `object.enum_for` would give.
+pub fn walk_object(this: Value, args: &[Value]) -> Result {
+    let make = classes::kernel().find_method("enum_for").ok_or_else(|| unsupported("removing Kernel#enum_for"))?;
+    if let Some(data) = make.invoke(args[0], &args[1..], keywords_given() && args.len() > 1, NIL)?.shared_data() {
+        this.set_shared_data(data);
+    }
+    Ok(this)
+}
+
 /// Gives a new String or Array the class of the one that it was made from.
 pub fn in_class_of(original: Value, result: Value) -> Value {
     let class = original.class();

@@ -8,6 +8,22 @@ pub const BIG_DECIMAL: &[Change] = &[
             .metaclass()
             .defn("new", 1..=2, |_, args| classes::kernel().value().send(Symbol::literal("BigDecimal"), args))
     }),
+    // With a number of places, `round` never gives an Integer.
+    during(before(V3_0), || {
+        class_at("BigDecimal").adapt("round", |this, args, later| match later.run(this, args)? {
+            whole if whole.is_integer() && args.first().is_some_and(|places| places.is_integer()) => {
+                classes::kernel().value().send(Symbol::literal("BigDecimal"), whole)
+            }
+            rounded => Ok(rounded),
+        })
+    }),
+    // With a Float on the left, the result is a Float.
+    during(before(V2_0), || {
+        class_at("BigDecimal").adapt("coerce", |this, args, later| match args[0].is_float() {
+            true => ok(vec![args[0], this.send("to_f", ())?]),
+            false => later.run(this, args),
+        })
+    }),
     // What follows the number is ignored.
     during(before(V2_4), || {
         functions(classes::kernel(), |class| {
@@ -24,6 +40,7 @@ pub const BIG_DECIMAL: &[Change] = &[
                 text.to_str()?.bytes_mut().iter_mut().filter(|byte| **byte == b'e').for_each(|byte| *byte = b'E');
                 Ok(text)
             })
+            .adapt("_dump", |this, args, later| later.run(this, args)?.send("tr", ("e", "E")))
             .def0("inspect", |this| {
                 let sizes = this.send("precs", ())?.to_ary()?;
                 let text = this.send("to_s", 10)?.to_str()?.text();

@@ -9,6 +9,25 @@ pub const DATE: &[Change] = &[
         class_at("DateTime").adapt("to_time", in_local_time);
         classes::time().def0("to_time", |this| this.send("getlocal", ()))
     }),
+    // A Date keeps DateTime's methods private, rather than lack them.
+    during(before(V2_0), || {
+        let date = class_at("Date");
+        for name in ["offset", "zone", "sec_fraction", "second_fraction", "new_offset"].map(Symbol::literal) {
+            let own = class_at("DateTime").own_method(name);
+            own.into_iter()
+                .for_each(|it| date.store_method(Method { owner: date, visibility: Visibility::Private, ..*it }));
+        }
+        date
+    }),
+    // A year that is no number fails as it is compared with zero.
+    during(before(V2_5), || {
+        class_at("Date").metaclass().adapt("new civil", |this, args, later| {
+            if let Some(year) = args.first().filter(|year| !year.is_a(classes::numeric())) {
+                year.send("<", 0)?;
+            }
+            later.run(this, args)
+        })
+    }),
     during(before(V2_7), || {
         class_at("Date").retire_constant(Symbol::literal("Error"));
         class_at("Date")

@@ -21,6 +21,13 @@ pub const CHANGES: &[Change] = &[
         }
         classes::hash().adapt("each each_pair", spread_over_lambda).narrow("transform_keys transform_keys!", 0)
     }),
+    // Without a block, it walks an object.
+    during(before(V3_0), || {
+        classes::enumerator().wrap("initialize", .., |this, args, later| match block() {
+            Some(_) => Arity::from(0..=1).check(args.len()).and_then(|()| later.run(this, args)),
+            None => Arity::from(1..).check(args.len()).and_then(|()| walk_object(this, args)),
+        })
+    }),
     // `to_h` takes no notice of a block.
     during(before(V2_6), || {
         for class in [classes::array(), classes::enumerable(), classes::structure()] {

@@ -7,6 +7,7 @@ pub const CHANGES: &[Change] = &[
         overlay::safe_level::define();
         classes::object().define_constant("TRUE", TRUE).define_constant("FALSE", FALSE).define_constant("NIL", NIL)
     }),
+    during(before(V3_0), || classes::kernel().adapt("instance_variable_get", warn_if_unset)),
     during(since(V2_7).before(V3_0), || {
         let warning = class_at("Warning");
         warning.value().send("[]=", (sym("deprecated"), true)).expect("it only sets a flag");
@@ -31,6 +32,19 @@ pub const CHANGES: &[Change] = &[
         classes::kernel().wrap("inspect", 0, inspect).wrap("object_id", 0, object_id)
     }),
 ];
+
+fn warn_if_unset(this: Value, args: &[Value], later: Builtin) -> Result {
+    let value = later.run(this, args)?;
+    let is_asked_by_suite =
+        || caller::method().is_none_or(|method| !method.is_builtin()) && !overlay::is_called_by_later_file();
+    if value.is_nil() && global("$VERBOSE")?.is_truthy() && is_asked_by_suite() {
+        let name = args[0].to_name()?;
+        if this.find_ivar(name).is_none() {
+            warn(&format!("instance variable {name} not initialized"))?;
+        }
+    }
+    Ok(value)
+}
 
 pub(super) fn unfrozen(this: Value, args: &[Value], later: Builtin) -> Result {
     let result = later.run(this, args)?;

@@ -32,6 +32,18 @@ pub const CHANGES: &[Change] = &[
         );
         classes::kernel().adapt("define_singleton_method", give_body)
     }),
+    during(before(V2_3), || classes::module().adapt("define_method", with_callers_body)),
+    // A bare `private` does not reach it.
+    during(before(V2_1), || {
+        classes::module().adapt("define_method", |this, args, later| {
+            let (body, class) = (later.run(this, args)?, this.to_class()?);
+            let name = args[0].to_name()?;
+            if caller::visibility_in(class).is_some() && !ALWAYS_PRIVATE.contains(&name.name()) {
+                class.set_visibility(name, Visibility::Public)?;
+            }
+            Ok(body)
+        })
+    }),
     during(before(V2_0), || classes::module().adapt("const_get", without_path)),
 ];
 
@@ -41,6 +53,16 @@ fn names_one_by_one(this: Value, args: &[Value], later: Builtin) -> Result {
         list.to_name()?;
     }
     later.run(this, args)
+}
+
+const ALWAYS_PRIVATE: [&str; 2] = ["initialize", "initialize_copy"];
+
+/// Without a body, it takes the block of the calling method.
+fn with_callers_body(this: Value, args: &[Value], later: Builtin) -> Result {
+    match (args, block(), caller::block()) {
+        ([_], None, Some(outer)) => run_with(later, this, args, outer.reify().as_proc()),
+        _ => later.run(this, args),
+    }
 }
 
 fn give_body(this: Value, args: &[Value], later: Builtin) -> Result {

@@ -27,6 +27,16 @@ pub const CHANGES: &[Change] = &[
             false => Err(type_error(format!("can't coerce {} to Bignum", args[0].class()))),
         })
     }),
+    // A value near a tie goes where its product with the power of ten falls.
+    during(before(V2_4), || {
+        classes::float().adapt("round", |this, args, later| match args.first().and_then(|digits| digits.as_small()) {
+            Some(digits @ 1..15) if this.to_f64()?.abs() < 10f64.powi(15 - digits as i32) => {
+                let scale = 10f64.powi(digits as i32);
+                ok((this.to_f64()? * scale).round() / scale)
+            }
+            _ => later.run(this, args),
+        })
+    }),
     during(before(V2_1), || classes::numeric().narrow("step", 1..=2)),
     during(before(V2_0), || {
         classes::numeric().adapt(

@@ -3,6 +3,10 @@
 use super::directive::Flags;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, Zero};
+use tu2rs_object::version::{V2_4, since};
+use tu2rs_object::{Era, dialect};
+
+const NEAR_TIES_GO_TO_EVEN: Era = since(V2_4);
 
 /// A directive's flags with its width and precision settled.
 #[derive(Clone, Copy, Debug, Default)]
@@ -143,7 +147,7 @@ const EXACT_PLACES: usize = 1100;
 /// even: 2.675 is stored as 2.67499…, yet shows as 2.68. This moves such a value off the tie, to
 /// the side where Ruby lands. `digits` gives the significant digits for a decimal exponent.
 fn settle_near_tie(value: f64, digits: impl Fn(i32) -> i64) -> f64 {
-    if !(1e-22..1e22).contains(&value) {
+    if !(1e-22..1e22).contains(&value) || !dialect().has(NEAR_TIES_GO_TO_EVEN) {
         return value;
     }
     let scale = |exponent: i32| match exponent {
