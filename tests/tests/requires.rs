@@ -279,6 +279,18 @@ fn only_a_borrowed_library_may_call_what_became_public() {
 }
 
 #[test]
+fn a_script_is_run_by_the_suites_ruby_if_another_is_installed() {
+    let sandbox = with_installed_ruby(r#"puts `/usr/bin/env ruby #{File.dirname(__FILE__)}/../bin/tool`"#);
+    sandbox.write("app/bin/tool", "#!/usr/bin/env ruby\nrequire 'optparse'\nputs \"as #{RUBY_VERSION}\"");
+    sandbox.write("installed/std/optparse.rb", "");
+    // Without one, a child would take the installed Ruby for a part of the project.
+    sandbox.write("Gemfile", "");
+    let outcome = sandbox.tu2rs(&["run", "app", "--ruby", "1.9", "--ruby-command", "sh installed/ruby.sh"]);
+    outcome.exits(0).prints("as 1.9.3");
+    assert!(files(&check(&sandbox, &["app", "--ruby", "1.9"])).contains(&"app/bin/tool".to_owned()));
+}
+
+#[test]
 fn all_missing_gems_are_in_one_message() {
     let sandbox = with_installed_ruby("require 'fakes/api'\nrequire 'colours'\ngem 'clock'\ngem 'shiny'");
     sandbox.write("app/Gemfile", "gem 'colours'\ngem 'shiny'\ngem 'paints'\ngem 'jars', :platform => :jruby");

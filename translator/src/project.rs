@@ -55,6 +55,8 @@ pub struct Project {
     pub features: BTreeSet<&'static str>,
     pub left_out: left_out::LeftOut,
     pub gems: gems::Gems,
+    /// Whether the suite's own program is to be the `ruby` on `PATH`, since the installed one is another.
+    pub is_ruby_on_path: bool,
     pub diagnostics: Vec<Diagnostic>,
     /// Uses of what the runtime lacks. A run shows those that matter, so only `check` lists them.
     pub gaps: Vec<Diagnostic>,

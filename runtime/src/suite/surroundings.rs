@@ -3,7 +3,7 @@
 use super::Suite;
 use std::path::Path;
 use tu2rs_kernel::LeftOut;
-use tu2rs_object::{Result, TRUE, set_global};
+use tu2rs_object::{Result, TRUE, constant_path, set_global};
 use tu2rs_stdlib_rubygems::{add_gem, add_to_bundle};
 
 #[derive(Default)]
@@ -11,6 +11,7 @@ pub(super) struct Surroundings {
     pub uses_loader: bool,
     pub was_searched: bool,
     is_verbose: bool,
+    is_ruby_on_path: bool,
     left_out: Vec<(&'static str, LeftOut)>,
     gems: Vec<[&'static str; 3]>,
     bundle: Vec<(&'static str, &'static str)>,
@@ -26,6 +27,10 @@ impl Surroundings {
     pub fn set_options(&self) -> Result<()> {
         if self.is_verbose {
             set_global("$VERBOSE", TRUE)?;
+        }
+        if let Some(folder) = self.is_ruby_on_path.then(tu2rs_system::ruby_command).flatten().and_then(Path::parent) {
+            let others = std::env::var("PATH").unwrap_or_default();
+            constant_path("ENV")?.send("[]=", ("PATH", format!("{}:{others}", folder.display())))?;
         }
         Ok(())
     }
@@ -48,6 +53,12 @@ impl Suite {
     /// Says that the test files came from a folder, so one that raises while it loads stops no other.
     pub fn searched(mut self) -> Self {
         self.surroundings.was_searched = true;
+        self
+    }
+
+    /// Makes this program the first `ruby` on `PATH`.
+    pub fn ruby_on_path(mut self) -> Self {
+        self.surroundings.is_ruby_on_path = true;
         self
     }
 

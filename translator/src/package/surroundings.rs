@@ -17,6 +17,7 @@ pub fn calls(project: &Project, spelling: &Spelling, files: &mut BTreeMap<String
     calls.extend(selection.uses_loader.then(|| call("loader", &[])));
     calls.extend((selection.searched && selection.entry_points.len() > 1).then(|| call("searched", &[])));
     calls.extend(selection.is_verbose.then(|| call("verbose", &[])));
+    calls.extend(project.is_ruby_on_path.then(|| call("ruby_on_path", &[])));
     for gem in &project.gems.present {
         calls.push(call("gem", &[&gem.name, &gem.version, &spelling.file(&gem.folder)]));
     }

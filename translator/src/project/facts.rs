@@ -12,6 +12,8 @@ pub struct Facts {
     pub requests: Vec<Request>,
     /// What the code in its strings requires. `eval` or a child Ruby may run that.
     pub quoted_requires: Vec<QuotedRequire>,
+    /// Whether a string names `ruby` or a folder of scripts, as a command line that starts Ruby would.
+    pub names_ruby_program: bool,
     pub load_path: Vec<Name>,
     /// Constants and globals, which names in other files may be built from.
     pub definitions: Vec<(&'static str, Name)>,

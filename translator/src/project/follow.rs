@@ -4,6 +4,7 @@
 //! every name is resolved afresh whenever more files have been read.
 
 mod conclude;
+mod late_code;
 mod prune;
 mod real_source;
 mod resolve;
@@ -129,6 +130,10 @@ impl Reached<'_> {
             edges.push(Edge::plain(None, name, Target::File(self.selection.absolute(name)), Likelihood::Certain));
         }
         edges.extend(self.selection.requires.iter().flat_map(|name| required(None, name, Likelihood::Certain)));
+        for script in self.scripts() {
+            let name = self.selection.shown(&script);
+            edges.push(Edge::plain(None, &name, Target::File(script), Likelihood::Guessed));
+        }
         let runs_strings = self.resolver.ask_ruby && self.runs_strings();
         for (index, file) in self.files.iter().enumerate() {
             for quoted in file.facts.quoted_requires.iter().filter(|_| runs_strings && file.library.is_none()) {
@@ -298,26 +303,6 @@ impl Reached<'_> {
 
     pub fn live_files(&self) -> impl Iterator<Item = &SourceFile> + Clone {
         self.files.iter().zip(&self.causes).filter(|(_, cause)| cause.is_some()).map(|(file, _)| file)
-    }
-
-    /// Whether the project may run Ruby that was not converted: a string, or a file that a test writes.
-    fn runs_strings(&self) -> bool {
-        let evaluates = |file: &SourceFile| file.library.is_none() && !file.facts.evaluations.is_empty();
-        self.files.iter().any(evaluates) || self.loads_unknown_files() || self.starts_ruby()
-    }
-
-    /// As a loader of settings does, or a test of one.
-    fn loads_unknown_files(&self) -> bool {
-        let mut requests = self.live_files().filter(|file| file.library.is_none()).flat_map(|it| &it.facts.requests);
-        requests.any(|request| request.method == Method::Load && request.within.is_some())
-    }
-
-    /// Whether the suite may start Ruby as a child process, which is the runtime with its evaluator.
-    fn starts_ruby(&self) -> bool {
-        self.live_files().any(|file| {
-            ["RbConfig.ruby", "Gem.ruby", "FileUtils::RUBY"].iter().any(|name| file.facts.mentions(name))
-                || ["ruby_install_name", "RUBY_INSTALL_NAME"].iter().any(|word| file.facts.words.contains(*word))
-        })
     }
 
     pub fn is_test_file(&self, file: &SourceFile) -> bool {

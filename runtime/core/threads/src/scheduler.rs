@@ -213,7 +213,10 @@ pub(crate) fn raise_pending(thread: &Thread) -> Result<()> {
     let chosen = |exception: Value| {
         current_exception().non_nil().filter(|_| exception.ivar("is_bare").is_truthy()).unwrap_or(exception)
     };
-    pending.map_or(Ok(()), |error| Err(error.exception().map(chosen).map_or(error, Error::raise)))
+    let Some(error) = pending else { return Ok(()) };
+    let Some(exception) = error.exception().map(chosen) else { return Err(error) };
+    // It is asked again in the thread that it strikes, which is where timeout.rb turns it into a `throw`.
+    Err(Error::raise(if dialect().has(GREEN_THREADS) { exception } else { exception.send("exception", ())? }))
 }
 
 /// Gives every other thread a turn.

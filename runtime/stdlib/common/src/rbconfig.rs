@@ -24,7 +24,7 @@ pub fn load() -> Result<()> {
         ("RUBY_PROGRAM_VERSION", version),
         ("ruby_version", &series),
         ("ruby_install_name RUBY_INSTALL_NAME RUBY_BASE_NAME RUBY_SO_NAME", "ruby"),
-        ("EXEEXT", ""),
+        ("EXEEXT EXECUTABLE_EXTS", ""),
         ("DLEXT", "so"),
         ("OBJEXT", "o"),
         ("PATH_SEPARATOR", ":"),

@@ -267,6 +267,8 @@ impl Survey<'_> {
             let requires = names.map(|name| QuotedRequire { name: name.as_str().to_owned(), line, is_rescued });
             self.facts.quoted_requires.extend(requires);
         }
+        let is_program = |word| matches!(word, "ruby" | "bin" | "exe");
+        self.facts.names_ruby_program |= text.len() < 200 && text.split([' ', '/']).any(is_program);
         // Ractors are nearly always tested in a child, since the first one changes the whole process.
         if text.contains("Ractor.new") {
             self.mention("Ractor.new", line, context.at_most(Likelihood::Possible));

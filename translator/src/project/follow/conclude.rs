@@ -24,6 +24,8 @@ impl Reached<'_> {
         let mut features = self.features();
         features.extend(&left_out.features);
         let libraries = self.libraries();
+        let is_ruby_on_path =
+            self.runs_ruby_from_the_path() && self.resolver.at_hand.installed().version != Some(self.ruby);
 
         let library_name = |file: &SourceFile| file.library.as_ref().map(|library| file.library_name(library));
         for index in 0..self.files.len() {
@@ -38,7 +40,20 @@ impl Reached<'_> {
         self.files.retain(|_| causes.next().is_some_and(Option::is_some));
         self.files.sort_by(|one, other| one.path().cmp(other.path()));
         let (selection, ruby, files) = (self.selection.clone(), self.ruby, self.files);
-        Project { selection, ruby, test_unit, files, libraries, built_ins, features, left_out, gems, diagnostics, gaps }
+        Project {
+            selection,
+            ruby,
+            test_unit,
+            files,
+            libraries,
+            built_ins,
+            features,
+            left_out,
+            gems,
+            is_ruby_on_path,
+            diagnostics,
+            gaps,
+        }
     }
 
     fn features(&self) -> BTreeSet<&'static str> {

@@ -14,8 +14,19 @@ use crate::disk::Disk;
 use crate::{paths, terminal};
 
 /// Scripts that load and run a whole suite, without `.rb` and with `_` for `-`. So does `ts_*.rb`.
-const RUNNER_SCRIPTS: [&str; 10] =
-    ["run", "run_test", "run_tests", "runtests", "runner", "alltests", "all_tests", "all", "suite", "ts_all"];
+const RUNNER_SCRIPTS: [&str; 11] = [
+    "run",
+    "run_test",
+    "run_tests",
+    "runtests",
+    "runner",
+    "alltests",
+    "all_tests",
+    "all",
+    "test_all",
+    "suite",
+    "ts_all",
+];
 /// What tests read. A Ruby file in one of these is a test only by its name.
 const DATA_FOLDERS: [&str; 9] =
     ["fixture", "fixtures", "data", "testdata", "files", "templates", "tmp", "vendor", "dummy"];
