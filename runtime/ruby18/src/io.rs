@@ -24,6 +24,12 @@ pub fn define() {
             false => Ok(FALSE),
         });
     }
+    functions(classes::kernel(), |class| {
+        class.adapt("test", |this, args, later| match args[0] == i64::from(b'G').into() {
+            true => classes::file().value().send(Symbol::literal("grpowned?"), &args[1..]),
+            false => later.run(this, args),
+        })
+    });
     class_at("File::Stat").diverge("grpowned?", 0, |this, _, _| is_of_joined_group(this));
     class_at("Process::Status").def0("to_int", |this| this.send("to_i", ()));
     class_at("Marshal").defn("load restore", 1..=2, |_, args| constant_path("Marshal")?.send("load", args));

@@ -9,7 +9,11 @@ pub(crate) fn load() -> Result<()> {
     let module = classes::object().define_module("Exception2MessageMapper");
     module
         .define_constant("E2MM", module)
-        .defn("Raise Fail fail", .., raise)
+        .defn("Raise Fail", .., raise)
+        .defn("fail", .., |this, args| match format_of(this, argument(args, 0))? {
+            Some(_) => raise(this, args),
+            None => classes::kernel().value().send("raise", args),
+        })
         .def2("def_e2message", declare)
         .defn("def_exception", 2..=3, |this, args| {
             let superclass = args.get(2).copied().unwrap_or(classes::standard_error().value());
@@ -20,6 +24,9 @@ pub(crate) fn load() -> Result<()> {
         .def1("extend_object", |_, owner| {
             call_super(owner)?;
             owner.to_class()?.defn("Raise Fail", .., |this, args| raise(this.class().value(), args));
+            owner
+                .singleton_class()?
+                .def1("included", |_, includer| includer.send("extend", constant_path("Exception2MessageMapper")?));
             Ok(owner)
         });
     module.define_class("ErrNotRegisteredException", classes::standard_error());
@@ -29,16 +36,20 @@ pub(crate) fn load() -> Result<()> {
 fn declare(owner: Value, class: Value, format: Value) -> Result {
     let formats = owner.ivar(FORMATS).as_hash().unwrap_or_default();
     owner.put_ivar(FORMATS, formats);
-    formats.set(class, format).and(Ok(format))
+    formats.set(class, format).and(Ok(class))
+}
+
+fn format_of(owner: Value, class: Value) -> Result<Option<Value>> {
+    let ancestors = owner.send("ancestors", ())?.to_ary()?;
+    let mut tables = ancestors.iter().filter_map(|ancestor| ancestor.ivar(FORMATS).as_hash());
+    tables.find_map(|formats| formats.get(class).transpose()).transpose()
 }
 
 fn raise(owner: Value, args: &[Value]) -> Result {
-    let (class, ancestors) = (argument(args, 0), owner.send("ancestors", ())?.to_ary()?);
-    for formats in ancestors.iter().filter_map(|ancestor| ancestor.ivar(FORMATS).as_hash()) {
-        if let Some(format) = formats.get(class)? {
-            let message = format.send("%", RArray::from_slice(&args[1..]))?;
-            return classes::kernel().value().send("raise", class.send("new", message)?);
-        }
+    let class = argument(args, 0);
+    if let Some(format) = format_of(owner, class)? {
+        let message = format.send("%", RArray::from_slice(&args[1..]))?;
+        return classes::kernel().value().send("raise", class.send("new", message)?);
     }
     let unknown = constant_path("Exception2MessageMapper::ErrNotRegisteredException")?.to_class()?;
     // The spelling is Ruby's.
