@@ -9,11 +9,7 @@ pub(crate) fn load() -> Result<()> {
     let module = classes::object().define_module("Exception2MessageMapper");
     module
         .define_constant("E2MM", module)
-        .defn("Raise Fail", .., raise)
-        .defn("fail", .., |this, args| match format_of(this, argument(args, 0))? {
-            Some(_) => raise(this, args),
-            None => classes::kernel().value().send("raise", args),
-        })
+        .defn("Raise Fail fail", .., raise)
         .def2("def_e2message", declare)
         .defn("def_exception", 2..=3, |this, args| {
             let superclass = args.get(2).copied().unwrap_or(classes::standard_error().value());
