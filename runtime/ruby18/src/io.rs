@@ -30,6 +30,14 @@ pub fn define() {
             false => later.run(this, args),
         })
     });
+    for module in [classes::kernel(), class_at("Signal")] {
+        functions(module, |class| {
+            class.adapt("trap", |this, args, later| match args {
+                &[signal, NIL] => later.run(this, &[signal, "IGNORE".into()]),
+                _ => later.run(this, args),
+            })
+        });
+    }
     class_at("File::Stat").diverge("grpowned?", 0, |this, _, _| is_of_joined_group(this));
     class_at("Process::Status").def0("to_int", |this| this.send("to_i", ()));
     class_at("Marshal").defn("load restore", 1..=2, |_, args| constant_path("Marshal")?.send("load", args));

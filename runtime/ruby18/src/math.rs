@@ -16,6 +16,9 @@ pub fn define() {
 
 fn apply(this: Value, args: &[Value], later: Builtin) -> Result {
     let name = running_method().map_or("", |method| method.original_name.name());
+    if args.iter().any(|value| value.is_a(classes::complex())) {
+        return Err(type_error("can't convert Complex into Float"));
+    }
     let outcome = if args.iter().any(|value| value.as_string().is_some()) {
         let convert = |&value: &Value| classes::kernel().value().send("Float", value);
         later.run(this, &args.iter().map(convert).collect::<Result<Vec<_>>>()?)

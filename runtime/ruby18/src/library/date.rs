@@ -103,7 +103,15 @@ pub fn revise_date(_: ()) -> Result<()> {
             hours.times(3600)?.plus(minutes.times(60)?)?.plus(seconds)?.send(Symbol::literal("quo"), 86_400)
         });
     define_day_counts(date)?;
-    class_at("DateTime").metaclass().diverge("parse", 0..=3, parse);
+    class_at("DateTime").metaclass().diverge("parse", 0..=3, parse).diverge("civil", 0..=8, with_fractions);
+    class_at("DateTime").metaclass().def_closure(
+        Symbol::literal("new"),
+        ..,
+        Box::new(|this, args| match args.iter().take(6).all(|it| it.is_integer()) {
+            true => call_super(args),
+            false => this.send(Symbol::literal("civil"), args),
+        }),
+    );
     // The runtime raises it by this path.
     date.define_constant("Error", classes::argument_error()).retire_constant(Symbol::literal("Error"));
     classes::time().retire_methods(&|method| method.name.name() != "to_time");
@@ -177,6 +185,22 @@ fn parse(this: Value, args: &[Value], later: Builtin) -> Result {
     let Some(&text) = args.first() else { return later.run(this, args) };
     let start = args.get(2..).unwrap_or_default();
     later.run(this, &[&[year_first(text)?, argument(args, 1).is_truthy().into()], start].concat())
+}
+
+/// Any of the day, hour, minute and second may be a Rational, and none may be a Float.
+fn with_fractions(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (mut whole, mut days) = (args.to_vec(), Value::from(0));
+    for (field, per_day) in whole.iter_mut().skip(2).zip([1, 24, 1440, 86_400]) {
+        if field.is_float() {
+            return Err(no_method_error(*field, Symbol::literal("gcd"), &[]));
+        }
+        if field.is_a(classes::rational()) {
+            let [floor, fraction] = language::destructure(field.send("divmod", 1)?)?;
+            (*field, days) = (floor, days.plus(fraction.divided_by(per_day)?)?);
+        }
+    }
+    let time = later.run(this, &whole)?;
+    if days == 0.into() { Ok(time) } else { time.plus(days) }
 }
 
 /// The Julian day of a date, or nil if there is no such date.

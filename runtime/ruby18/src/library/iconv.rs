@@ -31,7 +31,7 @@ struct Converter {
     to: Encoding,
     ignores: bool,
     transliterates: bool,
-    /// Plain UTF-16 and UTF-32 are read by their byte-order mark, and written with one.
+    /// Plain UTF-16 and UTF-32 are read by their byte-order mark, and written with one at first.
     reads_mark: bool,
     writes_mark: bool,
 }
@@ -41,6 +41,9 @@ pub fn load() -> Result<()> {
     class.set_allocator(Some(|class| Ok(Value::new_object(class))));
     let failure = class.define_module("Failure");
     failure.def0("success", |this| Ok(this.ivar("success"))).def0("failed", |this| Ok(this.ivar("failed")));
+    failure.def0("inspect", |this| {
+        ok(format!("#<{}: {}, {}>", this.class(), this.ivar("success").inspect()?, this.ivar("failed").inspect()?))
+    });
     for name in ["IllegalSequence", "InvalidCharacter", "InvalidEncoding"] {
         class.define_class(name, classes::argument_error()).include(failure);
     }
@@ -50,17 +53,26 @@ pub fn load() -> Result<()> {
     class
         .def2("initialize", |this, to, from| Converter::between(to, from).map(|it| this.set_data(it)).and(Ok(this)))
         .defn("iconv", 1..=3, convert_part)
-        .def0("close", |_| ok(""))
+        .def0("close", |this| {
+            let was_open = this.ivar("closed").is_falsy();
+            this.put_ivar("closed", true);
+            ok(was_open.then_some(""))
+        })
         .metaclass()
         .def0("charset_map", |this| this.find_ivar("map").map_or_else(|| this.set_ivar("map", RHash::new()), Ok))
         .def2("open", |this, to, from| {
             let converter = this.send("new", (to, from))?;
-            block().map_or(Ok(converter), |block| block.call(converter))
+            let Some(block) = block() else { return Ok(converter) };
+            let outcome = block.call(converter);
+            converter.send("close", ()).and(outcome)
         })
         .def3("conv", |_, to, from, text| ok(Converter::between(to, from)?.convert(text)?))
         .defn("iconv", 2.., |_, args| {
-            let converter = Converter::between(args[0], args[1])?;
-            ok(args[2..].iter().map(|&text| converter.convert(text)).collect::<Result<RArray>>()?)
+            let (mut converter, done) = (Converter::between(args[0], args[1])?, RArray::empty());
+            for (index, &text) in args.iter().enumerate().skip(2) {
+                done.push(converter.convert(text).map_err(|error| among(error, done, &args[index + 1..]))?);
+            }
+            ok(done)
         });
     Ok(())
 }
@@ -72,7 +84,20 @@ fn convert_part(this: Value, args: &[Value]) -> Result {
         let length = argument(args, 2).as_small().filter(|&length| length >= 0).unwrap_or(i32::MAX.into());
         text = text.send("byteslice", (argument(args, 1).non_nil().unwrap_or(0.into()), length))?;
     }
-    ok(this.expect_data::<Converter>()?.convert(text)?)
+    if this.ivar("closed").is_truthy() {
+        return Err(argument_error("closed"));
+    }
+    let mut converter = *this.expect_data::<Converter>()?;
+    let converted = converter.convert(text)?;
+    this.set_data(converter);
+    ok(converted)
+}
+
+/// A failure in one of several strings lists those before and after it too.
+fn among(error: Error, done: RArray, rest: &[Value]) -> Error {
+    let Some(failure) = error.exception().filter(|it| it.is_a(class_at("Iconv::Failure"))) else { return error };
+    done.push(failure.ivar("success"));
+    error.with("success", done).with("failed", [&[failure.ivar("failed")], rest].concat())
 }
 
 fn find_encoding(name: &str) -> Option<Encoding> {
@@ -104,8 +129,9 @@ impl Converter {
         })
     }
 
-    fn convert(self, text: Value) -> Result<RString> {
+    fn convert(&mut self, text: Value) -> Result<RString> {
         let converted = self.convert_bytes(text)?;
+        self.writes_mark &= converted.is_empty();
         if dialect().has_encodings {
             converted.set_encoding(self.to);
         }

@@ -39,6 +39,12 @@ pub fn load() -> Result<()> {
                 yield_(next_prime(this)?)?;
             }
         });
+    class_at("Math")
+        .def1("rsqrt", |_, number| match exact_root(number, 2)? {
+            Some(root) => Ok(root),
+            None => constant_path("Math")?.send(Symbol::literal("sqrt!"), number),
+        })
+        .module_function("rsqrt");
     functions(class_at("Math"), |class| {
         class.wrap("sqrt", 1, |this, args, later| match exact_root(args[0], 2)? {
             Some(root) => Ok(root),

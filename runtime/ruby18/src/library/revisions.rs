@@ -75,11 +75,18 @@ pub fn timeout(_: ()) -> Result<()> {
 pub fn base64(_: ()) -> Result<()> {
     let module = class_at("Base64");
     module.defn("b64encode", 1..=2, print_base64).module_function("b64encode");
-    let is_old = |method: &Method| ["encode64", "decode64", "b64encode"].contains(&method.name.name());
+    module.def1("decode_b", decode_header).module_function("decode_b");
+    let is_old = |method: &Method| ["encode64", "decode64", "b64encode", "decode_b"].contains(&method.name.name());
     module.retire_methods(&is_old);
     module.metaclass().retire_methods(&is_old);
     classes::object().include(module.define_module("Deprecated").include(module));
     Ok(())
+}
+
+/// The encoded words of a Japanese mail header, as one line of EUC-JP.
+fn decode_header(_: Value, text: Value) -> Result {
+    require("nkf")?;
+    constant_path("NKF")?.send("nkf", ("-em", text))?.send("tr", ("\n", " "))?.send("delete", "\0")
 }
 
 fn print_base64(_: Value, args: &[Value]) -> Result {

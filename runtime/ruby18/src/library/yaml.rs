@@ -43,6 +43,9 @@ pub fn revise(_: ()) -> Result<()> {
         })
         .diverge("dump_stream", .., |_, documents, _| dump_all(documents))
         .diverge("parse", 1, |_, args, _| {
+            if args[0].as_string().is_some_and(|text| text.is_empty()) {
+                return Ok(FALSE);
+            }
             let node = Value::new_object(class_at("YAML::BaseNode"));
             node.set_ivar("source", args[0]).and(Ok(node))
         })

@@ -5,6 +5,8 @@ use std::hash::{BuildHasher, RandomState};
 use tu2rs_object::*;
 use tu2rs_system::{argument, ensure};
 
+const REMOVES_SECURELY: Era = version::before(Version::V2_0);
+
 const OFFERS_BARE_NAMES: Era = version::before(Version::V2_5);
 
 pub fn load() -> Result<()> {
@@ -100,6 +102,7 @@ fn mktmpdir(_: Value, args: &[Value]) -> Result {
         if argument(args, 1).is_nil() && is_unsafe(file().send("stat", file().send("dirname", path)?)?)? {
             return Err(argument_error("parent directory is world writable but not sticky"));
         }
-        required("fileutils", "FileUtils")?.send("remove_entry", path)
+        let removal = if dialect().has(REMOVES_SECURELY) { "remove_entry_secure" } else { "remove_entry" };
+        required("fileutils", "FileUtils")?.send(removal, path)
     })
 }
