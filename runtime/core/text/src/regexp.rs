@@ -1,12 +1,14 @@
-//! Regexp and MatchData, on the Oniguruma engine.
+//! Regexp and MatchData.
 
 mod class;
 mod compiled;
 mod dialect;
 mod escapes;
+mod groups;
 mod match_data;
 mod matching;
 pub mod program;
+mod quick;
 pub mod source;
 mod union;
 

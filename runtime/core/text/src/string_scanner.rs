@@ -202,7 +202,7 @@ fn search(scanner: &Scanner, pattern: Pattern, anchored: bool) -> Result<Option<
             let found = string.bytes()[previous..].starts_with(&text.bytes());
             return Ok(found.then(|| Found {
                 previous,
-                groups: [Some(previous..previous + text.len())].into(),
+                groups: Groups::whole(previous..previous + text.len()),
                 regexp: None,
             }));
         }
@@ -220,8 +220,10 @@ fn scan(this: Value, pattern: Value, mode: Mode) -> Result {
         None => return Err(type_error(format!("wrong argument type {} (expected Regexp)", pattern.description()))),
     };
     let scanner = data(this)?;
-    scanner.last.replace(search(&scanner, pattern, mode.anchored)?);
-    let Some(whole) = scanner.whole() else { return Ok(NIL) };
+    let found = search(&scanner, pattern, mode.anchored)?;
+    let whole = found.as_ref().and_then(|found| found.groups[0].clone());
+    *scanner.last.borrow_mut() = found;
+    let Some(whole) = whole else { return Ok(NIL) };
     let passed = scanner.position.get()..whole.end;
     if mode.advances {
         scanner.position.set(whole.end);
@@ -239,7 +241,7 @@ fn take(this: Value, end: fn(RString, usize) -> usize) -> Result {
     }
     let taken = previous..end(string, previous);
     scanner.position.set(taken.end);
-    scanner.last.replace(Some(Found { previous, groups: [Some(taken.clone())].into(), regexp: None }));
+    scanner.last.replace(Some(Found { previous, groups: Groups::whole(taken.clone()), regexp: None }));
     Ok(scanner.extract(taken))
 }
 

@@ -140,7 +140,7 @@ impl Matcher {
             .ok_or_else(|| unsupported(format!("regexps in the encoding {}", encoding.name())))?;
         let program = Program::compile(pattern, options as u8, alphabet);
         let program = Rc::new(program.map_err(|reason| invalid(&reason, source, options))?);
-        if !program.is_faithful {
+        if !program.is_faithful() {
             return Err(unsupported(format!("the absence operator in {}", between_slashes(source, options).text())));
         }
         Ok(Matcher { program, charset: charset_of(encoding), broken: None })
@@ -171,12 +171,12 @@ impl Matcher {
         let BrokenText { last, missing, .. } = broken;
         let (end, whole) = (subject.len(), [subject, &vec![0xA1; missing]].concat());
         let from = if from >= end { from + missing } else { from };
-        let mut found = self.program.search(&whole, from, anchored).map_err(engine_failure)?;
+        let mut found = self.program.search_loosely(&whole, from, anchored).map_err(engine_failure)?;
         // Nothing matches a part of a character.
         if found.as_ref().and_then(|groups| groups[0].clone()).is_some_and(|all| all.start <= last && all.end > last) {
-            found = self.program.search(&subject[..last], from, anchored).map_err(engine_failure)?;
+            found = self.program.search_loosely(&subject[..last], from, anchored).map_err(engine_failure)?;
         }
-        for group in found.iter_mut().flatten().flatten() {
+        for group in found.iter_mut().flat_map(|groups| groups.iter_mut()).flatten() {
             *group = group.start.min(end)..group.end.min(end);
         }
         Ok(found)
@@ -187,15 +187,13 @@ impl Matcher {
     pub fn search(&self, subject: &[u8], from: usize, anchored: bool) -> Result<Option<Groups>> {
         match self.broken {
             Some(broken) if broken.missing > 0 => self.search_completed(subject, broken, from, anchored),
-            _ => self.program.search(subject, from, anchored).map_err(engine_failure),
+            Some(_) => self.program.search_loosely(subject, from, anchored).map_err(engine_failure),
+            None => self.program.search(subject, from, anchored).map_err(engine_failure),
         }
     }
 
     pub fn is_match(&self, subject: &[u8], from: usize) -> Result<bool> {
-        match self.broken {
-            Some(_) => Ok(self.search(subject, from, false)?.is_some()),
-            None => self.program.is_match(subject, from).map_err(engine_failure),
-        }
+        Ok(self.search(subject, from, false)?.is_some())
     }
 }
 

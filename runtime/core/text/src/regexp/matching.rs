@@ -147,7 +147,7 @@ impl Matches {
                 let start = self.with_text(|text| text.find(&needle.bytes(), from));
                 start
                     .filter(|&start| !anchored || start == from)
-                    .map(|start| [Some(start..start + needle.len())].into())
+                    .map(|start| Groups::whole(start..start + needle.len()))
             }
             _ => None,
         };

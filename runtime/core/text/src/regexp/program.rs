@@ -1,12 +1,13 @@
-//! A pattern compiled by Oniguruma for one encoding.
+//! A pattern compiled for one encoding, by the quick engine or by Oniguruma.
 
 use super::dialect;
+pub use super::groups::Groups;
+use super::quick::{Quick, TooSlow};
 use crate::charset::Charset;
 use crate::text::Text;
 use onig::{EncodedBytes, MatchParam, Regex, RegexOptions, Region, SearchOptions, Syntax};
 use onig_sys as sys;
-use std::cell::RefCell;
-use std::ops::Range;
+use std::cell::{Cell, OnceCell, RefCell};
 
 pub const IGNORECASE: u8 = 1;
 pub const EXTENDED: u8 = 2;
@@ -62,17 +63,24 @@ impl Alphabet {
     }
 }
 
-/// Where each group of a match lies, in bytes. Group 0 is the whole match.
-pub type Groups = Box<[Option<Range<usize>>]>;
-
 /// A group name with the numbers of the groups that bear it.
 pub type GroupName = (Vec<u8>, Vec<usize>);
 
 pub struct Program {
+    quick: Option<Quick>,
+    /// A search was too much for `quick`, so later ones are not offered to it.
+    is_hard: Cell<bool>,
+    /// Compiled on first need, where `quick` has vouched for the pattern.
+    engine: OnceCell<Engine>,
+    pattern: Vec<u8>,
+    options: u8,
+    alphabet: Alphabet,
+}
+
+struct Engine {
     regex: Regex,
     alphabet: Alphabet,
-    /// Whether it matches what Ruby's engine would.
-    pub is_faithful: bool,
+    is_faithful: bool,
 }
 
 thread_local! {
@@ -98,9 +106,71 @@ fn unlimited() -> MatchParam {
 impl Program {
     /// Compiles a pattern whose escapes are resolved. An error is the engine's reason.
     pub fn compile(pattern: &[u8], options: u8, alphabet: Alphabet) -> Result<Program, String> {
-        Program::attempt(pattern, options, alphabet, false)
+        let is_utf8 = alphabet.charset == Charset::Utf8;
+        let quick = (is_utf8 || alphabet == Alphabet::BYTES).then(|| Quick::compile(pattern, options, is_utf8));
+        Program::with(quick.flatten(), pattern, options, alphabet)
+    }
+
+    #[cfg(test)]
+    pub fn without_quick(pattern: &[u8], options: u8, alphabet: Alphabet) -> Result<Program, String> {
+        Program::with(None, pattern, options, alphabet)
+    }
+
+    fn with(quick: Option<Quick>, pattern: &[u8], options: u8, alphabet: Alphabet) -> Result<Program, String> {
+        let (is_hard, engine) = (Cell::new(false), OnceCell::new());
+        let program = Program { quick, is_hard, engine, pattern: pattern.to_vec(), options, alphabet };
+        if program.quick.is_none() {
+            program.engine()?;
+        }
+        Ok(program)
+    }
+
+    fn engine(&self) -> Result<&Engine, String> {
+        match self.engine.get() {
+            Some(engine) => Ok(engine),
+            None => {
+                Engine::compile(&self.pattern, self.options, self.alphabet).map(|it| self.engine.get_or_init(|| it))
+            }
+        }
+    }
+
+    /// Whether it matches what Ruby's engine would.
+    pub fn is_faithful(&self) -> bool {
+        self.engine.get().is_none_or(|engine| engine.is_faithful)
+    }
+
+    /// The named groups, in the order in which their names first appear.
+    pub fn names(&self) -> Vec<GroupName> {
+        match &self.quick {
+            Some(quick) => quick.names.clone(),
+            None => self.engine.get().map(Engine::names).unwrap_or_default(),
+        }
+    }
+
+    /// The groups of the first match from `from` on, or with `anchored` of one that starts there.
+    /// `subject` must be valid in the program's alphabet.
+    #[inline]
+    pub fn search(&self, subject: &[u8], from: usize, anchored: bool) -> Result<Option<Groups>, String> {
+        if let Some(quick) = self.quick.as_ref().filter(|_| !self.is_hard.get() && from <= subject.len()) {
+            match quick.search(subject, from, anchored) {
+                Ok(found) => return Ok(found),
+                Err(TooSlow) => self.is_hard.set(true),
+            }
+        }
+        self.search_loosely(subject, from, anchored)
+    }
+
+    /// Like `search`, in text where each first byte decides its character's length whatever follows it.
+    pub fn search_loosely(&self, subject: &[u8], from: usize, anchored: bool) -> Result<Option<Groups>, String> {
+        self.engine()?.search(subject, from, anchored)
+    }
+}
+
+impl Engine {
+    fn compile(pattern: &[u8], options: u8, alphabet: Alphabet) -> Result<Engine, String> {
+        Engine::attempt(pattern, options, alphabet, false)
             .or_else(|error| match error.code() {
-                sys::ONIGERR_TARGET_OF_REPEAT_OPERATOR_INVALID => Program::attempt(pattern, options, alphabet, true),
+                sys::ONIGERR_TARGET_OF_REPEAT_OPERATOR_INVALID => Engine::attempt(pattern, options, alphabet, true),
                 _ => Err(error),
             })
             .map_err(|error| error.description().to_owned())
@@ -113,7 +183,7 @@ impl Program {
         options: u8,
         alphabet: Alphabet,
         wraps_anchors: bool,
-    ) -> Result<Option<Program>, onig::Error> {
+    ) -> Result<Option<Engine>, onig::Error> {
         let charset = alphabet.charset;
         let mut rewritten;
         if charset.unit() == 1 {
@@ -129,11 +199,10 @@ impl Program {
         }
         let pattern = EncodedBytes::from_parts(&rewritten.pattern, alphabet.engine);
         let regex = Regex::with_options_and_encoding(pattern, RegexOptions::from_bits_retain(bits), Syntax::ruby())?;
-        Ok((!rewritten.has_open_look_behind).then_some(Program { regex, alphabet, is_faithful: rewritten.is_faithful }))
+        Ok((!rewritten.has_open_look_behind).then_some(Engine { regex, alphabet, is_faithful: rewritten.is_faithful }))
     }
 
-    /// The named groups, in the order in which their names first appear.
-    pub fn names(&self) -> Vec<GroupName> {
+    fn names(&self) -> Vec<GroupName> {
         let mut names: Vec<GroupName> = Vec::new();
         self.regex.foreach_name(|name, groups| {
             names.push((name.as_bytes().to_vec(), groups.iter().map(|&group| group as usize).collect()));
@@ -143,10 +212,7 @@ impl Program {
         names
     }
 
-    /// Looks for a match from `from` on, or with `anchored` only there, and shows it to `read`.
-    /// `subject` must be valid in the program's alphabet.
-    #[inline]
-    fn run<T>(&self, subject: &[u8], from: usize, anchored: bool, read: fn(&Region) -> T) -> Result<Option<T>, String> {
+    fn search(&self, subject: &[u8], from: usize, anchored: bool) -> Result<Option<Groups>, String> {
         if from > subject.len() {
             return Ok(None);
         }
@@ -156,19 +222,9 @@ impl Program {
                 true => self.regex.match_with_param(text, from, options, Some(region), unlimited()),
                 false => self.regex.search_with_param(text, from, subject.len(), options, Some(region), unlimited()),
             };
-            found.map(|found| found.map(|_| read(region))).map_err(|error| error.description().to_owned())
+            let groups = (0..region.len()).map(|group| region.pos(group).map(|(start, end)| start..end));
+            found.map(|found| found.map(|_| Groups::of(groups))).map_err(|error| error.description().to_owned())
         })
-    }
-
-    /// The groups of the first match from `from` on, or with `anchored` of one that starts there.
-    pub fn search(&self, subject: &[u8], from: usize, anchored: bool) -> Result<Option<Groups>, String> {
-        self.run(subject, from, anchored, |region| {
-            (0..region.len()).map(|group| region.pos(group).map(|(start, end)| start..end)).collect()
-        })
-    }
-
-    pub fn is_match(&self, subject: &[u8], from: usize) -> Result<bool, String> {
-        Ok(self.run(subject, from, false, |_| ())?.is_some())
     }
 }
 

@@ -159,19 +159,22 @@ fn scan(this: Value, pattern: Value) -> Result {
     let (string, pattern, block) = (this.to_str()?, Pattern::of(pattern)?, block());
     string.check_valid()?;
     let mut matches = Matches::new(pattern, string)?;
-    let (mut results, mut last) = (Vec::new(), None);
+    let (mut results, mut last, mut last_unseen) = (Vec::new(), None, None);
     while let Some(found) = matches.next_match()? {
         let result = if found.groups.len() == 1 { found.text(0) } else { found.texts(1).into() };
-        let found = last.insert(Rc::new(found));
         match block {
             Some(block) => {
+                let found = last.insert(Rc::new(found));
                 Match::remember(Some(found.clone()));
                 block.call(result)?;
                 check_unchanged(string, found)?;
             }
-            None => results.push(result),
+            None => {
+                results.push(result);
+                last_unseen = Some(found);
+            }
         }
     }
-    Match::remember(last);
+    Match::remember(last.or(last_unseen.map(Rc::new)));
     if block.is_some() { Ok(this) } else { ok(results) }
 }
