@@ -15,6 +15,9 @@ use anyhow::{Context, Result, bail, ensure};
 /// Loads its arguments into one program, as `rake test` does.
 const LOADER: &str = "ARGV.slice!(0..-1).each { |file| require File.expand_path(file) }";
 
+/// The suite as the Ruby on the path runs it, whichever version its project asks for.
+const SUITE: [&str; 4] = ["--ruby", "3.1", "-I.", "."];
+
 struct Options {
     release: bool,
     runs: usize,
@@ -72,7 +75,7 @@ fn built_executable(cargo: &mut Command) -> Result<PathBuf> {
 fn measure(tu2rs: &Path, folder: &Path, scratch: &Path, options: &Options) -> Result<f64> {
     // Every suite takes its turn in one crate, so that the runtime is compiled once.
     let mut convert = Command::new(tu2rs);
-    let converted = convert.current_dir(folder).args(["convert", "--force", "-I.", ".", "-o"]).arg(scratch).output()?;
+    let converted = convert.current_dir(folder).args(["convert", "--force", "-o"]).arg(scratch).args(SUITE).output()?;
     ensure!(converted.status.success(), "{}", String::from_utf8_lossy(&converted.stderr));
     let mut cargo = Command::new("cargo");
     cargo.current_dir(scratch).args(["test", "--no-run"]).args(options.release.then_some("--release"));
@@ -99,7 +102,7 @@ fn measure(tu2rs: &Path, folder: &Path, scratch: &Path, options: &Options) -> Re
 }
 
 fn test_files(tu2rs: &Path, folder: &Path) -> Result<Vec<String>> {
-    let output = Command::new(tu2rs).current_dir(folder).args(["check", "--json", "-I.", "."]).output()?;
+    let output = Command::new(tu2rs).current_dir(folder).args(["check", "--json"]).args(SUITE).output()?;
     let report: serde_json::Value = serde_json::from_slice(&output.stdout)?;
     let files = report["files"].as_array().context("tu2rs check listed no files")?;
     Ok(files
