@@ -55,6 +55,8 @@ mod variables;
 
 pub use self::arguments::{ArgList, arguments, splat, with_keywords};
 pub use self::blocks::{Block, BlockLiteral, block, block_break, block_given, block_taking, lambda, method_return};
+#[doc(hidden)]
+pub use self::calls::precompiled_calls;
 pub use self::calls::{
     RubySelf, allow_interrupts, call_super, call_super_with, check_implicit_super, is_super_defined, yield_,
 };

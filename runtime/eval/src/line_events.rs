@@ -1,8 +1,8 @@
 //! Tells a TracePoint of the lines of evaluated code.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 
+use rustc_hash::FxHashMap;
 use tu2rs_object::events::{Event, announce};
 use tu2rs_object::{Result, line};
 use tu2rs_syntax::tree::Node;
@@ -10,7 +10,7 @@ use tu2rs_syntax::{LineEvents, Program};
 
 thread_local! {
     /// By the address of the program, which is never freed.
-    static KNOWN: RefCell<HashMap<usize, LineEvents>> = RefCell::default();
+    static KNOWN: RefCell<FxHashMap<usize, LineEvents>> = RefCell::default();
 }
 
 #[cold]

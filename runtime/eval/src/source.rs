@@ -4,9 +4,10 @@
 //! evaluated again reuses its tree.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::path::Path;
+use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
 use tu2rs_object::language::{dynamic_regexp, top_level};
 use tu2rs_object::{Error, RString, Result, Value, caller, dialect, unsupported};
 use tu2rs_syntax::tree::{DataSection, Kind, Part};
@@ -25,11 +26,12 @@ struct Request {
 }
 
 thread_local! {
-    static PARSED: RefCell<HashMap<Request, &'static Program>> = RefCell::default();
+    static PARSED: RefCell<FxHashMap<Request, &'static Program>> = RefCell::default();
 }
 
 pub(crate) fn grammar() -> Grammar {
-    Grammar::of(dialect().ruby)
+    static GRAMMAR: OnceLock<Grammar> = OnceLock::new();
+    *GRAMMAR.get_or_init(|| Grammar::of(dialect().ruby))
 }
 
 fn version_of(file: &str) -> Version {

@@ -1,6 +1,6 @@
 //! The arguments of a call.
 
-use crate::{CallStyle, IntoValue, Name, RArray, RHash, Result, Value, dispatch, procs, stack};
+use crate::{CallStyle, IntoValue, NIL, Name, RArray, RHash, Result, Value, dispatch, procs, stack};
 
 /// What a call takes as arguments: `()`, one value, a tuple, a slice, [`Arguments`] or [`ArgList`].
 pub trait Args: Sized {
@@ -8,6 +8,16 @@ pub trait Args: Sized {
 
     /// The values, and whether the last is a Hash of keywords.
     fn into_list(self) -> (Self::List, bool);
+
+    /// How many values there are, if that is known and at most two.
+    #[doc(hidden)]
+    const FEW: Option<usize> = None;
+
+    /// The values of a list that has [`Args::FEW`], padded with nil.
+    #[doc(hidden)]
+    fn into_pair(self) -> (Value, Value) {
+        (NIL, NIL)
+    }
 
     /// Makes a call without a block. Short lists have faster ways.
     #[doc(hidden)]
@@ -30,7 +40,10 @@ macro_rules! short_list {
     ($call:ident $yield:ident |$list:ident| $($value:expr),*) => {
         #[inline(always)]
         fn call_on($list, receiver: Value, name: Name, style: CallStyle) -> Result {
-            dispatch::$call(receiver, name, style $(, $value)*)
+            match name {
+                Name::Literal(name) => dispatch::$call(receiver, name, style $(, $value)*),
+                Name::Symbol(_) => dispatch::call_slice(receiver, name, &[$($value),*], style, false),
+            }
         }
 
         #[inline(always)]
@@ -48,6 +61,8 @@ impl Args for () {
         ([], false)
     }
 
+    const FEW: Option<usize> = Some(0);
+
     short_list!(call0 yield0 |self|);
 }
 
@@ -59,6 +74,13 @@ impl<T: IntoValue> Args for T {
         ([self.into_value()], false)
     }
 
+    const FEW: Option<usize> = Some(1);
+
+    #[inline(always)]
+    fn into_pair(self) -> (Value, Value) {
+        (self.into_value(), NIL)
+    }
+
     short_list!(call1 yield1 |self| self.into_value());
 }
 
@@ -68,6 +90,13 @@ impl<A: IntoValue, B: IntoValue> Args for (A, B) {
     #[inline]
     fn into_list(self) -> (Self::List, bool) {
         ([self.0.into_value(), self.1.into_value()], false)
+    }
+
+    const FEW: Option<usize> = Some(2);
+
+    #[inline(always)]
+    fn into_pair(self) -> (Value, Value) {
+        (self.0.into_value(), self.1.into_value())
     }
 
     short_list!(call2 yield2 |self| self.0.into_value(), self.1.into_value());

@@ -78,7 +78,7 @@ impl Backtrace {
 
     /// At least the first `count` locations, if there are as many.
     pub fn innermost(count: usize) -> Self {
-        let mut locations: Vec<Location> = Vec::new();
+        let mut locations: Vec<Location> = Vec::with_capacity(count.saturating_add(2).min(stack::current().depth()));
         // Core methods are shown at the line of the Ruby code that called them, which comes later.
         let mut placed = 0;
         let mut opens_class = false;

@@ -14,8 +14,8 @@ pub(crate) use methods::METHOD_EPOCH;
 pub use registration::{Arity, with_origin};
 pub(crate) use variables::IvarLayout;
 
-use crate::heap::{self, Body};
-use crate::{Global, Method, NIL, Result, Symbol, Value, classes, type_error};
+use crate::heap::{self, Body, Local};
+use crate::{Method, NIL, Result, Symbol, Value, classes, type_error};
 use rustc_hash::FxBuildHasher;
 use std::cell::{Cell, RefCell};
 
@@ -51,13 +51,15 @@ pub(crate) struct ClassData {
     mixed_in: Cell<bool>,
     /// Defined by the runtime, so that a method it lacks may be a gap.
     builtin: Cell<bool>,
+    /// The collector has to look at its methods, as it need not at plain built-in ones.
+    methods_hold_objects: Cell<bool>,
 }
 
 /// A class, module or singleton class.
 #[derive(Clone, Copy)]
 pub struct Class(&'static ClassData);
 
-static ALL: Global<RefCell<Vec<Class>>> = Global::new(RefCell::default);
+static ALL: Local<RefCell<Vec<Class>>> = Local::new(RefCell::new(Vec::new()));
 
 impl PartialEq for Class {
     #[inline(always)]
@@ -134,7 +136,7 @@ impl Value {
 
 impl Class {
     fn create(kind: Kind, superclass: Option<Self>, attached: Value, layout: &'static IvarLayout) -> Self {
-        let class = Self(Box::leak(Box::new(ClassData {
+        let class = Self(heap::keep_unscanned(ClassData {
             value: Cell::new(NIL),
             kind,
             superclass: Cell::new(superclass),
@@ -149,7 +151,8 @@ impl Class {
             observed: Cell::new(false),
             mixed_in: Cell::new(false),
             builtin: Cell::new(false),
-        })));
+            methods_hold_objects: Cell::new(false),
+        }));
         class.0.segment.borrow_mut().push(class);
         ALL.borrow_mut().push(class);
         class
@@ -183,6 +186,23 @@ impl Class {
     /// Every class and module, oldest first.
     pub fn all() -> Vec<Self> {
         ALL.borrow().clone()
+    }
+
+    /// Shows the collector each word of each class that may lead to an object. Scanning their tables whole would be
+    /// most of a small heap's collection.
+    pub(crate) fn trace_all(visit: &mut impl FnMut(usize)) {
+        for Self(class) in ALL.borrow().iter() {
+            visit(class.value.get().bits());
+            visit(class.attached.bits());
+            for constant in class.constants.borrow().values() {
+                let (ConstantValue::Loaded(value) | ConstantValue::Autoload(value)) = constant.value;
+                visit(value.bits());
+            }
+            class.class_variables.borrow().values().for_each(|value| visit(value.bits()));
+            if class.methods_hold_objects.get() {
+                class.methods.borrow().values().for_each(|&method| visit(std::ptr::from_ref(method).addr()));
+            }
+        }
     }
 
     /// Its singleton class, where class methods are defined.

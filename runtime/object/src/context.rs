@@ -261,8 +261,13 @@ impl Frame {
 }
 
 /// The innermost frame of Ruby code, or of a library method that stands in for some.
-#[inline]
+#[inline(always)]
 pub(crate) fn ruby_frame() -> &'static Frame {
+    if stack::current().site.is_some() { stack::current() } else { outer_ruby_frame() }
+}
+
+#[inline(never)]
+fn outer_ruby_frame() -> &'static Frame {
     stack::frames().find(|frame| frame.site.is_some()).unwrap_or_else(stack::current)
 }
 
@@ -308,6 +313,7 @@ pub mod caller {
     use super::{DefaultVisibility, Site, ruby_frame};
     use crate::{Class, Method, Proc, Value};
 
+    #[inline(always)]
     pub fn this() -> Value {
         ruby_frame().this
     }

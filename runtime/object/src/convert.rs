@@ -48,13 +48,11 @@ into_value! {
     u16 => |it| Value::integer(it.into()),
     i32 => |it| Value::from_bits((it as usize) << 1 | 1),
     u32 => |it| Value::integer(it.into()),
-    i64 => |it| integer(it),
     isize => |it| Value::integer(it as i64),
     usize => |it| Value::from(it as u64),
     u64 => |it| i64::try_from(it).map_or_else(|_| Value::wide_integer(it.into()), Value::integer),
     i128 => |it| i64::try_from(it).map_or_else(|_| Value::wide_integer(it), Value::integer),
     BigInt => |it| Value::big_integer(it),
-    f64 => |it| float(it),
     &str => |it| string(it),
     String => |it| RString::new(it).value(),
     &String => |it| Value::from(it.as_str()),
@@ -69,15 +67,28 @@ into_value! {
     std::cmp::Ordering => |it| Value::integer(it as i64),
 }
 
-// These keep the larger conversions from being copied to each place that uses one.
-#[inline]
-fn integer(number: i64) -> Value {
-    Value::integer(number)
+/// `From` is for the runtime, which inlines it. Converted code would get an unoptimised copy, so it makes a call.
+macro_rules! numbers {
+    ($($type:ty => $make:ident,)*) => {$(
+        impl From<$type> for Value {
+            #[inline]
+            fn from(number: $type) -> Self {
+                Value::$make(number)
+            }
+        }
+
+        impl IntoValue for $type {
+            #[inline(never)]
+            fn into_value(self) -> Value {
+                Value::$make(self)
+            }
+        }
+    )*};
 }
 
-#[inline]
-fn float(number: f64) -> Value {
-    Value::float(number)
+numbers! {
+    i64 => integer,
+    f64 => float,
 }
 
 fn string(text: &str) -> Value {

@@ -10,11 +10,11 @@ use crate::{
 use crate::{dialect, overlay};
 use std::cell::{Cell, RefCell};
 
-static METHODS: LiteralCache<Option<&'static Method>, 4096> = LiteralCache::new();
+static METHODS: LiteralCache<&'static Method, 4096> = LiteralCache::new();
 
 #[inline(always)]
 pub(crate) fn lookup(class: Class, name: Name) -> Option<&'static Method> {
-    METHODS.get(class.address(), name.key(), METHOD_EPOCH.get()).unwrap_or_else(|| search(class, name))
+    METHODS.entry(class.address(), name.key(), METHOD_EPOCH.get()).unwrap_or_else(|| search(class, name))
 }
 
 #[inline(never)]
@@ -22,12 +22,33 @@ fn search(class: Class, name: Name) -> Option<&'static Method> {
     if crate::watcher::tracer().is_some() {
         return crate::watcher::lookup_for_tracing(class, name);
     }
+    if let Some(found) = METHODS.displaced(class.address(), name.key(), METHOD_EPOCH.get()) {
+        return found;
+    }
     let found = class.search_method(name.symbol(), 0);
     // What a refined name means depends on the caller, so its calls stay on the slow path.
     if !is_refined(name) {
-        METHODS.put(class.address(), name.key(), METHOD_EPOCH.get(), found);
+        METHODS.push(class.address(), name.key(), METHOD_EPOCH.get(), found);
     }
     found
+}
+
+static KEPT: LiteralCache<bool, 128> = LiteralCache::new();
+
+#[inline(never)]
+fn check_builtins(class: Class, owner: Class, names: &'static str) -> bool {
+    if let Some(Some(are_kept)) = KEPT.displaced(class.address(), names, METHOD_EPOCH.get()) {
+        return are_kept;
+    }
+    let is_kept = |name: Name| {
+        lookup(class, name).zip(lookup(owner, name)).is_some_and(|(method, own)| {
+            let is_original = method.is_builtin() && method.name == method.original_name;
+            is_original && std::ptr::eq(method, own) && !is_refined(name)
+        })
+    };
+    let are_kept = crate::watcher::tracer().is_none() && names.split(' ').map(Name::Literal).all(is_kept);
+    KEPT.push(class.address(), names, METHOD_EPOCH.get(), are_kept);
+    are_kept
 }
 
 /// How a call was written, which decides what it may reach.
@@ -87,7 +108,7 @@ struct Manner {
 #[inline(always)]
 fn dispatch(this: Value, name: Name, values: &[Value], manner: Manner, block: Value) -> Result {
     match METHODS.get(this.dispatch_class().address(), name.key(), METHOD_EPOCH.get()) {
-        Some(Some(method)) if is_plainly_callable(method, manner.style) => {
+        Some(method) if is_plainly_callable(method, manner.style) => {
             method.invoke_inline(this, values, manner.keywords, block)
         }
         _ => dispatch_slowly(this, name, values, manner, block),
@@ -138,20 +159,30 @@ pub(crate) fn may_call(method: &Method, style: CallStyle) -> bool {
     }
 }
 
-// With the number of arguments known, choosing how to run the method takes no jump table.
-#[inline(never)]
-pub(crate) fn call0(this: Value, name: Name, style: CallStyle) -> Result {
-    dispatch(this, name, &[], Manner { style, keywords: false }, NIL)
+/// `dispatch` for a few values and a literal name, which all travel in registers. With their number known, choosing how
+/// to run the method takes no jump table.
+macro_rules! short_calls {
+    ($($call:ident($($value:ident),*);)*) => {$(
+        #[inline(never)]
+        pub(crate) fn $call(this: Value, name: &'static str, style: CallStyle $(, $value: Value)*) -> Result {
+            #[inline(never)]
+            fn slowly(this: Value, name: &'static str, style: CallStyle $(, $value: Value)*) -> Result {
+                dispatch_slowly(this, Name::Literal(name), &[$($value),*], Manner { style, keywords: false }, NIL)
+            }
+            match METHODS.get(this.dispatch_class().address(), name, METHOD_EPOCH.get()) {
+                Some(method) if is_plainly_callable(method, style) => {
+                    method.invoke_inline(this, &[$($value),*], false, NIL)
+                }
+                _ => slowly(this, name, style $(, $value)*),
+            }
+        }
+    )*};
 }
 
-#[inline(never)]
-pub(crate) fn call1(this: Value, name: Name, style: CallStyle, a: Value) -> Result {
-    dispatch(this, name, &[a], Manner { style, keywords: false }, NIL)
-}
-
-#[inline(never)]
-pub(crate) fn call2(this: Value, name: Name, style: CallStyle, a: Value, b: Value) -> Result {
-    dispatch(this, name, &[a, b], Manner { style, keywords: false }, NIL)
+short_calls! {
+    call0();
+    call1(a);
+    call2(a, b);
 }
 
 #[inline(never)]
@@ -214,7 +245,7 @@ impl Value {
 
     /// A lone `name`, for which a miss is a `NameError`.
     pub fn send_bare(self, name: &'static str) -> Result {
-        call0(self, Name::Literal(name), CallStyle::Bare)
+        call0(self, name, CallStyle::Bare)
     }
 
     /// `call` with a block: a literal, a `Proc`, an `Option<Proc>`, or any value as in `&value`.
@@ -275,6 +306,14 @@ impl Value {
     #[inline]
     pub fn has_builtin(self, name: &'static str) -> bool {
         self.find_method(name).is_some_and(Method::is_builtin)
+    }
+
+    /// Whether each of `names`, separated by spaces, still runs the runtime's own method of `owner`, and nothing
+    /// traces calls. A caller may then do the work of them all without calling any. One lookup answers for all.
+    #[inline]
+    pub fn keeps_builtins(self, owner: Class, names: &'static str) -> bool {
+        let class = self.dispatch_class();
+        KEPT.get(class.address(), names, METHOD_EPOCH.get()).unwrap_or_else(|| check_builtins(class, owner, names))
     }
 
     /// Asks `respond_to?`, if it is overridden.

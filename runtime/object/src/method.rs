@@ -119,6 +119,15 @@ pub struct Definition {
     pub(crate) definee: Definee,
 }
 
+impl Definition {
+    /// With the names of plain parameters, which converted code keeps in its table of lines.
+    pub fn named_signature(&self) -> &'static Signature {
+        let parameters = &self.signature.parameters;
+        let is_nameless = parameters.iter().all(|it| it.name.is_none() && it.kind == crate::ParameterKind::Required);
+        is_nameless.then(|| self.line.parameter_names(parameters.len())).flatten().map_or(self.signature, Signature::of)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Implementation {
     Builtin(Builtin),
@@ -192,20 +201,20 @@ impl Method {
         Self { site: self.site.map(|site| site.with_class_replaced(original, copy)), ..*self }
     }
 
+    pub(crate) fn may_hold_objects(&self) -> bool {
+        self.later.is_some()
+            || match self.implementation {
+                Implementation::Builtin(Builtin::Closure(..)) | Implementation::Proc(_) => true,
+                Implementation::Ruby(definition) => {
+                    matches!(definition.code, Code::Dynamic(_)) || matches!(definition.definee, Definee::SingletonOf(_))
+                }
+                _ => false,
+            }
+    }
+
     /// Makes it last for ever.
     pub(crate) fn keep(self) -> &'static Self {
-        let may_hold_objects = match self.implementation {
-            Implementation::Builtin(Builtin::Closure(..)) | Implementation::Proc(_) => true,
-            Implementation::Ruby(definition) => {
-                matches!(definition.code, Code::Dynamic(_)) || matches!(definition.definee, Definee::SingletonOf(_))
-            }
-            _ => false,
-        };
-        if may_hold_objects || self.later.is_some() {
-            Box::leak(Box::new(self))
-        } else {
-            crate::heap::keep_unscanned(self)
-        }
+        if self.may_hold_objects() { Box::leak(Box::new(self)) } else { crate::heap::keep_unscanned(self) }
     }
 
     pub fn is_undefined(&self) -> bool {
@@ -233,7 +242,7 @@ impl Method {
     /// Its parameters, if it was written in Ruby.
     pub fn written_signature(&self) -> Option<&'static Signature> {
         match self.implementation {
-            Implementation::Ruby(definition) => Some(definition.signature),
+            Implementation::Ruby(definition) => Some(definition.named_signature()),
             Implementation::Proc(proc) => proc.signature(),
             _ => None,
         }
@@ -322,6 +331,8 @@ impl Method {
             self.run_builtin(builtin, this, values, keywords, block)
         } else if let (Implementation::Reader(name), []) = (self.implementation, values) {
             Ok(this.ivar(name))
+        } else if let (Implementation::Writer(name), &[value]) = (self.implementation, values) {
+            this.set_ivar(name, value)
         } else {
             self.invoke(this, values, keywords, block)
         }

@@ -92,7 +92,7 @@ fn builtin_equality(left: Value, right: Value) -> Option<bool> {
         return pristine(ATOMS).then_some(left == right);
     }
     let (a, b) = left.as_string().zip(right.as_string())?;
-    is_plain(left, classes::string(), STRINGS).then(|| a.same_text(b))
+    if is_plain(left, classes::string(), STRINGS) { Some(a.len() == b.len() && a.same_text(b)) } else { None }
 }
 
 fn floor_divide(left: i64, right: i64) -> Option<i64> {
@@ -198,6 +198,19 @@ impl Value {
             _ => drop(explicit(self, "[]=", (index, value))?),
         }
         Ok(value)
+    }
+
+    /// Both as numbers, if they are small Integers whose operators nobody has redefined.
+    #[inline(always)]
+    pub fn small_operands(self, other: Self) -> Option<(i64, i64)> {
+        integers(self, other)
+    }
+
+    /// `self[index]`, if this is an Array whose `[]` nobody has redefined and the index is a small Integer.
+    #[inline(always)]
+    pub fn plain_element(self, index: Self) -> Option<Self> {
+        let array = self.as_array().filter(|_| is_plain(self, classes::array(), ARRAYS))?;
+        array.get(index.as_small()? as usize)
     }
 
     /// `!self`

@@ -262,6 +262,16 @@ impl RString {
         self.parts().2.borrow_mut().extend(bytes.as_ref());
     }
 
+    /// Appends the digits of a number to a string that is known not to be frozen.
+    pub fn push_integer(self, number: i64) {
+        let (mut digits, mut start, mut rest) = ([b'-'; 21], 21, number.unsigned_abs());
+        while rest > 0 || start == digits.len() {
+            start -= 1;
+            (digits[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+        }
+        self.push(&digits[start - usize::from(number < 0)..]);
+    }
+
     /// `String#==`: the same bytes in comparable encodings.
     #[inline]
     pub fn same_text(self, other: Self) -> bool {

@@ -79,7 +79,8 @@ impl Value {
     /// Whether the word is the whole object: nil, a boolean, a symbol or a small number.
     #[inline(always)]
     pub fn is_immediate(self) -> bool {
-        self.0 & 7 != 0 || self.0 <= UNSET.0
+        // The four special values are below 32, so that the subtraction gives them the top bit.
+        self.0.wrapping_sub(32) & (1 << 63 | 7) != 0
     }
 
     #[inline(always)]

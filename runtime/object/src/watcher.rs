@@ -103,7 +103,7 @@ impl Method {
             Signature::from_text(&parts.join(", "))
         };
         match self.implementation {
-            Implementation::Ruby(definition) => definition.signature,
+            Implementation::Ruby(definition) => definition.named_signature(),
             Implementation::Proc(proc) => proc.signature().unwrap_or_else(|| nameless(0, None)),
             Implementation::Builtin(builtin) => nameless(builtin.arity().least, builtin.arity().most),
             Implementation::Reader(_) => nameless(0, Some(0)),

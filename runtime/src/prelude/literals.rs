@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use tu2rs_object::language::{add_pairs, cached_literal, current_file, encoded, top_level};
 use tu2rs_object::{
-    ArgList, Args, Global, NIL, RHash, RString, Result, TRUE, Value, caller, constant_path, global, program, sym,
+    ArgList, Args, Global, NIL, RHash, RString, Result, TRUE, Value, caller, classes, constant_path, global, program,
+    sym,
 };
 
 pub fn int(number: i64) -> Value {
@@ -77,7 +78,10 @@ fn fill(text: &str, values: &[Value]) -> Result {
     for value in values {
         let hole = rest.windows(2).position(|pair| pair == b"{}").unwrap_or(rest.len());
         add_text(&rest[..hole])?;
-        joined.append(value.to_s()?)?;
+        match value.as_small().filter(|_| value.keeps_builtins(classes::integer(), "to_s")) {
+            Some(number) => joined.push_integer(number),
+            None => joined.append(value.to_s()?)?,
+        }
         rest = rest.get(hole + 2..).unwrap_or_default();
     }
     add_text(rest).map(|()| joined.value())

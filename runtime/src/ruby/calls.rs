@@ -20,7 +20,7 @@ pub struct RubySelf(());
 /// Notes the caller's place, and gives self.
 #[track_caller]
 #[inline(never)]
-pub(super) fn self_here() -> Raw {
+fn self_here() -> Raw {
     note_place(Location::caller());
     caller::this()
 }
@@ -37,18 +37,109 @@ pub(super) fn with_block(
     receiver.dispatch(style, name, Arguments { values, keywords }, block).map(Value)
 }
 
-#[inline(never)]
-fn without_arguments(this: Raw, name: &'static str) -> Result {
-    let style = if could_be_variable(name) { CallStyle::Bare } else { CallStyle::Implicit };
-    ().call_on(this, Name::Literal(name), style).map(Value)
+/// For each kind of call, the functions that make it with none, one and two arguments.
+macro_rules! short_calls {
+    ($($module:ident($($parameter:ident: $type:ty),*) |$arguments:ident| $call:expr;)*) => {$(
+        #[allow(dead_code, reason = "`yield` has its own way with many")]
+        mod $module {
+            use super::*;
+
+            #[track_caller]
+            #[inline(always)]
+            fn with($($parameter: $type,)* $arguments: impl Args) -> Result {
+                note_place(Location::caller());
+                $call.map(Value)
+            }
+
+            #[track_caller]
+            #[inline(never)]
+            pub fn none($($parameter: $type),*) -> Result {
+                with($($parameter,)* ())
+            }
+
+            #[track_caller]
+            #[inline(never)]
+            pub fn one($($parameter: $type,)* a: Raw) -> Result {
+                with($($parameter,)* a)
+            }
+
+            #[track_caller]
+            #[inline(never)]
+            pub fn two($($parameter: $type,)* (a, b): (Raw, Raw)) -> Result {
+                with($($parameter,)* (a, b))
+            }
+
+            #[track_caller]
+            #[inline(never)]
+            pub fn many($($parameter: $type,)* values: &[Raw], keywords: bool) -> Result {
+                with($($parameter,)* Arguments { values, keywords })
+            }
+        }
+    )*};
 }
+
+short_calls! {
+    explicit(receiver: Raw, name: &'static str) |list| list.call_on(receiver, Name::Literal(name), CallStyle::Explicit);
+    implicit(name: &'static str) |list| list.call_on(caller::this(), Name::Literal(name), CallStyle::Implicit);
+    yielding() |list| list.yield_to(object::block().into());
+}
+
+/// Picks the function of `$module` for arguments of the type `A`.
+macro_rules! by_count {
+    ($module:ident($($first:expr),*), $arguments:ident, $otherwise:expr) => {
+        if const { matches!(A::FEW, Some(0)) } {
+            $module::none($($first),*)
+        } else if const { matches!(A::FEW, Some(1)) } {
+            $module::one($($first,)* $arguments.into_pair().0)
+        } else if const { matches!(A::FEW, Some(2)) } {
+            $module::two($($first,)* $arguments.into_pair())
+        } else {
+            $otherwise
+        }
+    };
+    ($module:ident($($first:expr),*), $arguments:ident) => {
+        by_count!($module($($first),*), $arguments, {
+            let (list, keywords) = $arguments.into_list();
+            $module::many($($first,)* list.as_ref(), keywords)
+        })
+    };
+}
+
+#[track_caller]
+#[inline(never)]
+fn lone_name(name: &'static str) -> Result {
+    note_place(Location::caller());
+    let style = if could_be_variable(name) { CallStyle::Bare } else { CallStyle::Implicit };
+    ().call_on(caller::this(), Name::Literal(name), style).map(Value)
+}
+
+/// rustc lets a crate use another's instances of a generic function that is `inline(never)`. Making the common ones
+/// here means that converted code gets them optimised, and need not compile them.
+macro_rules! precompile {
+    ($($type:ty),*) => {
+        #[doc(hidden)]
+        #[inline(never)]
+        pub fn precompiled_calls() -> &'static [*const ()] {
+            &[$(
+                Value::call::<$type> as *const (),
+                Value::call_here::<$type> as *const (),
+                RubySelf::send::<$type> as *const (),
+                RubySelf::call::<$type> as *const (),
+                RubySelf::call_here::<$type> as *const (),
+                yield_::<$type> as *const (),
+            )*]
+        }
+    };
+}
+
+precompile!((), Raw, Value, i32, &str, (Raw, Raw), (Value, Value), (Value, i32), (Value, Value, Value));
 
 impl Value {
     /// `self.name(arguments)`. The arguments are `()`, one value, a tuple or an [`ArgList`](super::ArgList).
     #[track_caller]
-    pub fn call(self, name: &'static str, arguments: impl Args) -> Result {
-        here();
-        lift(arguments.call_on(self.0, Name::Literal(name), CallStyle::Explicit))
+    #[inline(never)]
+    pub fn call<A: Args>(self, name: &'static str, arguments: A) -> Result {
+        by_count!(explicit(self.0, name), arguments)
     }
 
     /// [`call`](Self::call) with a block.
@@ -58,7 +149,8 @@ impl Value {
         self.call_here(name, arguments, block.into_block(None))
     }
 
-    pub(super) fn call_here(self, name: &'static str, arguments: impl Args, block: BlockArg) -> Result {
+    #[inline(never)]
+    pub(super) fn call_here<A: Args>(self, name: &'static str, arguments: A, block: BlockArg) -> Result {
         let (list, keywords) = arguments.into_list();
         with_block(self.0, CallStyle::Explicit, name, list.as_ref(), keywords, block)
     }
@@ -73,7 +165,6 @@ impl Value {
     /// `self.name = value`, given `"name="`. It gives `value`.
     #[track_caller]
     pub fn assign(self, writer: &'static str, value: impl IntoValue) -> Result {
-        here();
         write(self.0, CallStyle::Explicit, writer, value.into_value())
     }
 
@@ -86,8 +177,10 @@ impl Value {
     }
 }
 
+#[track_caller]
 #[inline(never)]
 fn write(receiver: Raw, style: CallStyle, writer: &'static str, value: Raw) -> Result {
+    note_place(Location::caller());
     value.call_on(receiver, Name::Literal(writer), style).map(|_| Value(value))
 }
 
@@ -102,17 +195,16 @@ impl RubySelf {
 
     /// `name(arguments)`, or a lone `name`. It reaches private methods.
     #[track_caller]
+    #[inline(never)]
     pub fn send<A: Args>(self, name: &'static str, arguments: A) -> Result {
-        if const { size_of::<A>() == 0 } {
-            return without_arguments(self_here(), name);
-        }
-        lift(arguments.call_on(self_here(), Name::Literal(name), CallStyle::Implicit))
+        if const { size_of::<A>() == 0 } { lone_name(name) } else { by_count!(implicit(name), arguments) }
     }
 
     /// `self.name(arguments)` or `name()`. Unlike a lone `name`, it misses with `NoMethodError`.
     #[track_caller]
-    pub fn call(self, name: &'static str, arguments: impl Args) -> Result {
-        lift(arguments.call_on(self_here(), Name::Literal(name), CallStyle::Implicit))
+    #[inline(never)]
+    pub fn call<A: Args>(self, name: &'static str, arguments: A) -> Result {
+        by_count!(implicit(name), arguments)
     }
 
     /// [`send`](Self::send) with a block.
@@ -122,7 +214,8 @@ impl RubySelf {
         self.call_here(name, arguments, block.into_block(None))
     }
 
-    pub(super) fn call_here(self, name: &'static str, arguments: impl Args, block: BlockArg) -> Result {
+    #[inline(never)]
+    pub(super) fn call_here<A: Args>(self, name: &'static str, arguments: A, block: BlockArg) -> Result {
         let (list, keywords) = arguments.into_list();
         with_block(self.value().0, CallStyle::Implicit, name, list.as_ref(), keywords, block)
     }
@@ -137,7 +230,7 @@ impl RubySelf {
     /// `self.name = value`, given `"name="`. It gives `value`.
     #[track_caller]
     pub fn assign(self, writer: &'static str, value: impl IntoValue) -> Result {
-        write(self_here(), CallStyle::Implicit, writer, value.into_value())
+        write(self.value().0, CallStyle::Implicit, writer, value.into_value())
     }
 
     /// `raise arguments`, as an error to return.
@@ -162,8 +255,9 @@ fn raised(result: Result) -> Error {
 
 /// `yield arguments`
 #[track_caller]
-pub fn yield_(arguments: impl Args) -> Result {
-    lift(arguments.yield_to(block_here()))
+#[inline(never)]
+pub fn yield_<A: Args>(arguments: A) -> Result {
+    by_count!(yielding(), arguments, lift(arguments.yield_to(block_here())))
 }
 
 #[track_caller]

@@ -1,9 +1,7 @@
 //! `def`, `class`, `module`, `alias` and `undef`.
 
-use std::panic::Location;
-
 use tu2rs_object::language::{self, find_or_make_class, find_or_make_module, run_class_body};
-use tu2rs_object::{Class, Code, Line};
+use tu2rs_object::{Class, Code};
 
 use super::blocks::{packed, plain_signature};
 use super::origins::here;
@@ -108,8 +106,8 @@ pub fn define(
     compiled: Compiled,
 ) -> Result {
     here();
-    let (Compiled(code, count), line) = (compiled, Line::of_rust(Location::caller()));
-    let signature = signature.or_else(|| line.parameter_names(count)).unwrap_or_else(|| plain_signature(count));
+    let Compiled(code, count) = compiled;
+    let signature = signature.unwrap_or_else(|| plain_signature(count));
     lift(match object {
         Some(object) => object.0.def_singleton(name, signature, code),
         None => language::def(name, signature, code),

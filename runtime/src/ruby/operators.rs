@@ -12,7 +12,7 @@ use super::{Result, Value};
 use crate::prelude::{self, Expression};
 
 macro_rules! arithmetic {
-    ($($trait:ident $method:ident $raw:ident;)*) => {$(
+    ($($trait:ident $method:ident $raw:ident $(as $small:tt)?;)*) => {$(
         impl<T: IntoValue> ops::$trait<T> for Value {
             type Output = Result;
 
@@ -27,14 +27,17 @@ macro_rules! arithmetic {
         #[inline(never)]
         fn $method(left: Raw, right: Raw) -> Result {
             note_place(Location::caller());
+            $(if let Some((a, b)) = left.small_operands(right) {
+                return Ok(Value(Raw::integer(a $small b)));
+            })?
             left.$raw(right).map(Value)
         }
     )*};
 }
 
 arithmetic! {
-    Add add plus;
-    Sub sub minus;
+    Add add plus as +;
+    Sub sub minus as -;
     Mul mul times;
     Div div divided_by;
     Rem rem modulo;
@@ -46,9 +49,9 @@ arithmetic! {
 }
 
 macro_rules! comparisons {
-    ($($method:ident $operator:literal $raw:ident;)*) => {
+    ($($method:ident $operator:tt $raw:ident;)*) => {
         impl Value {$(
-            #[doc = concat!("`self ", $operator, " other`")]
+            #[doc = concat!("`self ", stringify!($operator), " other`")]
             #[track_caller]
             #[inline(always)]
             pub fn $method(self, other: impl IntoValue) -> Result {
@@ -62,6 +65,9 @@ macro_rules! comparisons {
             fn $method(left: Raw, right: Raw) -> Result {
                 note_place(Location::caller());
                 check_stack()?;
+                if let Some((a, b)) = left.small_operands(right) {
+                    return Ok(Value(Raw::from(a $operator b)));
+                }
                 left.$raw(right).map(Value)
             }
         )*
@@ -69,12 +75,12 @@ macro_rules! comparisons {
 }
 
 comparisons! {
-    lt "<" less_than;
-    le "<=" at_most;
-    gt ">" greater_than;
-    ge ">=" at_least;
-    eq "==" equals;
-    ne "!=" differs_from;
+    lt < less_than;
+    le <= at_most;
+    gt > greater_than;
+    ge >= at_least;
+    eq == equals;
+    ne != differs_from;
 }
 
 impl Value {
@@ -141,7 +147,7 @@ impl Value {
 #[inline(never)]
 fn get(receiver: Raw, index: Raw) -> Result {
     note_place(Location::caller());
-    receiver.get(index).map(Value)
+    receiver.plain_element(index).map_or_else(|| receiver.get(index), Ok).map(Value)
 }
 
 #[track_caller]

@@ -4,7 +4,6 @@ use std::panic::Location;
 
 use tu2rs_object::{self as object, IntoValue, caller, language, note_place};
 
-use super::calls::self_here;
 use super::origins::here;
 use super::value::{Raw, lift};
 use super::{NIL, Result, RubySelf, Value};
@@ -61,22 +60,8 @@ impl RubySelf {
 #[track_caller]
 #[inline(never)]
 fn set_ivar(name: &'static str, value: Raw) -> Result {
-    self_here().set_ivar(name, value).map(Value)
-}
-
-/// What comes before the last `::` of a path, and the name after it.
-#[inline]
-fn split_path(path: &'static str) -> Option<(&'static str, &'static str)> {
-    let last = path.bytes().rposition(|byte| byte == b':')?;
-    Some((path.get(..last.checked_sub(1)?)?, path.get(last + 1..)?))
-}
-
-fn look_up(path: &'static str) -> Result<Raw> {
-    match split_path(path) {
-        None => language::constant(path),
-        Some(("", name)) => language::top_level().constant(name),
-        Some((scope, name)) => look_up(scope)?.constant(name),
-    }
+    note_place(Location::caller());
+    caller::this().set_ivar(name, value).map(Value)
 }
 
 /// `Name`, `Outer::Name` or `::Name`, looked up as Ruby would where the call stands.
@@ -84,7 +69,7 @@ fn look_up(path: &'static str) -> Result<Raw> {
 #[inline(never)]
 pub fn constant(path: &'static str) -> Result {
     note_place(Location::caller());
-    look_up(path).map(Value)
+    language::constant_at(path).map(Value)
 }
 
 /// `defined?(Outer::Name)`
@@ -96,10 +81,10 @@ pub fn has_constant(path: &'static str) -> Result<bool> {
 }
 
 fn is_defined(path: &'static str) -> Result<bool> {
-    Ok(match split_path(path) {
+    Ok(match language::split_path(path) {
         None => language::is_constant_defined(path),
         Some(("", name)) => language::top_level().is_constant_defined(name),
-        Some((scope, name)) => is_defined(scope)? && look_up(scope)?.is_constant_defined(name),
+        Some((scope, name)) => is_defined(scope)? && language::constant_at(scope)?.is_constant_defined(name),
     })
 }
 

@@ -16,14 +16,16 @@ mod types;
 use crate::profile::profile;
 use crate::ruby::{argument, option, options, rescue, unit};
 use tu2rs_object::{
-    Class, Error, FALSE, Method, NIL, Result, Symbol, TRUE, Value, call_super, classes, ok, with_block, yield_,
+    Class, Error, FALSE, Global, Method, NIL, Result, Symbol, TRUE, Value, call_super, classes, ok, with_block, yield_,
 };
 
 /// What an `AssertionFailedError` and a `Failure` know beyond their message.
 pub const DETAILS: [&str; 5] = ["@expected", "@actual", "@inspected_expected", "@inspected_actual", "@user_message"];
 
+static MODULE: Global<Class> = Global::new(|| unit().define_module("Assertions"));
+
 pub fn module() -> Class {
-    unit().define_module("Assertions")
+    *MODULE
 }
 
 pub fn failed_error() -> Class {
@@ -59,9 +61,18 @@ fn count_once(test: Value, body: &mut dyn FnMut() -> Result) -> Result {
         return body();
     }
     test.set_ivar("@_assertion_wrapped", TRUE)?;
-    let outcome = test.send("add_assertion", ()).and_then(|_| body());
+    let outcome = add_assertion(test).and_then(|_| body());
     test.put_ivar("@_assertion_wrapped", FALSE);
     outcome
+}
+
+fn add_assertion(test: Value) -> Result {
+    let steps = if profile().has_exception_handlers { "add_assertion current_result" } else { "add_assertion" };
+    if test.keeps_builtins(crate::case::class(), steps) {
+        crate::result::count_assertion(test.ivar("@_result"))
+    } else {
+        test.send("add_assertion", ())
+    }
 }
 
 /// Runs `body` as one assertion, however many it makes.
@@ -73,7 +84,11 @@ fn counted(test: Value, body: &mut dyn FnMut() -> Result) -> Result {
 }
 
 fn verify(test: Value, message: &dyn Fn() -> Result, holds: &mut dyn FnMut() -> Result) -> Result {
-    counted(test, &mut || if holds()?.is_truthy() { Ok(NIL) } else { Err(failure(message()?)?) })
+    counted(test, &mut || insist(message, holds))
+}
+
+fn insist(message: &dyn Fn() -> Result, holds: &mut dyn FnMut() -> Result) -> Result {
+    if holds()?.is_truthy() { Ok(NIL) } else { Err(failure(message()?)?) }
 }
 
 fn failure(message: Value) -> Result<Error> {
@@ -99,7 +114,9 @@ impl Assertion {
 
     /// Fails with `message` unless `holds` gives a true value.
     fn check(self, message: &dyn Fn() -> Result, holds: &mut dyn FnMut() -> Result) -> Result {
-        if self.test.has_builtin("assert_block") {
+        if self.test.keeps_builtins(module(), "assert_block _wrap_assertion") {
+            return count_once(self.test, &mut || insist(message, holds));
+        } else if self.test.has_builtin("assert_block") {
             return verify(self.test, message, holds);
         }
         with_block(&mut |_| holds(), |block| self.test.send_with("assert_block", message()?, block))

@@ -1,7 +1,7 @@
 //! The events of a run, and `Util::Observable`, which hands them to listeners.
 
 use crate::profile::profile;
-use crate::ruby::argument;
+use crate::ruby::{argument, callback};
 use crate::util;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -64,6 +64,11 @@ impl From<Event> for Value {
 }
 
 impl Event {
+    /// Whether anything has ever listened to it.
+    pub fn is_heard(self) -> bool {
+        HEARD[self as usize].get()
+    }
+
     pub fn is(self, channel: Value) -> bool {
         key(channel).is_ok_and(|key| key == NAMES[self as usize].1)
     }
@@ -162,16 +167,26 @@ fn forward(observable: Value, channel: Value, key: Symbol, values: &[Value]) -> 
 
 /// `observable.notify_listeners(event, value)`
 pub fn notify(observable: Value, event: Event, value: Value) -> Result {
-    if !HEARD[event as usize].get() && observable.has_builtin("notify_listeners") {
+    if !event.is_heard() && observable.has_builtin("notify_listeners") {
         return Ok(NIL);
     }
     let (channel, key) = NAMES[event as usize];
     forward(observable, channel, key, &[value])
 }
 
-/// The same for a channel that Ruby code named.
-pub fn notify_on(observable: Value, channel: Value, value: Value) -> Result {
-    forward(observable, channel, key(channel)?, &[value])
+/// The block of a suite's `run`, which hands each event to the listeners of `observable`.
+pub fn passing_on(observable: Value) -> Proc {
+    let block = callback(move |args| {
+        let channel = argument(args, 0);
+        forward(observable, channel, key(channel)?, &[argument(args, 1)])
+    });
+    block.value().put_ivar("observable", observable);
+    block
+}
+
+/// The observable of a block that [`passing_on`] made.
+pub fn destination(block: Proc) -> Option<Value> {
+    block.value().ivar("observable").non_nil()
 }
 
 /// Passes all of `source`'s events on to the listeners of `target`, or stops doing so.

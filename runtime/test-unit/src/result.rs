@@ -5,10 +5,12 @@ use crate::outcomes::Outcome;
 use crate::profile::profile;
 use crate::ruby::{increase, list, text, unit};
 use crate::util;
-use tu2rs_object::{Class, NIL, RArray, Result, Symbol, Value, classes, ok, sym};
+use tu2rs_object::{Class, Global, NIL, RArray, Result, Symbol, Value, classes, ok, sym};
+
+static CLASS: Global<Class> = Global::new(|| unit().define_class("TestResult", classes::object()));
 
 pub fn class() -> Class {
-    unit().define_class("TestResult", classes::object())
+    *CLASS
 }
 
 pub fn define() {
@@ -77,6 +79,17 @@ fn add_run(this: Value, _: &[Value]) -> Result {
         notify(this, Event::TestCounted, this)?;
     }
     this.send("notify_changed", ())
+}
+
+/// `result.add_assertion`
+pub fn count_assertion(result: Value) -> Result {
+    if !Event::Assertion.is_heard()
+        && !Event::ResultChanged.is_heard()
+        && result.keeps_builtins(class(), "add_assertion notify_changed notify_listeners")
+    {
+        return increase(result, "@assertion_count", 1);
+    }
+    result.send("add_assertion", ())
 }
 
 fn add_assertion(this: Value) -> Result {

@@ -1,7 +1,7 @@
 //! Short forms for what the whole framework does with Ruby's objects.
 
 use tu2rs_object::{
-    Class, Encoding, Error, Global, NIL, Proc, RArray, RHash, RString, Result, Value, classes, dialect, sym,
+    Class, Encoding, Error, Global, NIL, Proc, RArray, RHash, RString, Result, Value, classes, dialect, ok, sym,
 };
 
 static UNIT: Global<Class> = Global::new(|| classes::object().define_module("Test").define_module("Unit"));
@@ -37,7 +37,8 @@ pub fn list(object: Value, ivar: &'static str) -> Result<RArray> {
 }
 
 pub fn increase(object: Value, ivar: &'static str, amount: impl Into<Value>) -> Result {
-    object.set_ivar(ivar, object.ivar(ivar).plus(amount.into())?)
+    let (count, amount) = (object.ivar(ivar), amount.into());
+    object.set_ivar(ivar, count.small_operands(amount).map_or_else(|| count.plus(amount), |(a, b)| ok(a + b))?)
 }
 
 /// A block that Ruby code may keep.

@@ -18,15 +18,6 @@ struct State {
 
 static STATE: Global<State> = Global::new(State::default);
 
-/// An object that nothing holds, so that the next collection interrupts the program.
-struct Tripwire;
-
-impl Drop for Tripwire {
-    fn drop(&mut self) {
-        interrupts::request();
-    }
-}
-
 pub(crate) fn define(space: Class) {
     space
         .defn("define_finalizer", 1..=2, define_finalizer)
@@ -49,7 +40,7 @@ fn define_finalizer(_: Value, args: &[Value]) -> Result {
         STATE.checked_at.set(Some(collection_count()));
         interrupts::add_handler(run_those_due);
         program::on_exit(Box::new(|| STATE.waiting.take().into_iter().for_each(run)));
-        Value::with_data(classes::hidden(), Tripwire);
+        interrupt_after_collections();
     }
     let id = object.object_id();
     let earlier: Vec<Value> = match object.ivar("has_finalizer") {
@@ -85,7 +76,6 @@ pub(crate) fn run_those_due() -> Result<()> {
         STATE.checked_at.set(Some(collection_count()));
         let due: Vec<_> = STATE.waiting.borrow_mut().extract_if(.., |it| it.object.get().is_none()).collect();
         due.into_iter().for_each(run);
-        Value::with_data(classes::hidden(), Tripwire);
     }
     Ok(())
 }

@@ -1,8 +1,8 @@
 //! Literals.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 
+use rustc_hash::FxHashMap;
 use tu2rs_object::{
     ArgList, Encoding, Global, RArray, RHash, RString, Range, Symbol, Value, classes, dialect, language, line,
 };
@@ -12,7 +12,7 @@ use tu2rs_syntax::tree::{Entry, Kind, Node, Part, Template, Text};
 use super::{Evaluator, Flow};
 
 /// The values of nodes that are evaluated only once, by the node's address.
-static REMEMBERED: Global<RefCell<HashMap<usize, Value>>> = Global::new(RefCell::default);
+static REMEMBERED: Global<RefCell<FxHashMap<usize, Value>>> = Global::new(RefCell::default);
 
 fn once(node: &'static Node, make: &dyn Fn() -> Flow) -> Flow {
     let key = std::ptr::from_ref(node).addr();

@@ -17,6 +17,8 @@ pub(super) struct Function {
     /// The byte and the number of the line that it starts on.
     pub start: usize,
     pub line: u32,
+    /// Where each further line starts, up to the next function.
+    later_lines: Vec<usize>,
 }
 
 pub(super) struct Statement {
@@ -51,6 +53,9 @@ pub(super) fn functions(rust: &str) -> Vec<Function> {
     for (line, text) in (1..).zip(rust.split_inclusive('\n')) {
         let start = next;
         next += text.len();
+        if let Some(Function { later_lines, .. }) = functions.last_mut() {
+            later_lines.push(start);
+        }
         let code = text.trim_ascii_start();
         let (indent, item) = match code.as_bytes() {
             [b'f', b'n', ..] | [b'm', b'o', ..] => (text.len() - code.len(), code),
@@ -64,7 +69,7 @@ pub(super) fn functions(rust: &str) -> Vec<Function> {
             modules.push((indent, name));
         } else {
             let path = modules.iter().flat_map(|&(_, module)| [module, "::"]).chain([name]).collect();
-            functions.push(Function { path, start, line });
+            functions.push(Function { path, start, line, later_lines: Vec::new() });
         }
     }
     functions
@@ -72,8 +77,8 @@ pub(super) fn functions(rust: &str) -> Vec<Function> {
 
 /// The byte at a line in or after `function`, and a column as rustc counts them.
 pub(super) fn offset(rust: &str, function: &Function, line: u32, column: u32) -> usize {
-    let above = rust[function.start..].split_inclusive('\n').take((line - function.line) as usize);
-    let start = function.start + above.map(str::len).sum::<usize>();
+    let later = |index: u32| function.later_lines.get(index as usize).copied().unwrap_or(rust.len());
+    let start = (line - function.line).checked_sub(1).map_or(function.start, later);
     let mut width = 0;
     let is_there = |character: char| {
         width += if character == '\t' { 4 } else { character.width().unwrap_or(1) };

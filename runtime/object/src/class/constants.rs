@@ -139,7 +139,11 @@ impl Class {
         if is_permanent(self) || (self.name().is_some() && !at_top && !is_permanent(scope)) {
             return;
         }
-        self.0.name.set(Some(if at_top { name.name() } else { format!("{scope}::{name}").leak() }));
+        self.0.name.set(Some(if at_top {
+            name.name()
+        } else {
+            [&scope.display_name(), "::", name.name()].concat().leak()
+        }));
         if is_permanent(self) {
             crate::watcher::class_named(self);
             for (inner_name, constant) in self.own_constants() {

@@ -14,7 +14,8 @@ fn listed_names(class: Class) -> &'static [Symbol] {
     };
     let Some(path) = named.filter(|named| named.is_builtin()).and_then(Class::name) else { return &[] };
     let read = || {
-        let names = dialect().known_names().filter_map(|line| line.strip_prefix(path)?.strip_prefix(marks));
+        let prefixes: Vec<_> = marks.iter().map(|mark| format!("{path}{mark}")).collect();
+        let names = prefixes.iter().flat_map(|prefix| dialect().known_names_after(prefix));
         &*names.map(Symbol::from_static).collect::<Vec<_>>().leak()
     };
     LISTED.borrow_mut().entry(class).or_insert_with(read)

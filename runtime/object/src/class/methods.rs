@@ -9,6 +9,14 @@ use std::cell::Cell;
 /// Cached lookups of an earlier epoch are stale.
 pub(crate) static METHOD_EPOCH: Local<Cell<u32>> = Local::new(Cell::new(1));
 
+/// Whether a method of this name has ever been searched for, or one of the few names that share its flag. If not, no
+/// cache knows the name, and defining it, as a loading program mostly does, leaves the caches good.
+fn was_sought(name: Symbol) -> &'static Cell<bool> {
+    const COUNT: usize = 16_381;
+    static FLAGS: Local<[Cell<bool>; COUNT]> = Local::new([const { Cell::new(false) }; COUNT]);
+    &FLAGS[name.value().bits() / 8 % COUNT]
+}
+
 const ALWAYS_PRIVATE: [&str; 5] =
     ["initialize", "initialize_copy", "initialize_clone", "initialize_dup", "respond_to_missing?"];
 
@@ -38,6 +46,7 @@ impl Class {
     pub(crate) fn search_method(self, name: Symbol, skip: usize) -> Option<&'static Method> {
         let mut visibility = None;
         let mut position = 0;
+        was_sought(name).set(true);
         self.lineage().for_each(|class| class.0.observed.set(true));
         let found = self.search_ancestors(|ancestor| {
             position += 1;
@@ -86,8 +95,11 @@ impl Class {
     /// Stores an entry without a check or a hook.
     pub fn store_method(self, method: Method) {
         let method = crate::watcher::storing_method(self, method);
+        self.0.methods_hold_objects.update(|held| held || method.may_hold_objects());
         self.0.methods.borrow_mut().insert(method.name, method.keep());
-        self.methods_changed();
+        if was_sought(method.name).get() {
+            self.methods_changed();
+        }
     }
 
     /// Defines a method as Ruby code does: checks for freezing and calls `method_added`.

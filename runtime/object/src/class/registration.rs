@@ -61,6 +61,15 @@ pub fn with_origin<T>(file: &'static str, define: impl FnOnce() -> T) -> T {
     result
 }
 
+/// `names.split(' ')`, at a fraction of its cost for such short texts. Every start registers thousands.
+fn each_of(mut names: &'static str) -> impl Iterator<Item = &'static str> {
+    std::iter::from_fn(move || {
+        let (name, rest) = names.split_at(names.bytes().position(|byte| byte == b' ').unwrap_or(names.len()));
+        names = rest.get(1..).unwrap_or_default();
+        (!name.is_empty()).then_some(name)
+    })
+}
+
 impl Class {
     /// The built-in class `name` under this one, made if it is not there.
     pub fn define_class(self, name: &'static str, superclass: Self) -> Self {
@@ -90,7 +99,7 @@ impl Class {
     }
 
     fn register(self, names: &'static str, builtin: Builtin) -> Self {
-        for name in names.split(' ') {
+        for name in each_of(names) {
             let private = !self.is_singleton() && (name.starts_with("initialize") || name == "respond_to_missing?");
             let visibility = if private { Visibility::Private } else { Visibility::Public };
             let mut method = Method::new(self, Symbol::from_static(name), visibility, Implementation::Builtin(builtin));
@@ -137,21 +146,19 @@ impl Class {
 
     /// `attr_reader` for the instance variables of these names.
     pub fn attr_reader(self, names: &'static str) -> Self {
-        names
-            .split(' ')
+        each_of(names)
             .for_each(|name| self.store_method(Method::reader(self, Symbol::from_static(name), Visibility::Public)));
         self
     }
 
     pub fn attr_accessor(self, names: &'static str) -> Self {
-        names
-            .split(' ')
+        each_of(names)
             .for_each(|name| self.store_method(Method::writer(self, Symbol::from_static(name), Visibility::Public)));
         self.attr_reader(names)
     }
 
     fn revise(self, names: &'static str, change: &dyn Fn(&Method) -> Method) -> Self {
-        for name in names.split(' ') {
+        for name in each_of(names) {
             let method =
                 self.own_method(Symbol::from_static(name)).unwrap_or_else(|| panic!("{self} has no method {name}"));
             self.store_method(change(method));
@@ -190,7 +197,7 @@ impl Class {
 
     /// Hides inherited methods, as `Integer.new` is hidden.
     pub fn undef(self, names: &'static str) -> Self {
-        for name in names.split(' ') {
+        for name in each_of(names) {
             self.store_method(Method::new(
                 self,
                 Symbol::from_static(name),

@@ -39,10 +39,38 @@ impl Value {
     /// Nil if it is not set.
     #[inline]
     pub fn ivar(self, name: impl IntoName) -> Self {
-        self.read_ivar(name.into_name())
+        match name.into_name() {
+            Name::Literal(name) => self.read_ivar(name),
+            Name::Symbol(name) => self.read_ivar_named(name),
+        }
     }
 
-    fn read_ivar(self, name: Name) -> Self {
+    /// The object and the index, if the cache has it.
+    #[inline(always)]
+    fn cached_place(self, key: &'static str) -> Option<(&'static Object, usize)> {
+        let object = self.object()?;
+        let index = INDEXES.get(std::ptr::from_ref(object.class.get().0.layout).addr(), key, 0)?;
+        Some((object, index as usize))
+    }
+
+    #[inline(always)]
+    fn cached_ivar(self, key: &'static str) -> Option<Self> {
+        self.cached_place(key).map(|(object, index)| object.ivar(index)).filter(|value| value.is_given())
+    }
+
+    #[inline(never)]
+    fn read_ivar(self, name: &'static str) -> Self {
+        self.cached_ivar(name).unwrap_or_else(|| self.search_ivar(name))
+    }
+
+    #[inline(never)]
+    fn read_ivar_named(self, name: Symbol) -> Self {
+        self.cached_ivar(name.name()).unwrap_or_else(|| self.search_ivar(name))
+    }
+
+    #[inline(never)]
+    fn search_ivar(self, name: impl IntoName) -> Self {
+        let name = name.into_name();
         self.lookup_ivar(name).unwrap_or_else(|| crate::watcher::missing_ivar(self, name))
     }
 
@@ -60,7 +88,25 @@ impl Value {
     /// Returns the value, or `FrozenError`.
     #[inline]
     pub fn set_ivar(self, name: impl IntoName, value: impl IntoValue) -> Result {
-        self.assign_ivar(name.into_name(), value.into_value())
+        match name.into_name() {
+            Name::Literal(name) => self.assign_literal_ivar(name, value.into_value()),
+            name => self.assign_ivar(name, value.into_value()),
+        }
+    }
+
+    #[inline(never)]
+    fn assign_literal_ivar(self, name: &'static str, value: Self) -> Result {
+        #[inline(never)]
+        fn slowly(object: Value, name: &'static str, value: Value) -> Result {
+            object.assign_ivar(Name::Literal(name), value)
+        }
+        match self.cached_place(name) {
+            Some((object, index)) if !object.frozen.get() && index < object.ivar_capacity() => {
+                object.set_ivar(index, value, || 0);
+                Ok(value)
+            }
+            _ => slowly(self, name, value),
+        }
     }
 
     fn assign_ivar(self, name: Name, value: Self) -> Result {

@@ -18,20 +18,24 @@ fn rows() -> impl Iterator<Item = (&'static str, &'static str)> {
     TABLE.lines().filter_map(|line| line.split_once('\t'))
 }
 
-fn runs_of(name: &str) -> Option<&'static str> {
-    let (mut low, mut high) = (0, TABLE.len());
+/// The table from the first line that does not sort before `text`.
+fn table_from(text: &str) -> &'static str {
+    let (table, mut low, mut high) = (TABLE.as_bytes(), 0, TABLE.len());
     while low < high {
         let middle = low.midpoint(high);
-        let start = TABLE[..middle].rfind('\n').map_or(0, |newline| newline + 1);
-        let line = TABLE[start..].lines().next()?;
-        let (listed, runs) = line.split_once('\t')?;
-        match listed.cmp(name) {
-            std::cmp::Ordering::Equal => return Some(runs),
-            std::cmp::Ordering::Less => low = start + line.len() + 1,
-            std::cmp::Ordering::Greater => high = start,
+        let start = table[..middle].iter().rposition(|&byte| byte == b'\n').map_or(0, |newline| newline + 1);
+        // A tab sorts before any character of a name, so the rest of the line decides nothing.
+        if table[start..] < *text.as_bytes() {
+            low = table[middle..].iter().position(|&byte| byte == b'\n').map_or(table.len(), |end| middle + end + 1);
+        } else {
+            high = start;
         }
     }
-    None
+    &TABLE[low..]
+}
+
+fn runs_of(name: &str) -> Option<&'static str> {
+    table_from(name).strip_prefix(name)?.strip_prefix('\t')?.lines().next()
 }
 
 impl Dialect {
@@ -43,6 +47,13 @@ impl Dialect {
     pub fn known_names(&self) -> impl Iterator<Item = &'static str> + use<> {
         let ruby = self.ruby;
         rows().filter(move |(_, runs)| runs_hold(runs, ruby)).map(|(name, _)| name)
+    }
+
+    /// What follows `prefix` in each name that starts with it.
+    pub fn known_names_after<'a>(&self, prefix: &'a str) -> impl Iterator<Item = &'static str> + use<'a> {
+        let ruby = self.ruby;
+        let rows = table_from(prefix).lines().map_while(move |line| line.strip_prefix(prefix)?.split_once('\t'));
+        rows.filter(move |(_, runs)| runs_hold(runs, ruby)).map(|(name, _)| name)
     }
 
     /// The names that this Ruby has and the other lacks.

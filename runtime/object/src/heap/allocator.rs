@@ -90,17 +90,20 @@ fn take_small(layout: Layout) -> *mut u8 {
         return block.cast();
     }
     if pool.fresh.get() + size > pool.fresh_end.get() {
-        refill(pool, size, may_hold_values(layout));
+        return refill(pool, size, may_hold_values(layout));
     }
     with_exposed_provenance_mut(pool.fresh.replace(pool.fresh.get() + size))
 }
 
+/// Gives the first block of a new page.
 #[cold]
-fn refill(pool: &Pool, size: usize, scanned: bool) {
+#[inline(never)]
+fn refill(pool: &Pool, size: usize, scanned: bool) -> *mut u8 {
     release_returned_blocks();
     let page = arena::new_page(if scanned { Contents::Scanned } else { Contents::Leaf }, size);
-    pool.fresh.set(page);
+    pool.fresh.set(page + size);
     pool.fresh_end.set(page + PAGE_SIZE);
+    with_exposed_provenance_mut(page)
 }
 
 #[inline(always)]
@@ -178,6 +181,7 @@ fn with_header(layout: Layout) -> Option<(Layout, usize)> {
     Some((Layout::from_size_align(layout.size().checked_add(offset)?, layout.align()).ok()?, offset))
 }
 
+#[inline(never)]
 unsafe fn take_large(layout: Layout, zeroed: bool) -> *mut u8 {
     if is_tracking() {
         release_returned_blocks();
@@ -188,6 +192,9 @@ unsafe fn take_large(layout: Layout, zeroed: bool) -> *mut u8 {
         let start = if zeroed { System.alloc_zeroed(whole) } else { System.alloc(whole) };
         if start.is_null() {
             return start;
+        }
+        if !zeroed {
+            arena::prefer_huge_pages(start.addr(), whole.size());
         }
         let header = start.add(offset).cast::<Header>().sub(1);
         header.write(Header { is_listed: is_tracking(), previous: null_mut(), next: null_mut(), layout });
@@ -205,6 +212,7 @@ unsafe fn take_large(layout: Layout, zeroed: bool) -> *mut u8 {
     }
 }
 
+#[inline(never)]
 unsafe fn release_large(block: *mut u8) {
     // SAFETY: the block came from `take_large`, and its links are read and changed under the lock.
     unsafe {
@@ -300,18 +308,35 @@ fn count(change: isize) {
     }
 }
 
+// These two are apart so that the common way saves no registers.
+#[inline(never)]
+unsafe fn take_elsewhere(layout: Layout) -> *mut u8 {
+    if has_header(layout) {
+        return unsafe { take_large(layout, false) };
+    }
+    count_leaf_bytes(0, layout.size());
+    unsafe { System.alloc(layout) }
+}
+
+#[inline(never)]
+unsafe fn release_elsewhere(block: *mut u8, layout: Layout) {
+    unsafe {
+        if arena::contains(block.addr()) {
+            hand_back(block)
+        } else if has_header(layout) {
+            release_large(block)
+        } else {
+            count_leaf_bytes(layout.size(), 0);
+            System.dealloc(block, layout);
+        }
+    }
+}
+
 // SAFETY: each block goes back to where it came from, told apart by its address and layout.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        if is_small(layout) && is_tracking() {
-            take_small(layout)
-        } else if has_header(layout) {
-            unsafe { take_large(layout, false) }
-        } else {
-            count_leaf_bytes(0, layout.size());
-            unsafe { System.alloc(layout) }
-        }
+        if is_small(layout) && is_tracking() { take_small(layout) } else { unsafe { take_elsewhere(layout) } }
     }
 
     /// The system's zeroes cost no memory until they are touched.
@@ -333,17 +358,10 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         unsafe {
-            if arena::contains(block.addr()) {
-                if is_tracking() {
-                    release_small(block, layout.size(), may_hold_values(layout))
-                } else {
-                    hand_back(block)
-                }
-            } else if !has_header(layout) {
-                count_leaf_bytes(layout.size(), 0);
-                System.dealloc(block, layout);
+            if arena::contains(block.addr()) && is_tracking() {
+                release_small(block, layout.size(), may_hold_values(layout))
             } else {
-                release_large(block);
+                release_elsewhere(block, layout)
             }
         }
     }

@@ -6,6 +6,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub(super) const PAGE_SIZE: usize = 1 << 15;
+const HUGE_PAGE: usize = 2 << 20;
 const LARGEST_ARENA: usize = 1 << 35;
 const SMALLEST_ARENA: usize = 1 << 24;
 /// Blocks are aligned to this, and the mark bitmap has one bit for each.
@@ -53,7 +54,7 @@ pub(super) fn reserve() {
     assert_eq!(START.load(Relaxed), 0, "a process runs Ruby only once");
     let mut size = (address_space() / 3).clamp(SMALLEST_ARENA, LARGEST_ARENA) / PAGE_SIZE * PAGE_SIZE;
     let start = loop {
-        match map(size + PAGE_SIZE) {
+        match map(size + HUGE_PAGE) {
             Some(start) => break start,
             None if size > SMALLEST_ARENA => size = size / 2 / PAGE_SIZE * PAGE_SIZE,
             None => out_of_memory(),
@@ -62,7 +63,27 @@ pub(super) fn reserve() {
     let pages = map(size / PAGE_SIZE * size_of::<Page>()).unwrap_or_else(|| out_of_memory());
     PAGES.set(std::ptr::with_exposed_provenance_mut(pages));
     RESERVED.store(size, Relaxed);
-    START.store(start.next_multiple_of(PAGE_SIZE), Relaxed);
+    START.store(start.next_multiple_of(HUGE_PAGE), Relaxed);
+    prefer_huge_pages(START.load(Relaxed), size);
+    // Each sweep frees many large blocks, which are wanted again at once. By default glibc unmaps them meanwhile.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these are only settings.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
+    }
+}
+
+/// Touching a page for the first time costs microseconds, and a huge one costs a fifth as much for its size.
+pub(super) fn prefer_huge_pages(start: usize, size: usize) {
+    let (first, end) = (start.next_multiple_of(HUGE_PAGE), (start + size) / HUGE_PAGE * HUGE_PAGE);
+    if first < end {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the advice changes no contents.
+        unsafe {
+            libc::madvise(std::ptr::with_exposed_provenance_mut(first), end - first, libc::MADV_HUGEPAGE)
+        };
+    }
 }
 
 fn out_of_memory() -> ! {

@@ -10,12 +10,17 @@ use std::time::{Duration, Instant};
 
 /// The least that is allocated between two collections.
 const SMALLEST_STEP: isize = 6 << 20;
+/// A heap may triple between collections while it is this small. A large one doubles.
+const ROOMY_UP_TO: isize = 64 << 20;
 
 /// Bytes in objects and in the Rust heap of Ruby's thread.
 pub(super) static IN_USE: Local<Cell<isize>> = Local::new(Cell::new(0));
 static NEXT_COLLECTION: Local<Cell<isize>> = Local::new(Cell::new(SMALLEST_STEP));
+/// What was in use at the last collection, less what its sweep has freed so far.
+static SURVIVING: Local<Cell<isize>> = Local::new(Cell::new(0));
 static STRESS: Local<Cell<bool>> = Local::new(Cell::new(false));
 static ENABLED: Local<Cell<bool>> = Local::new(Cell::new(true));
+static INTERRUPTS: Local<Cell<bool>> = Local::new(Cell::new(false));
 static TIME: Local<Cell<Duration>> = Local::new(Cell::new(Duration::ZERO));
 static COUNT: Local<Cell<usize>> = Local::new(Cell::new(0));
 
@@ -40,6 +45,11 @@ pub fn set_collection_enabled(enabled: bool) -> bool {
     ENABLED.replace(enabled)
 }
 
+/// From now on each collection runs the handlers of interrupts, at the program's next call.
+pub fn interrupt_after_collections() {
+    INTERRUPTS.set(true);
+}
+
 /// What the collector has done so far.
 pub struct HeapCounts {
     pub time: Duration,
@@ -58,24 +68,48 @@ pub fn collection_count() -> usize {
     COUNT.get()
 }
 
+/// Plans the next collection for a heap of which this much is alive.
+fn schedule_for(alive: isize) {
+    let step = alive + alive.min(ROOMY_UP_TO);
+    NEXT_COLLECTION.set(if STRESS.get() { isize::MIN } else { alive + step.max(SMALLEST_STEP) });
+}
+
 fn schedule() {
-    let in_use = IN_USE.get();
-    NEXT_COLLECTION.set(if STRESS.get() { isize::MIN } else { in_use + in_use.max(SMALLEST_STEP) });
+    schedule_for(IN_USE.get());
+}
+
+pub(super) fn note_sweeping(freed_bytes: isize, is_done: bool) {
+    SURVIVING.set(SURVIVING.get() - freed_bytes);
+    if is_done {
+        schedule_for(SURVIVING.get());
+    }
 }
 
 /// For garbage whose memory was given back only after the collection, which then expected too much to be in use.
 pub fn note_freed_memory() {
+    object::finish_sweep();
     let planned = NEXT_COLLECTION.get();
     schedule();
     NEXT_COLLECTION.set(NEXT_COLLECTION.get().min(planned));
 }
 
-pub(super) fn collect_if_enabled() {
-    if ENABLED.get() { collect_garbage() } else { schedule() }
+pub(super) fn collect_when_due() {
+    match (ENABLED.get(), STRESS.get()) {
+        (false, _) => schedule(),
+        (_, true) => collect_garbage(),
+        _ => mark(),
+    }
+}
+
+/// Frees all garbage before it returns.
+pub fn collect_garbage() {
+    object::finish_sweep();
+    mark();
+    object::finish_sweep();
 }
 
 #[inline(never)]
-pub fn collect_garbage() {
+fn mark() {
     let began = Instant::now();
     allocator::release_returned_blocks();
     allocator::count_other_threads();
@@ -86,18 +120,25 @@ pub fn collect_garbage() {
     for &root in ROOTS.borrow().iter() {
         marker.visit(root);
     }
+    crate::Class::trace_all(&mut |word| marker.visit(word));
     crate::stack::mark_stacks(&mut marker);
     drop((marker, lock));
     allocator::set_tracking(true);
     crate::stack::release_abandoned_stacks();
-    object::sweep();
+    object::begin_sweep();
     COUNT.set(COUNT.get() + 1);
+    if INTERRUPTS.get() {
+        crate::interrupts::request();
+    }
     TIME.set(TIME.get() + began.elapsed());
-    schedule();
+    // While pages wait, any growth makes the next allocation sweep some.
+    SURVIVING.set(IN_USE.get());
+    NEXT_COLLECTION.set(IN_USE.get());
 }
 
 /// Every object not yet collected, for `ObjectSpace`.
 pub fn live_objects() -> Vec<Value> {
+    object::finish_sweep();
     let pages = OBJECT_PAGES.borrow().clone();
     let slots = pages.iter().flat_map(|&page| (page..page + PAGE_SIZE).step_by(SLOT_SIZE));
     slots
@@ -212,7 +253,9 @@ impl Marker {
             Contents::Leaf => {}
             Contents::Objects => {
                 let slot = word & !(SLOT_SIZE - 1);
-                if let Some(object) = object::occupant(slot).filter(|object| !object.marked.replace(true)) {
+                if let Some(object) = object::occupant(slot).filter(|object| !object.marked.replace(true))
+                    && (object.has_ivars() || !matches!(object.body, Body::String { .. } | Body::Float(_)))
+                {
                     self.pending_objects.push(object);
                 }
             }

@@ -77,7 +77,7 @@ impl Object {
     }
 
     #[inline(always)]
-    pub(super) fn ivar_capacity(&self) -> usize {
+    pub(crate) fn ivar_capacity(&self) -> usize {
         self.ivar_capacity.get().into()
     }
 
@@ -88,7 +88,11 @@ impl Object {
     fn grow_ivars(&self, needed: usize) {
         let capacity =
             u16::try_from(needed.next_multiple_of(2)).expect("an object has at most 65,534 instance variables");
-        let mut ivars = vec![UNSET; capacity.into()].into_boxed_slice();
+        let mut ivars: Box<[Value]> = match capacity {
+            2 => Box::new([UNSET; 2]),
+            4 => Box::new([UNSET; 4]),
+            _ => vec![UNSET; capacity.into()].into_boxed_slice(),
+        };
         if let Some(old) = self.take_ivars() {
             ivars[..old.len()].copy_from_slice(&old);
         }
@@ -162,8 +166,16 @@ fn take_free_slot(address: usize) {
 
 #[inline(never)]
 fn find_slot() -> usize {
-    if collector::is_due() {
-        collector::collect_if_enabled();
+    while FREE.get() == 0 || collector::is_due() {
+        if !sweep_next_page() {
+            if !collector::is_due() {
+                break;
+            }
+            collector::collect_when_due();
+            if UNSWEPT.get().0 == UNSWEPT.get().1 {
+                break;
+            }
+        }
     }
     let address = FREE.get();
     if address != 0 {
@@ -185,32 +197,57 @@ pub(super) fn occupant(slot: usize) -> Option<&'static Object> {
     (tag != 0).then(|| object_at(slot))
 }
 
-/// Frees the unmarked objects and unmarks the others.
-pub(super) fn sweep() {
-    let pages = OBJECT_PAGES.borrow().clone();
-    let mut free = 0;
-    for &page in pages.iter().rev() {
-        let end = if FRESH.get() > page && FRESH.get() < page + PAGE_SIZE { FRESH.get() } else { page + PAGE_SIZE };
-        for index in (0..(end - page) / SLOT_SIZE).rev() {
-            let slot = page + index * SLOT_SIZE;
-            let pointer = with_exposed_provenance_mut::<Object>(slot);
-            if let Some(object) = occupant(slot) {
-                if object.marked.replace(false) {
-                    continue;
-                }
-                drop(object.take_ivars());
-                IN_USE.set(IN_USE.get() - SLOT_SIZE as isize);
-                FREED.set(FREED.get() + 1);
-                // SAFETY: nothing reaches the object. Zeroing leaves no stale pointer in the padding.
-                unsafe {
-                    (&raw mut (*pointer).body).drop_in_place();
-                    pointer.write_bytes(0, 1);
-                }
+/// The indexes of the pages whose marks have yet to be acted on. A page is swept when its slots are wanted, so
+/// that they and the blocks that they owned are still in the processor's cache when they are used again.
+static UNSWEPT: Local<Cell<(usize, usize)>> = Local::new(Cell::new((0, 0)));
+
+pub(super) fn begin_sweep() {
+    FREE.set(0);
+    UNSWEPT.set((0, OBJECT_PAGES.borrow().len()));
+}
+
+/// Until this, a dead object may still be in its slot.
+pub(super) fn finish_sweep() {
+    while sweep_next_page() {}
+}
+
+/// Frees the unmarked objects of a page and unmarks the others, unless all pages are swept.
+fn sweep_next_page() -> bool {
+    let (index, count) = UNSWEPT.get();
+    if index == count {
+        return false;
+    }
+    UNSWEPT.set((index + 1, count));
+    let page = OBJECT_PAGES.borrow()[index];
+    let end = if FRESH.get() > page && FRESH.get() < page + PAGE_SIZE { FRESH.get() } else { page + PAGE_SIZE };
+    let (in_use, mut free, mut freed) = (IN_USE.get(), FREE.get(), 0);
+    for index in (0..(end - page) / SLOT_SIZE).rev() {
+        let slot = page + index * SLOT_SIZE;
+        let pointer = with_exposed_provenance_mut::<Object>(slot);
+        if let Some(object) = occupant(slot) {
+            if object.marked.replace(false) {
+                continue;
             }
-            // SAFETY: the slot is free.
-            unsafe { pointer.cast::<usize>().write(free) };
-            free = slot;
+            drop(object.take_ivars());
+            freed += 1;
+            // SAFETY: nothing reaches the object. Zeroing leaves no stale pointer in the padding.
+            unsafe {
+                match &mut (*pointer).body {
+                    Body::String { bytes, .. } => std::ptr::drop_in_place(bytes),
+                    Body::Array { items, .. } => std::ptr::drop_in_place(items),
+                    Body::Plain(data) => std::ptr::drop_in_place(data),
+                    body => std::ptr::drop_in_place(body),
+                }
+                pointer.write_bytes(0, 1);
+            }
         }
+        // SAFETY: the slot is free.
+        unsafe { pointer.cast::<usize>().write(free) };
+        free = slot;
     }
     FREE.set(free);
+    FREED.set(FREED.get() + freed);
+    IN_USE.set(IN_USE.get() - (freed * SLOT_SIZE) as isize);
+    collector::note_sweeping(in_use - IN_USE.get(), index + 1 == count);
+    true
 }

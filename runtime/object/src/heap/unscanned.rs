@@ -8,7 +8,7 @@ use std::cell::Cell;
 static NEXT: Local<Cell<usize>> = Local::new(Cell::new(0));
 static END: Local<Cell<usize>> = Local::new(Cell::new(0));
 
-/// Like `Box::leak`, for data that leads to no object which could be collected.
+/// Like `Box::leak`, for data that leads to no object which could be collected, or that is traced some other way.
 pub(crate) fn keep_unscanned<T>(data: T) -> &'static T {
     const { assert!(align_of::<T>() <= align_of::<usize>() && size_of::<T>() <= PAGE_SIZE) };
     let size = size_of::<T>().next_multiple_of(align_of::<usize>());

@@ -1,6 +1,6 @@
 //! References that do not keep an object alive.
 
-use super::object::occupant;
+use super::object::{finish_sweep, occupant};
 use crate::Value;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,6 +20,7 @@ impl Weak {
 
     /// The value, unless it has been collected.
     pub fn get(self) -> Option<Value> {
+        finish_sweep();
         let bits = !self.inverted;
         (self.id == 0 || occupant(bits).is_some_and(|object| object.id.get() == self.id))
             .then(|| Value::from_bits(bits))

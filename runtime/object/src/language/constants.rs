@@ -10,9 +10,43 @@ static CACHE: LiteralCache<Value, 1024> = LiteralCache::new();
 
 /// `NAME`: looked for in the enclosing class bodies, then in the innermost one's ancestors.
 pub fn constant(name: &'static str) -> Result {
-    let site = stack::current().site();
-    let key = site.nesting.map_or(0, |nesting| std::ptr::from_ref(nesting).addr());
+    let (site, key) = running_site();
     CACHE.get(key, name, CONSTANT_EPOCH.get()).map_or_else(|| search_lexically(site, key, name), Ok)
+}
+
+/// With what its constants are cached under.
+#[inline(always)]
+fn running_site() -> (&'static Site, usize) {
+    let site = stack::current().site();
+    (site, site.nesting.map_or(0, |nesting| std::ptr::from_ref(nesting).addr()))
+}
+
+/// What comes before the last `::` of a path, and the name after it.
+pub fn split_path(path: &'static str) -> Option<(&'static str, &'static str)> {
+    let last = path.bytes().rposition(|byte| byte == b':')?;
+    Some((path.get(..last.checked_sub(1)?)?, path.get(last + 1..)?))
+}
+
+/// `NAME`, `Outer::NAME` or `::NAME`.
+pub fn constant_at(path: &'static str) -> Result {
+    CACHE.get(running_site().1, path, CONSTANT_EPOCH.get()).map_or_else(|| search_path(path), Ok)
+}
+
+#[inline(never)]
+fn search_path(path: &'static str) -> Result {
+    let ((site, key), epoch) = (running_site(), CONSTANT_EPOCH.get());
+    let Some((outer, name)) = split_path(path) else { return search_lexically(site, key, path) };
+    if let Some(Some(value)) = CACHE.displaced(key, path, epoch) {
+        return Ok(value);
+    }
+    let scope = if outer.is_empty() { top_level() } else { constant_at(outer)? };
+    // The whole may be cached only if each part was, which `const_missing` and a warning prevent.
+    let is_scope_settled = outer.is_empty() || CACHE.get(key, outer, epoch).is_some();
+    let value = scope.constant(name)?;
+    if is_scope_settled && CACHE.get(scope.to_scope()?.address(), name, epoch).is_some() {
+        CACHE.push(key, path, epoch, value);
+    }
+    Ok(value)
 }
 
 /// Every class that `NAME` is looked for in, in order.
@@ -29,6 +63,9 @@ pub(super) fn lexical_holders(site: &Site) -> impl Iterator<Item = Class> {
 
 #[inline(never)]
 fn search_lexically(site: &Site, key: usize, text: &'static str) -> Result {
+    if let Some(Some(value)) = CACHE.displaced(key, text, CONSTANT_EPOCH.get()) {
+        return Ok(value);
+    }
     let name = Symbol::literal(text);
     if let Some((holder, value)) = load_first(&|| lexical_holders(site).collect(), name)? {
         return found(holder, key, text, value);
@@ -45,7 +82,7 @@ fn found(holder: Class, key: usize, text: &'static str, value: Value) -> Result 
             crate::warn(&format!("constant {scope}::{name} is deprecated"))?;
         }
     } else if holder.autoloader(name).is_none() {
-        CACHE.put(key, text, CONSTANT_EPOCH.get(), value);
+        CACHE.push(key, text, CONSTANT_EPOCH.get(), value);
     }
     Ok(value)
 }
@@ -86,6 +123,9 @@ impl Value {
 
 #[inline(never)]
 fn search_under(scope: Class, text: &'static str) -> Result {
+    if let Some(Some(value)) = CACHE.displaced(scope.address(), text, CONSTANT_EPOCH.get()) {
+        return Ok(value);
+    }
     let name = Symbol::literal(text);
     match scope.find_constant(name, false)? {
         Some((holder, value)) if !holder.own_constant(name).is_some_and(|constant| constant.private) => {

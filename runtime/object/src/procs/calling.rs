@@ -127,6 +127,10 @@ impl Proc {
             ProcCode::Borrowed(makers_block, closure) => (closure, *makers_block),
             ProcCode::Symbol(name) => {
                 let (receiver, values) = values.split_first().ok_or_else(|| argument_error("no receiver given"))?;
+                let is_public = |method: &Method| method.visibility == crate::Visibility::Public;
+                if block.is_nil() && !keywords && receiver.find_method(*name).is_some_and(is_public) {
+                    return crate::dispatch::call_slice(*receiver, (*name).into(), values, CallStyle::Public, false);
+                }
                 return receiver.dispatch(
                     symbol_call_style(*receiver, *name),
                     *name,

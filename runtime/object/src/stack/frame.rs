@@ -171,6 +171,11 @@ impl Frame {
         result
     }
 
+    /// How many frames its stack has, up to this one.
+    pub(crate) fn depth(&self) -> usize {
+        self.depth as usize
+    }
+
     #[inline(always)]
     pub(crate) fn proc_data(&self) -> Option<&'static ProcData> {
         self.proc.as_proc().map(crate::Proc::data)

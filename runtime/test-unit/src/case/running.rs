@@ -2,7 +2,7 @@
 
 use super::{attributes, clock, data_label, gathering, handlers, mark_failed, state, workers};
 use crate::assertions::failed_error;
-use crate::events::Event;
+use crate::events::{self, Event, notify};
 use crate::outcomes::error;
 use crate::profile::profile;
 use crate::ruby::{callback, option, options, text};
@@ -56,8 +56,20 @@ fn run_steps(this: Value, result: Value, progress: Proc) -> Result {
 
 /// Sends an event about a test or suite, by its name and then with the object.
 pub fn announce(subject: Value, progress: Proc, [by_name, with_object]: [Event; 2]) -> Result {
-    progress.call((by_name, subject.send("name", ())?))?;
-    if profile().events_carry_objects { progress.call((with_object, subject)) } else { Ok(NIL) }
+    let destination = events::destination(progress);
+    let send = |event, value| destination.map_or_else(|| progress.call((event, value)), |it| notify(it, event, value));
+    let is_unheard = !by_name.is_heard() && destination.is_some_and(|it| it.has_builtin("notify_listeners"));
+    if !is_unheard || !has_plain_name(subject) {
+        send(by_name, subject.send("name", ())?)?;
+    }
+    if profile().events_carry_objects { send(with_object, subject) } else { Ok(NIL) }
+}
+
+/// Whether it is a test whose `name` would run none of the suite's code.
+fn has_plain_name(test: Value) -> bool {
+    test.keeps_builtins(super::class(), if profile().has_data { "name local_name" } else { "name" })
+        && test.class().value().has_builtin("name")
+        && data_label(test).is_nil()
 }
 
 /// A fatal error goes straight into the result, past the suite's exception handlers.

@@ -3,7 +3,7 @@
 use crate::case::clock;
 use crate::events::{self, Event, notify};
 use crate::profile::{profile, wording};
-use crate::ruby::{argument, callback, framework, unit};
+use crate::ruby::{argument, framework, unit};
 use crate::{fatal, observer, result, runner, util};
 use tu2rs_object::{Class, Error, NIL, Result, Value, classes, take_gap};
 
@@ -85,6 +85,5 @@ pub fn start(mediator: Value) -> Result {
 }
 
 fn run_tests(this: Value, result: Value) -> Result {
-    let pass_on = callback(move |args| events::notify_on(this, argument(args, 0), argument(args, 1)));
-    this.ivar("@suite").send_with("run", crate::case::workers::context_for(result)?, pass_on)
+    this.ivar("@suite").send_with("run", crate::case::workers::context_for(result)?, events::passing_on(this))
 }

@@ -24,7 +24,10 @@ pub fn define(module: Class) {
         .def0("uniq", uniq)
         .defn("first", 0..=1, |this, args| match args.first() {
             Some(&count) => take_count(this, count),
-            None => Ok(take(this, 1)?.at(0)),
+            None => match this.as_hash().filter(|_| this.keeps_builtins(tu2rs_object::classes::hash(), "each")) {
+                Some(hash) => ok(hash.pairs().next().map(|(key, value)| vec![key, value])),
+                None => Ok(take(this, 1)?.at(0)),
+            },
         })
         .def1("take", take_count)
         .def0("take_while", take_while)

@@ -170,6 +170,13 @@ fn settle_near_tie(value: f64, digits: impl Fn(i32) -> i64) -> f64 {
 }
 
 fn fixed(value: f64, places: usize) -> String {
+    // Far from a tie, the error of one multiplication cannot change the digits.
+    let unit = 10u64.pow(places.min(12) as u32);
+    let scaled = value * unit as f64;
+    let nearest = (scaled + 0.5) as u64;
+    if (1..=12).contains(&places) && scaled < 1e12 && (scaled - nearest as f64).abs() < 0.4 {
+        return format!("{}.{:0places$}", nearest / unit, nearest % unit);
+    }
     let value = settle_near_tie(value, |exponent| places as i64 + i64::from(exponent) + 1);
     format!("{value:.*}", places.min(EXACT_PLACES)) + &"0".repeat(places.saturating_sub(EXACT_PLACES))
 }

@@ -5,6 +5,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use tu2rs_time::civil::{DAY_NAMES, MONTH_NAMES};
 
+/// Oniguruma's `ONIG_OPTION_IGNORECASE_IS_ASCII`. Folding all of Unicode into each class takes milliseconds.
+const FOLDS_ONLY_ASCII: RegexOptions = RegexOptions::from_bits_retain(1 << 15);
+
 /// In the source, `MONTH` and `DAY` stand for the three-letter names.
 pub struct Pattern {
     source: &'static str,
@@ -29,7 +32,7 @@ impl Pattern {
             .replace("MONTH", &choice(&MONTH_NAMES))
             .replace("DAY", &choice(&DAY_NAMES))
             .replace(r"\d", "[0-9]");
-        Regex::with_options(&source, RegexOptions::REGEX_OPTION_IGNORECASE, Syntax::ruby())
+        Regex::with_options(&source, RegexOptions::REGEX_OPTION_IGNORECASE | FOLDS_ONLY_ASCII, Syntax::ruby())
             .expect("a built-in pattern is valid")
     }
 
