@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 /// The least that is allocated between two collections.
 const SMALLEST_STEP: isize = 6 << 20;
-/// A heap may triple between collections while it is this small. A large one doubles.
-const ROOMY_UP_TO: isize = 64 << 20;
+/// A heap doubles between collections, and a small one grows by up to this much more.
+const EXTRA_ROOM: isize = 8 << 20;
 
 /// Bytes in objects and in the Rust heap of Ruby's thread.
 pub(super) static IN_USE: Local<Cell<isize>> = Local::new(Cell::new(0));
@@ -70,7 +70,7 @@ pub fn collection_count() -> usize {
 
 /// Plans the next collection for a heap of which this much is alive.
 fn schedule_for(alive: isize) {
-    let step = alive + alive.min(ROOMY_UP_TO);
+    let step = alive + alive.min(EXTRA_ROOM);
     NEXT_COLLECTION.set(if STRESS.get() { isize::MIN } else { alive + step.max(SMALLEST_STEP) });
 }
 

@@ -78,6 +78,9 @@ struct Reader<'a> {
 }
 
 pub fn read(pattern: &[u8], options: u8, is_utf8: bool) -> Option<Tree> {
+    if is_utf8 {
+        str::from_utf8(pattern).ok()?;
+    }
     let attempt = |numbers_groups| {
         let mut reader =
             Reader { rest: pattern, options, is_utf8, depth: 0, captures: 0, names: Vec::new(), numbers_groups };
@@ -186,7 +189,7 @@ impl Reader<'_> {
             [b'(', ..] => return self.group(),
             [first @ 0x80..=0xFF, ..] if self.is_utf8 => {
                 let bytes = self.rest.split_off(..first.leading_ones() as usize)?;
-                return str::from_utf8(bytes).is_ok().then(|| Node::Wide(bytes.to_vec()));
+                return Some(Node::Wide(bytes.to_vec()));
             }
             _ => return self.one().map(Node::One),
         };
