@@ -9,6 +9,10 @@ pub const DATE: &[Change] = &[
         class_at("DateTime").adapt("to_time", in_local_time);
         classes::time().def0("to_time", |this| this.send("getlocal", ()))
     }),
+    during(before(V3_1), || {
+        class_at("DateTime").adapt("strftime", with_plain_month);
+        class_at("Date").adapt("strftime", with_plain_month)
+    }),
     // A Date keeps DateTime's methods private, rather than lack them.
     during(before(V2_0), || {
         let date = class_at("Date");
@@ -42,4 +46,14 @@ pub const DATE: &[Change] = &[
 
 fn in_local_time(this: Value, args: &[Value], later: Builtin) -> Result {
     later.run(this, args)?.send("localtime", ())
+}
+
+/// `%v` does not yet write the month in capitals.
+fn with_plain_month(this: Value, args: &[Value], later: Builtin) -> Result {
+    let has_it = |format: &RString| format.bytes().windows(2).any(|pair| pair == b"%v");
+    let Some(format) = args.first().and_then(|format| format.as_string()).filter(has_it) else {
+        return later.run(this, args);
+    };
+    let pieces: Vec<_> = format.text().split("%%").map(|piece| piece.replace("%v", "%e-%b-%Y")).collect();
+    later.run(this, &[pieces.join("%%").into()])
 }

@@ -24,8 +24,10 @@ pub const CHANGES: &[Change] = &[
     // Without a block, it walks an object.
     during(before(V3_0), || {
         classes::enumerator().wrap("initialize", .., |this, args, later| match block() {
-            Some(_) => Arity::from(0..=1).check(args.len()).and_then(|()| later.run(this, args)),
-            None => Arity::from(1..).check(args.len()).and_then(|()| walk_object(this, args)),
+            Some(_) if args.is_empty() || dialect().has(ENUMERATORS_TAKE_A_SIZE) => {
+                Arity::from(0..=1).check(args.len()).and_then(|()| later.run(this, args))
+            }
+            _ => Arity::from(1..).check(args.len()).and_then(|()| walk_object(this, args)),
         })
     }),
     // `to_h` takes no notice of a block.
@@ -41,6 +43,12 @@ pub const CHANGES: &[Change] = &[
         classes::enumerable().narrow("all? any? none? one?", 0)
     }),
     during(before(V2_4), || classes::array().narrow("concat", 1)),
+    during(before(V2_4), || {
+        classes::enumerable().adapt("chunk", |this, args, later| match block() {
+            Some(_) => later.run(this, args),
+            None => Err(argument_error("no block given")),
+        })
+    }),
     // `reject` works on a copy, which has the class, the default and the variables.
     during(before(V2_2), || {
         classes::enumerable().narrow("min max min_by max_by", 0);
@@ -89,6 +97,8 @@ pub const CHANGES: &[Change] = &[
         classes::enumerable().adapt("zip", zip_with_each)
     }),
 ];
+
+const ENUMERATORS_TAKE_A_SIZE: Era = since(V2_0);
 
 fn define_index(class: Class) {
     class.def1("index", |this, value| this.send("key", value));

@@ -19,8 +19,11 @@ pub const CHANGES: &[Change] = &[
             .narrow("method_defined? public_method_defined? private_method_defined? protected_method_defined?", 1)
     }),
     during(before(V2_4), || {
-        classes::module()
-            .adapt("include", |this, args, later| if args.is_empty() { Ok(this) } else { later.run(this, args) })
+        classes::module().wrap(
+            "include",
+            ..,
+            |this, args, later| if args.is_empty() { Ok(this) } else { later.run(this, args) },
+        )
     }),
     during(before(V2_1), || {
         classes::module().adapt("define_method", give_body).adapt("const_defined?", without_path).wrap(

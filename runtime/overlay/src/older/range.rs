@@ -10,6 +10,9 @@ pub const CHANGES: &[Change] = &[
             this.send("initialize", (original.begin, original.end, original.exclusive))
         })
     }),
+    // A Time has `succ`, and still cannot be walked. At first `include?` tried to.
+    during(before(V3_0), || classes::range().adapt("each step", refuse_times)),
+    during(before(V2_3), || classes::range().adapt("include? member?", refuse_times)),
     // `===` iterates over Strings, and before that over whatever is not a number.
     during(before(V2_7), || {
         classes::range().adapt("===", |this, args, later| match ends(this)?.begin.as_string() {
@@ -27,6 +30,16 @@ pub const CHANGES: &[Change] = &[
             .adapt("step", plain_enumerator)
     }),
 ];
+
+fn refuse_times(this: Value, args: &[Value], later: Builtin) -> Result {
+    let is_walking = block().is_some() || running_method().is_some_and(|method| method.name.name().ends_with('?'));
+    match this.as_range().map(|range| range.begin) {
+        Some(first) if is_walking && !first.is_immediate() && first.is_a(classes::time()) => {
+            Err(type_error(format!("can't iterate from {}", first.class())))
+        }
+        _ => later.run(this, args),
+    }
+}
 
 fn ends(this: Value) -> Result<Range> {
     Ok(*this.expect_data::<Range>()?)

@@ -12,6 +12,21 @@ const PIECES: &str =
 
 pub const CHANGES: &[Change] = &[
     during(before(V3_0), || classes::string().adapt(RESULTS, keep_class).adapt(PIECES, pieces_keep_class)),
+    during(before(V3_0), || classes::string().adapt("lstrip lstrip! strip strip!", keep_leading_nul)),
+    during(before(V2_5), || {
+        classes::string().adapt("casecmp", |this, args, later| later.run(this, &[args[0].to_str()?.value()]))
+    }),
+    // A `%` that ends the template stands for itself.
+    during(before(V2_5), || {
+        classes::string().adapt("%", |this, args, later| later.run(close_template(this), args));
+        functions(classes::kernel(), |class| {
+            class.adapt("format sprintf", |this, args, later| match args.first().map(|&first| close_template(first)) {
+                Some(closed) if closed != args[0] => later.run(this, &[&[closed], &args[1..]].concat()),
+                _ => later.run(this, args),
+            })
+        })
+    }),
+    during(before(V2_4), || classes::string().adapt("dump", dump_in_braces)),
     // `split` takes no notice of a block.
     during(before(V2_6), || classes::string().adapt("split", without_block)),
     during(before(V2_4), || {
@@ -56,6 +71,41 @@ pub const CHANGES: &[Change] = &[
         })
     }),
 ];
+
+/// Stripping the front stops at a NUL.
+fn keep_leading_nul(this: Value, args: &[Value], later: Builtin) -> Result {
+    let text = this.to_str()?;
+    let blanks = text.bytes().iter().take_while(|byte| matches!(byte, b'\t'..=b'\r' | b' ')).count();
+    if text.bytes().get(blanks) != Some(&0) || !text.encoding().is_ascii_compatible() {
+        return later.run(this, args);
+    }
+    let name = running_method().map_or("", |method| method.original_name.name());
+    let rest = RString::from_bytes(text.bytes()[blanks..].to_vec(), text.encoding()).value();
+    let stripped = if name.starts_with('l') { rest } else { rest.send("rstrip", ())? }.to_str()?;
+    if !name.ends_with('!') {
+        return Ok(in_class_of(this, stripped.value()));
+    }
+    this.check_frozen()?;
+    if stripped.len() == text.len() { Ok(NIL) } else { text.replace(stripped).and(Ok(this)) }
+}
+
+fn close_template(template: Value) -> Value {
+    let is_open = |text: &RString| text.bytes().iter().rev().take_while(|&&byte| byte == b'%').count() % 2 == 1;
+    let Some(closed) = template.as_string().filter(is_open).map(RString::copy) else { return template };
+    closed.push("%");
+    closed.value()
+}
+
+/// Every `\u` has braces and small letters.
+fn dump_in_braces(this: Value, args: &[Value], later: Builtin) -> Result {
+    let escapes = language::regexp(r"\\(?:u\h{4}|u\{\h+\}|.)", "")?;
+    later.run(this, args)?.iterate("gsub", escapes, &mut |found| {
+        let escape = found[0].to_str()?.text();
+        let digits = escape.strip_prefix("\\u").map(|digits| digits.trim_matches(['{', '}']));
+        let code = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        code.map_or(Ok(found[0]), |code| ok(format!("\\u{{{code:x}}}")))
+    })
+}
 
 fn pieces_keep_class(this: Value, args: &[Value], later: Builtin) -> Result {
     if this.class() == classes::string() {

@@ -18,6 +18,13 @@ pub const CHANGES: &[Change] = &[
             .metaclass()
             .def0("exclusive", |_| class_at("Thread").value().ivar("exclusive").send_with("synchronize", (), block()))
     }),
+    // It gives the seconds slept, also when the time ran out.
+    during(before(V3_0), || {
+        class_at("Mutex").adapt("sleep", |this, args, later| {
+            let start = std::time::Instant::now();
+            later.run(this, args).and(ok(start.elapsed().as_secs_f64().round() as i64))
+        })
+    }),
     during(before(V2_7), || {
         classes::time().wrap("inspect", 0, |this, _, _| this.send("to_s", ()));
         classes::file().metaclass().adapt("extname", |this, args, later| {
