@@ -111,7 +111,7 @@ fn a_file_that_defines_tests_runs_whatever_its_name() {
 fn the_version_comes_from_evidence() {
     let gemspec = |line: &str| format!("Gem::Specification.new {{ |s| s.name = 'gem'; {line} }}");
     type Files<'a> = &'a [(&'a str, &'a str)];
-    let cases: [(Files, &str, &str); 13] = [
+    let cases: [(Files, &str, &str); 14] = [
         (&[], "3.1 3.5", ""),
         (&[(".rvmrc", "rvm use ree")], "1.8 1.8", ".rvmrc names it"),
         (&[(".travis.yml", "rvm:\n  - 1.8.7\n  - 2.7\n")], "2.7 3.5", ".travis.yml tests it"),
@@ -127,6 +127,7 @@ fn the_version_comes_from_evidence() {
         (&[("lib/gem.rb", "case 1\nwhen 1: 2\nend\n")], "1.8 1.8", "lib/gem.rb:2:7 parses only as 1.8"),
         (&[(".ruby-version", "1.9.3"), ("lib/gem.rb", "Base = Minitest::Test")], "2.7 3.5", "uses `Minitest`"),
         (&[(".ruby-version", "1.8.7"), ("lib/gem.rb", "def a; /(?<!b)c/; end")], "1.9 1.9", "uses `(?<`"),
+        (&[(".rvmrc", "rvm use ree"), ("lib/gem.rb", "gem 'test-unit' if ENV['GEM']")], "1.8 1.8", ".rvmrc names it"),
         (&[("lib/gem.rb", "require 'ftools'")], "1.8 1.8", "which only Ruby 1.8 has"),
         (&[("lib/gem.rb", "require 'ftools' if RUBY_VERSION < '1.9'\nPLATFORM rescue nil")], "3.1 3.5", ""),
     ];

@@ -63,6 +63,7 @@ impl Evaluator {
         let mut value = NIL;
         for statement in &body.statements {
             if tu2rs_object::events::watches_lines() {
+                self.locals.expose();
                 crate::line_events::reach(self.locals.program, &statement.node)?;
             }
             value = self.value(&statement.node)?;

@@ -6,6 +6,9 @@ use rustc_hash::FxHashSet;
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 
+/// Old libraries work out from the id what `to_s` would show.
+const IDS_ARE_HALF_ADDRESSES: crate::Era = crate::version::before(crate::Version::V2_7);
+
 static LAST_ID: Local<Cell<u32>> = Local::new(Cell::new(0));
 
 impl Value {
@@ -57,6 +60,9 @@ impl Value {
         if object.id.get() == 0 {
             LAST_ID.update(|id| id + 1);
             object.id.set(LAST_ID.get());
+        }
+        if crate::dialect().has(IDS_ARE_HALF_ADDRESSES) {
+            return (self.bits() as i64 / 2).into();
         }
         (i64::from(object.id.get()) * 20 + 40).into()
     }

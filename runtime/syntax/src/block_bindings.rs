@@ -19,7 +19,15 @@ pub fn expose_block_bindings<'a>(programs: impl Iterator<Item = &'a mut Program>
             break;
         }
     }
+    // A trace of lines may ask for the binding of any block that runs.
+    let traces_bindings =
+        programs.iter().any(|program| crate::traces_lines(program) && asks_about_a_stored_proc(program));
     for program in &mut programs {
+        if traces_bindings {
+            let is_block = |scope: &ScopeId| program.scope(*scope).kind == ScopeKind::Block;
+            let blocks: Vec<_> = (0..program.scopes.len() as u32).map(ScopeId).filter(is_block).collect();
+            blocks.into_iter().for_each(|block| program.expose_locals(block));
+        }
         let asks_itself = asks_about_a_stored_proc(program);
         let mut blocks = Vec::new();
         program.body.walk(&mut |node| match &node.kind {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::declared::Dependency;
+use super::facts::Likelihood;
 use super::facts::Method;
 use super::follow::{Reached, Target};
 use super::installed::Gem;
@@ -134,7 +135,9 @@ impl Reached<'_> {
         let is_activated = || {
             let mut calls = self.live_files().flat_map(|file| &file.facts.gems);
             let is_bundled = self.declared.bundle.iter().any(|gem| gem.name == "test-unit");
-            is_bundled || calls.any(|gem| gem.name == "test-unit" && !gem.optional) || asks_by_name()
+            is_bundled
+                || calls.any(|gem| gem.name == "test-unit" && !gem.optional && gem.likelihood > Likelihood::Possible)
+                || asks_by_name()
         };
         let number: Vec<u32> = version.unwrap_or("").split('.').map_while(|part| part.parse().ok()).collect();
         let name = match number[..] {

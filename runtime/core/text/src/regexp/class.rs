@@ -109,13 +109,17 @@ fn initialize(this: Value, args: &[Value]) -> Result {
         Regexp::of(args[0])?
     } else {
         let mut options = given.as_small().map_or(u16::from(given.is_truthy()), |bits| bits as u16 & 0x37);
+        let mut source = args[0].to_str()?;
         if let Some(code) = args.get(2).and_then(|code| code.non_nil()) {
             match code.to_str()?.text() {
-                code if code.starts_with(['n', 'N']) => options |= NO_ENCODING,
+                code if code.starts_with(['n', 'N']) => {
+                    options |= NO_ENCODING;
+                    source = if source.is_ascii() { source } else { RString::binary(source.to_vec()) };
+                }
                 code => warn(&format!("encoding option is ignored - {code}"))?,
             }
         }
-        Regexp::compile(args[0].to_str()?, options)?
+        Regexp::compile(source, options)?
     };
     check_blank(this)?;
     this.set_shared_data(regexp);
