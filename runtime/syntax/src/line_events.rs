@@ -92,7 +92,7 @@ fn has_statement(body: &Body, node: &Node) -> bool {
 
 fn first_line(node: &Node) -> u32 {
     match &node.kind {
-        Kind::Call(call) => call.receiver.as_ref().map_or(node.line, |receiver| first_line(receiver)),
+        Kind::Call(call) => call.receiver.as_ref().map_or(node.line, first_line),
         Kind::And(left, _) | Kind::Or(left, _) => first_line(left),
         _ => node.line,
     }
