@@ -67,7 +67,13 @@ fn name(basename: Value, counter: Value) -> Result<String> {
     let suffix = suffix.non_nil().map(|suffix| name_part(suffix, "suffix")).transpose()?.unwrap_or_default();
     let today = classes::time().value().send("now", ())?.send("strftime", "%Y%m%d")?.to_s()?.text();
     // Kernel's generator is left alone, so that a suite's seeded sequence stays the same.
-    let random = Value::from(RandomState::new().hash_one(()) as u32).send("to_s", 36)?.to_s()?.text();
+    // A suite that has called `srand` sees the draw in the numbers that follow.
+    const DRAWS_ON_RAND: Era = version::before(version::V3_0);
+    let number = match dialect().has(DRAWS_ON_RAND) {
+        true => classes::kernel().value().send("rand", 1_i64 << 32)?,
+        false => Value::from(RandomState::new().hash_one(()) as u32),
+    };
+    let random = number.send("to_s", 36)?.to_s()?.text();
     let counter = if counter.is_truthy() { format!("-{}", counter.to_s()?.text()) } else { String::new() };
     Ok(format!("{prefix}{today}-{}-{random}{counter}{suffix}", std::process::id()))
 }
