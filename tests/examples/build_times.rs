@@ -164,7 +164,9 @@ impl Subject {
     }
 
     fn script(&self, root: &Path, code: &str, options: &[&str]) -> Result<Cost> {
-        fs::write(root.join("main.rb"), format!("{code}\nputs {:?}\n", root.file_name().unwrap_or_default()))?;
+        let name = root.file_name().unwrap_or_default();
+        let test = format!("class MainTest < Test::Unit::TestCase\n  def test_name; assert {name:?}; end\nend\n");
+        fs::write(root.join("main.rb"), format!("require 'test/unit'\n{code}\n{test}"))?;
         self.tu2rs(root, &[&["run"], options, &["main.rb"]].concat())
     }
 
@@ -174,6 +176,7 @@ impl Subject {
     }
 }
 
+#[allow(clippy::zombie_processes, reason = "`wait4` reaps it, and tells its memory")]
 fn cost(command: &mut Command) -> Result<Cost> {
     let began = Instant::now();
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;

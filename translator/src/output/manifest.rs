@@ -38,6 +38,8 @@ fn merge_table(
             (table_before, table_now, edited.get_mut(key).and_then(Item::as_table_like_mut))
         {
             merge_table(before, table, now, &format!("{path}{key}."), conflicts);
+            // The space before its closing brace would otherwise stay with what was its last value.
+            edited.get_mut(key).and_then(Item::as_inline_table_mut).into_iter().for_each(|table| table.fmt());
         } else if edited.get(key).map(meaning) == before.map(meaning) {
             match now {
                 Some(now) => edited.insert(key, now.clone()),
@@ -99,6 +101,12 @@ mod tests {
             "[dependencies]\nruntime = { features = [\"zlib\", \"yaml\"] }\n# Ours.\nparcel = \"1\"\n"
         );
         assert!(merged.conflicts.is_empty());
+    }
+
+    #[test]
+    fn adds_keys_to_an_inline_table_neatly() {
+        let merged = merge("a = { b = 1 }\n", "a = { b = 2 } # Ours.\n", "a = { c = 1, b = 1 }\n").unwrap();
+        assert_eq!(merged.text, "a = { b = 2, c = 1 } # Ours.\n");
     }
 
     #[test]
