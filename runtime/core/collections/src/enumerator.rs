@@ -44,7 +44,7 @@ pub enum Size {
     /// A number, nil, or something to `call` with the arguments.
     Fixed(Value),
     Function(SizeFn),
-    Closure(Rc<dyn Fn() -> Result>),
+    Closure(Rc<Box<dyn Fn() -> Result>>),
 }
 
 #[derive(Clone)]
@@ -52,7 +52,8 @@ pub struct Call {
     receiver: Value,
     method: Symbol,
     args: Vec<Value>,
-    keywords: bool,
+    /// True or false, as a whole word: see [`Enumerator`].
+    keywords: Value,
 }
 
 impl Call {
@@ -61,7 +62,7 @@ impl Call {
             receiver,
             method,
             args: args.to_vec(),
-            keywords: keywords_given() && args.last().is_some_and(|last| last.as_hash().is_some()),
+            keywords: (keywords_given() && args.last().is_some_and(|last| last.as_hash().is_some())).into(),
         }
     }
 
@@ -73,10 +74,10 @@ impl Call {
     fn run(&self, block: Option<Proc>) -> Result {
         let mut args = self.args.clone();
         // The callee may keep or change its keywords.
-        if let Some(last) = args.last_mut().filter(|_| self.keywords) {
+        if let Some(last) = args.last_mut().filter(|_| self.keywords.is_truthy()) {
             *last = last.to_hash()?.copy().value();
         }
-        self.receiver.send_with(self.method, Arguments { values: &args, keywords: self.keywords }, block)
+        self.receiver.send_with(self.method, Arguments { values: &args, keywords: self.keywords.is_truthy() }, block)
     }
 
     /// Appends `(1, key: 2)`, or nothing if there are no arguments.
@@ -98,25 +99,25 @@ impl Call {
     }
 }
 
-/// What `inspect` shows.
-#[derive(Clone)]
+/// What `inspect` shows in place of the call.
 enum Label {
-    OwnCall,
     Call(Call),
     Source(Value),
 }
 
+/// No byte of it is ever left unwritten. The collector would follow the old pointers there, which in a loop lead to
+/// the enumerator before, and so keep every suspended stack.
 #[derive(Clone)]
 pub struct Enumerator {
     call: Call,
     size: Size,
-    label: Label,
-    sequence: Option<Sequence>,
+    label: Option<Rc<Label>>,
+    sequence: Option<Rc<Sequence>>,
 }
 
 impl Enumerator {
     fn new(call: Call, size: Size) -> Self {
-        Self { call, size, label: Label::OwnCall, sequence: None }
+        Self { call, size, label: None, sequence: None }
     }
 
     /// What `to_enum(method, *args) { size }` makes.
@@ -245,10 +246,10 @@ fn inspect(this: Value) -> Result {
             text.push("uninitialized");
             return Ok(());
         };
-        let call = match &enumerator.label {
-            Label::OwnCall => &enumerator.call,
-            Label::Call(call) => call,
-            Label::Source(source) => return push_inspected(text, *source),
+        let call = match enumerator.label.as_deref() {
+            None => &enumerator.call,
+            Some(Label::Call(call)) => call,
+            Some(Label::Source(source)) => return push_inspected(text, *source),
         };
         push_inspected(text, call.receiver)?;
         text.push(format!(":{}", call.method));

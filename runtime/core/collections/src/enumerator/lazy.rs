@@ -36,7 +36,8 @@ pub fn define() {
     super::lazy_steps::define(lazy);
     classes::enumerable().def0("lazy", |this| {
         let call = Call::new(this, Symbol::literal("each"), &[]);
-        Ok(Enumerator { label: Label::Source(this), ..Enumerator::new(call, Size::Function(size_of)) }.value(class()))
+        Ok(Enumerator { label: Some(Rc::new(Label::Source(this))), ..Enumerator::new(call, Size::Function(size_of)) }
+            .value(class()))
     });
 }
 
@@ -48,7 +49,7 @@ fn eager_name(name: &str) -> Symbol {
 pub fn from_call(mut enumerator: Enumerator) -> Value {
     let name = enumerator.call.method.name();
     if OVERRIDDEN.split(' ').any(|overridden| overridden == name) {
-        enumerator.label = Label::Call(enumerator.call.clone());
+        enumerator.label = Some(Rc::new(Label::Call(enumerator.call.clone())));
         enumerator.call.method = eager_name(name);
     }
     enumerator.value(class())
@@ -60,13 +61,13 @@ fn initialize(this: Value, args: &[Value]) -> Result {
         let yielder = generator::yielder(out);
         source.iterate("each", args, &mut |values| block.call(ArgList::new(yielder).then(values)).map(|_| NIL))
     });
-    enumerator.label = Label::Call(Call::new(source, Symbol::literal("each"), &[]));
+    enumerator.label = Some(Rc::new(Label::Call(Call::new(source, Symbol::literal("each"), &[]))));
     this.check_frozen()?;
     this.set_data(enumerator);
     Ok(this)
 }
 
 fn eager(this: Value) -> Result {
-    let size = Size::Closure(Rc::new(move || this.send("size", ())));
+    let size = Size::Closure(Rc::new(Box::new(move || this.send("size", ()))));
     Ok(Enumerator::new(Call::new(this, Symbol::literal("each"), &[]), size).value(classes::enumerator()))
 }

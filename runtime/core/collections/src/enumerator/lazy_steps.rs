@@ -32,7 +32,7 @@ fn needed_block(name: &str) -> Result<Proc> {
 }
 
 fn labelled(this: Value, args: &[Value], enumerator: Enumerator) -> Result {
-    Ok(Enumerator { label: Label::Call(Call::running(this, args)), ..enumerator }.value(lazy::class()))
+    Ok(Enumerator { label: Some(Rc::new(Label::Call(Call::running(this, args)))), ..enumerator }.value(lazy::class()))
 }
 
 /// Adds a step. `start` makes its state afresh for each run, given the block to yield to.
@@ -52,7 +52,7 @@ fn add_stateless(
 const UNKNOWN: Size = Size::Fixed(NIL);
 
 fn derived_size(this: Value, derive: impl Fn(Value) -> Result + 'static) -> Size {
-    Size::Closure(Rc::new(move || size_of(this, &[])?.non_nil().map_or(Ok(NIL), &derive)))
+    Size::Closure(Rc::new(Box::new(move || size_of(this, &[])?.non_nil().map_or(Ok(NIL), &derive))))
 }
 
 fn map(this: Value) -> Result {

@@ -41,7 +41,7 @@ pub fn define() {
 
 impl Sequence {
     pub fn of(value: Value) -> Option<Self> {
-        value.data::<Enumerator>()?.sequence
+        value.data::<Enumerator>()?.sequence.as_deref().copied()
     }
 
     /// What the running method returns when it has no block.
@@ -50,7 +50,7 @@ impl Sequence {
     }
 
     fn for_call(self, call: Call) -> Value {
-        Enumerator { sequence: Some(self), ..Enumerator::new(call, Size::Fixed(NIL)) }.value(class())
+        Enumerator { sequence: Some(self.into()), ..Enumerator::new(call, Size::Fixed(NIL)) }.value(class())
     }
 
     fn as_floats(self) -> Result<Option<Steps>> {
@@ -115,7 +115,8 @@ fn sequence(this: Value) -> Result<Sequence> {
 fn from_step(_: Value, args: &[Value]) -> Result {
     let call = Call::new(args[0], args[1].to_name()?, &args[2].to_ary()?.to_vec());
     let keywords = call.args.last().is_some_and(|last| last.as_hash().is_some());
-    Ok(Sequence { begin: args[3], end: args[4], step: args[5], exclusive: false }.for_call(Call { keywords, ..call }))
+    Ok(Sequence { begin: args[3], end: args[4], step: args[5], exclusive: false }
+        .for_call(Call { keywords: keywords.into(), ..call }))
 }
 
 fn first(this: Value, args: &[Value]) -> Result {
