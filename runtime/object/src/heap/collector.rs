@@ -216,14 +216,19 @@ impl Marker {
             self.visit(object.ivar(index).bits());
         }
         match &object.body {
-            Body::Plain(data) if data.try_borrow().is_ok_and(|data| data.is_none()) => {}
+            Body::Plain(data) => match data.try_borrow().as_deref() {
+                Ok(None) => {}
+                // Data of no size lies just past its allocation.
+                Ok(Some(data)) => self.visit(std::rc::Rc::as_ptr(data).addr() - 1),
+                Err(_) => self.scan_body_later(object),
+            },
             Body::Array { start, items } => match items.try_borrow() {
                 Ok(items) => {
                     items.untraced(start.get() as usize, COUNT.get()).iter().for_each(|item| self.visit(item.bits()));
                 }
                 Err(_) => self.scan_body_later(object),
             },
-            Body::Plain(_) | Body::Jump(_) => self.scan_body_later(object),
+            Body::Jump(_) => self.scan_body_later(object),
             Body::Hash(data) => data.trace(&mut |word| self.visit(word)),
             Body::Proc(data) => data.trace(&mut |word| self.visit(word)),
             Body::Variable(value) => self.visit(value.get().bits()),
