@@ -5,11 +5,13 @@
 //! only in a `Vec`, a map or a closure needs no rooting, and why this crate is the global allocator.
 #![allow(unsafe_code)]
 
+pub mod allocations;
 mod allocator;
 mod arena;
 mod collector;
 mod freed;
 mod object;
+mod references;
 mod statics;
 mod storage;
 mod unscanned;
@@ -24,6 +26,7 @@ pub use collector::{
 pub(crate) use collector::{Marker, add_pressure, set_stress};
 pub(crate) use freed::Freed;
 pub(crate) use object::{Body, Object, allocate, object_at, symbol_at};
+pub use references::hidden_references;
 pub use statics::Global;
 pub(crate) use statics::Local;
 pub(crate) use storage::Storage;

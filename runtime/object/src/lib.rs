@@ -91,8 +91,8 @@ pub use globals::{
 };
 pub use hash::{Pairs, RHash, hash_bytes, mix_hashes, take_unfixed_walk};
 pub use heap::{
-    Global, HeapCounts, Weak, collect_garbage, collection_count, heap_counts, interrupt_after_collections,
-    live_objects, set_collection_enabled,
+    Global, HeapCounts, Weak, allocations, collect_garbage, collection_count, heap_counts, hidden_references,
+    interrupt_after_collections, live_objects, set_collection_enabled,
 };
 pub use language::{block_break, call_super, call_super_with};
 pub use load_guard::{guard_loading, set_load_guard};

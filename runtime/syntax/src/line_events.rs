@@ -4,10 +4,13 @@ use std::collections::HashMap;
 
 use crate::tree::*;
 
-/// Whether the file seems to make a `TracePoint` for lines, so that all of its suite has to announce them.
+/// Whether the file seems to make a `TracePoint` for lines or to ask where objects were made, so that all of its
+/// suite has to announce its lines.
 pub fn traces_lines(program: &Program) -> bool {
     let (mut makes_point, mut names_event) = (false, false);
+    let mut asks_for_origins = false;
     program.body.walk(&mut |node| match &node.kind {
+        Kind::Call(call) if call.name == "allocation_sourceline" => asks_for_origins = true,
         Kind::Symbol(text) => names_event |= text.bytes == b"line",
         Kind::Call(call) if ["new", "trace"].contains(&call.name) => {
             let class = call.receiver.as_ref().map(|receiver| &receiver.kind);
@@ -18,7 +21,7 @@ pub fn traces_lines(program: &Program) -> bool {
         }
         _ => {}
     });
-    makes_point && names_event
+    asks_for_origins || (makes_point && names_event)
 }
 
 /// By the address of a statement's node.

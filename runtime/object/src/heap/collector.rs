@@ -16,6 +16,8 @@ const EXTRA_ROOM: isize = 8 << 20;
 /// Bytes in objects and in the Rust heap of Ruby's thread.
 pub(super) static IN_USE: Local<Cell<isize>> = Local::new(Cell::new(0));
 static NEXT_COLLECTION: Local<Cell<isize>> = Local::new(Cell::new(SMALLEST_STEP));
+/// The same, unless allocations are traced.
+static FAST_PATH_LIMIT: Local<Cell<isize>> = Local::new(Cell::new(SMALLEST_STEP));
 /// What was in use at the last collection, less what its sweep has freed so far.
 static SURVIVING: Local<Cell<isize>> = Local::new(Cell::new(0));
 static STRESS: Local<Cell<bool>> = Local::new(Cell::new(false));
@@ -29,9 +31,19 @@ pub(super) fn is_due() -> bool {
     IN_USE.get() > NEXT_COLLECTION.get()
 }
 
+#[inline(always)]
+pub(super) fn bars_fast_path() -> bool {
+    IN_USE.get() > FAST_PATH_LIMIT.get()
+}
+
+fn plan(next_collection: isize) {
+    NEXT_COLLECTION.set(next_collection);
+    FAST_PATH_LIMIT.set(if super::allocations::is_tracing() { isize::MIN } else { next_collection });
+}
+
 /// Brings the next collection nearer for memory that the allocator does not see.
 pub(crate) fn add_pressure(bytes: isize) {
-    NEXT_COLLECTION.set(NEXT_COLLECTION.get().saturating_sub(bytes));
+    plan(NEXT_COLLECTION.get().saturating_sub(bytes));
 }
 
 /// Collects at every allocation of an object from now on.
@@ -71,7 +83,7 @@ pub fn collection_count() -> usize {
 /// Plans the next collection for a heap of which this much is alive.
 fn schedule_for(alive: isize) {
     let step = alive + alive.min(EXTRA_ROOM);
-    NEXT_COLLECTION.set(if STRESS.get() { isize::MIN } else { alive + step.max(SMALLEST_STEP) });
+    plan(if STRESS.get() { isize::MIN } else { alive + step.max(SMALLEST_STEP) });
 }
 
 fn schedule() {
@@ -90,7 +102,7 @@ pub fn note_freed_memory() {
     object::finish_sweep();
     let planned = NEXT_COLLECTION.get();
     schedule();
-    NEXT_COLLECTION.set(NEXT_COLLECTION.get().min(planned));
+    plan(NEXT_COLLECTION.get().min(planned));
 }
 
 pub(super) fn collect_when_due() {
@@ -133,7 +145,7 @@ fn mark() {
     TIME.set(TIME.get() + began.elapsed());
     // While pages wait, any growth makes the next allocation sweep some.
     SURVIVING.set(IN_USE.get());
-    NEXT_COLLECTION.set(IN_USE.get());
+    plan(IN_USE.get());
 }
 
 /// Every object not yet collected, for `ObjectSpace`.

@@ -2,7 +2,7 @@
 
 use super::arena::{self, Contents, PAGE_SIZE};
 use super::collector::{self, IN_USE};
-use super::{Local, Storage};
+use super::{Local, Storage, allocations};
 use crate::error::Jump;
 use crate::hash::HashData;
 use crate::procs::ProcData;
@@ -131,7 +131,7 @@ pub(super) static OBJECT_PAGES: Local<RefCell<Vec<usize>>> = Local::new(RefCell:
 #[inline]
 pub(crate) fn allocate(class: Class, body: Body) -> Value {
     let mut address = FREE.get();
-    if address == 0 || collector::is_due() {
+    if address == 0 || collector::bars_fast_path() {
         address = find_slot();
     } else {
         take_free_slot(address);
@@ -166,6 +166,11 @@ fn take_free_slot(address: usize) {
 
 #[inline(never)]
 fn find_slot() -> usize {
+    if allocations::is_tracing() { allocations::record(find_untraced_slot) } else { find_untraced_slot() }
+}
+
+#[inline(always)]
+fn find_untraced_slot() -> usize {
     while FREE.get() == 0 || collector::is_due() {
         if !sweep_next_page() {
             if !collector::is_due() {

@@ -60,6 +60,7 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("io/nonblock", io_wait::load_nonblock),
     Library::new("nkf", nkf::load),
     Library::new("objspace", objspace::load),
+    Library::new("objspace/trace", objspace::load_trace),
     Library::new("open3", open3::load),
     Library::new("ostruct", || with_origin("/tu2rs/ostruct.rb", ostruct::load)),
     Library::new("pathname", pathname::load),

@@ -1,28 +1,138 @@
-//! `objspace`. Ruby documents `memsize_of` as only a hint, and here it is one about our own heap.
+//! `objspace`. Ruby documents its sizes and references as only hints, and here they are hints about our own heap.
 
-use tu2rs_object::{Implementation, Method, Result, Symbol, Value, Visibility, classes, ok};
+mod dump;
+mod tracing;
+
+use std::collections::HashSet;
+pub use tracing::load_trace;
+use tu2rs_object::*;
 
 /// What every object takes before its contents.
 const HEADER: usize = 40;
 
-const GAPS: &str = "allocation_class_path allocation_generation allocation_method_id allocation_sourcefile \
-    allocation_sourceline count_imemo_objects count_nodes count_objects_size count_symbols count_tdata_objects dump \
-    dump_all internal_class_of internal_super_of memsize_of_all reachable_objects_from reachable_objects_from_root \
-    trace_object_allocations trace_object_allocations_clear trace_object_allocations_start trace_object_allocations_stop";
+/// These describe parts of Ruby's interpreter that have no counterpart.
+const GAPS: &str = "count_imemo_objects count_nodes count_symbols internal_super_of reachable_objects_from_root";
+
+/// The classes whose instances have a type of their own in Ruby, though they are plain objects here.
+const TYPES: [(&str, &str); 7] = [
+    ("Regexp", "REGEXP"),
+    ("MatchData", "MATCH"),
+    ("IO", "FILE"),
+    ("Struct", "STRUCT"),
+    ("Range", "STRUCT"),
+    ("Rational", "RATIONAL"),
+    ("Complex", "COMPLEX"),
+];
 
 pub fn load() -> Result<()> {
-    let functions = classes::object().define_module("ObjectSpace").metaclass().def1("memsize_of", memsize_of);
+    let module = classes::object().define_module("ObjectSpace");
+    module
+        .def1("memsize_of", |_, object| ok(memsize(object)))
+        .defn("memsize_of_all", 0..=1, memsize_of_all)
+        .defn("count_objects_size", 0..=1, count_objects_size)
+        .defn("count_tdata_objects", 0..=1, count_tdata_objects)
+        .def1("reachable_objects_from", reachable_objects_from)
+        .def1("internal_class_of", |_, object| ok(object.dispatch_class().value()))
+        .module_function("memsize_of memsize_of_all count_objects_size count_tdata_objects")
+        .module_function("reachable_objects_from internal_class_of");
+    tracing::define(module);
+    dump::define(module);
+    let functions = module.metaclass();
     for name in GAPS.split(' ') {
         functions.store_method(Method::new(functions, Symbol::literal(name), Visibility::Public, Implementation::Gap));
     }
     Ok(())
 }
 
-fn memsize_of(_: Value, object: Value) -> Result {
+fn memsize(object: Value) -> usize {
     if object.is_immediate() {
-        return ok(0);
+        return 0;
     }
     let items = object.as_array().map_or(0, |array| array.len()) + object.as_hash().map_or(0, |hash| 3 * hash.len());
     let bytes = object.as_string().map_or(0, |string| string.len());
-    ok(HEADER + bytes + size_of::<Value>() * (items + object.ivars().len()))
+    let data = object.shared_data().map_or(0, |data| size_of_val(&*data));
+    HEADER + bytes + data + size_of::<Value>() * (items + object.ivars().len())
+}
+
+fn memsize_of_all(_: Value, args: &[Value]) -> Result {
+    let class = args.first().filter(|class| class.is_truthy());
+    let class =
+        class.map(|class| class.as_class().ok_or_else(|| type_error("class or module required"))).transpose()?;
+    let objects = live_objects().into_iter().filter(|object| class.is_none_or(|class| object.is_a(class)));
+    ok(objects.map(memsize).sum::<usize>())
+}
+
+/// Ruby's name for the layout of an object that is not immediate.
+fn type_name(object: Value) -> &'static str {
+    if let Some(class) = object.as_class() {
+        return if class.is_module() { "MODULE" } else { "CLASS" };
+    }
+    let named = |class: Class| match class.name()? {
+        "String" => Some("STRING"),
+        "Array" => Some("ARRAY"),
+        "Hash" => Some("HASH"),
+        "Float" => Some("FLOAT"),
+        "Integer" => Some("BIGNUM"),
+        "Exception" => Some("OBJECT"),
+        name => TYPES.iter().find(|known| known.0 == name).map(|known| known.1),
+    };
+    let is_data = object.as_proc().is_some() || object.shared_data().is_some();
+    object.class().lineage().find_map(named).unwrap_or(if is_data { "DATA" } else { "OBJECT" })
+}
+
+/// The Hash that a census fills: the caller's with its counts at zero, or a new one.
+fn census(args: &[Value]) -> Result<RHash> {
+    let Some(given) = args.first() else { return Ok(RHash::new()) };
+    let counts = given.as_hash().ok_or_else(|| type_error("non-hash given"))?;
+    given.check_frozen()?;
+    counts.keys().into_iter().try_for_each(|key| counts.set(key, 0))?;
+    Ok(counts)
+}
+
+fn add(counts: RHash, key: Value, amount: usize) -> Result<()> {
+    counts.set(key, counts.get(key)?.unwrap_or(0.into()).send("+", amount)?)
+}
+
+fn count_objects_size(_: Value, args: &[Value]) -> Result {
+    let (counts, mut total) = (census(args)?, 0);
+    for object in live_objects() {
+        add(counts, Symbol::new(&format!("T_{}", type_name(object))).value(), memsize(object))?;
+        total += memsize(object);
+    }
+    counts.set(sym("TOTAL"), total)?;
+    ok(counts)
+}
+
+fn count_tdata_objects(_: Value, args: &[Value]) -> Result {
+    let counts = census(args)?;
+    for object in live_objects().into_iter().filter(|&object| type_name(object) == "DATA") {
+        add(counts, object.class().value(), 1)?;
+    }
+    ok(counts)
+}
+
+/// The objects that `object` holds directly, each once, without its class.
+fn references(object: Value) -> Vec<Value> {
+    let mut held: Vec<Value> = object.all_ivars().into_iter().map(|(_, value)| value).collect();
+    held.extend(object.as_array().into_iter().flat_map(|array| array.iter()));
+    if let Some(hash) = object.as_hash() {
+        held.extend(hash.to_vec().into_iter().flat_map(<[Value; 2]>::from));
+        held.extend([hash.default_value(), hash.default_proc()]);
+    }
+    if let Some(class) = object.as_class() {
+        held.extend(class.superclass().map(Class::value));
+        held.extend(class.own_constants().into_iter().filter_map(|(_, constant)| constant.loaded()));
+    }
+    held.extend(hidden_references(object));
+    let mut seen = HashSet::new();
+    held.retain(|value| !value.is_immediate() && seen.insert(value.bits()));
+    held
+}
+
+fn reachable_objects_from(_: Value, object: Value) -> Result {
+    if object.is_immediate() {
+        return Ok(NIL);
+    }
+    let class = object.dispatch_class().value();
+    ok(std::iter::once(class).chain(references(object).into_iter().filter(|&it| it != class)).collect::<RArray>())
 }

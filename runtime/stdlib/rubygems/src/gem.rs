@@ -25,6 +25,7 @@ pub(crate) fn load() -> Result<()> {
     deprecate::define(gem);
     version::define(gem);
     specification::define(gem);
+    crate::installed::define(gem);
     module_lacks_the_rest(gem);
     gem.metaclass()
         .def0("ruby_version", |_| new_version(constant_path("RUBY_VERSION")?))

@@ -8,6 +8,7 @@ mod bundler;
 mod coverage;
 mod deprecate;
 mod gem;
+mod installed;
 mod present;
 mod specification;
 mod version;

@@ -68,6 +68,7 @@ pub(crate) fn define(gem: Class) {
     class
         .metaclass()
         .def1("load", load)
+        .def1("each_spec", crate::installed::each_spec)
         .def0("dirs", |_| {
             let folder = |home| constant_path("File")?.send("join", (home, "specifications"));
             ok(RArray::new(
