@@ -80,21 +80,33 @@ pub fn revise_date(_: ()) -> Result<()> {
             if args.is_empty() {
                 return this.send("civil", (1582, 10, 15));
             }
-            later.run(this, &[args, [1582, 41, 5].map(Value::from).get(args.len()..).unwrap_or_default()].concat())
+            commercial(
+                this,
+                &[args, [1582, 41, 5].map(Value::from).get(args.len()..).unwrap_or_default()].concat(),
+                later,
+            )
         })
+        .diverge("ordinal", 0..=3, ordinal)
         .diverge("valid_civil? valid_date?", 3..=4, |_, args, _| day_number("civil", args))
         .diverge("valid_ordinal?", 2..=3, |_, args, _| day_number("ordinal", args))
         .diverge("valid_commercial?", 3..=4, |_, args, _| day_number("commercial", args))
         .diverge("valid_jd?", 1..=2, |_, args, _| Ok(args[0]))
-        .defn("exist? exist3? civil_to_jd", 3..=4, |_, args| day_number("civil", args))
-        .defn("exist2? ordinal_to_jd", 2..=3, |_, args| day_number("ordinal", args))
-        .defn("existw? commercial_to_jd", 3..=4, |_, args| day_number("commercial", args))
+        .defn("exist? exist3?", 3..=4, |_, args| day_number("civil", args))
+        .defn("exist2?", 2..=3, |_, args| day_number("ordinal", args))
+        .defn("existw?", 3..=4, |_, args| day_number("commercial", args))
+        .defn("civil_to_jd", 3..=4, |_, args| count_days(args[0], args[1], args[2], args.get(3)))
+        .defn("ordinal_to_jd", 2..=3, |_, args| count_days(args[0], 1.into(), args[1], args.get(2)))
+        .defn("commercial_to_jd", 3..=4, |_, args| {
+            let in_first_week = count_days(args[0], 1.into(), 4.into(), args.get(3))?;
+            let monday = in_first_week.minus(in_first_week.modulo(7)?)?;
+            monday.plus(args[1].minus(1)?.times(7)?)?.plus(args[2].minus(1)?)
+        })
         .defn("jd_to_civil", 1..=2, |_, args| fields(args, &["year", "mon", "mday"]))
         .defn("jd_to_ordinal", 1..=2, |_, args| fields(args, &["year", "yday"]))
         .defn("jd_to_commercial", 1..=2, |_, args| fields(args, &["cwyear", "cweek", "cwday"]))
         .def1("jd_to_wday", |_, day| day.plus(1)?.modulo(7))
         .defn("new1", .., |this, args| this.send("jd", args))
-        .defn("new2", .., |this, args| this.send("ordinal", args))
+        .defn("new2", .., |this, args| this.send(Symbol::literal("ordinal"), args))
         .defn("new3", .., |this, args| this.send("civil", args))
         .defn("neww", .., |this, args| this.send(Symbol::literal("commercial"), args))
         .defn("new! new0", 0..=3, from_astronomical_day)
@@ -203,9 +215,62 @@ fn with_fractions(this: Value, args: &[Value], later: Builtin) -> Result {
     if days == 0.into() { Ok(time) } else { time.plus(days) }
 }
 
+fn reform(given: Option<&Value>) -> Result {
+    given.copied().map_or_else(|| constant_path("Date::ITALY"), Ok)
+}
+
+/// Whether `date` was made, and lies so long after the reform that every Ruby counts its days alike.
+fn is_modern(date: Result, start: Value) -> Result<bool> {
+    date.map_or(Ok(false), |date| Ok(!is_julian(date.send("jd", ())?.minus(380)?, start)?))
+}
+
+/// Weeks are Gregorian only, so there are none before the reform.
+fn commercial(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (start, plain) = (reform(args.get(3))?, later.run(this, args));
+    if is_modern(plain, start)? {
+        return plain;
+    }
+    let date = later.run(this, &[args[0], args[1], args[2], constant_path("Date::GREGORIAN")?])?;
+    if is_julian(date.send("jd", ())?, start)? {
+        Err(argument_error("invalid date"))
+    } else {
+        date.send("new_start", start)
+    }
+}
+
+/// The days that the reform left out keep their numbers.
+fn ordinal(this: Value, args: &[Value], later: Builtin) -> Result {
+    let (start, plain) = (reform(args.get(2))?, later.run(this, args));
+    if args.len() < 2 || is_modern(plain, start)? {
+        return plain;
+    }
+    for (calendar, is_old) in [("Date::GREGORIAN", false), ("Date::JULIAN", true)] {
+        match later.run(this, &[args[0], args[1], constant_path(calendar)?]) {
+            Err(error) if error.is_a(classes::argument_error()) => {}
+            date if is_julian(date?.send("jd", ())?, start)? == is_old => return date?.send("new_start", start),
+            _ => {}
+        }
+    }
+    Err(argument_error("invalid date"))
+}
+
+/// The Julian day of a date that need not exist. Without a day of reform, the calendar is Gregorian.
+fn count_days(year: Value, month: Value, day: Value, start: Option<&Value>) -> Result {
+    let [years, month] = language::destructure(month.minus(1)?.send("divmod", 12)?)?;
+    let by = |calendar| {
+        let first = (year.plus(years)?, month.plus(1)?, 1, constant_path(calendar)?);
+        constant_path("Date")?.send("civil", first)?.send("jd", ())?.plus(day)?.minus(1)
+    };
+    let gregorian = by("Date::GREGORIAN")?;
+    match start {
+        Some(&start) if is_julian(gregorian, start)? => by("Date::JULIAN"),
+        _ => Ok(gregorian),
+    }
+}
+
 /// The Julian day of a date, or nil if there is no such date.
 fn day_number(constructor: &'static str, args: &[Value]) -> Result {
-    match constant_path("Date")?.send(constructor, args) {
+    match constant_path("Date")?.send(Symbol::literal(constructor), args) {
         Err(error) if error.is_a(classes::argument_error()) => Ok(NIL),
         date => date?.send("jd", ()),
     }
@@ -219,7 +284,7 @@ fn fields(args: &[Value], names: &[&'static str]) -> Result {
 /// `new!(astronomical_day, offset, start)`
 fn from_astronomical_day(this: Value, args: &[Value]) -> Result {
     let [day, offset] = [0, 1].map(|index| args.get(index).copied().unwrap_or(0.into()));
-    let start = args.get(2).copied().map_or_else(|| constant_path("Date::ITALY"), Ok)?;
+    let start = reform(args.get(2))?;
     // A subclass's instance is what its variables say, and its `jd` and `+` may be its own.
     let blank = this.to_class()?.allocate()?;
     if blank.find_ivar(Symbol::literal("@ajd")).is_some() {

@@ -22,7 +22,10 @@ pub fn load() -> Result<()> {
     }
     classes::integer()
         .def0("prime_division", prime_division)
-        .def1("gcd2", |this, other| this.send("gcd", other))
+        .def1("gcd2", |this, other| match [this, other].contains(&0.into()) {
+            true => prime_division(0.into()),
+            false => this.send("gcd", other),
+        })
         .metaclass()
         .def1("from_prime_division", |_, factors| {
             factors.to_ary()?.iter().try_fold(1.into(), |product: Value, factor| {
@@ -85,6 +88,15 @@ fn exact_root(number: Value, degree: i64) -> Result<Option<Value>> {
 }
 
 fn rational_power(this: Value, args: &[Value], later: Builtin) -> Result {
+    if args[0].is_a(classes::rational()) && !args[0].is_equal(0.into())? {
+        if this.is_equal(0.into())? {
+            return ok(0);
+        }
+        if this.less_than(0)?.is_truthy() {
+            let length = this.send("abs", ())?.send("**", args[0])?;
+            return classes::complex().value().send("polar", (length, std::f64::consts::PI * args[0].to_f64()?));
+        }
+    }
     if args[0].is_a(classes::rational())
         && let Some(root) = exact_root(this, args[0].send("denominator", ())?.to_i64()?)?
     {

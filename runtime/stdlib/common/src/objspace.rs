@@ -51,7 +51,9 @@ fn memsize(object: Value) -> usize {
     let items = object.as_array().map_or(0, |array| array.len()) + object.as_hash().map_or(0, |hash| 3 * hash.len());
     let bytes = object.as_string().map_or(0, |string| string.len());
     let data = object.shared_data().map_or(0, |data| size_of_val(&*data));
-    HEADER + bytes + data + size_of::<Value>() * (items + object.ivars().len())
+    let is_match = data > 0 && object.class().name() == Some("MatchData");
+    let groups = if is_match { object.send("size", ()).and_then(Value::to_i64).unwrap_or(0) as usize } else { 0 };
+    HEADER + bytes + data + groups * size_of::<[usize; 2]>() + size_of::<Value>() * (items + object.ivars().len())
 }
 
 fn memsize_of_all(_: Value, args: &[Value]) -> Result {

@@ -27,6 +27,10 @@ pub(crate) fn load() -> Result<()> {
         .def1("_load", |this, _| this.send("instance", ()))
         .def1("inherited", |_, subclass| call_super(subclass).and_then(|_| forget_instance(subclass)))
         .private("inherited");
+    if !dialect().has(HAS_LOCK) {
+        let methods = module.define_module("SingletonClassMethods");
+        methods.def0("_instantiate?", |this| Ok(this.ivar(holder()))).private("_instantiate?");
+    }
     module
         .metaclass()
         .def1("__init__", |_, class| forget_instance(class))

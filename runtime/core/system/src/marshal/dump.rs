@@ -7,6 +7,8 @@ use num_bigint::{BigInt, Sign};
 use std::collections::HashMap;
 use tu2rs_object::*;
 
+const WRITES_LONG_FLOATS: tu2rs_object::Era = tu2rs_object::version::before(tu2rs_object::version::V1_9);
+
 type Variables = Vec<(Symbol, Value)>;
 
 /// An exception's hidden state that is written under another name, or not at all.
@@ -157,7 +159,9 @@ impl Writer {
             self.count(place);
         } else if let Some(number) = value.as_float() {
             self.remember(value);
-            self.tagged_bytes(tag::FLOAT, wire::float_text(number).as_bytes());
+            let is_long = tu2rs_object::dialect().has(WRITES_LONG_FLOATS) && number.is_finite() && number != 0.0;
+            let bytes = if is_long { wire::long_float(number) } else { wire::float_text(number).into_bytes() };
+            self.tagged_bytes(tag::FLOAT, &bytes);
         } else if let Some(number) = value.as_integer() {
             self.remember(value);
             self.big_integer(&number);

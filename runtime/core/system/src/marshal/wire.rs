@@ -84,6 +84,27 @@ pub fn float_text(number: f64) -> String {
     if (-4..digits).contains(&exponent.parse().unwrap_or(0)) { number.to_string() } else { scientific }
 }
 
+/// As Ruby 1.8 wrote a finite Float other than zero: `%.17g`, a NUL, and the mantissa's last 16 bits unless they are zero.
+pub fn long_float(number: f64) -> Vec<u8> {
+    let trimmed = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+    };
+    let scientific = format!("{number:.16e}");
+    let (digits, exponent) = scientific.split_once('e').unwrap_or_default();
+    let mut bytes = match exponent.parse::<i32>().unwrap_or(0) {
+        exponent @ -4..17 => trimmed(&format!("{number:.*}", (16 - exponent) as usize)),
+        exponent => format!("{}e{exponent:+03}", trimmed(digits)),
+    }
+    .into_bytes();
+    let normal = if number.is_normal() { number } else { number * 2_f64.powi(64) };
+    bytes.push(0);
+    bytes.extend((normal.to_bits() as u16).to_be_bytes());
+    while bytes.last() == Some(&0) {
+        bytes.pop();
+    }
+    bytes
+}
+
 /// Ruby 1.8 put further mantissa bytes after a NUL; its 17 digits are exact without them.
 pub fn parse_float(text: &[u8]) -> f64 {
     let digits = text.split(|&byte| byte == 0).next().unwrap_or_default();
