@@ -30,6 +30,10 @@ fn project(files: &[(&str, &str)]) -> Sandbox {
 fn the_rakefile_names_the_files() {
     for (rakefile, expected) in [
         ("Rake::TestTask.new", "test/test_a test/testb"),
+        (
+            "run = proc { |file| sh \"#{FileUtils::RUBY} #{file}\" }\ntask(:test) { run.call('test/testb.rb') }",
+            "test/testb",
+        ),
         ("Rake::TestTask.new(:test) { |t| t.pattern = 'test/**/*_test.rb' }", "test/unit/c_test test/unit/slow_test"),
         ("Rake::TestTask.new { |t| t.test_files = FileList['test/unit/*.rb'].exclude(/slow/) }", "test/unit/c_test"),
         (

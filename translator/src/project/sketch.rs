@@ -164,6 +164,7 @@ impl<'a> Sketch<'a> {
                 self.assign(target, value)
             }
             Kind::Call(call) => self.call(call, node.line),
+            Kind::Lambda(function) => Value::Proc(function),
             Kind::And(left, right) => self.either(left, right, false),
             Kind::Or(left, right) => self.either(left, right, true),
             Kind::Defined(operand) => match &operand.kind {

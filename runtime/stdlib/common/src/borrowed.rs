@@ -7,7 +7,7 @@ use tu2rs_object::*;
 type Change = fn(Class) -> Result<()>;
 
 /// A class, a method that it gets from its library's main file, and what to change once it has.
-const REVISIONS: [(&str, &str, Era, Change); 11] = [
+const REVISIONS: [(&str, &str, Era, Change); 12] = [
     ("IPAddr", "in6_addr", before(V2_0), raise_plain_errors),
     ("URI::Generic", "initialize", before(V3_0), restore_escaping),
     ("ERB", "def_class", before(V2_6), take_options_in_order),
@@ -15,6 +15,7 @@ const REVISIONS: [(&str, &str, Era, Change); 11] = [
     ("ERB", "def_class", before(V2_0), leave_apostrophes),
     ("Net::FTP", "passive=", before(V2_3), start_in_active_mode),
     ("Net::HTTP", "connect", before(V1_9), connect_without_addrinfo),
+    ("Net::HTTPGenericRequest", "exec", before(V2_0), send_fewer_headers),
     ("OpenURI::Buffer", "initialize", before(V3_0), open_uris_as_files),
     ("Logger::Formatter", "format_datetime", before(V3_1), join_time_and_pid),
     ("Net::SMTP", "start", before(V3_0), start_with_positional_arguments),
@@ -186,6 +187,21 @@ fn open_uris_as_files(_: Class) -> Result<()> {
                 false => later.run(this, args),
             }
         })
+    });
+    Ok(())
+}
+
+fn send_fewer_headers(request: Class) -> Result<()> {
+    around(request, "initialize", |this, args, later| {
+        let result = later.invoke(this, args, false, NIL)?;
+        if this.ivar("@decode_content").is_truthy() {
+            this.send("delete", "accept-encoding")?;
+            this.put_ivar("@decode_content", false);
+        }
+        if dialect().has(before(V1_9)) && this.send("[]", "user-agent")?.is_equal("Ruby".into())? {
+            this.send("delete", "user-agent")?;
+        }
+        Ok(result)
     });
     Ok(())
 }

@@ -168,7 +168,10 @@ impl<'a> Search<'a> {
             let names = class_names(line).unwrap_or_default();
             names.iter().any(|name| self.test_cases.contains(*name)) && names[0] != "TestCase"
         };
-        self.texts[file].lines().any(|line| is_shoulda(line) || opens_test_case(line))
+        let text = &self.texts[file];
+        let is_spec =
+            |line: &str| line.starts_with("describe ") && required_names(text).any(|name| name.starts_with("minitest"));
+        text.lines().any(|line| is_shoulda(line) || opens_test_case(line) || is_spec(line))
     }
 
     fn first_folder(&self, file: &Path) -> String {

@@ -28,6 +28,7 @@ impl Sketch<'_> {
             None => (self.function(name, &arguments, block), name.to_owned()),
             Some(Value::Named(owner)) => (self.class_method(owner, name, &arguments, block), format!("{owner}.{name}")),
             Some(Value::Object(object)) if arguments.is_empty() && block.is_none() => return object.field(name),
+            Some(Value::Proc(function)) if matches!(name, "call" | "[]") => return self.apply(function, &arguments),
             Some(Value::Object(_)) => (None, format!(".{name}")),
             Some(value) => return self.method(value, name, &arguments, block).unwrap_or(Value::Unknown),
         };
@@ -61,6 +62,7 @@ impl Sketch<'_> {
         let is_in_task = self.open.iter().any(|callee| callee == "task");
         Some(match (name, arguments) {
             ("__dir__", []) => Value::from(paths::text(paths::folder_of(&self.file))),
+            ("proc" | "lambda", []) => Value::Proc(block?),
             ("Array", [value]) => Value::list(value.items()),
             ("Pathname", [path]) => path.clone(),
             ("cd" | "chdir", _) => return self.class_method("Dir", "chdir", arguments, block),
@@ -98,6 +100,7 @@ impl Sketch<'_> {
         let all = Value::list(arguments.to_vec());
         let path = arguments.first().and_then(Value::text).map(|path| paths::expand(&self.folder, path));
         Some(match (owner.trim_start_matches("Rake::"), name, arguments) {
+            ("Proc", "new", []) => Value::Proc(block?),
             ("ENV", "[]", _) => Value::Nil,
             ("ENV", "fetch", [_, fallback]) => fallback.clone(),
             ("ENV", "key?" | "has_key?" | "include?", _) => Value::Truth(false),

@@ -23,6 +23,7 @@ pub enum Value {
     List(Rc<RefCell<Vec<Value>>>),
     Hash(Rc<[(Value, Value)]>),
     Object(Object),
+    Proc(&'static tu2rs_syntax::tree::Function),
     /// A constant or a global that no file that was read defines.
     Named(String),
 }

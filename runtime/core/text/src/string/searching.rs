@@ -121,11 +121,13 @@ fn to_separator(value: Value) -> Result<Pattern> {
 
 fn three_parts(string: RString, pattern: &Pattern, found: Option<Range<usize>>, otherwise: usize) -> Result {
     let middle = match (pattern, &found) {
-        (Pattern::Literal(separator), Some(_)) => separator.copy(),
-        _ => string.part(found.clone().unwrap_or(0..0)),
+        (Pattern::Literal(separator), Some(_)) => {
+            tu2rs_object::overlay::replace::in_class_of(separator.value(), separator.copy().value())
+        }
+        _ => string.part(found.clone().unwrap_or(0..0)).value(),
     };
     let Range { start, end } = found.unwrap_or(otherwise..otherwise);
-    ok(vec![string.part(0..start).value(), middle.value(), string.part(end..string.len()).value()])
+    ok(vec![string.part(0..start).value(), middle, string.part(end..string.len()).value()])
 }
 
 fn partition(this: Value, separator: Value) -> Result {
