@@ -23,6 +23,15 @@ pub fn load() -> Result<()> {
             true => crate::float::power_of_floats(this, args[0]),
             false => later.run(this, args),
         })
+        .diverge("div % divmod", 1, |this, args, later| match args[0].as_float() {
+            // The quotient is an infinite Float, which has no floor.
+            Some(0.0) => this.send("to_f", ())?.divided_by(args[0])?.send("floor", ()),
+            _ => later.run(this, args),
+        })
+        .diverge("coerce", 1, |this, args, later| match args[0].is_a(classes::numeric()) {
+            true => later.run(this, args),
+            false => ok(language::array((classes::kernel().value().send("Float", args[0])?, this.send("to_f", ())?))),
+        })
         .metaclass()
         .defn("reduce new!", 1..=2, make);
     classes::integer().restore_methods("numerator denominator to_r gcd lcm gcdlcm");
