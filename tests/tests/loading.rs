@@ -70,3 +70,16 @@ fn tests_found_by_walking_outlive_their_ruby() {
     std::fs::remove_dir_all(sandbox.path("cases")).unwrap();
     sandbox.cargo("crate", &["test"]).exits(0).prints("ok. 2 passed").says("the project's root is gone");
 }
+
+#[test]
+fn a_teardown_that_waits_for_a_stopped_test_is_stopped_too() {
+    let suite = "require 'test/unit'
+        class Server < Test::Unit::TestCase
+          def setup = (@requests = Queue.new; @server = Thread.new { sleep 0.05 while @requests.empty? })
+          def teardown = @server.join
+          def test_gap = (syscall(39); @requests << 1)
+          def test_whole = assert(@requests << 1)
+        end";
+    let outcome = Sandbox::with("waiting_teardown", &[("a_test.rb", suite)]).tu2rs(&["run", "a_test.rb"]);
+    outcome.exits(1).prints("Kernel#syscall").prints("2 tests, 1 assertions, 0 failures, 1 errors");
+}

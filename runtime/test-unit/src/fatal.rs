@@ -49,7 +49,8 @@ pub fn contain(owner: Value, step: &mut dyn FnMut() -> Result) -> Result<Option<
         return step().map(|_| None);
     }
     STATE.outermost_test.set(owner);
-    let outcome = catch_panic(step);
+    let is_cleanup = !owner.is_nil() && STATE.last_stopped.get() == owner;
+    let outcome = if is_cleanup { crate::cleanup_limit::run(&mut || catch_panic(step)) } else { catch_panic(step) };
     STATE.outermost_test.set(outer);
     let Some(exception) = check().and(outcome).err().and_then(description) else { return outcome.map(|_| None) };
     note_reported();

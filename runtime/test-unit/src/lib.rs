@@ -21,6 +21,7 @@
 
 mod assertions;
 mod case;
+mod cleanup_limit;
 mod colors;
 mod events;
 mod fatal;

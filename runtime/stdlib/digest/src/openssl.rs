@@ -41,8 +41,29 @@ pub(crate) fn load() -> Result<()> {
     defaults.send("[]=", (sym("verify_mode"), constant_path("OpenSSL::SSL::VERIFY_PEER")?))?;
     defaults.send("[]=", (sym("verify_hostname"), true))?;
     defaults.send("[]=", (sym("options"), 0x8002_0050_i64))?;
-    constant_path("OpenSSL::SSL::SSLContext")?.to_class()?.define_constant("DEFAULT_PARAMS", defaults);
+    define_settings(constant_path("OpenSSL::SSL::SSLContext")?.to_class()?.define_constant("DEFAULT_PARAMS", defaults));
     Ok(())
+}
+
+/// Clients prepare a context in case the server offers TLS. The gap is the socket that would use it.
+fn define_settings(context: Class) {
+    context
+        .def0("initialize", |this| {
+            this.put_ivar("@verify_mode", 0);
+            this.set_ivar("@verify_hostname", false)
+        })
+        .attr_accessor("ca_file ca_path verify_callback verify_depth verify_hostname verify_mode")
+        .defn("set_params", 0..=1, |this, args| {
+            let given = args.first().copied().unwrap_or_else(|| RHash::new().value());
+            this.put_ivar("@verify_mode", 1);
+            this.put_ivar("@verify_hostname", true);
+            given.iterate("each", (), &mut |pair| {
+                let pair = Value::packed(pair).to_ary()?;
+                this.send("__send__", (format!("{}=", pair.at(0).to_s()?.text()), pair.at(1)))
+            })?;
+            let all = constant_path("OpenSSL::SSL::SSLContext::DEFAULT_PARAMS")?.send("merge", given)?;
+            all.send("delete", sym("options")).and(Ok(all))
+        });
 }
 
 fn define_digests(openssl: Class, error: Class) {
