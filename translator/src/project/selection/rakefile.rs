@@ -62,6 +62,8 @@ fn merged(mut runs: Vec<Run>, disk: &Disk) -> Vec<Run> {
     if runs.iter().any(|run| !run.files.is_empty()) {
         runs.retain(|run| !run.files.is_empty());
     }
+    // What loads first runs last, and Test::Unit would not run after Minitest has exited.
+    runs.sort_by_key(|run| !mentions(run, &["minitest/autorun"], disk));
     let runs_alone =
         |run: &Run| !run.uses_loader && mentions(run, &["AutoRunner.run", "TestRunner.run", "== $0", "$0 =="], disk);
     match runs.iter().position(runs_alone) {
