@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 static HANDLERS: Global<RefCell<Vec<fn() -> Result<()>>>> = Global::new(RefCell::default);
+static DUE: Global<Cell<Option<fn() -> Result<()>>>> = Global::new(Cell::default);
 static SCHEDULER: Global<Cell<Option<fn() -> Result<bool>>>> = Global::new(Cell::default);
 
 /// Makes Ruby's thread run the handlers at its next call or [`crate::check_stack`]. Safe to call
@@ -55,4 +56,14 @@ pub fn set_scheduler(pass: fn() -> Result<bool>) {
 pub fn let_others_run() -> Result<bool> {
     crate::check_stack()?;
     SCHEDULER.get().map_or(Ok(false), |pass| pass())
+}
+
+/// Sets what [`raise_due`] does.
+pub fn set_due(raise: fn() -> Result<()>) {
+    DUE.set(Some(raise));
+}
+
+/// For a method that may wait: raises a timeout that has run out, even if there will be no waiting.
+pub fn raise_due() -> Result<()> {
+    DUE.get().map_or(Ok(()), |raise| raise())
 }

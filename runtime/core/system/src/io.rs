@@ -101,6 +101,7 @@ fn define_standard_stream(constant: &'static str, global: &'static str, number: 
 
 /// Blocks this Ruby thread until `attempt`, given how long it may wait, has an answer.
 pub fn wait_for<T>(mut attempt: impl FnMut(Duration) -> Result<Option<T>>) -> Result<T> {
+    interrupts::raise_due()?;
     let mut patience = Duration::ZERO;
     loop {
         if let Some(answer) = attempt(patience)? {

@@ -155,6 +155,12 @@ pub(crate) fn start_ticking() {
     static STARTED: Once = Once::new();
     STARTED.call_once(|| {
         interrupts::add_handler(on_tick);
+        // A green thread's timer gets its turn before any read.
+        if dialect().has(GREEN_THREADS) {
+            interrupts::set_due(|| {
+                if current().timeouts.borrow().is_empty() { Ok(()) } else { raise_pending(&current()) }
+            });
+        }
         interrupts::set_scheduler(|| {
             let has_company = || !SCHEDULER.others.borrow().is_empty() || !current().timeouts.borrow().is_empty();
             if !has_company() {
