@@ -83,15 +83,3 @@ fn a_teardown_that_waits_for_a_stopped_test_is_stopped_too() {
     let outcome = Sandbox::with("waiting_teardown", &[("a_test.rb", suite)]).tu2rs(&["run", "a_test.rb"]);
     outcome.exits(1).prints("Kernel#syscall").prints("2 tests, 1 assertions, 0 failures, 1 errors");
 }
-
-#[test]
-fn what_loading_left_behind_is_finalized_before_the_tests() {
-    let suite = "require 'test/unit'
-        $finalized = 0
-        COUNT = proc { $finalized += 1 }
-        50.times { ObjectSpace.define_finalizer(Object.new, COUNT) }
-        class Late < Test::Unit::TestCase
-          def test_some = assert_operator($finalized, :>, 0)
-        end";
-    Sandbox::with("finalized", &[("a_test.rb", suite)]).tu2rs(&["run", "a_test.rb"]).exits(0).prints("1 assertions");
-}

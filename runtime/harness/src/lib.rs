@@ -97,7 +97,6 @@ impl Harness {
         let last = Proc::native(0, false, |_, _| observer::run_unreported());
         let loaded = classes::kernel().value().send_with("at_exit", (), last).and_then(|_| load(&arguments));
         let loaded = loaded.and_then(|_| catch_panic(&mut loading::load_vanished));
-        let loaded = loaded.and_then(|value| tu2rs_kernel::finalize_garbage().and(Ok(value)));
         let loaded = take_gap().map_or(loaded, Err);
         follower.loading_ended(loaded.err());
         ending::conclude(&follower, tu2rs_kernel::finish(loaded))

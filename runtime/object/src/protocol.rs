@@ -62,7 +62,7 @@ impl Value {
             object.id.set(LAST_ID.get());
         }
         if crate::dialect().has(IDS_ARE_HALF_ADDRESSES) {
-            return (self.bits() as i64 / 2).into();
+            return (self.shown_address() as i64 / 2).into();
         }
         (i64::from(object.id.get()) * 20 + 40).into()
     }

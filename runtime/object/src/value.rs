@@ -208,6 +208,11 @@ impl Value {
     }
 
     pub fn address_text(self) -> String {
-        format!("0x{:01$x}", self.0, crate::dialect().address_digits())
+        format!("0x{:01$x}", self.shown_address(), crate::dialect().address_digits())
+    }
+
+    /// Not the real one: an Integer of half that would look like a pointer, and keep the object alive.
+    pub(crate) fn shown_address(self) -> u64 {
+        self.bits() as u64 ^ u64::from(self.object().is_some()) << 44
     }
 }

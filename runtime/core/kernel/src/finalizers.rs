@@ -79,12 +79,3 @@ pub(crate) fn run_those_due() -> Result<()> {
     }
     Ok(())
 }
-
-/// Ruby's smaller heap has all but surely been collected between loading a suite and running a test.
-pub fn finalize_garbage() -> Result<()> {
-    if STATE.waiting.borrow().is_empty() {
-        return Ok(());
-    }
-    collect_garbage();
-    run_those_due()
-}

@@ -24,7 +24,6 @@ mod weak_map;
 pub use environment::set_command_line;
 pub use exception::report::describe_error;
 pub use exit::{finish, run_exit_blocks};
-pub use finalizers::finalize_garbage;
 pub use loading::{BUILT_IN_FOLDER, LIBRARIES, LeftOut, leave_out, load_outline, run_main_file, set_load_path};
 
 /// Defines the classes and methods of this crate.
