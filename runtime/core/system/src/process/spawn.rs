@@ -218,6 +218,10 @@ impl Launch {
     fn start(&self) -> Result<i32> {
         let (mut command, _held) = self.command()?;
         let child = command.spawn();
+        if child.is_err() {
+            // Ruby waited for the child to fail, and other threads ran meanwhile.
+            interrupts::let_others_run()?;
+        }
         let program = crate::path::basename(&self.words[0]);
         match child.as_ref().map_err(std::io::Error::raw_os_error) {
             // A script with no `#!` line is the shell's.
