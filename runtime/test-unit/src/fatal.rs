@@ -69,12 +69,15 @@ pub fn is_first_of(test: Value) -> bool {
     STATE.last_stopped.replace(test) != test
 }
 
+pub fn ends_program(exception: Value) -> bool {
+    exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception())
+}
+
 /// One gap is one error, though `ensure` clauses and `teardown` then trip over what it left undone.
 /// Says whether `exception` is such a one, or gives back the gap if that is yet to be reported.
 pub fn follows_from_one(test: Value, exception: Value) -> Result<bool> {
-    let ends_program = exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception());
     match pending_gap() {
-        _ if ends_program => Ok(false),
+        _ if ends_program(exception) => Ok(false),
         Some(gap) => Err(gap),
         None => Ok(STATE.last_stopped.get() == test),
     }

@@ -88,7 +88,7 @@ pub fn load_each(files: &[&str], load: &dyn Fn(&str) -> Result) -> Result {
     for file in files {
         let Err(error) = load(file) else { continue };
         let goes_on = STATE.is_watching.get() && !observer::has_started() && pending_gap().is_none();
-        match error.exception().filter(|&exception| goes_on && !ends_program(exception)) {
+        match error.exception().filter(|&exception| goes_on && !fatal::ends_program(exception)) {
             Some(exception) => raised.push((shown(&program::absolute(Path::new(file))), exception)),
             None => return Err(error),
         }
@@ -110,13 +110,9 @@ fn summary(exception: Value) -> Result<String> {
     Ok(format!("{} ({})", message.lines().next().unwrap_or_default(), exception.class()))
 }
 
-fn ends_program(exception: Value) -> bool {
-    exception.is_a(classes::system_exit()) || exception.is_a(classes::signal_exception())
-}
-
 /// Deeper files keep their other exceptions, which whoever requires them may be waiting to rescue.
 fn is_consequence(exception: Value, depth: usize) -> bool {
-    exception.is_a(classes::name_error()) || (depth <= STATE.outermost.get() && !ends_program(exception))
+    exception.is_a(classes::name_error()) || (depth <= STATE.outermost.get() && !fatal::ends_program(exception))
 }
 
 /// What to report for an exception that ended a test. A name that is missing after a file did not
