@@ -1,14 +1,13 @@
 //! Connects the user's ports and tests to the end of a run.
 
 use std::path::{Path, PathBuf};
-use tu2rs_harness::Audit;
 use tu2rs_object::{NIL, catch_panic, global, program};
-use tu2rs_port::suite;
+use tu2rs_port::suite::{self, Findings};
 
 /// Looks back on a run. `libraries` gives the suite's files other than its test files.
-pub(crate) fn audit(libraries: &dyn Fn() -> Vec<&'static str>, is_partial: bool) -> Audit {
+pub(crate) fn audit(libraries: &dyn Fn() -> Vec<&'static str>, is_partial: bool) -> Findings {
     // A test that was left out might have required the file that defines a ported method.
-    let problems = suite::problems(is_partial, &|| is_partial && !not_loaded(&libraries()).is_empty());
+    let findings = suite::findings(is_partial, &|| is_partial && !not_loaded(&libraries()).is_empty());
     let mut left = None;
     let mut load_more = || {
         let Some(path) = left.get_or_insert_with(|| not_loaded(&libraries())).pop() else { return false };
@@ -19,7 +18,7 @@ pub(crate) fn audit(libraries: &dyn Fn() -> Vec<&'static str>, is_partial: bool)
     if let Err(error) = suite::answer_if_asked(&mut load_more) {
         eprintln!("error: cannot write what tu2rs asked for: {error}");
     }
-    Audit { problems, summary: suite::summary() }
+    findings
 }
 
 fn not_loaded(files: &[&str]) -> Vec<PathBuf> {

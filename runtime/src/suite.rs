@@ -1,15 +1,17 @@
 //! A converted suite: its files, and how Ruby would load them.
 
 mod child_ruby;
+mod process;
 mod surroundings;
 
+use self::process::Process;
 use self::surroundings::Surroundings;
 use crate::root::{find_root, warn_if_parted};
 use crate::{additions, boot};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use tu2rs_harness::{Harness, Program};
+use tu2rs_harness::{Harness, Processes, Program};
 use tu2rs_object::program::{self, Load};
 use tu2rs_object::{COULD_NOT_RUN, NIL, Result, catch_panic};
 use tu2rs_port::api::{Port, Tests};
@@ -43,6 +45,8 @@ pub struct Suite {
     files: Vec<File>,
     surroundings: Surroundings,
     entry_points: Vec<&'static str>,
+    /// Empty if the suite is one process.
+    processes: Vec<Process>,
     test_files: Option<Vec<&'static str>>,
     additions: Additions,
 }
@@ -64,6 +68,7 @@ impl Suite {
             files: Vec::new(),
             surroundings: Surroundings::default(),
             entry_points: Vec::new(),
+            processes: Vec::new(),
             test_files: None,
             additions: Additions::default(),
         }
@@ -149,13 +154,15 @@ impl Suite {
             Ok(harness) => harness,
             Err(status) => return status,
         };
+        let paths = self.files.iter().map(|file| file.path);
+        let libraries: Vec<_> = paths.clone().filter(|path| !self.entry_points.contains(path)).collect();
+        let (paths, folder) = (Vec::from_iter(paths), std::env::current_dir().unwrap_or_default());
+        harness.process().into_iter().for_each(|index| self.narrow_to(index));
         let added = std::mem::take(&mut self.additions);
         self.start(|suite| {
-            added.install(harness.wants_translated());
-            child_ruby::offer(arguments, harness.wants_translated());
-            let paths = suite.files.iter().map(|file| file.path);
-            warn_if_parted(paths.clone());
-            let libraries: Vec<_> = paths.filter(|path| !suite.entry_points.contains(path)).collect();
+            if harness.process().is_none() {
+                warn_if_parted(paths.into_iter());
+            }
             let program = Program {
                 crate_folder: suite.crate_folder.clone(),
                 entry_points: suite.entry_points.len(),
@@ -163,6 +170,13 @@ impl Suite {
                 found_by_walking: suite.test_files.clone().unwrap_or_default(),
                 audit: Box::new(move |is_partial| additions::audit(&|| libraries.clone(), is_partial)),
             };
+            if !suite.processes.is_empty() && !tu2rs_port::suite::is_asked() {
+                let titles = suite.processes.iter().map(Process::title).collect();
+                let before = child_ruby::arguments_before(arguments);
+                return harness.run_processes(&Processes { titles, arguments: [&before, arguments], folder }, program);
+            }
+            added.install(harness.wants_translated());
+            child_ruby::offer(arguments, harness.wants_translated());
             harness.run(&|arguments| suite.load(arguments), program)
         })
     }
@@ -228,6 +242,7 @@ impl Suite {
             tu2rs_kernel::set_command_line(main_file.unwrap_or(Path::new(LOADER_NAME)), arguments)?;
             self.surroundings.set_options()?;
             self.requires.iter().try_for_each(|name| program::require(name))?;
+            self.surroundings.enter_inner_folder()?;
             if let Some(main_file) = main_file {
                 return tu2rs_kernel::run_main_file(main_file);
             }

@@ -192,13 +192,3 @@ fn a_folder_that_only_wraps_a_project_stands_for_it() {
     assert_eq!(found(&["tags/1.0", "trunk"]), "trunk: trunk/test/test_a");
     assert_eq!(found(&["one", "two"]), ".: one/test/test_a two/test/test_a");
 }
-
-#[test]
-fn minitest_loads_first_where_two_processes_become_one() {
-    let sandbox = project(&[
-        ("Rakefile", "task(:test) { ruby 'test/test_a.rb'; ruby 'test/mini.rb' }"),
-        ("test/mini.rb", "require 'minitest/autorun'"),
-    ]);
-    let notes = notes(&report(&sandbox, &["."]));
-    assert!(notes.contains("running test/mini.rb and test/test_a.rb"), "{notes}");
-}

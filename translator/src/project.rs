@@ -158,15 +158,16 @@ impl Project {
 
     /// Any file can reach the main program's locals through `TOPLEVEL_BINDING`, as ERB does.
     fn share_top_level_locals(&mut self) {
-        let is_mentioned = self.files.iter().any(|file| file.facts.mentions("TOPLEVEL_BINDING"));
-        let Some(main) = self.selection.main_file().filter(|_| is_mentioned) else {
+        if !self.files.iter().any(|file| file.facts.mentions("TOPLEVEL_BINDING")) {
             return;
-        };
-        let main = self.selection.absolute(main);
-        if let Some(SourceFile { program: Ok(program), .. }) = self.files.iter_mut().find(|it| it.paths.contains(&main))
-            && !program.visible_locals(program.scope).is_empty()
-        {
-            program.expose_locals(program.scope);
+        }
+        for main in self.selection.split().iter().filter_map(|part| Some(part.absolute(part.main_file()?))) {
+            let file = self.files.iter_mut().find(|it| it.paths.contains(&main));
+            if let Some(SourceFile { program: Ok(program), .. }) = file
+                && !program.visible_locals(program.scope).is_empty()
+            {
+                program.expose_locals(program.scope);
+            }
         }
     }
 

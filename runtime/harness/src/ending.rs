@@ -1,9 +1,11 @@
 //! The exit status, once Ruby has ended: success only if there were tests and none went wrong.
 
 use crate::follower::{Follower, PROGRAM};
+use crate::handover::Ending;
 use crate::session::problem;
-use crate::{Audit, COULD_NOT_RUN, FAILED, PASSED, stray_tests};
+use crate::{COULD_NOT_RUN, FAILED, PASSED, stray_tests};
 use tu2rs_object::{classes, current_exception, output, take_gap};
+use tu2rs_port::suite::Findings;
 use tu2rs_test_unit::loading;
 use tu2rs_test_unit::observer::{self, Interest, Observer};
 
@@ -13,25 +15,61 @@ pub fn conclude(follower: &Follower, status: u8) -> u8 {
         drop(output::flush());
         return status;
     }
-    let (interest, mut notes) = (follower.interest(), Vec::new());
-    let mut status = account_for_gaps(follower, status);
-    check_for_stray_tests(follower);
-    check_exact_names(follower);
-    status = settle_known_failures(follower, status, &mut notes);
+    let (interest, tally, mut notes) = (follower.interest(), observer::tally(), Vec::new());
+    let status = excuse_known_failures(follower, account_for_gaps(follower, status));
     let is_explained = follower.session.lock().any_failed();
     if status != PASSED && interest == Interest::Names {
         notes.push(format!("{}error: the suite did not load, so its tests cannot be listed", follower.take_output()));
     } else if status != PASSED && interest != Interest::Faults && !is_explained {
-        follower.record(
-            PROGRAM,
-            "ending",
-            problem(format!("the program ended with status {status}, though no test failed")),
-        );
-    } else if status == PASSED && !follower.load_failed.get() && !is_explained {
-        status = check_for_tests(follower, &mut notes);
+        let message = format!("the program ended with status {status}, though no test failed");
+        follower.record(PROGRAM, "ending", problem(message));
     }
-    status = check_ports(follower, status, &mut notes);
+    let is_partial = status != PASSED || tally.tests_filtered_out + follower.session.lock().filtered_out > 0;
+    let is_audited = !follower.load_failed.get() && !tally.usage_shown;
+    let audit = || is_audited.then(|| (follower.program.audit)(is_partial));
+    let ending = Ending {
+        tests_found: tally.tests_found,
+        tests_filtered_out: tally.tests_filtered_out,
+        // The tests of a file that did not load are not gone.
+        is_complete: !follower.load_failed.get() && !observer::any_test_was_stopped(),
+        goes_on: !follower.is_stopped.get() && !tally.usage_shown,
+        usage_shown: tally.usage_shown,
+        ..Ending::default()
+    };
+    let status = if follower.is_one_of_several() {
+        // A process that did not load may have lost the definition of any ported method.
+        follower.session.lock().ending =
+            Ending { names: follower.names(), findings: Some(audit().unwrap_or_default()), ..ending };
+        save_known_failures(follower, status, &|_| true, &mut notes, false)
+    } else if follower.load_failed.get() {
+        check_for_stray_tests(follower);
+        status
+    } else {
+        judge_whole(follower, status, &ending, &mut notes, || audit().unwrap_or_default())
+    };
     notes.extend(follower.ruby_18_hint.take());
+    close(follower, status, &notes)
+}
+
+/// The checks that need all of the suite's processes to have ended.
+pub fn judge_whole(
+    follower: &Follower,
+    mut status: u8,
+    ending: &Ending,
+    notes: &mut Vec<String>,
+    audit: impl FnOnce() -> Findings,
+) -> u8 {
+    check_for_stray_tests(follower);
+    check_exact_names(follower);
+    let is_complete = ending.is_complete && ending.tests_found > 0 && follower.session.lock().filtered_out == 0;
+    status = save_known_failures(follower, status, &|name| !is_complete || follower.has_test(name), notes, true);
+    if status == PASSED && !ending.usage_shown && !follower.session.lock().any_failed() {
+        status = check_for_tests(follower, ending, notes);
+    }
+    check_ports(follower, status, &audit(), notes)
+}
+
+pub fn close(follower: &Follower, status: u8, notes: &[String]) -> u8 {
     output::end_capture();
     drop(output::flush());
     let status = follower.session.lock().close(status);
@@ -69,29 +107,37 @@ fn check_for_stray_tests(follower: &Follower) {
 }
 
 /// The suite exits with 1 for its failures, which is no trouble if they are all known.
-fn settle_known_failures(follower: &Follower, status: u8, notes: &mut Vec<String>) -> u8 {
-    if follower.interest() != Interest::Exclusive || follower.load_failed.get() {
+fn excuse_known_failures(follower: &Follower, status: u8) -> u8 {
+    let last_error = current_exception();
+    let has_crashed = !last_error.is_nil() && !last_error.is_a(classes::system_exit());
+    let is_whole = !follower.load_failed.get() && !has_crashed && !observer::any_test_was_stopped();
+    if status == FAILED && is_whole && follower.session.lock().known.has_excused { PASSED } else { status }
+}
+
+fn save_known_failures(
+    follower: &Follower,
+    status: u8,
+    exists: &dyn Fn(&str) -> bool,
+    notes: &mut Vec<String>,
+    is_last: bool,
+) -> u8 {
+    if follower.interest() != Interest::Exclusive {
         return status;
     }
     let session = &mut *follower.session.lock();
-    // The tests of a file that did not load are not gone.
-    let is_complete = !observer::any_test_was_stopped() && observer::has_started() && session.filtered_out == 0;
-    match session.known.conclude(&session.records, &|name| !is_complete || follower.has_test(name)) {
-        Ok(more) => notes.extend(more),
+    match session.known.conclude(&session.records, exists) {
+        Ok(more) => notes.extend(more.into_iter().filter(|_| is_last)),
         Err(cause) => {
             notes.push(format!("error: {cause}"));
             return COULD_NOT_RUN;
         }
     }
-    let last_error = current_exception();
-    let has_crashed = !last_error.is_nil() && !last_error.is_a(classes::system_exit());
-    let is_excused = status == FAILED && session.known.has_excused && !has_crashed && !observer::any_test_was_stopped();
-    if is_excused { PASSED } else { status }
+    status
 }
 
 /// cargo-nextest lists the tests in one process, asks for each by name in another, and takes status 0 for a pass.
 fn check_exact_names(follower: &Follower) {
-    if follower.interest() != Interest::Exclusive || follower.load_failed.get() {
+    if follower.interest() != Interest::Exclusive {
         return;
     }
     let names = follower.session.lock().options.libtest.as_ref().map(|libtest| libtest.exact_names().to_vec());
@@ -105,17 +151,12 @@ fn check_exact_names(follower: &Follower) {
 }
 
 /// A port that replaced nothing would leave the translated method to pass its tests for it.
-fn check_ports(follower: &Follower, status: u8, notes: &mut Vec<String>) -> u8 {
-    let (tally, interest) = (observer::tally(), follower.interest());
-    if follower.load_failed.get() || tally.usage_shown {
-        return status;
-    }
-    let is_partial = status != PASSED || tally.tests_filtered_out + follower.session.lock().filtered_out > 0;
-    let Audit { problems, summary } = (follower.program.audit)(is_partial);
+fn check_ports(follower: &Follower, status: u8, findings: &Findings, notes: &mut Vec<String>) -> u8 {
+    let (interest, problems) = (follower.interest(), findings.problems());
     if interest == Interest::Names {
         return status;
     }
-    notes.extend(summary.strip_suffix('\n').map(str::to_owned));
+    notes.extend(findings.summary().strip_suffix('\n').map(str::to_owned));
     if problems.is_empty() {
         return status;
     }
@@ -128,15 +169,12 @@ fn check_ports(follower: &Follower, status: u8, notes: &mut Vec<String>) -> u8 {
     status.max(FAILED)
 }
 
-fn check_for_tests(follower: &Follower, notes: &mut Vec<String>) -> u8 {
-    let (tally, mut session) = (observer::tally(), follower.session.lock());
+fn check_for_tests(follower: &Follower, ending: &Ending, notes: &mut Vec<String>) -> u8 {
+    let mut session = follower.session.lock();
     let is_console = session.options.libtest.is_none();
-    if tally.usage_shown {
-        return PASSED;
-    }
-    if tally.tests_found + tally.tests_filtered_out == 0 {
+    if ending.tests_found + ending.tests_filtered_out == 0 {
         // One file that never mentions the framework is a plain program, and ends as it does in Ruby.
-        if is_console && follower.program.entry_points == 1 && !tally.framework_loaded {
+        if is_console && follower.program.entry_points == 1 && !observer::tally().framework_loaded {
             notes.push("warning: no tests were run: the program does not load Test::Unit".to_owned());
             return PASSED;
         }
@@ -145,14 +183,16 @@ fn check_for_tests(follower: &Follower, notes: &mut Vec<String>) -> u8 {
         );
         return COULD_NOT_RUN;
     }
-    if tally.tests_found == 0 {
+    if ending.tests_found == 0 {
         session.announce(0);
     }
     let none_chosen =
-        tally.tests_found == 0 || (session.interest() == Interest::Exclusive && session.selected.is_empty());
+        ending.tests_found == 0 || (session.interest() == Interest::Exclusive && session.selected.is_empty());
     if none_chosen {
-        notes
-            .push(format!("warning: the filters leave out all {} tests", tally.tests_found + tally.tests_filtered_out));
+        notes.push(format!(
+            "warning: the filters leave out all {} tests",
+            ending.tests_found + ending.tests_filtered_out
+        ));
     }
     PASSED
 }

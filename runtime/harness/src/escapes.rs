@@ -52,6 +52,9 @@ fn exec(follower: &Follower, _: &[Value]) -> Result {
     if follower.speaks_libtest() {
         return Err(unsupported("`exec` under cargo test, since the run would end without a result"));
     }
+    if follower.is_one_of_several() {
+        return Err(unsupported("`exec` in one of a task's several processes, since it would end without a result"));
+    }
     // What the other program makes of it is not known, so the reports say only how the tests went.
     let mut session = follower.session.lock();
     if tu2rs_test_unit::observer::has_started() && session.current.is_none() {

@@ -1,7 +1,9 @@
 //! Turns the events of Ruby's runs into the session's records.
 
+use crate::handover::{Earlier, Ending, Field, Outcomes};
 use crate::names::Names;
 use crate::options::Libtest;
+use crate::processes::EARLIER;
 use crate::session::{Shared, problem};
 use crate::{Program, hint, watchdog};
 use std::cell::{Cell, RefCell};
@@ -23,7 +25,7 @@ pub struct Follower {
     pub ruby_18_hint: RefCell<Option<String>>,
     pub load_failed: Cell<bool>,
     /// Set by `--fail-fast`.
-    is_stopped: Cell<bool>,
+    pub is_stopped: Cell<bool>,
 }
 
 impl Follower {
@@ -31,12 +33,16 @@ impl Follower {
         if session.lock().captures() {
             output::begin_capture();
         }
+        let file = session.lock().options.process.as_ref().map(|process| process.handover.join(EARLIER));
+        let (earlier, mut names) = (file.and_then(|file| Earlier::load(&file)).unwrap_or_default(), Names::default());
+        session.lock().is_announced = earlier.is_announced;
+        names.reserve(earlier.names);
         Self {
             session,
             program,
             process: std::process::id(),
             is_running: Cell::default(),
-            names: RefCell::default(),
+            names: RefCell::new(names),
             ruby_18_hint: RefCell::default(),
             load_failed: Cell::default(),
             is_stopped: Cell::default(),
@@ -46,6 +52,27 @@ impl Follower {
     /// Whether this is a process that the suite forked.
     pub fn is_in_child(&self) -> bool {
         std::process::id() != self.process
+    }
+
+    /// Whether this is one of the suite's several processes, whose parent judges the whole.
+    pub fn is_one_of_several(&self) -> bool {
+        self.session.lock().options.process.is_some()
+    }
+
+    /// Takes what such a process reports as this one's own.
+    pub fn take_over(&self, mut outcomes: Outcomes) -> Ending {
+        let (mut session, mut names) = (self.session.lock(), self.names.borrow_mut());
+        names.reserve(std::mem::take(&mut outcomes.ending.names));
+        names.reserve(outcomes.records.iter().map(|record| record.name.clone()).collect());
+        session.records.extend(outcomes.records);
+        session.selected.extend(outcomes.selected);
+        session.filtered_out += outcomes.filtered_out;
+        session.is_announced |= outcomes.is_announced;
+        outcomes.ending
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.names.borrow().all()
     }
 
     pub fn speaks_libtest(&self) -> bool {

@@ -8,10 +8,12 @@
 mod ending;
 mod escapes;
 mod follower;
+mod handover;
 mod hint;
 mod known;
 mod names;
 mod options;
+mod processes;
 mod report;
 mod screen;
 mod session;
@@ -20,12 +22,14 @@ mod watchdog;
 
 use follower::Follower;
 use options::{Options, USAGE};
+pub use processes::Processes;
 use session::Session;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::rc::Rc;
 use tu2rs_object::{COULD_NOT_RUN, Proc, Result, catch_panic, classes, take_gap};
+use tu2rs_port::suite::Findings;
 use tu2rs_test_unit::{loading, observer};
 
 const PASSED: u8 = 0;
@@ -42,15 +46,8 @@ pub struct Program {
     pub has_tests: bool,
     /// The test files that no other file names.
     pub found_by_walking: Vec<&'static str>,
-    /// Is told whether any test was left out.
-    pub audit: Box<dyn Fn(bool) -> Audit>,
-}
-
-/// What became of the user's ports and added tests.
-pub struct Audit {
-    /// Each of these fails the run.
-    pub problems: Vec<String>,
-    pub summary: String,
+    /// What became of the ports and the added tests. It is told whether any test was left out.
+    pub audit: Box<dyn Fn(bool) -> Findings>,
 }
 
 impl Harness {
@@ -75,22 +72,31 @@ impl Harness {
         self.0.translated || std::env::var_os("TU2RS_TRANSLATED").is_some_and(|value| !value.is_empty() && value != "0")
     }
 
+    /// Which of the suite's several processes this one is, if [`Self::run_processes`] started it.
+    pub fn process(&self) -> Option<usize> {
+        self.0.process.as_ref().map(|process| process.index)
+    }
+
+    /// Returns the exit status.
+    pub fn run_processes(self, processes: &Processes, program: Program) -> u8 {
+        self.follow(program).map_or(COULD_NOT_RUN, |follower| processes.run(&follower))
+    }
+
+    fn follow(self, program: Program) -> Option<Follower> {
+        let session = Session::open(self.0, &program.crate_folder).inspect_err(|error| eprintln!("error: {error}"));
+        Some(Follower::new(session.ok()?, program))
+    }
+
     /// Runs the program on Ruby's thread, and returns the exit status. `load` gets `ARGV`, and runs
     /// the suite's files, but not its `at_exit` blocks.
     pub fn run(self, load: &dyn Fn(&[OsString]) -> Result, program: Program) -> u8 {
         let arguments: Vec<OsString> = self.0.runner.iter().map(OsString::from).collect();
         let timeout = self.0.timeout;
-        let session = match Session::open(self.0, &program.crate_folder) {
-            Ok(session) => session,
-            Err(error) => {
-                eprintln!("error: {error}");
-                return COULD_NOT_RUN;
-            }
-        };
-        watchdog::report_accidents(session.clone());
-        timeout.inspect(|&limit| watchdog::start(limit, session.clone()));
+        let Some(follower) = self.follow(program).map(Rc::new) else { return COULD_NOT_RUN };
+        watchdog::report_accidents(follower.session.clone());
+        timeout.inspect(|&limit| watchdog::start(limit, follower.session.clone()));
+        let program = &follower.program;
         loading::watch(program.entry_points, program.has_tests, &program.found_by_walking);
-        let follower = Rc::new(Follower::new(session, program));
         escapes::close_off(&follower);
         observer::observe(follower.clone());
         // Registered first, so it comes after whatever the suite does to start its tests.

@@ -10,6 +10,14 @@ pub struct Names {
 }
 
 impl Names {
+    pub fn all(&self) -> Vec<String> {
+        self.taken.iter().cloned().collect()
+    }
+
+    pub fn reserve(&mut self, names: Vec<String>) {
+        self.taken.extend(names);
+    }
+
     pub fn is_taken(&self, name: &str) -> bool {
         self.taken.contains(name)
     }

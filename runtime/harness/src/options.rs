@@ -35,6 +35,16 @@ With or without --console:
 
 const IN_RUBYS_ORDER: &str = "the tests run in Ruby's order, and --seed repeats one that is random";
 
+/// Only for this program to give to itself.
+pub const PROCESS: &str = "--act-as-process";
+
+/// One of a suite's several processes.
+pub struct Process {
+    pub index: usize,
+    /// The folder in which it hears from its parent, and answers.
+    pub handover: PathBuf,
+}
+
 #[derive(Default)]
 pub struct Options {
     /// Present unless `--console` was given.
@@ -45,6 +55,7 @@ pub struct Options {
     pub json: Option<PathBuf>,
     pub timeout: Option<Duration>,
     pub translated: bool,
+    pub process: Option<Process>,
 }
 
 #[derive(Clone, Default)]
@@ -96,6 +107,10 @@ impl Options {
                 "--junit" => options.junit = Some(report_path(&words.value(&word)?)?),
                 "--json" => options.json = Some(report_path(&words.value(&word)?)?),
                 "--timeout" => options.timeout = Some(seconds(&words.value(&word)?)?),
+                PROCESS => {
+                    let index = words.value(&word)?.parse().map_err(|_| format!("{PROCESS} takes a number"))?;
+                    options.process = Some(Process { index, handover: words.value(&word)?.into() });
+                }
                 "--" => others.extend([word].into_iter().chain(words.rest.by_ref())),
                 _ => others.push(word),
             }

@@ -1,8 +1,10 @@
 //! What is known of a run so far, and showing it. No Ruby object is here, so the watchdog's
 //! thread can close a session whose Ruby is stuck.
 
+use crate::handover::{Ending, Field, Outcomes};
 use crate::known::KnownFailures;
 use crate::options::Options;
+use crate::processes::OUTCOMES;
 use crate::report::libtest::{self, Format, Style};
 use crate::report::{Record, json, junit};
 use crate::screen::Screen;
@@ -33,7 +35,9 @@ pub struct Session {
     pub current: Option<(Record, Instant)>,
     /// Empty with `--console`.
     pub known: KnownFailures,
-    is_announced: bool,
+    pub is_announced: bool,
+    /// For the parent, if this is one of several processes.
+    pub ending: Ending,
     started: Instant,
 }
 
@@ -48,7 +52,7 @@ impl Session {
             let screen = Screen::open().map_err(unusable)?;
             let color = libtest.color.unwrap_or_else(|| screen.wants_color());
             display = Some((Format { color, ..libtest.format }, screen));
-            libtest.notes.iter().for_each(|note| eprintln!("{note}"));
+            libtest.notes.iter().filter(|_| options.process.is_none()).for_each(|note| eprintln!("{note}"));
             known = KnownFailures::read(crate_folder, libtest.records_failures && !libtest.list)?;
             if libtest.list {
                 Screen::silence_others().map_err(unusable)?;
@@ -64,6 +68,7 @@ impl Session {
             current: None,
             known,
             is_announced: false,
+            ending: Ending { goes_on: true, ..Ending::default() },
             started,
         }))))
     }
@@ -142,6 +147,7 @@ impl Session {
         let status =
             if status == PASSED && interest == Interest::Exclusive && self.any_failed() { FAILED } else { status };
         match &mut self.display {
+            Some((_, screen)) if self.options.process.is_some() => screen.show(""),
             Some((format, screen)) if interest == Interest::Names => {
                 screen.show(&if status == PASSED { format.listing(&self.selected) } else { String::new() });
                 return status;
@@ -156,6 +162,9 @@ impl Session {
 
     /// Returns the exit status.
     pub fn write_reports(&mut self, status: u8) -> u8 {
+        if let Some(file) = self.options.process.as_ref().map(|process| process.handover.join(OUTCOMES)) {
+            return self.hand_over(&file).map_or(COULD_NOT_RUN, |()| status);
+        }
         let elapsed = self.started.elapsed();
         let success = status == PASSED && !self.any_failed();
         let junit = self.options.junit.as_ref().is_none_or(|path| write(path, &junit::render(&self.records, elapsed)));
@@ -164,6 +173,17 @@ impl Session {
         let logfile = self.options.libtest.as_ref().and_then(|libtest| libtest.logfile.as_ref());
         let log = logfile.is_none_or(|path| write(path, &libtest::log(&self.records)));
         if junit && json && log { status } else { COULD_NOT_RUN }
+    }
+
+    fn hand_over(&mut self, file: &Path) -> io::Result<()> {
+        let outcomes = Outcomes {
+            records: std::mem::take(&mut self.records),
+            selected: std::mem::take(&mut self.selected),
+            filtered_out: self.filtered_out,
+            is_announced: self.is_announced,
+            ending: std::mem::take(&mut self.ending),
+        };
+        outcomes.save(file).inspect_err(|error| eprintln!("error: cannot write {}: {error}", file.display()))
     }
 }
 

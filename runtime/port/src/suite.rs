@@ -1,13 +1,15 @@
 //! Puts ports and tests into their classes, whenever Ruby defines those. For the runtime's facade.
 
 mod audit;
+mod findings;
 mod outline;
 mod recording;
 mod sources;
 mod stand_in;
 mod survey;
 
-pub use audit::{problems, summary};
+pub use audit::findings;
+pub use findings::{Findings, Ported, Problem, Progress};
 pub(crate) use recording::note_applied;
 
 use crate::object::RUBY_IS_HERE;
@@ -130,6 +132,11 @@ impl Additions {
 pub fn answer_if_asked(load_more: &mut dyn FnMut() -> bool) -> std::io::Result<()> {
     recording::write_if_asked()?;
     outline::write_if_asked(load_more)
+}
+
+/// Whether `tu2rs port` or `tu2rs export` is waiting for what one process can tell of the whole suite.
+pub fn is_asked() -> bool {
+    recording::is_asked() || outline::is_asked()
 }
 
 /// Whether the entry runs code, and does not only hide an ancestor's method or change its visibility.

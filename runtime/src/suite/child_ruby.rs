@@ -19,10 +19,15 @@ const MARK: &str = "--act-as-ruby";
 pub(super) fn offer(rest: &[OsString], is_translated: bool) {
     if parts::evaluator().is_some() {
         let root = tu2rs_object::program::absolute(Path::new("."));
-        let before = std::env::args_os().take(std::env::args_os().len().saturating_sub(rest.len())).skip(1);
-        let arguments = before.chain([MARK.into(), root.into(), is_translated.to_string().into()]);
+        let arguments =
+            arguments_before(rest).into_iter().chain([MARK.into(), root.into(), is_translated.to_string().into()]);
         tu2rs_system::offer_ruby_command(arguments.map(OsString::into_encoded_bytes).collect());
     }
+}
+
+/// Those that this program has before its last ones, `rest`.
+pub(super) fn arguments_before(rest: &[OsString]) -> Vec<OsString> {
+    std::env::args_os().take(std::env::args_os().len().saturating_sub(rest.len())).skip(1).collect()
 }
 
 /// Acts as Ruby, if that is what the command line asks.

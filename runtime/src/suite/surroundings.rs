@@ -3,14 +3,16 @@
 use super::Suite;
 use std::path::Path;
 use tu2rs_kernel::LeftOut;
-use tu2rs_object::{Result, TRUE, constant_path, set_global};
+use tu2rs_object::{Result, TRUE, constant_path, global, set_global};
 use tu2rs_stdlib_rubygems::{add_gem, add_to_bundle};
 
 #[derive(Default)]
 pub(super) struct Surroundings {
     pub uses_loader: bool,
     pub was_searched: bool,
-    is_verbose: bool,
+    pub is_verbose: bool,
+    /// Where one of several processes runs, if not where the suite's paths start.
+    pub inner_folder: Option<&'static str>,
     is_ruby_on_path: bool,
     left_out: Vec<(&'static str, LeftOut)>,
     gems: Vec<[&'static str; 3]>,
@@ -33,6 +35,12 @@ impl Surroundings {
             constant_path("ENV")?.send("[]=", ("PATH", format!("{}:{others}", folder.display())))?;
         }
         Ok(())
+    }
+
+    pub fn enter_inner_folder(&self) -> Result<()> {
+        let Some(folder) = self.inner_folder else { return Ok(()) };
+        global("$:")?.send_with("map!", (), constant_path("File")?.send("method", "expand_path")?)?;
+        constant_path("Dir")?.send("chdir", folder).map(drop)
     }
 }
 

@@ -23,8 +23,7 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    pub(crate) const BY_GRAVITY: [Self; 5] =
-        [Self::Error, Self::Failure, Self::Pending, Self::Omission, Self::Notification];
+    pub const BY_GRAVITY: [Self; 5] = [Self::Error, Self::Failure, Self::Pending, Self::Omission, Self::Notification];
 
     /// Also the name of its class.
     pub fn label(self) -> &'static str {

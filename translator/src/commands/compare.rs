@@ -62,7 +62,7 @@ fn compare_with(ruby: &Log, status: Option<i32>, project: &Project, options: &Co
     let mut command = console_command(&program, &options.execution, None)?;
     repeat_seed(ruby, &mut command);
     let rust = capture(command).context("cannot start the converted suite")?;
-    let rust_log = Log::new(&rust.stdout).with_errors(&rust.stderr);
+    let rust_log = Log::new(&rust.stdout).with_errors(&rust.stderr).of_several(!project.selection.processes.is_empty());
     let mask = Mask::new(project, options.against.is_some());
     let rust_side = Side::new(&rust_log, Some(exit_status(&rust)), &mask).apart_from_noise_in(ruby);
     let comparison = Comparison::new(Side::new(ruby, status, &mask), rust_side, project);
@@ -74,27 +74,32 @@ fn compare_with(ruby: &Log, status: Option<i32>, project: &Project, options: &Co
 
 /// Minitest's order is random, so the converted suite gets the seed that Ruby drew.
 fn repeat_seed(ruby: &Log, command: &mut Command) {
-    let Some(report) = ruby.report() else { return };
-    let words = report.run_options().unwrap_or_default();
-    let Some([_, seed]) = words.last_chunk().filter(|[flag, _]| flag == "--seed") else { return };
+    let Some((report, seed)) = ruby.report().zip(seed_of(ruby)) else { return };
     if report.is_mixed() {
         // Test::Unit would take the option for itself.
         command.env("SEED", seed);
     } else if !command.get_args().any(|word| word == "--seed") {
-        command.args(["--seed", seed]);
+        command.args(["--seed", &seed]);
     }
+}
+
+fn seed_of(log: &Log) -> Option<String> {
+    let words = log.report()?.run_options()?;
+    words.last_chunk().filter(|[flag, _]| flag == "--seed").map(|[_, seed]| seed.clone())
 }
 
 fn saved_log(file: &Path, options: &mut Compare, disk: &Disk) -> Result<Log> {
     let shown = file.display();
     let log = Log::new(&std::fs::read(file).with_context(|| format!("cannot read {shown}"))?);
+    let is_several = log.results() > 1 && !Selection::new(&options.suite, disk)?.processes.is_empty();
+    let log = log.of_several(is_several);
     let Some(report) = log.report() else {
         bail!(
             no_result(&log, &shown.to_string())
                 .help("a log has to reach the line that reads \"N tests, N assertions, N failures, N errors\"")
         );
     };
-    if log.results() > 1 + usize::from(report.is_mixed()) {
+    if !is_several && log.results() > 1 + usize::from(report.is_mixed()) {
         Diagnostic::note(format!("{shown} holds the results of {} runs; the last one is compared", log.results()))
             .report();
     }
@@ -121,30 +126,48 @@ fn live_log(options: &mut Compare, disk: &Disk) -> Result<(Log, i32)> {
         Diagnostic::warning(message).help("--ruby-command picks another Ruby").report();
     }
 
-    let mut selection = Selection::new(suite, disk)?;
+    let selection = Selection::new(suite, disk)?;
+    let mut processes = selection.split();
     for file in rake::other_test_files(&suite.ruby_command, &selection, disk) {
         let message = format!("Rake runs {} too, and tu2rs did not see that in the Rakefile", selection.shown(&file));
         Diagnostic::warning(message).help("name the test files as PATHs").report();
-        selection.entry_points.push(crate::paths::text(&file));
+        processes[0].entry_points.push(crate::paths::text(&file));
     }
 
     terminal::status("Running", &format!("the suite in Ruby {version}"));
-    let command = ruby_test_command(&suite.ruby_command, &version, &selection, &options.execution.runner_options)?;
-    let output = capture(command)?;
-    let log = Log::new(&output.stdout).with_errors(&output.stderr);
+    let (mut stdout, mut stderr, mut status) = (Vec::new(), Vec::new(), 0);
+    for process in &processes {
+        let mut command = ruby_test_command(&suite.ruby_command, &version, process, &options.execution.runner_options)?;
+        // The converted suite gets one seed for all its processes.
+        let earlier = Log::new(&stdout).of_several(true);
+        match seed_of(&earlier) {
+            Some(_) if ruby < RubyVersion::V2_2 => repeat_seed(&earlier, &mut command),
+            Some(seed) => _ = command.env("SEED", seed),
+            None => {}
+        }
+        let output = capture(command)?;
+        status = status.max(status_as_tu2rs_gives_it(&output));
+        stdout.extend(output.stdout);
+        stderr.extend(output.stderr);
+    }
+    let log = Log::new(&stdout).with_errors(&stderr).of_several(processes.len() > 1);
     let Some(report) = log.report() else {
-        terminal::print_to_stderr(&String::from_utf8_lossy(&output.stderr));
+        terminal::print_to_stderr(&String::from_utf8_lossy(&stderr));
         bail!(
             no_result(&log, "Ruby's output")
                 .help("the suite has to run to its end in Ruby, or use --against with a log of a run that did")
         );
     };
     suite.test_unit = suite.test_unit.or(report.test_units().first().copied());
-    // Ruby 1.9's Test::Unit exits with the number of faults, and tu2rs with 1.
-    let faults: u64 = ["failures", "errors"].iter().filter_map(|name| report.totals().get(*name).copied()).sum();
-    let status = exit_status(&output);
-    let status = if report.is_minitests() && faults > 0 && faults % 256 == status as u64 { 1 } else { status };
     Ok((log, status))
+}
+
+/// Ruby 1.9's Test::Unit exits with the number of faults, and tu2rs with 1.
+fn status_as_tu2rs_gives_it(output: &Output) -> i32 {
+    let (log, status) = (Log::new(&output.stdout), exit_status(output));
+    let totals = log.report().filter(|report| report.is_minitests()).map(|report| report.totals()).unwrap_or_default();
+    let faults: u64 = ["failures", "errors"].iter().filter_map(|name| totals.get(*name)).sum();
+    if faults > 0 && faults % 256 == status as u64 { 1 } else { status }
 }
 
 fn installed_version(command_line: &str) -> Result<String> {

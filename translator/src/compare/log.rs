@@ -9,11 +9,13 @@ pub struct Log {
     pub lines: Vec<String>,
     /// Standard error, where that was kept apart.
     errors: Option<Vec<String>>,
+    /// Whether the suite is several processes, whose reports all count.
+    is_of_several: bool,
 }
 
 /// The lines from "Loaded suite" or "Run options" to the last statistic.
 pub struct Report<'a> {
-    pub lines: &'a [String],
+    pub lines: Vec<&'a String>,
     pub(super) totals: Vec<&'a str>,
 }
 
@@ -25,16 +27,20 @@ impl Log {
             let line = line.trim_end_matches('\r');
             regex!(r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{7}Z ").replace(line, "").into_owned()
         });
-        Self { lines: lines.collect(), errors: None }
+        Self { lines: lines.collect(), errors: None, is_of_several: false }
     }
 
     pub fn with_errors(self, bytes: &[u8]) -> Self {
         Self { errors: Some(Self::new(bytes).lines), ..self }
     }
 
+    pub fn of_several(self, is_of_several: bool) -> Self {
+        Self { is_of_several, ..self }
+    }
+
     /// Whether a test, or its child, printed an uncaught exception of this class in the course of the run.
     pub fn mentions_crash(&self, class: &str) -> bool {
-        let report = self.report().map_or(&[][..], |report| report.lines);
+        let report = self.report().map(|report| report.lines).unwrap_or_default();
         report.iter().any(|line| line.ends_with(&format!(" ({class})")))
     }
 
@@ -53,25 +59,36 @@ impl Log {
         self.lines.iter().filter(|line| is_totals(line)).count()
     }
 
-    /// The last report. Where a log starts in the middle of one, that is what there is of it.
+    /// The last report, or those of all processes as one.
     pub fn report(&self) -> Option<Report<'_>> {
-        let mut ends = (0..self.lines.len()).rev().filter(|&index| is_totals(&self.lines[index]));
-        let (last, is_minitests) = (ends.next()?, |index: usize| self.lines[index].contains("skips"));
-        // A program that has both frameworks prints one report after the other.
-        let other = ends.next().filter(|&other| is_minitests(other) != is_minitests(last));
-        let first = other.unwrap_or(last);
-        let opening = if is_minitests(first) { "Run options:" } else { "Loaded suite " };
-        let start = self.lines[..first].iter().rposition(|line| line.starts_with(opening)).unwrap_or(0);
-        let statistics = self.lines[last + 1..].iter().take_while(|line| {
-            line.trim().is_empty() || is_rule(line, '-') || regex!(r"^\S+% passed|^\S+ tests/s, ").is_match(line)
-        });
-        let totals = other.into_iter().chain([last]).map(|index| &*self.lines[index]).collect();
-        Some(Report { lines: &self.lines[start..last + 1 + statistics.count()], totals })
+        let (mut start, mut whole) = last_report(&self.lines)?;
+        while let Some((earlier, report)) = last_report(&self.lines[..start]).filter(|_| self.is_of_several) {
+            whole.lines.splice(..0, report.lines);
+            whole.totals.splice(..0, report.totals);
+            start = earlier;
+        }
+        Some(whole)
     }
 
     pub fn is_rspecs(&self) -> bool {
         self.lines.iter().any(|line| regex!(r"^\d+ examples?, \d+ failures?").is_match(line))
     }
+}
+
+/// With the index of its first line. Where a log starts in the middle of a report, that is what there is of it.
+fn last_report(lines: &[String]) -> Option<(usize, Report<'_>)> {
+    let mut ends = (0..lines.len()).rev().filter(|&index| is_totals(&lines[index]));
+    let (last, is_minitests) = (ends.next()?, |index: usize| lines[index].contains("skips"));
+    // A program that has both frameworks prints one report after the other.
+    let other = ends.next().filter(|&other| is_minitests(other) != is_minitests(last));
+    let first = other.unwrap_or(last);
+    let opening = if is_minitests(first) { "Run options:" } else { "Loaded suite " };
+    let start = lines[..first].iter().rposition(|line| line.starts_with(opening)).unwrap_or(0);
+    let statistics = lines[last + 1..].iter().take_while(|line| {
+        line.trim().is_empty() || is_rule(line, '-') || regex!(r"^\S+% passed|^\S+ tests/s, ").is_match(line)
+    });
+    let totals = other.into_iter().chain([last]).map(|index| &*lines[index]).collect();
+    Some((start, Report { lines: lines[start..last + 1 + statistics.count()].iter().collect(), totals }))
 }
 
 impl Report<'_> {
@@ -93,7 +110,7 @@ impl Report<'_> {
 
     /// Whether Test::Unit and Minitest both ran.
     pub fn is_mixed(&self) -> bool {
-        self.totals.len() > 1
+        !self.is_minitests() && self.totals.iter().any(|line| line.contains("skips"))
     }
 
     /// The words after Minitest's "Run options:", which hold its seed.

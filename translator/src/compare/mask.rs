@@ -30,8 +30,8 @@ impl Mask {
 
     pub fn apply(&self, log: &Log) -> Vec<String> {
         let report = log.report().filter(|_| self.is_saved);
-        let lines = report.map_or(&log.lines[..], |report| report.lines);
-        let lines = lines.iter().filter(|line| !self.is_foreign_frame(line)).map(|line| self.line(line));
+        let lines = report.map_or_else(|| log.lines.iter().collect(), |report| report.lines);
+        let lines = lines.into_iter().filter(|line| !self.is_foreign_frame(line)).map(|line| self.line(line));
         if self.is_saved { self.without_surroundings(lines) } else { lines.collect() }
     }
 

@@ -41,7 +41,7 @@ impl Report<'_> {
     }
 
     /// Whether there are fewer dots outside the faults than tests that passed.
-    fn lacks_marks(&self, progress: &[String]) -> bool {
+    fn lacks_marks(&self, progress: &[&String]) -> bool {
         let totals = self.totals();
         let total = |name: &&str| totals.get(*name).copied().unwrap_or(0);
         let passed = ["failures", "errors", "pendings", "omissions"]

@@ -75,15 +75,33 @@ impl<'a> Spelling<'a> {
     }
 
     pub fn requires(&self) -> Vec<String> {
-        let names = self.project.selection.requires.iter().map(|name| {
-            let is_path = ["/", "./", "../"].iter().any(|start| name.starts_with(start));
-            match self.respelled(name) {
-                _ if !is_path => name.clone(),
-                path if path.starts_with(['/', '.']) => path,
-                path => format!("./{path}"),
-            }
-        });
-        names.collect()
+        self.project.selection.requires.iter().map(|name| self.required(name)).collect()
+    }
+
+    /// The words of each process's command line, if there are several.
+    pub fn processes(&self) -> impl Iterator<Item = Vec<String>> {
+        self.project.selection.processes.iter().map(|run| {
+            let folder = (run.folder != self.base).then(|| format!("-C{}", paths::relative(self.base, &run.folder)));
+            let mut words = Vec::from_iter(folder);
+            words.extend(run.is_verbose.then(|| "-w".to_owned()));
+            words.extend(run.load_path.iter().map(|folder| format!("-I{}", self.respelled(folder))));
+            words.extend(run.requires.iter().map(|name| format!("-r{}", self.required(name))));
+            words.extend(run.uses_loader.then(|| "rake_test_loader".to_owned()));
+            words.extend(run.files.iter().map(|file| match file.starts_with('/') {
+                true => paths::relative(&run.folder, Path::new(file)),
+                false => file.clone(),
+            }));
+            words
+        })
+    }
+
+    fn required(&self, name: &str) -> String {
+        let is_path = ["/", "./", "../"].iter().any(|start| name.starts_with(start));
+        match self.respelled(name) {
+            _ if !is_path => name.to_owned(),
+            path if path.starts_with(['/', '.']) => path,
+            path => format!("./{path}"),
+        }
     }
 
     /// The user's own spelling, wherever it still means the same.

@@ -17,6 +17,10 @@ pub fn calls(project: &Project, spelling: &Spelling, files: &mut BTreeMap<String
     calls.extend(selection.uses_loader.then(|| call("loader", &[])));
     calls.extend((selection.searched && selection.entry_points.len() > 1).then(|| call("searched", &[])));
     calls.extend(selection.is_verbose.then(|| call("verbose", &[])));
+    for words in spelling.processes() {
+        let words: Vec<_> = words.iter().map(|word| string_literal(word)).collect();
+        calls.push(format!("process(&[{}])", words.join(", ")));
+    }
     calls.extend(project.is_ruby_on_path.then(|| call("ruby_on_path", &[])));
     for gem in &project.gems.present {
         calls.push(call("gem", &[&gem.name, &gem.version, &spelling.file(&gem.folder)]));

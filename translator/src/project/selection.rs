@@ -50,21 +50,24 @@ pub struct Selection {
     pub uses_loader: bool,
     /// `ruby -w`
     pub is_verbose: bool,
+    /// If the task starts several. The fields above then hold what any of them has. Here `load_path`
+    /// and `requires` are spelled as there, and hold only what the task gives.
+    pub processes: Vec<Run>,
     /// Files in a test folder that look as if they hold tests, and are not entry points.
     pub passed_over: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 /// One Ruby process that the project starts to test itself.
-#[derive(Default)]
-struct Run {
-    folder: PathBuf,
+#[derive(Clone, Default)]
+pub struct Run {
+    pub folder: PathBuf,
     /// From `folder`, as are `load_path` and any path in `requires`.
-    files: Vec<String>,
-    load_path: Vec<String>,
-    requires: Vec<String>,
-    uses_loader: bool,
-    is_verbose: bool,
+    pub files: Vec<String>,
+    pub load_path: Vec<String>,
+    pub requires: Vec<String>,
+    pub uses_loader: bool,
+    pub is_verbose: bool,
 }
 
 impl Selection {
@@ -86,6 +89,7 @@ impl Selection {
             rake_task: None,
             uses_loader: false,
             is_verbose: false,
+            processes: Vec::new(),
             passed_over: Vec::new(),
             diagnostics: Vec::new(),
         };
@@ -164,10 +168,13 @@ impl Selection {
         }
     }
 
-    fn add_to_load_path(&mut self, spelled: &str) {
-        if !self.load_path.iter().any(|known| self.absolute(known) == self.absolute(spelled)) {
+    /// Returns its spelling there.
+    fn add_to_load_path(&mut self, spelled: &str) -> String {
+        let known = self.load_path.iter().find(|known| self.absolute(known) == self.absolute(spelled)).cloned();
+        known.unwrap_or_else(|| {
             self.load_path.push(spelled.to_owned());
-        }
+            spelled.to_owned()
+        })
     }
 
     /// Ruby's own library and test-unit are not converted whole, as a folder on the load path could be.
@@ -194,19 +201,27 @@ impl Selection {
         let is_complete = !runs.is_empty() && runs.iter().all(|run| !run.files.is_empty());
         if let (Some((name, place)), true) = (source, self.is_whole_suite && is_complete) {
             self.enter(&runs[0].folder);
-            runs.iter().for_each(|run| self.take_options(run));
+            let given = (self.load_path.clone(), self.requires.clone());
+            let processes: Vec<_> = runs.iter().map(|run| self.take_options(run)).collect();
+            if processes.len() > 1 {
+                self.processes = processes;
+                for process in &mut self.processes {
+                    process.load_path.retain(|folder| !given.0.contains(folder));
+                    process.requires.retain(|name| !given.1.contains(name));
+                }
+            }
             for run in &runs {
                 self.entry_points
                     .extend(run.files.iter().map(|file| self.respelled(file, &run.folder)).collect::<Vec<_>>());
                 self.uses_loader |= run.uses_loader;
             }
             let source = format!("as `rake {name}` does ({}:{})", self.shown(&place.0), place.1);
-            let caveat = if runs.len() > 1 { ", but in one process" } else { "" };
+            let number = if runs.len() > 1 { format!(", in {} processes", runs.len()) } else { String::new() };
             self.rake_task = Some(name);
-            self.say_what_runs(&format!("{source}{caveat}"));
+            self.say_what_runs(&format!("{source}{number}"));
             return Ok(());
         }
-        runs.iter().for_each(|run| self.take_options(run));
+        runs.iter().for_each(|run| _ = self.take_options(run));
         match search.runner_scripts().filter(|_| self.is_whole_suite) {
             Some(scripts) => {
                 self.entry_points.extend(scripts);
@@ -224,16 +239,34 @@ impl Selection {
         self.requires = self.requires.iter().map(|name| self.required_from(name, &before)).collect();
     }
 
-    fn take_options(&mut self, run: &Run) {
-        for folder in &run.load_path {
-            self.add_to_load_path(&self.respelled(folder, &run.folder));
-        }
-        for name in run.requires.iter().map(|name| self.required_from(name, &run.folder)).collect::<Vec<_>>() {
-            if !self.requires.contains(&name) {
-                self.requires.push(name);
+    /// Returns the run with its options as they are spelled here.
+    fn take_options(&mut self, run: &Run) -> Run {
+        let folders = run.load_path.iter().map(|folder| self.add_to_load_path(&self.respelled(folder, &run.folder)));
+        let load_path = folders.collect();
+        let requires: Vec<_> = run.requires.iter().map(|name| self.required_from(name, &run.folder)).collect();
+        for name in &requires {
+            if !self.requires.contains(name) {
+                self.requires.push(name.clone());
             }
         }
         self.is_verbose |= run.is_verbose;
+        Run { load_path, requires, ..run.clone() }
+    }
+
+    /// The suite as each of its processes has it.
+    pub fn split(&self) -> Vec<Self> {
+        let narrowed = |own: &Run| {
+            let is_kept = |list: fn(&Run) -> &Vec<String>, word: &String| {
+                list(own).contains(word) || self.processes.iter().all(|other| !list(other).contains(word))
+            };
+            let (entry_points, uses_loader, is_verbose) = (own.files.clone(), own.uses_loader, own.is_verbose);
+            let mut part = Self { entry_points, uses_loader, is_verbose, processes: Vec::new(), ..self.clone() };
+            part.load_path.retain(|folder| is_kept(|run| &run.load_path, folder));
+            part.requires.retain(|name| is_kept(|run| &run.requires, name));
+            part.enter(&own.folder);
+            part
+        };
+        if self.processes.is_empty() { vec![self.clone()] } else { self.processes.iter().map(narrowed).collect() }
     }
 
     /// A path that was written for use in `folder`.

@@ -1,19 +1,33 @@
 //! What became of the ports and the added tests, once the run is over.
 
+use super::findings::{Findings, Ported, Problem, Progress};
 use super::{Installed, Replacement, find_class, installed, own_methods};
 use crate::port::Role;
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::panic::Location;
 use tu2rs_object::{Class, Method, Symbol};
 
-/// The bindings and tests that had no effect, each of which could let a run pass unearned.
 /// After a run that `is_partial`, and while `more_may_load`, what has not appeared is given the benefit of the doubt.
-pub fn problems(is_partial: bool, more_may_load: &dyn Fn() -> bool) -> Vec<String> {
-    let Some(all) = installed() else { return Vec::new() };
+pub fn findings(is_partial: bool, more_may_load: &dyn Fn() -> bool) -> Findings {
+    let Some(all) = installed() else { return Findings::default() };
+    let mut classes = Vec::new();
+    for class in all.replacements.iter().map(|replacement| replacement.binding.class) {
+        if !classes.contains(&class) {
+            classes.push(class);
+        }
+    }
+    Findings {
+        problems: problems(all, is_partial, more_may_load),
+        are_off: all.is_off && !classes.is_empty(),
+        methods: classes.into_iter().flat_map(|class| methods_of(all, class)).collect(),
+    }
+}
+
+/// The bindings and tests that had no effect, each of which could let a run pass unearned.
+fn problems(all: &Installed, is_partial: bool, more_may_load: &dyn Fn() -> bool) -> Vec<Problem> {
     let mut problems = Vec::new();
-    let mut report = |place: &Location, problem: String| {
-        problems.push(format!("{}:{}: {problem}", place.file(), place.line()));
+    let mut report = |place: &Location, problem: String, absence: Option<String>| {
+        problems.push(Problem { text: format!("{}:{}: {problem}", place.file(), place.line()), absence });
     };
     for (place, replacement) in all.replacements.iter().enumerate() {
         let binding = &replacement.binding;
@@ -23,25 +37,31 @@ pub fn problems(is_partial: bool, more_may_load: &dyn Fn() -> bool) -> Vec<Strin
         };
         let class = find_class(binding.class);
         if all.by_name[&(binding.class, binding.name)].iter().any(|other| overlaps(&other)) {
-            report(binding.place, format!("{binding} is ported twice"));
+            report(binding.place, format!("{binding} is ported twice"), None);
         } else if let Some(method) = replacement.replaced.get() {
-            binding.misfit(method.signature()).into_iter().for_each(|misfit| report(binding.place, misfit));
+            binding.misfit(method.signature()).into_iter().for_each(|misfit| report(binding.place, misfit, None));
         } else if class.is_some_and(|class| stands_alone(replacement, class, is_partial || all.is_off)) {
             let stand_in = replacement.stand_ins.borrow().first().copied();
-            stand_in.and_then(|it| binding.misfit(it.signature())).into_iter().for_each(|it| report(binding.place, it));
+            stand_in
+                .and_then(|it| binding.misfit(it.signature()))
+                .into_iter()
+                .for_each(|it| report(binding.place, it, None));
         } else if !more_may_load() {
-            report(binding.place, format!("{binding} is ported, but {}", why_missing(replacement, class)));
+            report(binding.place, format!("{binding} is ported, but "), Some(why_missing(replacement, class)));
         }
     }
     for test in all.clashes.borrow().iter() {
-        report(test.place, format!("{} has another method named {}", test.class, test.name));
+        report(test.place, format!("{} has another method named {}", test.class, test.name), None);
     }
     for test in all.tests.iter().map(|added| &added.test) {
         let is_test_case = |class: Class| class.lineage().any(|class| class.name() == Some("Test::Unit::TestCase"));
         match find_class(test.class) {
             Some(class) if class.name() == Some(test.class) && is_test_case(class) => {}
             None if more_may_load() => {}
-            _ => report(test.place, format!("{} cannot run: the suite has no test class {}", test.name, test.class)),
+            _ => {
+                let absence = format!("the suite has no test class {}", test.class);
+                report(test.place, format!("{} cannot run: ", test.name), Some(absence));
+            }
         }
     }
     problems
@@ -88,54 +108,30 @@ fn why_missing(replacement: &Replacement, class: Option<Class>) -> String {
     }
 }
 
-/// Which methods are ported, which of those no test reached, and which are left. Empty without a port.
-pub fn summary() -> String {
-    let Some(all) = installed().filter(|all| !all.replacements.is_empty()) else { return String::new() };
-    if all.is_off {
-        return "Ports are off: every method ran translated.\n".to_owned();
-    }
-    let mut classes = Vec::new();
-    for class in all.replacements.iter().map(|replacement| replacement.binding.class) {
-        if !classes.contains(&class) {
-            classes.push(class);
-        }
-    }
-    classes.into_iter().map(|class| summary_of(all, class)).collect()
-}
-
-fn summary_of(all: &Installed, class: &'static str) -> String {
+fn methods_of(all: &Installed, class: &'static str) -> Vec<Ported> {
     let is_defined = |it: &&Replacement| {
         it.replaced.get().is_some() || find_class(class).is_some_and(|class| stands_alone(it, class, false))
     };
     let (ported, mut missing): (Vec<_>, Vec<_>) =
         all.replacements.iter().filter(|it| it.binding.class == class).partition(is_defined);
     missing.retain(|it| !ported.iter().any(|twin| twin.binding.to_string() == it.binding.to_string()));
-    let short = |name: &str, on_singleton| format!("{}{name}", if on_singleton { "." } else { "#" });
-    let names = |list: &[&Replacement], reached: bool| -> Vec<String> {
-        let chosen = list.iter().filter(|it| it.is_reached.get() == reached);
-        chosen.map(|it| short(it.binding.name, it.binding.covers(true))).collect()
+    let entry = |name: &str, on_singleton: bool, progress: Progress| Ported {
+        class: class.to_owned(),
+        name: format!("{}{name}", if on_singleton { "." } else { "#" }),
+        progress,
     };
+    let bound = |it: &Replacement, progress: Progress| entry(it.binding.name, it.binding.covers(true), progress);
+    let reach = |it: &Replacement| if it.is_reached.get() { Progress::Reached } else { Progress::NotReached };
+    let mut entries: Vec<Ported> = ported.iter().map(|it| bound(it, reach(it))).collect();
+    entries.extend(missing.iter().map(|it| bound(it, Progress::NeverDefined)));
     let methods = find_class(class).map_or_else(Vec::new, own_methods);
-    let mut left = Vec::new();
     for &(method, on_singleton) in &methods {
         let is_it = |it: &&Replacement| it.binding.name == method.name.name() && it.binding.covers(on_singleton);
         // A module function is one method with two entries.
         let is_copy = !on_singleton && methods.iter().any(|other| other.1 && other.0.identity() == method.identity());
         if !ported.iter().chain(&missing).any(is_it) && !is_copy {
-            left.push(short(method.name.name(), on_singleton));
+            entries.push(entry(method.name.name(), on_singleton, Progress::Translated));
         }
     }
-    let mut text = format!("{class}: {} of {} methods ported\n", ported.len(), ported.len() + left.len());
-    let rows = [
-        ("ported", names(&ported, true)),
-        ("ported, not reached", names(&ported, false)),
-        ("still translated", left),
-        ("never defined", names(&missing, false)),
-    ];
-    for (title, names) in rows {
-        if !names.is_empty() {
-            writeln!(text, "  {:21}{}", format!("{title}:"), names.join(" ")).expect("a String takes any text");
-        }
-    }
-    text
+    entries
 }

@@ -12,6 +12,7 @@ use crate::project::sketch::{Declaration, Sketch, Value, flattened, glob};
 /// The tasks that test a project, in the order in which a newcomer would try them.
 const USUAL_NAMES: [&str; 8] = ["test", "tests", "default", "test:units", "test:unit", "test:all", "test_all", "spec"];
 const HOE_PATTERNS: [&str; 2] = ["test/**/{test,spec}_*.rb", "test/**/*_{test,spec}.rb"];
+const LOADING: [&str; 3] = ["require", "require_relative", "load"];
 
 pub(super) struct Task {
     pub name: String,
@@ -53,24 +54,34 @@ pub(super) fn test_task(root: &Path, ruby: RubyVersion, disk: &Disk) -> Option<T
         tasks.invoke(name, &mut HashSet::new(), &mut runs);
         let (first, _) = runs.first()?;
         let place = (first.file.clone(), first.line);
-        Some(Task { name: name.to_owned(), place, runs: merged(runs.into_iter().map(|it| it.1).collect(), disk) })
+        Some(Task { name: name.to_owned(), place, runs: processes(runs) })
     })
 }
 
-/// Leaves out what cannot share a process: a script that ends it, or that asks if it is the program.
-fn merged(mut runs: Vec<Run>, disk: &Disk) -> Vec<Run> {
-    if runs.iter().any(|run| !run.files.is_empty()) {
-        runs.retain(|run| !run.files.is_empty());
+/// What the tasks load themselves shares Rake's process, and a command that is repeated counts once.
+fn processes(runs: Vec<(&Declaration, Run)>) -> Vec<Run> {
+    let any_has_files = runs.iter().any(|(_, run)| !run.files.is_empty());
+    let (mut processes, mut rakes_own) = (Vec::<Run>::new(), None);
+    for (action, run) in runs.into_iter().filter(|(_, run)| !any_has_files || !run.files.is_empty()) {
+        let is_alike = |it: &Run| (&it.folder, &it.files, &it.requires) == (&run.folder, &run.files, &run.requires);
+        let index = match LOADING.contains(&&*action.callee) {
+            true => *rakes_own.get_or_insert(processes.len()),
+            false => processes.iter().position(is_alike).unwrap_or(processes.len()),
+        };
+        match processes.get_mut(index) {
+            Some(known) if rakes_own == Some(index) => {
+                let respelled = |path: &String| paths::relative(&known.folder, &paths::expand(&run.folder, path));
+                let spelled = |path: &String| if run.folder == known.folder { path.clone() } else { respelled(path) };
+                let (files, folders): (Vec<_>, Vec<_>) =
+                    (run.files.iter().map(spelled).collect(), run.load_path.iter().map(spelled).collect());
+                known.files.extend(files);
+                known.load_path.extend(folders);
+            }
+            Some(_) => {}
+            None => processes.push(run),
+        }
     }
-    // What loads first runs last, and Test::Unit would not run after Minitest has exited.
-    runs.sort_by_key(|run| !mentions(run, &["minitest/autorun"], disk));
-    let runs_alone =
-        |run: &Run| !run.uses_loader && mentions(run, &["AutoRunner.run", "TestRunner.run", "== $0", "$0 =="], disk);
-    match runs.iter().position(runs_alone) {
-        Some(index) if runs.iter().all(|run| !run.uses_loader) => vec![runs.swap_remove(index)],
-        Some(_) => runs.into_iter().filter(|run| !runs_alone(run)).collect(),
-        None => runs,
-    }
+    processes
 }
 
 fn mentions(run: &Run, words: &[&str], disk: &Disk) -> bool {
@@ -134,7 +145,7 @@ impl<'a> Tasks<'a> {
                 "sh" | "system" | "exec" | "`" => {
                     command_line::shell(&arguments.joined(" "), &action.folder, self.disk)
                 }
-                "require" | "require_relative" | "load" => Vec::from_iter(self.in_process(action, &added_folders)),
+                callee if LOADING.contains(&callee) => Vec::from_iter(self.in_process(action, &added_folders)),
                 "Hoe.new" | "Hoe.spec" => vec![self.hoe(action)],
                 callee if callee.contains("TestTask.") => vec![self.test_task(action)],
                 _ => continue,
