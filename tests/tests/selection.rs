@@ -72,6 +72,20 @@ fn the_rakefile_names_the_files() {
 }
 
 #[test]
+fn commands_lead_through_scripts_loops_and_rake_itself() {
+    let script =
+        "#!/bin/sh\n# Isn't run.\nfor f in unit/*_test.rb; do\n  ${RUBY:-ruby} -I../lib \"$f\" || exit 1\ndone\n./each";
+    for rakefile in [
+        "task(:test) { system 'cd test && ./each' }",
+        "Rake::TestTask.new(:one)\ntask(:test) { Dir['test/unit/*'].each { |it| sh 'rake', 'test', 'one', \"TEST=#{it}\" } }",
+    ] {
+        let report = report(&project(&[("Rakefile", rakefile), ("test/each", script)]), &["."]);
+        assert_eq!(entry_points(&report), "test/unit/c_test test/unit/slow_test", "{rakefile}");
+        assert!(notes(&report).contains("in 2 processes"), "{rakefile}");
+    }
+}
+
+#[test]
 fn the_choice_is_explained_and_explicit_files_win() {
     let rakefile =
         "Rake::TestTask.new do |t|\n  t.libs << 'test/lib'\n  t.ruby_opts << '-rboot'\n  t.warning = false\nend\n";

@@ -152,4 +152,4 @@ macro_rules! regex {
         &*REGEX
     }};
 }
-use regex;
+pub(crate) use regex;

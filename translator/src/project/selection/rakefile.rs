@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::{Run, command_line};
+use super::Run;
+use super::command_line::{self, Start};
 use crate::disk::{Disk, Kind};
 use crate::paths;
 use crate::project::RubyVersion;
@@ -26,6 +27,16 @@ struct Definition<'a> {
     /// Each with the namespace that it was written in.
     prerequisites: Vec<(String, String)>,
     actions: Vec<&'a Declaration>,
+}
+
+/// One start of `rake`.
+#[derive(Default)]
+struct Rake {
+    done: HashSet<String>,
+    /// What `TEST=` gives a test task in place of its own files.
+    only: Option<String>,
+    /// The tasks that started it from an outer one.
+    within: Vec<String>,
 }
 
 struct Tasks<'a> {
@@ -51,7 +62,7 @@ pub(super) fn test_task(root: &Path, ruby: RubyVersion, disk: &Disk) -> Option<T
     // Of several under other names, none stands for the whole suite.
     USUAL_NAMES.into_iter().chain(others.first().copied().filter(|_| others.len() == 1)).find_map(|name| {
         let mut runs = Vec::new();
-        tasks.invoke(name, &mut HashSet::new(), &mut runs);
+        tasks.invoke(name, &mut Rake::default(), &mut runs);
         let (first, _) = runs.first()?;
         let place = (first.file.clone(), first.line);
         Some(Task { name: name.to_owned(), place, runs: processes(runs) })
@@ -65,6 +76,8 @@ fn processes(runs: Vec<(&Declaration, Run)>) -> Vec<Run> {
     for (action, run) in runs.into_iter().filter(|(_, run)| !any_has_files || !run.files.is_empty()) {
         let is_alike = |it: &Run| (&it.folder, &it.files, &it.requires) == (&run.folder, &run.files, &run.requires);
         let index = match LOADING.contains(&&*action.callee) {
+            // A task that loads tests after they have run wants something else of them, such as timing.
+            true if processes.iter().any(|it| run.files.iter().all(|file| it.files.contains(file))) => continue,
             true => *rakes_own.get_or_insert(processes.len()),
             false => processes.iter().position(is_alike).unwrap_or(processes.len()),
         };
@@ -123,43 +136,60 @@ impl<'a> Tasks<'a> {
         }
     }
 
-    fn invoke(&self, name: &str, done: &mut HashSet<String>, runs: &mut Vec<(&'a Declaration, Run)>) {
-        let Some(task) = self.by_name.get(name).filter(|_| done.insert(name.to_owned())) else { return };
+    fn invoke(&self, name: &str, rake: &mut Rake, runs: &mut Vec<(&'a Declaration, Run)>) {
+        let Some(task) = self
+            .by_name
+            .get(name)
+            .filter(|_| !rake.within.iter().any(|outer| outer == name) && rake.done.insert(name.to_owned()))
+        else {
+            return;
+        };
         for (namespace, need) in &task.prerequisites {
             let nested = format!("{namespace}{need}");
-            self.invoke(if self.by_name.contains_key(&nested) { &nested } else { need }, done, runs);
+            self.invoke(if self.by_name.contains_key(&nested) { &nested } else { need }, rake, runs);
         }
         let mut added_folders = Vec::new();
         for &action in &task.actions {
             let arguments = Value::list(action.arguments.clone());
             let found = match &*action.callee {
                 "Rake::Task.[]" | "Task.[]" => {
-                    self.invoke(action.name().unwrap_or(""), done, runs);
+                    self.invoke(action.name().unwrap_or(""), rake, runs);
                     continue;
                 }
                 "$:.unshift" | "$:.<<" | "$:.push" | "$LOAD_PATH.unshift" | "$LOAD_PATH.<<" | "$LOAD_PATH.push" => {
                     added_folders.extend(arguments.texts(&[]));
                     continue;
                 }
-                "ruby" => command_line::shell(&format!("ruby {}", arguments.joined(" ")), &action.folder, self.disk),
-                "sh" | "system" | "exec" | "`" => {
-                    command_line::shell(&arguments.joined(" "), &action.folder, self.disk)
+                "ruby" | "sh" | "system" | "exec" | "`" => {
+                    let program = if action.callee == "ruby" { "ruby " } else { "" };
+                    let line = format!("{program}{}", arguments.joined(" "));
+                    for start in command_line::shell(&line, &action.folder, self.disk) {
+                        match start {
+                            Start::Ruby(run) => runs.extend(tests_only(vec![run], action)),
+                            Start::Rake(words) => {
+                                self.start_again(&words, [&rake.within[..], &[name.to_owned()]].concat(), runs)
+                            }
+                        }
+                    }
+                    continue;
                 }
                 callee if LOADING.contains(&callee) => Vec::from_iter(self.in_process(action, &added_folders)),
                 "Hoe.new" | "Hoe.spec" => vec![self.hoe(action)],
-                callee if callee.contains("TestTask.") => vec![self.test_task(action)],
+                callee if callee.contains("TestTask.") => vec![self.test_task(action, rake.only.as_deref())],
                 _ => continue,
             };
-            // A task may well start Ruby for something else, such as generating a parser.
-            let is_test = |run: &Run| {
-                run.uses_loader
-                    || run.files.iter().any(|file| is_about_tests(&paths::expand(&run.folder, file), action))
-            };
-            runs.extend(found.into_iter().filter(is_test).map(|run| (action, run)));
+            runs.extend(tests_only(found, action));
         }
     }
 
-    fn test_task(&self, task: &Declaration) -> Run {
+    /// `sh "rake test:one TEST=#{file}"`
+    fn start_again(&self, words: &[String], within: Vec<String>, runs: &mut Vec<(&'a Declaration, Run)>) {
+        let only = words.iter().find_map(|word| word.strip_prefix("TEST=")).map(str::to_owned);
+        let mut rake = Rake { only, within, ..Rake::default() };
+        words.iter().for_each(|name| self.invoke(name, &mut rake, runs));
+    }
+
+    fn test_task(&self, task: &Declaration, only: Option<&str>) -> Run {
         let setting = |name| task.object.get(name);
         let options = shlex::split(&setting("ruby_opts").texts(&[]).join(" ")).unwrap_or_default();
         let mut run = command_line::ruby(&options, &task.folder, self.disk);
@@ -178,7 +208,11 @@ impl<'a> Tasks<'a> {
         }
         run.requires.extend(is_minitests.then(|| "minitest/autorun".to_owned()));
         run.requires.extend((setting("loader").text() == Some("testrb")).then(|| "test/unit".to_owned()));
-        let files = if lists.iter().all(Value::is_known) { self.files(&patterns, &task.folder) } else { Vec::new() };
+        let files = match only {
+            Some(pattern) => self.files(&[pattern.to_owned()], &task.folder),
+            None if lists.iter().all(Value::is_known) => self.files(&patterns, &task.folder),
+            None => Vec::new(),
+        };
         Run { files, uses_loader: true, ..run }
     }
 
@@ -211,6 +245,14 @@ impl<'a> Tasks<'a> {
         let files = patterns.iter().flat_map(|pattern| glob(pattern, folder, self.disk));
         files.filter(|file| file.ends_with(".rb")).collect()
     }
+}
+
+/// A task may well start Ruby for something else, such as generating a parser.
+fn tests_only(runs: Vec<Run>, action: &Declaration) -> impl Iterator<Item = (&Declaration, Run)> {
+    let is_test = move |run: &Run| {
+        run.uses_loader || run.files.iter().any(|file| is_about_tests(&paths::expand(&run.folder, file), action))
+    };
+    runs.into_iter().filter(is_test).map(move |run| (action, run))
 }
 
 fn is_about_tests(file: &Path, named_by: &Declaration) -> bool {
