@@ -210,6 +210,18 @@ fn edits_are_kept_and_conflicts_last_until_merged() {
 }
 
 #[test]
+fn a_file_that_is_only_evaluated_gets_its_libraries() {
+    for (code, expected) in
+        [("eval(File.read(ARGV[0]))", r#"["bigdecimal", "eval"]"#), ("eval('1 + 1')", r#"["eval"]"#)]
+    {
+        let test = format!("{PASSING_TEST}{code}");
+        let sandbox = Sandbox::with("reads", &[("test/a_test.rb", &test), ("examples/sum.rb", "require 'bigdecimal'")]);
+        sandbox.tu2rs(&["convert", ".", "-o", "crate"]).exits(0);
+        assert!(sandbox.read("crate/Cargo.toml").contains(&format!("features = {expected}")), "{code}");
+    }
+}
+
+#[test]
 fn additions_to_the_manifest_survive_a_change_of_features() {
     let sandbox = converted();
     append(&sandbox, "rust-suite/Cargo.toml", "\n[dev-dependencies]\nparcel = { path = \"../parcel\" } # Ours.\n");

@@ -2,6 +2,7 @@
 
 mod survey;
 
+pub use self::survey::required_in;
 use std::collections::HashSet;
 
 pub(super) use self::survey::full_name;

@@ -14,6 +14,11 @@ use crate::project::wildcard::{ANY_NAME, ANYTHING};
 static QUOTED_REQUIRE: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r#"\brequire[ (]*["']([\w/.-]+)["']|(?:^|\s)-r([\w/-]+)"#).expect("it is valid"));
 
+/// The libraries that unparsed Ruby, or a command line, seems to require.
+pub fn required_in(text: &str) -> impl Iterator<Item = &str> {
+    QUOTED_REQUIRE.captures_iter(text).filter_map(|found| Some(found.get(1).or(found.get(2))?.as_str()))
+}
+
 #[derive(Clone, Copy)]
 struct Context {
     likelihood: Likelihood,
@@ -262,9 +267,8 @@ impl Survey<'_> {
     fn quoted_code(&mut self, text: &[u8], line: u32, context: Context) {
         let text = String::from_utf8_lossy(text);
         if text.contains("require") || text.contains("-r") {
-            let names = QUOTED_REQUIRE.captures_iter(&text).filter_map(|found| found.get(1).or(found.get(2)));
             let is_rescued = text.contains("rescue LoadError");
-            let requires = names.map(|name| QuotedRequire { name: name.as_str().to_owned(), line, is_rescued });
+            let requires = required_in(&text).map(|name| QuotedRequire { name: name.to_owned(), line, is_rescued });
             self.facts.quoted_requires.extend(requires);
         }
         let is_program = |word| matches!(word, "ruby" | "bin" | "exe");

@@ -65,6 +65,7 @@ impl Reached<'_> {
                 _ => {}
             }
         }
+        features.extend(self.features_of_other_files());
         if self.ruby.has(tu2rs_syntax::version::before(RubyVersion::V2_0)) && features.contains("yaml") {
             // Syck, which Ruby 1.9 can switch to at any time, loads `date`.
             features.extend(["ruby18", "date"]);

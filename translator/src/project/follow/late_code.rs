@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::Reached;
+use super::{Reached, Target};
 use crate::paths;
 use crate::project::SourceFile;
-use crate::project::facts::Method;
+use crate::project::facts::{Method, required_in};
+use crate::project::selection::{is_own_folder, looks_like_project};
 
 impl Reached<'_> {
     /// Whether the project may run Ruby that was not converted: a string, or a file that a test writes.
@@ -18,6 +19,29 @@ impl Reached<'_> {
     pub(super) fn loads_unknown_files(&self) -> bool {
         let mut requests = self.live_files().filter(|file| file.library.is_none()).flat_map(|it| &it.facts.requests);
         requests.any(|request| request.method == Method::Load && request.within.is_some())
+    }
+
+    /// The runtime's features that the project's unconverted files need, if the suite may read and run them.
+    pub(super) fn features_of_other_files(&self) -> Vec<&'static str> {
+        let runs_what_it_reads = |file: &SourceFile| {
+            file.library.is_none() && !file.facts.evaluations.is_empty() && file.facts.words.contains("read")
+        };
+        let may_run = self.live_files().any(runs_what_it_reads) || self.loads_unknown_files() || self.starts_ruby();
+        let root = &self.selection.root;
+        if !may_run || !looks_like_project(root, self.disk) {
+            return Vec::new();
+        }
+        let mut others = self.disk.walk(root, &|folder| is_own_folder(folder, self.disk)).files;
+        others.retain(|path| self.by_path.get(path).is_none_or(|&index| self.causes[index].is_none()));
+        let mut features = Vec::new();
+        for source in others.iter().filter_map(|path| self.disk.read(path).ok()) {
+            for name in required_in(&String::from_utf8_lossy(&source)) {
+                if let Some(Target::BuiltIn(_, needed)) = self.resolver.built_in(name) {
+                    features.extend(needed);
+                }
+            }
+        }
+        features
     }
 
     /// Whether the suite may start Ruby as a child process, which is the runtime with its evaluator.

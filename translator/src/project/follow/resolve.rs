@@ -223,7 +223,7 @@ impl<'a> Resolver<'a> {
         found.clone()
     }
 
-    fn built_in(&self, name: &str) -> Option<Target> {
+    pub fn built_in(&self, name: &str) -> Option<Target> {
         let rows: Vec<_> =
             self.built_ins.iter().filter(|(known, _)| built_in::bare(known) == built_in::bare(name)).collect();
         let features = rows.iter().flat_map(|(_, features)| features.clone()).collect();
