@@ -73,9 +73,10 @@ fn translate_as(program: &Path, module: &str) -> tu2rs_emit::Module {
         tu2rs_syntax::expose_block_bindings(std::iter::once(&mut tree));
         let raise_may_return = tu2rs_emit::redefines_raise(&tree);
         let traces_lines = tu2rs_syntax::traces_lines(&tree);
+        let tracks_taint = tu2rs_syntax::raises_safe_level(&tree) || tu2rs_syntax::asks_about_taint(&tree);
         tu2rs_emit::emit(
             &tree,
-            &Options { ruby_path: name, name: module, submodules: &[], raise_may_return, traces_lines },
+            &Options { ruby_path: name, name: module, submodules: &[], raise_may_return, traces_lines, tracks_taint },
         )
     };
     let big_stack = thread::Builder::new().stack_size(256 << 20);

@@ -19,7 +19,7 @@ use self::layout::{Layout, Module};
 pub use self::portable::{IMPORTS, Portable};
 use self::spelling::Spelling;
 use crate::crate_files::{CUSTOM, LINES, RECORD};
-use crate::project::Project;
+use crate::project::{Project, SourceFile};
 use crate::runtime::{Parts, Tuned};
 use crate::{parallel, runtime, terminal};
 
@@ -119,6 +119,7 @@ impl Sources {
         let whole_suite = tu2rs_emit::Options {
             raise_may_return: programs().any(tu2rs_emit::redefines_raise),
             traces_lines: programs().any(tu2rs_syntax::traces_lines),
+            tracks_taint: project.files.iter().any(SourceFile::depends_on_taint),
             ..Default::default()
         };
         let translated = parallel::map(&layout.modules, |module| {

@@ -224,6 +224,15 @@ impl Project {
 }
 
 impl SourceFile {
+    /// Ruby's own library sets `$SAFE` only on request, and other libraries ask about taint only for its sake.
+    pub fn depends_on_taint(&self) -> bool {
+        let origin = self.library.as_ref().map(|library| library.origin);
+        self.program.as_ref().is_ok_and(|program| {
+            (origin != Some(Origin::Ruby) && tu2rs_syntax::raises_safe_level(program))
+                || (origin.is_none() && tu2rs_syntax::asks_about_taint(program))
+        })
+    }
+
     pub fn path(&self) -> &PathBuf {
         &self.paths[0]
     }

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 use tu2rs_object::language::{dynamic_regexp, top_level};
-use tu2rs_object::{Error, RString, Result, Value, caller, dialect, unsupported};
+use tu2rs_object::{Error, RString, Result, Value, caller, dialect, interned, unsupported};
 use tu2rs_syntax::tree::{DataSection, Kind, Part};
 use tu2rs_syntax::{Diagnostic, EvalContext, Grammar, Name, Program, Version};
 
@@ -58,7 +58,11 @@ pub(crate) fn parse_string(code: RString, file: &str, first_line: i32, locals: V
 
 fn keep(parsed: Result<Program, Vec<Diagnostic>>) -> Result<&'static Program> {
     match parsed {
-        Ok(program) => Ok(Box::leak(Box::new(program))),
+        Ok(program) => {
+            let program = &*Box::leak(Box::new(program));
+            interned::add_literals(Box::new(move |visit| each_literal(program, visit)));
+            Ok(program)
+        }
         Err(faults) => Err(match faults.iter().find(|fault| fault.is_our_limit) {
             Some(limit) => unsupported(format!("evaluating this code ({limit})")),
             None if grammar().announces_compile_errors => syntax_error(format!(
@@ -70,6 +74,21 @@ fn keep(parsed: Result<Program, Vec<Diagnostic>>) -> Result<&'static Program> {
             None => syntax_error(faults.iter().map(describe).collect()).with("path", &faults[0].file),
         }),
     }
+}
+
+fn each_literal(program: &Program, visit: &mut dyn FnMut(&[u8])) {
+    program.body.walk(&mut |node| match &node.kind {
+        Kind::String { text, .. } | Kind::Symbol(text) => visit(&text.bytes),
+        Kind::Call(call) => visit(call.name.as_bytes()),
+        Kind::Interpolation(template) | Kind::Regexp { source: template, .. } => {
+            template.parts.iter().for_each(|part| {
+                if let Part::Text(text) = part {
+                    visit(text)
+                }
+            })
+        }
+        _ => {}
+    });
 }
 
 fn syntax_error(message: String) -> Error {
@@ -123,6 +142,9 @@ pub fn run_source(bytes: &[u8], this: Value) -> Result {
 fn run(bytes: &[u8], path: Option<&Path>, this: Value) -> Result {
     let site = caller::site();
     let program = keep(tu2rs_syntax::parse(site.file, bytes, version_of(site.file)))?;
+    if tu2rs_syntax::raises_safe_level(program) || tu2rs_syntax::asks_about_taint(program) {
+        tu2rs_object::overlay::taint::track(site.label == "<main>")?;
+    }
     let locals = Activation::new(program, program.scope, Outer::Nothing);
     if site.label == "<main>" {
         Binding::include_at_top_level(locals.visible());

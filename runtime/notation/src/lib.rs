@@ -3,7 +3,10 @@
 #![forbid(unsafe_code)]
 
 pub mod lines;
+mod literals;
 mod named;
+
+pub use literals::each_literal;
 
 /// Whether `name`, written alone, could have been a local. A call of it then misses with `NameError`.
 #[inline]

@@ -16,6 +16,8 @@
 mod align;
 mod scan;
 
+pub(crate) use scan::literal_length;
+
 use std::fmt::Write;
 
 use self::scan::{FINGERPRINT, Function, Statement};

@@ -297,6 +297,9 @@ impl Class {
         if !self.value().is_frozen() {
             return Ok(());
         }
+        if let Some(refusal) = crate::overlay::safe_level::confinement::refusal_to_change(self.value()) {
+            return Err(refusal);
+        }
         let target = self.attached().unwrap_or(self.value());
         let what = match (self.kind_of_attached(), self.0.kind) {
             (Some(Kind::Module), _) => "Module",

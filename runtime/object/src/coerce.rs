@@ -115,10 +115,14 @@ impl Value {
     /// `to_s`, as interpolation calls it.
     #[inline]
     pub fn to_s(self) -> Result<RString> {
-        match self.as_string() {
-            Some(text) => Ok(text),
-            None => Ok(self.send("to_s", ())?.as_string().unwrap_or_else(|| RString::new(self.default_to_s()))),
+        let text = match self.as_string() {
+            Some(text) => text,
+            None => self.send("to_s", ())?.as_string().unwrap_or_else(|| RString::new(self.default_to_s())),
+        };
+        if crate::overlay::taint::is_tracked() {
+            crate::overlay::taint::note_text(self, text.value());
         }
+        Ok(text)
     }
 
     /// `inspect`, as Rust text for a message.

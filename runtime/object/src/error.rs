@@ -132,6 +132,9 @@ impl Error {
 
     #[cold]
     pub fn frozen(value: Value) -> Self {
+        if let Some(refusal) = crate::overlay::safe_level::confinement::refusal_to_change(value) {
+            return refusal;
+        }
         if let Some(frozen) = crate::overlay::wording().and_then(|wording| wording.frozen) {
             return frozen(value);
         }

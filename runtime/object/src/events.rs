@@ -4,6 +4,7 @@
 //! starts by its slow way. That gives the frame a context, and a frame with a context ends by a slow way too.
 
 use crate::heap::Local;
+use crate::overlay::safe_level::confinement;
 use crate::stack::{self, Frame, Role};
 use crate::{Method, NIL, Proc, Result, Value};
 use std::cell::Cell;
@@ -36,6 +37,7 @@ pub enum Run {
 
 static LISTENER: Local<Cell<Option<fn(Event) -> Result<()>>>> = Local::new(Cell::new(None));
 static WATCHES_FRAMES: Local<Cell<bool>> = Local::new(Cell::new(false));
+static TRACES_FRAMES: Local<Cell<bool>> = Local::new(Cell::new(false));
 static WATCHES_LINES: Local<Cell<bool>> = Local::new(Cell::new(false));
 static LINES_ARE_MARKED: Local<Cell<bool>> = Local::new(Cell::new(false));
 
@@ -48,9 +50,15 @@ pub fn announce(event: Event) -> Result<()> {
 }
 
 pub fn watch(frames: bool, lines: bool) {
-    WATCHES_FRAMES.set(frames);
+    TRACES_FRAMES.set(frames);
     WATCHES_LINES.set(lines);
-    if frames {
+    update_watch();
+}
+
+/// High `$SAFE` levels watch frames too.
+pub(crate) fn update_watch() {
+    WATCHES_FRAMES.set(TRACES_FRAMES.get() || confinement::is_watching());
+    if watches_frames() {
         watch_running_frames();
     }
 }
@@ -83,6 +91,9 @@ pub fn running_blocks() -> impl Iterator<Item = Option<Proc>> {
 pub(crate) fn watch_running_frames() {
     stack::trip_stack_check();
     stack::frames().filter(|frame| frame.role != Role::Hidden).for_each(Frame::ensure_own_context);
+    if confinement::is_watching() {
+        confinement::follow_level();
+    }
 }
 
 /// What the frame counts as, outermost first. The block of `define_method` is both a method and a block.
@@ -100,6 +111,9 @@ fn runs(frame: &Frame) -> impl DoubleEndedIterator<Item = Run> {
 
 /// The frame is not yet the innermost. As in Ruby, a built-in method's never is while its events are heard.
 pub(crate) fn enter(frame: &Frame) -> Result<()> {
+    if confinement::is_watching() {
+        confinement::enter(frame)?;
+    }
     let is_file = frame.role == Role::Body && frame.context.get().is_some_and(|context| context.outer.is_none());
     if is_file && frame.site().label == "<top (required)>" {
         return announce(Event::Compiled(NIL));
@@ -112,6 +126,9 @@ pub(crate) fn enter(frame: &Frame) -> Result<()> {
 
 /// The frame is no longer the innermost.
 pub(crate) fn leave(frame: &Frame, outcome: Result) -> Result {
+    if confinement::is_watching() {
+        confinement::leave(frame);
+    }
     let value = outcome.unwrap_or(NIL);
     runs(frame).rev().try_for_each(|run| frame.visit(|| announce(Event::Leaves(run, value)))).and(outcome)
 }

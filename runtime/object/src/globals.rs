@@ -69,6 +69,7 @@ pub fn set_global(name: impl Into<Name>, value: impl Into<Value>) -> Result {
 }
 
 fn write(name: Name, value: Value) -> Result {
+    crate::overlay::safe_level::confinement::check_global_assignment()?;
     let variable = variable(name);
     variable.value.set(variable.setter.get().map_or(Ok(value), |setter| setter(name.symbol(), value))?);
     Ok(value)

@@ -14,21 +14,6 @@ use std::cell::{Cell, RefCell};
 use table::{Bins, Table};
 use unfixed_order::CODE_VARIED;
 
-/// A frozen copy of `text`. Ruby shares such copies among all Hashes, and here the recent ones are.
-fn frozen_key(text: crate::RString, code: usize) -> Value {
-    const SLOTS: usize = 1024;
-    const LONGEST: usize = 128;
-    static RECENT: crate::Global<Vec<Cell<Value>>> = crate::Global::new(|| vec![Cell::new(NIL); SLOTS]);
-    if text.len() > LONGEST || !crate::dialect().hashes_share_string_keys {
-        return text.copy().value().freeze();
-    }
-    let slot = &RECENT[code % SLOTS];
-    if !slot.get().as_string().is_some_and(|it| it.encoding() == text.encoding() && *it.bytes() == *text.bytes()) {
-        slot.set(text.copy().value().freeze());
-    }
-    slot.get()
-}
-
 #[derive(Default)]
 pub(crate) struct HashData {
     table: RefCell<Table>,
@@ -235,7 +220,7 @@ impl RHash {
             && key.class() == classes::string()
             && !self.compares_by_identity()
         {
-            key = frozen_key(text, code as usize);
+            key = crate::interned::frozen_key(text);
         }
         let mut table = self.data().table.borrow_mut();
         if crate::dialect().hashes_follow_codes {

@@ -106,7 +106,7 @@ pub use scope::{Scope, expose_locals, main_object};
 pub use signature::{Parameter, ParameterKind, Signature};
 pub use stack::{Coroutine, Resumed, catch_panic, check_stack, foreign, line, with_block};
 pub use stack::{Line, Origin, RustPlace, note_place, trace_origins_with};
-pub use string::{RString, Scan};
+pub use string::{RString, Scan, interned};
 pub use symbol::{IntoName, Name, Symbol, sym};
 pub use tu2rs_version::{self as version, Era, Version};
 pub use value::{FALSE, NIL, TRUE, UNSET, Value};

@@ -4,8 +4,11 @@
 //! own code, and libraries borrowed from a later Ruby, still call the later ones. So those are
 //! *retired*: out of every table, and reached only by such code, by a name that it spells out.
 
+pub mod complex_math;
+pub mod equal_procs;
 pub mod replace;
 pub mod safe_level;
+pub mod taint;
 
 use crate::cache::LiteralCache;
 use crate::class::METHOD_EPOCH;

@@ -203,7 +203,11 @@ impl Proc {
     /// The same code in a new object.
     pub fn copy(self, class: Class, is_lambda: bool) -> Self {
         let data = ProcData { is_lambda, in_call: Cell::new(false), reified: Cell::new(true), ..self.data().clone() };
-        Self(heap::allocate(class, Body::Proc(Box::new(data))))
+        let copy = heap::allocate(class, Body::Proc(Box::new(data)));
+        if !self.data().reified.get() {
+            crate::overlay::safe_level::hand_down(copy);
+        }
+        Self(copy)
     }
 
     /// Good while the proc is reachable, as it is from the frame that runs it.
@@ -223,7 +227,9 @@ impl Proc {
     /// Hands it to Ruby code as an object.
     #[inline]
     pub fn reify(self) -> Value {
-        self.data().reified.set(true);
+        if !self.data().reified.replace(true) {
+            crate::overlay::safe_level::hand_down(self.0);
+        }
         self.0
     }
 

@@ -1,6 +1,9 @@
 //! The storage of a String: bytes with an encoding.
 
+pub mod interned;
+
 use crate::heap::{self, Body, Storage};
+use crate::overlay::taint;
 use crate::{Class, Encoding, Error, Result, Symbol, Value, classes, dialect};
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::ops::Range;
@@ -66,7 +69,13 @@ impl RString {
 
     /// A new, unfrozen String with the same bytes and encoding.
     pub fn copy(self) -> Self {
-        Self::with_storage(classes::string(), self.share(0..self.len()), self.encoding(), self.scan())
+        Self::with_storage(classes::string(), self.share(0..self.len()), self.encoding(), self.scan()).made_from(self)
+    }
+
+    #[inline(always)]
+    fn made_from(self, source: Self) -> Self {
+        taint::pass(source.0, self.0);
+        self
     }
 
     /// A copy that reads the same bytes in another encoding.
@@ -80,7 +89,7 @@ impl RString {
     #[inline]
     pub fn byte_slice(self, range: Range<usize>) -> Self {
         let scan = self.scan_of(range.clone());
-        Self::with_storage(classes::string(), self.share(range), self.encoding(), scan)
+        Self::with_storage(classes::string(), self.share(range), self.encoding(), scan).made_from(self)
     }
 
     #[inline]
@@ -241,6 +250,7 @@ impl RString {
     pub fn append(self, other: Self) -> Result<()> {
         self.0.check_frozen()?;
         let encoding = self.common_encoding(other)?;
+        taint::pass(other.0, self.0);
         let scan = match self.scan() {
             Scan::Ascii | Scan::NotAscii | Scan::Valid if other.is_ascii() => self.scan(),
             Scan::Ascii | Scan::Valid if other.scan() == Scan::Valid => Scan::Valid,

@@ -1,6 +1,7 @@
 //! How the runtime's libraries differ, applied as each is loaded.
 
 mod json;
+mod mathematics;
 mod numbers;
 mod ostruct;
 mod pp;
@@ -25,6 +26,7 @@ const REVISED: &[Library] = revised![
     "bigdecimal" "BigDecimal" numbers::BIG_DECIMAL,
     "cgi" "" CGI,
     "date" "Date" time::DATE,
+    "delegate" "" DELEGATE,
     "json" "" json::CHANGES,
     "ostruct" "" ostruct::CHANGES,
     "pathname" "Pathname" PATHNAME,
@@ -57,6 +59,19 @@ fn escaping(change: fn(Class) -> Class) -> Class {
 const CONFIGURATION: &[Change] =
     &[during(before(V2_2), || classes::object().define_constant("Config", class_at("RbConfig")))];
 
+const DELEGATE: &[Change] = &[
+    during(overlay::taint::EXISTS, || {
+        class_at("Delegator").def0("taint untaint trust untrust", |this| {
+            let name = running_method().expect("a built-in method is running").original_name;
+            this.send("__getobj__", ())?.call(name, ())?;
+            call_super(())
+        })
+    }),
+    during(before(V2_4), || {
+        class_at("Delegator").def1("eql?", |this, other| this.send("__getobj__", ())?.call("eql?", other))
+    }),
+];
+
 const PATHNAME: &[Change] = &[
     during(since(V3_2), || {
         class_at("Pathname")
@@ -85,6 +100,8 @@ pub fn offer() {
     let (own, revised): (Vec<_>, Vec<_>) = REVISED.iter().filter_map(|it| Some((library(it.name)?, *it))).unzip();
     OWN.replace(own);
     add_libraries(revised.leak());
+    let former = mathematics::LIBRARIES.iter().filter(|(era, _)| dialect().has(*era));
+    add_libraries(former.map(|(_, library)| *library).collect::<Vec<_>>().leak());
 }
 
 fn revise(name: &str, class: &str, changes: &[Change]) -> Result<()> {

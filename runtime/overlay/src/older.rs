@@ -8,14 +8,12 @@ mod procs;
 mod range;
 mod string;
 pub mod system;
-mod taint;
 
 use crate::Change;
 use crate::kit::*;
 
 pub const TABLES: &[&[Change]] = &[
     kernel::CHANGES,
-    taint::CHANGES,
     module::CHANGES,
     procs::CHANGES,
     numbers::CHANGES,

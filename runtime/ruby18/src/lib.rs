@@ -29,7 +29,6 @@ mod roster;
 mod string;
 mod structure;
 mod symbol;
-mod taint;
 mod thread;
 mod time;
 
@@ -69,7 +68,7 @@ pub fn define() {
     thread::define();
     hash_codes::define();
     frozen::define();
-    taint::define();
+    tu2rs_object::overlay::taint::define();
     roster.retire_the_rest();
     library::offer();
 }

@@ -10,6 +10,7 @@ pub fn define() {
         let place = this.ivar("made_at").as_string().map(RString::text).or(written);
         ok(format!("#<{}:{:#018x}{}>", this.class(), this.bits(), place.unwrap_or_default()))
     });
+    overlay::equal_procs::define("==");
     show_in_backtraces(classes::proc(), "call");
     show_in_backtraces(classes::proc(), "[]");
     classes::proc().metaclass().wrap("new", .., |this, args, later| match (block(), caller::block()) {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use tu2rs_object::interned::interned_literal;
 use tu2rs_object::language::{add_pairs, cached_literal, current_file, encoded, top_level};
 use tu2rs_object::{
     ArgList, Args, Global, NIL, RHash, RString, Result, TRUE, Value, caller, classes, constant_path, global, program,
@@ -27,7 +28,7 @@ pub fn boolean(truth: bool) -> Value {
 
 /// A frozen string literal in a file that is not UTF-8.
 pub fn frozen_as(text: &'static str, encoding: &'static str) -> Value {
-    cached_literal(encoding, text, &|| Ok(encoded(text.as_bytes(), encoding).freeze())).unwrap_or_default()
+    cached_literal(encoding, text, &|| Ok(interned_literal(encoded(text.as_bytes(), encoding)))).unwrap_or_default()
 }
 
 /// `key => value`, for [`hash`].

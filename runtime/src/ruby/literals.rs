@@ -84,6 +84,12 @@ pub fn utf8_source() {
     language::utf8_source();
 }
 
+/// Opens each file of a suite that uses `$SAFE` or asks what is tainted. No other has taint tracked from the start.
+#[inline(never)]
+pub fn track_taint() -> Result<()> {
+    object::overlay::taint::track(true)
+}
+
 /// `__LINE__`
 #[track_caller]
 #[inline(never)]
@@ -109,6 +115,8 @@ fallible! {
     interpolate(text: &str, values: impl Args) = prelude::interpolate(text, values);
     /// An interpolated string in a file that is not UTF-8
     concatenate(encoding: &str, parts: impl Args) = prelude::concatenate(encoding, parts);
+    /// `"text".freeze`
+    freeze(text: &'static str) = object::interned::freeze_literal(text);
     /// `/source/flags`
     regexp(source: &'static str, flags: &'static str) = language::regexp(source, flags);
     /// A regexp literal whose source is built at run time

@@ -45,6 +45,7 @@ pub fn load_file(rust: &'static str, table: &'static str, body: fn(RubySelf) -> 
     let path = Location::caller().file();
     KNOWN.with(|known| _ = known.borrow_mut().files.entry(path).or_insert(File { rust, table, lines: None }));
     trace_origins_with(origin);
+    tu2rs_object::interned::add_literals(Box::new(move |visit| tu2rs_notation::each_literal(rust, visit)));
     lower(body(RubySelf::RUNNING))
 }
 

@@ -21,6 +21,11 @@ differences! {
         /// `/(?<x>.)/ =~ s` assigns `x`.
         captures_assign_locals: since(V1_9),
         obeys_frozen_string_comments: since(V2_3),
+        has_taint: before(V2_7),
+        /// `proc {} == proc {}`
+        empty_procs_are_equal: before(V2_0),
+        /// `proc { :a } == proc { :a }`
+        simple_procs_are_equal: since(V1_9).before(V2_0),
         /// The pairs that end a call are keywords rather than a Hash.
         has_keyword_arguments: since(V1_9),
         /// Block parameters are assigned as by `=`: they reuse outer locals, and may repeat.

@@ -20,6 +20,7 @@ mod parser;
 mod ruby18;
 mod scan;
 mod source;
+mod taint;
 pub mod tree;
 mod warnings;
 
@@ -29,6 +30,7 @@ pub use eras::SyntaxUse;
 pub use grammar::Grammar;
 pub use line_events::{LineEvents, traces_lines};
 pub use name::{Name, intern};
+pub use taint::{asks_about_taint, raises_safe_level};
 pub use tree::Program;
 pub use tu2rs_version::{self as version, Era, Version};
 

@@ -7,6 +7,7 @@ mod call;
 mod control;
 mod definition;
 mod discarded;
+mod equal_procs;
 mod heredoc;
 mod number;
 mod parameters;

@@ -170,6 +170,9 @@ fn side_effects() -> Result<()> {
     for &(constant, library) in profile().side_effects.iter().filter(|(constant, _)| own(constant).is_none()) {
         classes::object().autoload(constant, library);
     }
+    if profile().refines_core_methods {
+        tu2rs_object::interned::stop_interning_on_freeze();
+    }
     if profile().turns_on_deprecations {
         program::library("English").map_or(Ok(()), |library| program::require(library.name))?;
         let warning = own("Warning").and_then(|constant| constant.loaded());

@@ -26,6 +26,8 @@ pub struct Options<'a> {
     pub raise_may_return: bool,
     /// Whether some file of the suite [traces lines](tu2rs_syntax::traces_lines), so that statements announce theirs.
     pub traces_lines: bool,
+    /// Whether the suite uses `$SAFE` or asks about taint, which then has to be tracked before any of it runs.
+    pub tracks_taint: bool,
 }
 
 /// The Rust for one Ruby file.

@@ -58,6 +58,7 @@ struct Translator<'a> {
     sole_class: Option<ScopeId>,
     raise_may_return: bool,
     /// Empty unless the suite traces lines.
+    tracks_taint: bool,
     line_events: tu2rs_syntax::LineEvents,
     /// The titles of the `context` blocks around the code.
     contexts: Vec<String>,
@@ -107,6 +108,7 @@ pub(crate) fn translate(program: &Program, options: &Options) -> File {
         file_name: options.name,
         sole_class: None,
         raise_may_return: options.raise_may_return,
+        tracks_taint: options.tracks_taint,
         line_events: if options.traces_lines { tu2rs_syntax::LineEvents::of(program) } else { Default::default() },
         contexts: Vec::new(),
         indent: 0,

@@ -10,6 +10,7 @@ pub(crate) fn define() {
         .def0("subclasses", subclasses)
         .set_allocator(Some(allocate_class))
         .defn("initialize", 0..=1, initialize)
+        .def1("initialize_copy", initialize_copy)
         .def1("inherited", |_, _| Ok(NIL))
         .private("inherited")
         .undef("module_function refine append_features prepend_features extend_object");
@@ -34,6 +35,15 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     }
     args.first().map(|&superclass| Class::valid_superclass(superclass)).transpose()?;
     Err(unsupported("initializing a class that was only allocated"))
+}
+
+/// `dup` and `clone` have already filled the copy.
+fn initialize_copy(this: Value, original: Value) -> Result {
+    if this.ivar("copy_of") == original || this == original {
+        this.put_ivar("copy_of", NIL);
+        return Ok(this);
+    }
+    Err(type_error("already initialized class"))
 }
 
 fn new_instance(this: Value, args: &[Value]) -> Result {

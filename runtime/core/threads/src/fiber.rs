@@ -70,6 +70,7 @@ fn attach(this: Value, coroutine: Option<Coroutine>) -> Value {
 
 fn initialize(this: Value, args: &[Value]) -> Result {
     let block = block().ok_or_else(|| argument_error("tried to create Proc object without a block"))?;
+    block.reify();
     this.put_ivar("blocking", split_keywords(args).1.and_then(|keywords| keywords.option("blocking")));
     this.put_ivar("location", block.source_location().map(|(file, line)| format!(" {file}:{line}")));
     let body = move |arguments: Value| {

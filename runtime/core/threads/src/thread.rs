@@ -112,9 +112,9 @@ fn start(object: Value, args: &[Value]) -> Result {
     let (thread, args, parent) = (Thread::attach(object), ArgList::new(forward(args)), scheduler::current().object);
     object.put_ivar("report_on_exception", reports(scheduler::main().object.class().value()));
     object.put_ivar("location", block.source_location().map(|(file, line)| format!(" {file}:{line}")));
-    ["group", "priority", "safe_level"]
-        .into_iter()
-        .for_each(|inherited| object.put_ivar(inherited, parent.ivar(inherited)));
+    ["group", "priority"].into_iter().for_each(|inherited| object.put_ivar(inherited, parent.ivar(inherited)));
+    block.reify();
+    overlay::safe_level::hand_down(object);
     thread.masks.replace(scheduler::current().masks.borrow().clone());
     let body = move |_| {
         scheduler::raise_pending(&scheduler::current())

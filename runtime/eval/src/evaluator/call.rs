@@ -84,6 +84,10 @@ pub(super) fn operate(left: Value, name: Name, right: Value) -> Result {
 
 impl Evaluator {
     pub(super) fn call(&self, call: &'static Call, at: u32) -> Flow {
+        if let Some(text) = call.frozen_literal().and_then(|text| text.as_utf8()) {
+            line(at);
+            return Ok(tu2rs_object::interned::freeze_literal(text)?);
+        }
         let receiver = match &call.receiver {
             Some(receiver) => self.value(receiver)?,
             None => self.this,

@@ -139,7 +139,7 @@ fn is_in_word(byte: u8) -> bool {
 }
 
 /// The length of the string or character that `text` starts with.
-fn literal_length(text: &[u8]) -> Option<usize> {
+pub(crate) fn literal_length(text: &[u8]) -> Option<usize> {
     match text {
         [b'b', b'"' | b'r' | b'\'', ..] => literal_length(&text[1..]).map(|length| length + 1),
         [b'r', b'"' | b'#', ..] => {

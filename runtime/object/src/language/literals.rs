@@ -1,6 +1,8 @@
 //! Literals that are more than a Rust literal.
 
 use crate::cache::LiteralCache;
+use crate::interned::interned_literal;
+use crate::overlay::taint;
 use crate::{Args, Encoding, Global, RArray, RHash, RString, Range, Result, Value, classes, stack};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -66,7 +68,11 @@ pub fn utf8_source() {
 
 /// `__FILE__`
 pub fn current_file() -> Value {
-    stack::current().site().file.into()
+    let name = stack::current().site().file.into();
+    if taint::is_tracked() {
+        taint::mark_file_name(name);
+    }
+    name
 }
 
 static RECENT: LiteralCache<Value, 1024> = LiteralCache::new();
@@ -89,7 +95,7 @@ fn keep_literal(kind: &'static str, text: &'static str, make: &dyn Fn() -> Resul
 
 /// A string literal under `# frozen_string_literal: true`.
 pub fn frozen(text: &'static str) -> Value {
-    cached_literal("frozen", text, &|| Ok(Value::from(text).freeze())).unwrap_or_default()
+    cached_literal("frozen", text, &|| Ok(interned_literal(text.into()))).unwrap_or_default()
 }
 
 /// `/source/flags`
@@ -100,7 +106,11 @@ pub fn regexp(source: &'static str, flags: &'static str) -> Result {
 /// A regexp literal whose source is built at run time. The text crate makes it, through the hidden
 /// method `Regexp.__literal__(source, flags)`.
 pub fn dynamic_regexp(source: Value, flags: &str) -> Result {
-    classes::regexp().value().send("__literal__", (source, flags))
+    let regexp = classes::regexp().value().send("__literal__", (source, flags))?;
+    if crate::dialect().has_encodings {
+        taint::pass(source, regexp);
+    }
+    Ok(regexp)
 }
 
 /// An integer literal too large for `i64`, in decimal.

@@ -1,57 +1,112 @@
-//! `$SAFE` up to level 1, at which files, commands and `eval` refuse tainted Strings.
+//! `$SAFE`. From level 1, files, commands and `eval` refuse tainted Strings.
 //!
-//! Nothing is guarded, and nothing that is read is tainted, until the level first rises.
+//! Before Ruby 2.6 a level lasts for a *scope*: a thread, a fiber, a `require`, or a Proc that runs by `call`. It
+//! is kept in that frame, so no call has to save and restore it.
 
-use super::replace::{Replace, Wrapper, class_at};
+pub(crate) mod confinement;
+mod guards;
+
+use super::replace::class_at;
+use super::taint;
+use crate::heap::Local;
+use crate::stack::{Frame, Role};
 use crate::version::*;
 use crate::*;
 use std::cell::Cell;
 
-/// Before that each thread has a level, which can only rise, and `Proc#call` puts it back.
+/// Before that a level can only rise.
 const IS_GLOBAL: Era = since(V2_6);
 const HAS_NO_EFFECT: Era = since(V2_7);
 /// The lowest level that is refused, and the message.
 const OBSOLETE: &[(Era, i64, &str)] =
     &[(since(V2_3), 2, "$SAFE=2 to 4 are obsolete"), (since(V2_1), 4, "$SAFE=4 is obsolete")];
-const EXPANDING_IS_GUARDED: Era = since(V1_9);
+/// A Proc that is yielded to, as a thread's is, raises the level to its own and never lowers it.
+const YIELDING_RAISES_IT: Era = before(V1_9);
+const DEFINED_METHODS_ARE_SCOPES: Era = before(V1_9);
 
-const FILE_TESTS: &str = "blockdev? chardev? directory? executable? executable_real? exist? exists? file? grpowned? \
-    identical? owned? pipe? readable? readable_real? setgid? setuid? size size? socket? sticky? symlink? \
-    world_readable? world_writable? writable? writable_real? zero?";
-const FILE_METHODS: &str = "absolute_path atime chmod chown ctime delete ftype lchmod lchown link lstat mtime path \
-    readlink realdirpath realpath rename stat symlink truncate unlink utime";
-const DIR_METHODS: &str = "[] chdir delete entries exist? exists? foreach glob mkdir open rmdir unlink";
-const KERNEL_FUNCTIONS: &str = "` autoload eval exec load open require spawn system test trap";
+/// The ivar of a Proc that has the level at which it was made, and of a Thread that has the one at which it started.
+const FIRST_LEVEL: &str = "first_safe_level";
+/// The ivar of a Thread that has the level that was last set in it.
+const LAST_LEVEL: &str = "last_safe_level";
 
-/// The ivar of a Thread that says that its level is 1.
-const RAISED: &str = "safe_level";
-
-static IS_RAISED_GLOBALLY: Global<Cell<bool>> = Global::new(Cell::default);
-/// The called Proc that raised the level for itself, by its frame.
-static RAISING_CALL: Global<Cell<Option<(usize, Value)>>> = Global::new(Cell::default);
+static HAS_RISEN: Local<Cell<bool>> = Local::new(Cell::new(false));
+static GLOBAL_LEVEL: Local<Cell<u8>> = Local::new(Cell::new(0));
 
 pub fn define() {
     hook_global("$SAFE", Some(get), Some(set));
     class_at("Thread").def0("safe_level", |this| {
-        if this == current_thread()? { ok(level()?) } else { ok(i64::from(this.ivar(RAISED).is_truthy())) }
+        let holder = if this == this.class().value().send("main", ())? { main_object() } else { this };
+        let last = level_in(holder, LAST_LEVEL).max(level_in(holder, FIRST_LEVEL));
+        ok(i64::from(if holder == running_thread() { level() } else { last }))
     });
 }
 
-fn current_thread() -> Result {
-    class_at("Thread").value().send("current", ())
+/// The main object stands for the main thread, which may have no object yet.
+fn running_thread() -> Value {
+    interrupts::running_thread().non_nil().unwrap_or_else(main_object)
 }
 
-/// The Procs that are running because `call` was sent to them, innermost first.
-fn called_procs() -> impl Iterator<Item = (usize, Value)> {
-    let pairs = stack::frames().zip(stack::frames().skip(1));
-    let called =
-        pairs.filter(|(frame, outer)| !frame.proc.is_nil() && outer.site.is_none() && outer.this == frame.proc);
-    called.map(|(frame, _)| (std::ptr::from_ref(frame).addr(), frame.proc))
+fn level_in(holder: Value, name: &'static str) -> u8 {
+    holder.find_ivar(name).and_then(Value::as_small).map_or(0, |level| level as u8)
 }
 
-fn level() -> Result<i64> {
-    let is_in_call = || RAISING_CALL.get().is_some_and(|raising| called_procs().any(|call| call == raising));
-    Ok(i64::from(IS_RAISED_GLOBALLY.get() || current_thread()?.ivar(RAISED).is_truthy() || is_in_call()))
+/// Has a new Proc or Thread start at the level that holds now.
+#[inline(always)]
+pub fn hand_down(heir: Value) {
+    #[cold]
+    fn slowly(heir: Value) {
+        let level = level();
+        if level > 0 {
+            heir.put_ivar(FIRST_LEVEL, i64::from(level));
+            confinement::note_heir(level);
+        }
+    }
+    if HAS_RISEN.get() {
+        slowly(heir);
+    }
+}
+
+fn is_scope(frame: &Frame, outer: &Frame) -> bool {
+    if frame.site.is_none() {
+        return frame.method.is_some_and(|it| ["require", "require_relative"].contains(&it.original_name.name()));
+    }
+    let is_method = frame.role == Role::Lambda && frame.method.is_some() && dialect().has(DEFINED_METHODS_ARE_SCOPES);
+    !frame.proc.is_nil() && (is_method || (outer.site.is_none() && outer.this == frame.proc) || is_root(outer))
+}
+
+/// Whether the frame runs the body of a thread or a fiber.
+fn is_root(frame: &Frame) -> bool {
+    frame.role == Role::Hidden
+        && frame.context.get().is_some_and(|context| context.outer.is_some())
+        && frame.proc.is_nil()
+}
+
+/// Innermost first.
+fn scopes() -> impl Iterator<Item = &'static Frame> {
+    stack::frames().zip(stack::frames().skip(1)).filter(|(frame, outer)| is_scope(frame, outer)).map(|pair| pair.0)
+}
+
+fn level() -> u8 {
+    if !HAS_RISEN.get() || dialect().has(IS_GLOBAL) {
+        return if scopes_are_reset() { 0 } else { GLOBAL_LEVEL.get() };
+    }
+    let mut least = 0;
+    for (frame, outer) in stack::frames().zip(stack::frames().skip(1)) {
+        let first = level_in(frame.proc, FIRST_LEVEL);
+        if let Some(raised) = frame.raised_safe_level() {
+            return raised.max(least);
+        } else if dialect().has(YIELDING_RAISES_IT) && (is_root(outer) || !is_scope(frame, outer)) {
+            least = least.max(first);
+        } else if is_scope(frame, outer) {
+            return first.max(least);
+        }
+    }
+    level_in(running_thread(), FIRST_LEVEL).max(least)
+}
+
+/// A required file runs at level 0, even where the level is global.
+fn scopes_are_reset() -> bool {
+    GLOBAL_LEVEL.get() > 0 && scopes().any(|scope| scope.proc.is_nil())
 }
 
 fn warn_of_its_end() -> Result<()> {
@@ -59,115 +114,52 @@ fn warn_of_its_end() -> Result<()> {
 }
 
 fn get() -> Result {
-    warn_of_its_end().and_then(|()| ok(level()?))
+    warn_of_its_end().and_then(|()| ok(i64::from(level())))
 }
 
 fn set(_: Symbol, value: Value) -> Result {
     warn_of_its_end()?;
-    let (old, new, is_global) = (level()?, value.to_i64()?, dialect().has(IS_GLOBAL));
+    let (old, new, is_global) = (i64::from(level()), value.to_i64()?, dialect().has(IS_GLOBAL));
     if let Some((.., message)) = OBSOLETE.iter().find(|(era, lowest, _)| dialect().has(*era) && new >= *lowest) {
         return Err(argument_error(*message));
     }
-    match (new, called_procs().next()) {
-        (2.., _) => return Err(unsupported("a $SAFE level above 1")),
-        (..0, _) if is_global => return Err(argument_error("$SAFE should be >= 0")),
-        _ if is_global => IS_RAISED_GLOBALLY.set(new == 1),
-        _ if new < old => return Err(refusal(format!("tried to downgrade safe level from {old} to {new}"))),
+    if new < 0 && is_global {
+        return Err(argument_error("$SAFE should be >= 0"));
+    }
+    if new < old && !is_global {
+        return Err(refusal(format!("tried to downgrade safe level from {old} to {new}")));
+    }
+    let (level, thread) = (new.min(4) as u8, running_thread());
+    if level > 0 && !HAS_RISEN.replace(true) && !dialect().has(HAS_NO_EFFECT) {
+        taint::track(false)?;
+        guards::start();
+    }
+    match scopes().next() {
+        _ if is_global => GLOBAL_LEVEL.set(level),
         _ if new == old => {}
-        (_, Some(call)) => RAISING_CALL.set(Some(call)),
-        (_, None) => current_thread()?.put_ivar(RAISED, true),
+        Some(scope) => {
+            let earlier = scope.raise_safe_level(level);
+            confinement::note_rise(earlier, level);
+        }
+        None if level > 1 => return Err(unsupported("a $SAFE level above 1 outside a Proc or a thread")),
+        None => thread.put_ivar(FIRST_LEVEL, new),
     }
-    static HAS_STARTED: Global<Cell<bool>> = Global::new(Cell::default);
-    if new == 1 && !dialect().has(HAS_NO_EFFECT) && !HAS_STARTED.replace(true) {
-        start_guarding()?;
-    }
+    thread.put_ivar(LAST_LEVEL, new);
     Ok(value)
 }
 
-fn refusal(message: String) -> Error {
-    Error::of("SecurityError", message)
+fn refusal(message: impl Into<String>) -> Error {
+    Error::of("SecurityError", message.into())
 }
 
-fn start_guarding() -> Result<()> {
-    eprintln!(
-        "\nnote: $SAFE is 1. tu2rs does not taint what was read before now, or what interpolation or a match makes, \
-         so Ruby may raise a SecurityError where this run does not."
-    );
-    // The overlay starts to spread taint when it first sees some.
-    Value::from("").send("taint", ())?;
-    let singleton = |name| constant_path(name)?.singleton_class();
-    let (file, dir, io, environment) = (singleton("File")?, singleton("Dir")?, singleton("IO")?, singleton("ENV")?);
-    let kernel = classes::kernel();
-    let changes: [(Class, &str, Wrapper); 19] = [
-        (file, FILE_TESTS, guard_all),
-        (singleton("FileTest")?, FILE_TESTS, guard_all),
-        (file, FILE_METHODS, guard_all),
-        (file, "expand_path", expand_path),
-        (file, "open", guard_first),
-        (classes::file(), "initialize", guard_first),
-        (io, "binread binwrite foreach popen read readlines sysopen write", guard_first),
-        (dir, DIR_METHODS, guard_all),
-        (environment, "[] fetch", guard_first),
-        (kernel, KERNEL_FUNCTIONS, guard_all),
-        (kernel.metaclass(), KERNEL_FUNCTIONS, guard_all),
-        (classes::object(), "instance_eval", guard_first),
-        (classes::module(), "class_eval module_eval", guard_first),
-        (file, "basename dirname extname join split", spread),
-        (io, "binread read readlines", taint_result),
-        (classes::io(), "gets read readline readlines readpartial sysread", taint_result),
-        (dir, "[] entries getwd glob pwd", taint_result),
-        (environment, "[]", taint_result),
-        (kernel, "`", taint_result),
-    ];
-    for (class, names, wrapper) in changes {
-        // This Ruby may lack one.
-        names
-            .split_whitespace()
-            .filter(|name| class.find_method(*name).is_some())
-            .for_each(|name| _ = class.adapt(name, wrapper));
+fn running_name() -> &'static str {
+    running_method().map_or("", |method| method.name.name())
+}
+
+/// Refuses the running method at this level and above.
+pub(super) fn refuse_from(lowest: u8) -> Result<()> {
+    match level() {
+        level if level >= lowest => Err(refusal(format!("Insecure operation `{}' at level {level}", running_name()))),
+        _ => Ok(()),
     }
-    Ok(())
-}
-
-fn is_tainted(value: Value) -> bool {
-    value.as_string().is_some() && value.ivar("tainted").is_truthy()
-}
-
-fn guard(values: &[Value]) -> Result<()> {
-    if !values.iter().copied().any(is_tainted) || level()? == 0 {
-        return Ok(());
-    }
-    Err(refusal(format!("Insecure operation - {}", running_method().map_or("", |method| method.name.name()))))
-}
-
-fn guard_all(this: Value, args: &[Value], later: Builtin) -> Result {
-    guard(args).and_then(|()| later.run(this, args))
-}
-
-fn guard_first(this: Value, args: &[Value], later: Builtin) -> Result {
-    guard(&args[..args.len().min(1)]).and_then(|()| later.run(this, args))
-}
-
-/// Taints a String, or those in an Array.
-fn taint(value: Value) -> Value {
-    let parts = value.as_array().map_or(vec![value], RArray::to_vec);
-    parts.into_iter().filter(|part| part.as_string().is_some()).for_each(|part| part.put_ivar("tainted", true));
-    value
-}
-
-fn taint_result(this: Value, args: &[Value], later: Builtin) -> Result {
-    later.run(this, args).map(taint)
-}
-
-fn spread(this: Value, args: &[Value], later: Builtin) -> Result {
-    later.run(this, args).map(|result| if args.iter().copied().any(is_tainted) { taint(result) } else { result })
-}
-
-/// The working directory is tainted, and so is a path that needs it.
-fn expand_path(this: Value, args: &[Value], later: Builtin) -> Result {
-    if dialect().has(EXPANDING_IS_GUARDED) {
-        guard(args)?;
-    }
-    let is_relative = |path: &Value| path.as_string().is_some_and(|path| !path.bytes().starts_with(b"/"));
-    spread(this, args, later).map(|path| if args.iter().all(is_relative) { taint(path) } else { path })
 }

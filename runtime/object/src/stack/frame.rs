@@ -57,6 +57,8 @@ pub(crate) struct Frame {
     pub block_depth: u8,
     pub role: Role,
     pub keywords: bool,
+    /// The `$SAFE` level that was set for the rest of this call, or 0.
+    safe_level: Cell<u8>,
 }
 
 pub(super) static CURRENT: Local<Cell<*const Frame>> = Local::new(Cell::new(std::ptr::null()));
@@ -132,6 +134,7 @@ impl Frame {
             block_depth: 0,
             role: Role::Hidden,
             keywords: false,
+            safe_level: Cell::new(0),
         }
     }
 
@@ -169,6 +172,23 @@ impl Frame {
         let result = body();
         CURRENT.set(parent);
         result
+    }
+
+    /// Runs Rust code that calls no Ruby, and that sees this frame as the innermost.
+    pub(crate) fn as_innermost<T>(&self, body: fn() -> T) -> T {
+        let innermost = CURRENT.replace(self);
+        let result = body();
+        CURRENT.set(innermost);
+        result
+    }
+
+    pub(crate) fn raised_safe_level(&self) -> Option<u8> {
+        Some(self.safe_level.get()).filter(|&level| level > 0)
+    }
+
+    /// Gives the level that it replaces.
+    pub(crate) fn raise_safe_level(&self, level: u8) -> Option<u8> {
+        Some(self.safe_level.replace(level)).filter(|&level| level > 0)
     }
 
     /// How many frames its stack has, up to this one.

@@ -4,7 +4,7 @@ use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
     during(before(V3_0), define),
-    during(before(V2_3), || retire("dig")),
+    during(before(V2_3), || retire("dig respond_to_missing?")),
     during(before(V2_0), || retire("[] []= each_pair to_h eql? hash")),
 ];
 

@@ -4,6 +4,21 @@ use crate::kit::*;
 use crate::older::system::define_enumerators;
 
 pub const SCANNER: &[Change] = &[
+    during(before(V2_7), || {
+        class_at("StringScanner").adapt("scan skip check match? scan_full", |this, args, later| {
+            match args[0].as_string() {
+                Some(_) => Err(type_error(format!("wrong argument type {} (expected Regexp)", args[0].class()))),
+                None => later.run(this, args),
+            }
+        })
+    }),
+    // Groups have only numbers.
+    during(before(V2_1), || {
+        class_at("StringScanner").adapt("[]", |this, args, later| match this.send("matched?", ())? {
+            TRUE => later.run(this, &[args[0].to_i64()?.into()]),
+            _ => later.run(this, args),
+        })
+    }),
     during(since(V3_2), || {
         class_at("StringScanner").adapt("scan_until skip_until check_until search_full exist?", search_for_text).def0(
             "named_captures",

@@ -3,6 +3,11 @@
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
+    during(overlay::taint::EXISTS, || {
+        overlay::taint::define();
+        classes::kernel()
+    }),
+    during(before(V2_7), define_revision),
     during(before(V3_0), || {
         overlay::safe_level::define();
         classes::object().define_constant("TRUE", TRUE).define_constant("FALSE", FALSE).define_constant("NIL", NIL)
@@ -32,6 +37,23 @@ pub const CHANGES: &[Change] = &[
         classes::kernel().wrap("inspect", 0, inspect).wrap("object_id", 0, object_id)
     }),
 ];
+
+/// Subversion numbered them.
+fn define_revision() -> Class {
+    const REVISIONS: [(Version, i64); 8] = [
+        (V1_9, 48407),
+        (V2_0, 53162),
+        (V2_1, 54464),
+        (V2_2, 63048),
+        (V2_3, 65136),
+        (V2_4, 67879),
+        (V2_5, 67939),
+        (V2_6, 67958),
+    ];
+    let revision = REVISIONS.iter().find(|(ruby, _)| *ruby == dialect().ruby).map_or(0, |row| row.1);
+    classes::object().remove_constant(Symbol::literal("RUBY_REVISION"));
+    classes::object().define_constant("RUBY_REVISION", revision)
+}
 
 fn warn_if_unset(this: Value, args: &[Value], later: Builtin) -> Result {
     let value = later.run(this, args)?;

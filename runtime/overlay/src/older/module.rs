@@ -5,6 +5,10 @@ use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
     during(before(V3_1), || classes::module().give_self("public private protected module_function", ..)),
+    during(before(V3_1), || {
+        let main = main_object().singleton_class().expect("main is an ordinary object");
+        main.adapt("public private", |this, args, later| later.run(this, args).and(ok(classes::object())))
+    }),
     during(before(V3_0), || {
         classes::module()
             .diverge("attr attr_reader attr_writer attr_accessor", .., |this, args, later| {

@@ -37,6 +37,18 @@ pub const CHANGES: &[Change] = &[
             _ => later.run(this, args),
         })
     }),
+    // It counts whole words of 32 bits.
+    during(before(V2_1), || {
+        classes::big_integer().adapt("size", |this, args, later| ok((later.run(this, args)?.to_i64()? + 3) / 4 * 4))
+    }),
+    during(before(V2_0), || {
+        integers(|class| {
+            class.adapt("& | ^", |this, args, later| match args[0].is_float() {
+                true => Err(type_error("can't convert Float into Integer")),
+                false => later.run(this, &[args[0].to_integer()?]),
+            })
+        })
+    }),
     during(before(V2_1), || classes::numeric().narrow("step", 1..=2)),
     during(before(V2_0), || {
         classes::numeric().adapt(

@@ -18,6 +18,7 @@ pub const CHANGES: &[Change] = &[
             ok(if has_place { text.replacen(' ', "@", 1) } else { text })
         })
     }),
+    during(before(V2_0), || overlay::equal_procs::define("== eql?")),
     // Copies of a Proc are not equal to it.
     during(since(V2_0).before(V3_0), || classes::proc().def1("== eql?", |this, other| ok(this == other))),
     during(before(V2_0), || {

@@ -25,6 +25,7 @@ pub const CHANGES: &[Change] = &[
             later.run(this, args).and(ok(start.elapsed().as_secs_f64().round() as i64))
         })
     }),
+    during(before(V3_1), || class_at("ConditionVariable").give_self("wait", 1..=2)),
     during(before(V2_7), || {
         classes::time().wrap("inspect", 0, |this, _, _| this.send("to_s", ()));
         classes::file().metaclass().adapt("extname", |this, args, later| {

@@ -1,6 +1,7 @@
 //! `complex`: the runtime's Complex with 1.8's names, and a Math that takes Complex numbers.
 
 use crate::replace::*;
+use tu2rs_object::overlay::complex_math::{self, rectangular};
 use tu2rs_object::*;
 
 /// Each keeps its real version under the name with a `!`.
@@ -42,10 +43,6 @@ pub fn load() -> Result<()> {
     Ok(())
 }
 
-fn rectangular(real: Value, image: Value) -> Result {
-    classes::complex().value().send("rectangular", (real, image))
-}
-
 fn parts(number: Value) -> Result<[Value; 2]> {
     Ok([number.send("real", ())?, number.send("imag", ())?])
 }
@@ -82,36 +79,5 @@ fn apply(this: Value, args: &[Value], real_version: Builtin) -> Result {
             outcome => return outcome,
         }
     }
-    let [x, y] = parts(args[0])?;
-    let (x, y) = (x.to_f64()?, y.to_f64()?);
-    let float = |real: f64, image: f64| rectangular(real.into(), image.into());
-    let math = |name: &'static str, number: Value| constant_path("Math")?.send(Symbol::literal(name), number);
-    let (z, i, one) = (args[0], rectangular(0.into(), 1.0.into())?, Value::from(1.0));
-    let minus_i = i.times(-1)?;
-    match name {
-        "sqrt" if !z.is_a(classes::complex()) => rectangular(0.into(), (-x).sqrt().into()),
-        "sqrt" => {
-            float(x.hypot(y).midpoint(x).sqrt(), x.hypot(y).midpoint(-x).sqrt() * if y < 0.0 { -1.0 } else { 1.0 })
-        }
-        "exp" => float(x.exp() * y.cos(), x.exp() * y.sin()),
-        "log" => float(x.hypot(y).ln(), y.atan2(x)),
-        "log10" => math("log", z)?.divided_by(std::f64::consts::LN_10),
-        "cos" => float(x.cos() * y.cosh(), -x.sin() * y.sinh()),
-        "sin" => float(x.sin() * y.cosh(), x.cos() * y.sinh()),
-        "cosh" => float(x.cosh() * y.cos(), x.sinh() * y.sin()),
-        "sinh" => float(x.sinh() * y.cos(), x.cosh() * y.sin()),
-        "tan" => math("sin", z)?.divided_by(math("cos", z)?),
-        "tanh" => math("sinh", z)?.divided_by(math("cosh", z)?),
-        "acos" => minus_i.times(math("log", z.plus(i.times(math("sqrt", one.minus(z.times(z)?)?)?)?)?)?),
-        "asin" => minus_i.times(math("log", i.times(z)?.plus(math("sqrt", one.minus(z.times(z)?)?)?)?)?),
-        "atan" => i.times(math("log", i.plus(z)?.divided_by(i.minus(z)?)?)?)?.divided_by(2.0),
-        "acosh" => math("log", z.plus(math("sqrt", z.times(z)?.minus(one)?)?)?),
-        "asinh" => math("log", z.plus(math("sqrt", z.times(z)?.plus(one)?)?)?),
-        "atanh" => math("log", one.plus(z)?.divided_by(one.minus(z)?)?)?.divided_by(2.0),
-        _ => {
-            let across = argument(args, 1);
-            let length = math("sqrt", across.times(across)?.plus(z.times(z)?)?)?;
-            minus_i.times(math("log", across.plus(i.times(z)?)?.divided_by(length)?)?)
-        }
-    }
+    complex_math::apply(constant_path("Math")?, name, args)
 }

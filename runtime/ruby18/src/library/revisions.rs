@@ -171,7 +171,6 @@ pub fn string_scanner(_: ()) -> Result<()> {
     class_at("StringScanner").adapt("scan skip check match? scan_full", |this, args, later| {
         check_pattern(args[0]).and_then(|()| later.run(this, args))
     });
-    crate::taint::spread_from_scanner_if_needed();
     Ok(())
 }
 

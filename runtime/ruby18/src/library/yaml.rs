@@ -19,6 +19,10 @@ pub fn revise(_: ()) -> Result<()> {
     yaml.define_class("ParseError", class_at("YAML::Error"));
     yaml.define_class("BaseNode", classes::object())
         .def0("transform", |this| read(constant_path("YAML")?, "unsafe_load", this.ivar("source")))
+        .def0("value", |this| match this.send("transform", ())? {
+            text if text.as_string().is_some() => Ok(text),
+            _ => Err(unsupported("`value' on a node of Syck's that is not a String")),
+        })
         .defn("method_missing", 1.., |_, args| Err(unsupported(format!("`{}' on Syck's nodes", args[0].to_name()?))));
     yaml.define_class("DomainType", classes::object()).attr_accessor("domain type_id value");
     yaml.define_class("PrivateType", classes::object()).attr_accessor("type_id value");

@@ -90,7 +90,7 @@ impl Lowering<'_> {
         if let Ast::Lambda(arrow) = &**call {
             let (function, _) =
                 self.function(ScopeKind::Block, parameters, body, arrow.expression_l.begin..close.begin);
-            return Kind::Lambda(Box::new(function)).at(self.line(&arrow.expression_l));
+            return self.with_code(Kind::Lambda(Box::new(function)).at(self.line(&arrow.expression_l)), open.begin);
         }
         let mut node = self.call_before_block(call, true);
         let (function, scope) = self.function(ScopeKind::Block, parameters, body, open.begin..close.begin);
@@ -104,6 +104,7 @@ impl Lowering<'_> {
         if block.replace(BlockArgument::Literal(Box::new(function))).is_some() {
             self.refuse(&open, "both block arg and actual block given");
         }
+        let node = self.with_code(node, open.begin);
         self.repeat_on_retry(node, scope.retry_flag)
     }
 

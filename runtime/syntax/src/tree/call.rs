@@ -1,6 +1,6 @@
 //! Method calls and their arguments.
 
-use super::{Entry, Function, Node};
+use super::{Entry, Function, Kind, Node, Text};
 use crate::Name;
 
 #[derive(Debug)]
@@ -16,6 +16,18 @@ pub struct Call {
     /// The method may ask for the caller's locals: `eval`, `binding`, `local_variables`, or
     /// `instance_eval`, `class_eval` or `module_eval` with a string, directly or through `send`.
     pub needs_binding: bool,
+}
+
+impl Call {
+    /// The text, if this is `"text".freeze`, which Ruby does not compile as a call.
+    pub fn frozen_literal(&self) -> Option<&Text> {
+        let Arguments { positional, keywords, block } = &self.arguments;
+        let is_plain = self.name == "freeze" && positional.is_empty() && keywords.is_empty() && block.is_none();
+        match &self.receiver.as_ref().filter(|_| is_plain)?.kind {
+            Kind::String { text, frozen: false } => Some(text),
+            _ => None,
+        }
+    }
 }
 
 /// Evaluated in the order of the fields.

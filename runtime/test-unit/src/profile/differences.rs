@@ -31,6 +31,8 @@ macro_rules! differences {
 
 differences! {
     // Assertions
+    /// It loads the power_assert gem, whose refinements make `"text".freeze` an ordinary call.
+    refines_core_methods: since(V3_5),
     /// `assert_true`, `assert_include`, `assert_predicate`, `assert_in_epsilon` and their like.
     has_added_assertions: since(V2_2),
     /// `refute` and the `refute_` aliases, and the negations that came with them.

@@ -23,6 +23,9 @@ impl Translator<'_> {
         if let Some(test) = block_given(node) {
             return self.deliver(call("boolean", [test]), want);
         }
+        if let Some(text) = node.frozen_literal().and_then(|text| self.plain_text(&text.bytes, text.encoding)) {
+            return self.deliver(call("freeze", [quoted(text)]).tried(), want);
+        }
         if self.is_exit(node) {
             let leaves = self.operands(argument_leaves(&node.arguments));
             self.fail(self.this().method("raise", [argument_list(&node.arguments, &mut leaves.into_iter())]));

@@ -24,6 +24,9 @@ impl Translator<'_> {
             if program.grammar.source_is_ascii && program.encoding == "UTF-8" {
                 translator.discard(call("utf8_source", []));
             }
+            if translator.tracks_taint {
+                translator.discard(call("track_taint", []).tried());
+            }
             if let Some(data) = &program.data {
                 let text = match str::from_utf8(&data.bytes) {
                     Ok(text) => quoted(text),

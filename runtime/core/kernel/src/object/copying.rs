@@ -30,6 +30,9 @@ fn shallow_copy(original: Value) -> Result {
         copy.set_shared_data(data);
     }
     copy.copy_ivars_of(original);
+    if original.as_class().is_some_and(|class| !class.is_module()) {
+        copy.put_ivar("copy_of", original);
+    }
     Ok(copy)
 }
 

@@ -8,6 +8,7 @@ use crate::text::Text;
 use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
+use tu2rs_object::overlay::taint;
 use tu2rs_object::{
     Global, NIL, RString, Result, Value, classes, index_error, set_last_match, type_error, unsupported,
 };
@@ -39,7 +40,10 @@ fn freeze_copy(string: RString) -> RString {
         let (old, new) = (last.bytes(), string.bytes());
         last.encoding() == string.encoding() && (std::ptr::eq(&*old, &*new) || (new.len() < LONG_TEXT && *old == *new))
     };
-    let copy = LAST.get().filter(is_same).unwrap_or_else(|| string.copy());
+    let copy = LAST
+        .get()
+        .filter(|last| is_same(last) && taint::is_alike(last.value(), string.value()))
+        .unwrap_or_else(|| string.copy());
     copy.value().freeze();
     LAST.set(Some(copy));
     copy
@@ -183,8 +187,22 @@ pub(crate) fn group_named(names: &[GroupName], groups: &Groups, name: &[u8]) -> 
 impl Match {
     /// Makes this `$~`, and gives it back.
     pub fn remember(found: Option<Rc<Match>>) -> Option<Rc<Match>> {
-        set_last_match(found.clone().map_or(NIL, |found| Value::with_shared_data(classes::match_data(), found)));
+        let object = |found: &Rc<Match>| found.mark(Value::with_shared_data(classes::match_data(), found.clone()));
+        set_last_match(found.as_ref().map_or(NIL, object));
         found
+    }
+
+    /// Gives the taint of the subject and the pattern to what is made of the match.
+    #[inline]
+    fn mark(&self, made: Value) -> Value {
+        if taint::is_tracked() {
+            taint::pass(self.subject.value(), made);
+            match self.pattern {
+                Pattern::Regexp(regexp) => taint::pass(regexp, made),
+                Pattern::Literal(text) => taint::pass(text.value(), made),
+            }
+        }
+        made
     }
 
     #[inline]
@@ -204,7 +222,7 @@ impl Match {
 
     /// A group's text, or nil.
     pub fn text(&self, number: usize) -> Value {
-        self.group(number).map(|range| self.subject.part(range)).into()
+        self.group(number).map_or(NIL, |range| self.mark(self.subject.part(range).value()))
     }
 
     /// The texts of the groups from `first` on.

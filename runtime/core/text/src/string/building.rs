@@ -3,12 +3,15 @@
 use super::{Characters, buffer_of, deliver, receiver};
 use crate::charset::Charset;
 use crate::encoding::{charset_of, to_encoding};
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+use tu2rs_object::version::{Era, V2_5, V2_6, since};
 use tu2rs_object::{
-    Class, Encoding, Global, RString, Result, Scan, Value, argument_error, classes, named_keywords, ok, range_error,
-    split_keywords,
+    Class, Encoding, RString, Result, Scan, Value, argument_error, classes, dialect, interned, named_keywords, ok,
+    range_error, split_keywords,
 };
+
+/// Before that `-@` only freezes a copy.
+const INTERNS: Era = since(V2_5);
+const FROZEN_ONES_ARE_INTERNED: Era = since(V2_6);
 
 pub(super) fn define(class: Class) {
     class.metaclass().def1("try_convert", |_, value| ok(value.try_to_str()?));
@@ -64,26 +67,16 @@ fn to_s(this: Value) -> Result {
     if this.class() == classes::string() { Ok(this) } else { ok(this.to_str()?.copy()) }
 }
 
-/// The table keeps its strings alive, so it starts afresh at this size.
-const MOST_DEDUPLICATED: usize = 1 << 16;
-
 fn deduplicate(this: Value) -> Result {
-    type Table = FxHashMap<(Encoding, Vec<u8>), Value>;
-    static SHARED: Global<RefCell<Table>> = Global::new(RefCell::default);
     let string = this.to_str()?;
     let is_bare = this.dispatch_class() == classes::string() && this.ivars().is_empty();
-    let frozen = || match this.is_frozen() {
-        true => this,
-        false => RString::with_class(this.class(), string.to_vec(), string.encoding()).value().freeze(),
-    };
-    if !is_bare && (this.is_frozen() || this.class() != classes::string()) {
-        return Ok(frozen());
-    }
-    let mut shared = SHARED.borrow_mut();
-    if shared.len() >= MOST_DEDUPLICATED {
-        shared.clear();
-    }
-    Ok(*shared.entry((string.encoding(), string.to_vec())).or_insert_with(frozen))
+    Ok(match this.is_frozen() {
+        true if !is_bare || !dialect().has(FROZEN_ONES_ARE_INTERNED) => this,
+        false if this.class() != classes::string() || !dialect().has(INTERNS) => {
+            RString::with_class(this.class(), string.to_vec(), string.encoding()).value().freeze()
+        }
+        _ => interned::interned(string),
+    })
 }
 
 fn plus(this: Value, other: Value) -> Result {
