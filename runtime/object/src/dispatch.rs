@@ -89,7 +89,7 @@ pub fn refine_names(names: &[Symbol], find: FindRefined) {
     METHOD_EPOCH.update(|epoch| epoch + 1);
 }
 
-fn is_refined(name: Name) -> bool {
+pub(crate) fn is_refined(name: Name) -> bool {
     REFINEMENTS.get().is_some() && REFINED_NAMES.borrow().contains(&name.symbol())
 }
 

@@ -216,7 +216,7 @@ impl Value {
     /// `!self`
     pub fn negated(self) -> Result {
         if self.is_immediate() && pristine(ATOMS) && pristine(NUMBERS)
-            || self.has_builtin("!")
+            || self.has_builtin("!") && !crate::dispatch::is_refined(crate::Name::Literal("!"))
             || !crate::dialect().negation_is_a_method
         {
             return Ok(if self.is_truthy() { FALSE } else { TRUE });

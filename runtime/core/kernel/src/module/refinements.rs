@@ -23,7 +23,7 @@ struct Activation {
 }
 
 /// The runtime calls these on behalf of Ruby code, where it could not tell whose call it is.
-const CALLED_IMPLICITLY: &str = "! eql? hash";
+const CALLED_IMPLICITLY: &str = "eql? hash";
 
 static REFINEMENTS: Global<RefCell<Vec<Refinement>>> = Global::new(RefCell::default);
 /// For each numbered block, the one around it.
