@@ -92,12 +92,12 @@ pub(crate) fn missing_constant(scope: Class, name: Symbol, sees_top_level: bool)
 }
 
 impl Class {
-    /// The class or module that serialised data names by its full path, without `const_missing`.
+    /// The class or module that serialised data names by its full path, without inheritance or `const_missing`.
     pub fn at_path(path: &str) -> Result<Self> {
         let (mut scope, mut end) = (classes::object(), 0);
         for name in path.split("::") {
             end = path.len().min(end + name.len() + 2);
-            let found = scope.find_constant(Symbol::new(name), scope == classes::object())?;
+            let found = load_first(&|| vec![scope], Symbol::new(name))?;
             let (_, value) = found.ok_or_else(|| argument_error(format!("undefined class/module {}", &path[..end])))?;
             scope = value.as_class().ok_or_else(|| type_error(format!("{path} does not refer to class/module")))?;
         }

@@ -10,11 +10,9 @@ pub const BIG_DECIMAL: &[Change] = &[
     }),
     // With a number of places, `round` never gives an Integer.
     during(before(V3_0), || {
-        class_at("BigDecimal").adapt("round", |this, args, later| match later.run(this, args)? {
-            whole if whole.is_integer() && args.first().is_some_and(|places| places.is_integer()) => {
-                classes::kernel().value().send(Symbol::literal("BigDecimal"), whole)
-            }
-            rounded => Ok(rounded),
+        class_at("BigDecimal").adapt("round", |this, args, later| match args {
+            [places] if places.is_integer() => later.run(this, &[*places, rounding_mode()?]),
+            _ => later.run(this, args),
         })
     }),
     // With a Float on the left, the result is a Float.
@@ -48,3 +46,7 @@ pub const BIG_DECIMAL: &[Change] = &[
             })
     }),
 ];
+
+fn rounding_mode() -> Result {
+    constant_path("BigDecimal")?.send("mode", constant_path("BigDecimal::ROUND_MODE")?)
+}

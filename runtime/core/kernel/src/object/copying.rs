@@ -1,6 +1,9 @@
 //! `dup` and `clone`.
 
+use tu2rs_object::version::{V3_4, since};
 use tu2rs_object::*;
+
+const DUPLICATES_METHODS: Era = since(V3_4);
 
 pub(super) fn define() {
     classes::kernel()
@@ -51,6 +54,9 @@ fn copy_class(original: Class) -> Result<Class> {
 fn dup(this: Value) -> Result {
     if is_its_own_copy(this) {
         return Ok(this);
+    }
+    if [classes::method(), classes::unbound_method()].contains(&this.class()) && !dialect().has(DUPLICATES_METHODS) {
+        return Err(type_error(format!("allocator undefined for {}", this.class())));
     }
     let copy = shallow_copy(this)?;
     copy.send("initialize_dup", this).map(|_| copy)
