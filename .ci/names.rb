@@ -8,7 +8,7 @@ def names_of(path, mod, seen)
   names = (mod.public_instance_methods(false) + mod.protected_instance_methods(false)).map { |name| "#{path}##{name}" }
   names += mod.private_instance_methods(false).map { |name| "#{path}-#{name}" }
   names += mod.singleton_class.public_instance_methods(false).map { |name| "#{path}.#{name}" }
-  mod.constants(false).each do |name|
+  mod.constants(false).grep(/\A[A-Z]/).each do |name|
     names << "#{path}::#{name}"
     inner = mod.autoload?(name) ? nil : mod.const_get(name, false)
     names += names_of(inner.name, inner, seen) if Module === inner && inner.name

@@ -1,4 +1,4 @@
-//! The Test::Unit of Ruby 1.9, a thin layer over the MiniTest 2.5.1 that came with it.
+//! The Test::Unit of Ruby 1.9 to 2.1, a thin layer over the MiniTest that came with it.
 //!
 //! It shares only its name with the other versions. `bundled` is that MiniTest, which the layer
 //! reaches through dispatch, so a MiniTest gem on the load path can take its place as in Ruby.

@@ -33,7 +33,8 @@ pub fn all(ruby: RubyVersion) -> Vec<(&'static str, Vec<&'static str>)> {
 }
 
 /// What came with the Rubies whose Test::Unit is a layer over it. Any other Minitest is a gem to convert.
-const BUNDLED_MINITEST: [&str; 4] = ["minitest/autorun", "minitest/mock", "minitest/spec", "minitest/unit"];
+const BUNDLED_MINITEST: [&str; 5] =
+    ["minitest/autorun", "minitest/mock", "minitest/pride", "minitest/spec", "minitest/unit"];
 
 /// The name as the runtime knows it.
 pub fn bare(name: &str) -> &str {

@@ -4,12 +4,7 @@ use super::numbers::plain_enumerator;
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
-    during(before(V3_0), || {
-        classes::range().wrap("initialize", 2..=3, initialize).adapt("initialize_copy", |this, args, _| {
-            let original = ends(args[0])?;
-            this.send("initialize", (original.begin, original.end, original.exclusive))
-        })
-    }),
+    during(before(V3_0), || classes::range().wrap("initialize", 2..=3, initialize)),
     // A Time has `succ`, and still cannot be walked. At first `include?` tried to.
     during(before(V3_0), || classes::range().adapt("each step", refuse_times)),
     during(before(V2_3), || classes::range().adapt("include? member?", refuse_times)),

@@ -1,11 +1,12 @@
-//! What Ruby 1.9's Test::Unit adds to MiniTest's assertions, and words differently.
+//! What the Test::Unit of Ruby 1.9 to 2.1 adds to MiniTest's assertions, and words differently.
 
 use super::bundled::assertions::{Check, count, shown};
-use crate::ruby::{argument, bytes, rescue, string, text, unit};
+use super::bundled::release::release;
+use crate::ruby::{argument, bytes, callback, rescue, string, text, unit};
 use crate::util;
 use tu2rs_object::{
     Class, Error, NIL, RArray, Result, Symbol, Value, argument_error, block, call_super, classes, constant_path, ok,
-    yield_,
+    type_error, yield_,
 };
 
 pub fn module() -> Class {
@@ -43,6 +44,16 @@ pub fn define() -> Result<()> {
         .defn("assert_send", 1..=2, |this, args| send(true, this, args))
         .defn("assert_not_send", 1..=2, |this, args| send(false, this, args))
         .defn("build_message", 1.., build_message);
+    if release().asks_for_private_methods {
+        module.defn("assert_respond_to", 2..=3, assert_respond_to);
+    }
+    if release().asserts_messages_and_throws {
+        module.defn("assert_raise_with_message", 2..=3, assert_raise_with_message).defn(
+            "assert_throw",
+            1..=2,
+            assert_throw,
+        );
+    }
     for method in base.own_methods() {
         let Some(rest) = method.name.name().strip_prefix("refute_") else { continue };
         let name = Symbol::new(&format!("assert_not_{rest}"));
@@ -55,7 +66,7 @@ pub fn define() -> Result<()> {
 }
 
 fn assert(_: Value, args: &[Value]) -> Result {
-    match args.get(1) {
+    match args.get(1).filter(|note| !(note.is_nil() && release().takes_any_note)) {
         Some(note) if note.as_string().is_none() && note.as_proc().is_none() => {
             let problem = format!("assertion message must be String or Proc, but {} was given.", note.class());
             Err(argument_error(problem).with("backtrace", util::callers().send("drop", 1)?))
@@ -133,13 +144,50 @@ fn assert_nothing_raised(this: Value, args: &[Value]) -> Result {
 }
 
 fn assert_nothing_thrown(this: Value, args: &[Value]) -> Result {
-    let Err(error) = yield_(()) else { return this.send("assert", (true, "Expected nothing to be thrown")) };
+    let error = match yield_(()) {
+        Ok(value) => {
+            let passed = this.send("assert", (true, "Expected nothing to be thrown"))?;
+            return Ok(if release().asserts_messages_and_throws { value } else { passed });
+        }
+        Err(error) => error,
+    };
     let message = rescue(error, classes::argument_error())?.send("message", ())?.to_s()?.text();
     let tag = message.strip_prefix("uncaught throw ").ok_or(error)?.to_owned();
     this.send(
         "flunk",
         Check::new(true, this, args, 0).message(move || text!["<", tag, "> was thrown when nothing was expected"])?,
     )
+}
+
+fn assert_throw(this: Value, args: &[Value]) -> Result {
+    classes::kernel().value().iterate("catch", args[0], &mut |_| {
+        yield_(args[0])?;
+        Check::new(true, this, args, 1).worded("Expected {} to have been thrown", &args[..1], || ok(false))
+    })
+}
+
+fn assert_raise_with_message(this: Value, args: &[Value]) -> Result {
+    let (class, expected, note) = (args[0], args[1], argument(args, 2));
+    if expected.as_string().is_none() && !expected.is_a(classes::regexp()) {
+        let (shown, kind) = (expected.inspect()?, expected.class());
+        return Err(type_error(format!("Expected {shown} to be a kind of String or Regexp, not {kind}")));
+    }
+    let raised = this.send_with("assert_raise", &[class, note][..if note.is_nil() { 1 } else { 2 }], block())?;
+    let heading = callback(move |_| text!["Expected Exception(", class, ") was raised, but the message doesn't match"]);
+    let (note, message) = (this.send_with("message", (note, ""), heading)?, raised.send("message", ())?);
+    if expected.as_string().is_some() {
+        return this.send("assert_equal", (expected, message, note)).and(Ok(raised));
+    }
+    let check = Check::new(true, this, &[note], 0);
+    check.worded("Expected {} to match {}", &[expected, message], || expected.call("=~", message)).and(Ok(raised))
+}
+
+/// The name may be `[name, true]`, which admits a private method.
+fn assert_respond_to(this: Value, args: &[Value]) -> Result {
+    let Some(pair) = args[1].as_array().filter(|pair| pair.at(1).is_truthy()) else { return call_super(args) };
+    let values = [args[0], args[0].class().value(), pair.at(0)];
+    let answer = || args[0].call("respond_to?", (pair.at(0), pair.at(1)));
+    Check::new(true, this, args, 2).worded("Expected {} ({s}) to respond to #{s} privately", &values, answer)
 }
 
 fn send(wanted: bool, this: Value, args: &[Value]) -> Result {

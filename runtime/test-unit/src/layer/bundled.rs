@@ -1,10 +1,12 @@
-//! MiniTest 2.5.1, as it came with Ruby 1.9.3.
+//! The MiniTest that came with Ruby 1.9.3, 2.0 and 2.1.
 
+mod additions;
 pub mod assertions;
 mod blocks;
 mod case;
-mod later;
 mod mock;
+mod pride;
+pub mod release;
 pub mod runner;
 mod spec;
 
@@ -15,6 +17,7 @@ use tu2rs_object::{Class, Library, RArray, Result, Value, classes, constant_path
 pub const LIBRARIES: &[Library] = &[
     Library::new("minitest/unit", define),
     Library::new("minitest/mock", || once("/tu2rs/minitest/mock.rb", mock::define)),
+    Library::new("minitest/pride", || define().and_then(|()| once("/tu2rs/minitest/pride.rb", pride::define))),
     Library::new("minitest/spec", || define().and_then(|()| once("/tu2rs/minitest/spec.rb", spec::define))),
     Library::new("minitest/autorun", || {
         ["minitest/unit", "minitest/spec", "minitest/mock"].into_iter().try_for_each(program::require)?;
@@ -45,10 +48,7 @@ fn define() -> Result<()> {
         blocks::define(assertions::define());
         runner::define()?;
         case::define()?;
-        if later::applies() {
-            later::define();
-        }
-        Ok(())
+        if release::release().has_additions { additions::define() } else { Ok(()) }
     })?;
     minitest::listen()
 }

@@ -1,12 +1,14 @@
-//! `Test::Unit::Runner` and `AutoRunner` of Ruby 1.9: options, finding files, and running at exit.
+//! `Test::Unit::Runner` and `AutoRunner` of Ruby 1.9 to 2.1: options, finding files, and running at exit.
 
+use super::bundled::release::release;
 use super::bundled::runner::{self as base, Arguments};
 use crate::loading;
 use crate::ruby::{callback, framework, list, option, rescue, text, unit};
 use std::path::Path;
 use tu2rs_object::{
     Class, FALSE, NIL, Proc, RArray, RHash, Result, Symbol, TRUE, Value, argument_error, block, call_super,
-    call_super_with, classes, constant_path, current_exception, global, ok, program, sym, unsupported, yield_,
+    call_super_with, classes, constant_path, current_exception, global, ok, program, set_global, sym, unsupported,
+    yield_,
 };
 
 const SWITCHES: &[&[&str]] = &[
@@ -19,6 +21,12 @@ const SWITCHES: &[&[&str]] = &[
     &["--no-retry", "Accepted with --jobs."],
     &["--ruby=COMMAND", "Accepted with --jobs."],
     &["--[no-]gc-stress", "Accepted; set TU2RS_GC_STRESS for the effect."],
+];
+
+const LATER_SWITCHES: &[&[&str]] = &[
+    &["--show-skip", "Keep skipped tests in the report."],
+    &["--retry", "Accepted with --jobs."],
+    &["--separate", "Accepted with --jobs."],
 ];
 
 fn run_count() -> Class {
@@ -45,11 +53,18 @@ pub fn define() -> Result<Class> {
         .defn("process_args", 0..=1, process_args)
         .def0("option_parser", option_parser)
         .def2("_run_suites", run_suites)
-        .def3("puke", base::record_fault)
+        .def3("puke", if release().sorts_report { puke } else { base::record_fault })
         .defn("status", .., |this, args| {
             let printed = call_super(args)?;
             this.ivar("@interrupt").non_nil().map_or(Ok(printed), |interrupt| this.send("raise", interrupt))
         });
+    if release().sorts_report {
+        class.defn("run", .., |this, args| {
+            let faults = call_super(args)?;
+            this.send("puts", text!["\nruby -v: ", constant_path("RUBY_DESCRIPTION")?]?).and(Ok(faults))
+        });
+        constant_path("MiniTest::Unit::TestCase")?.to_class()?.def1("run_test", run_test).frameless("run_test");
+    }
     class.set_class_variable(Symbol::literal("@@stop_auto_run"), FALSE)?;
     class.metaclass().def0("autorun", autorun);
 
@@ -66,6 +81,25 @@ pub fn define() -> Result<Class> {
         .metaclass()
         .defn("run", .., |this, args| this.send("new", args)?.send("run", ()));
     Ok(class)
+}
+
+/// A skip that gives no reason is counted, and otherwise looks like a pass.
+fn puke(this: Value, class: Value, name: Value, exception: Value) -> Result {
+    let (listed, mark) = (list(this, "@report")?.len(), call_super((class, name, exception))?);
+    let is_skip = constant_path("MiniTest::Skip")?.matches(exception)?;
+    if !is_skip || !exception.send("message", ())?.to_s()?.text().ends_with("no message given") {
+        return Ok(mark);
+    }
+    list(this, "@report")?.modify()?.truncate(listed);
+    ok(".")
+}
+
+/// `$0` names the test while it runs.
+fn run_test(this: Value, name: Value) -> Result {
+    let program = global("$0")?;
+    set_global("$0", text![program, ": ", this.class().value(), "#", name]?)?;
+    let outcome = this.send(name.to_name()?, ());
+    set_global("$0", program).and(outcome)
 }
 
 fn option_parser(_: Value) -> Result {
@@ -115,11 +149,13 @@ fn process_args(this: Value, args: &[Value]) -> Result {
     if this.ivar("has options").is_truthy() {
         return Ok(this.ivar("@options"));
     }
-    let Arguments { options, others, words, mut files } = base::read_arguments(this, args, SWITCHES)?;
+    let switches = [SWITCHES, if release().sorts_report { LATER_SWITCHES } else { &[] }].concat();
+    let Arguments { options, others, words, mut files } = base::read_arguments(this, args, &switches)?;
     let mut excluded = Vec::new();
     for (name, value) in others {
         match name.as_str() {
             "--hide-skip" => options.set(sym("hide_skip"), true)?,
+            "--show-skip" => options.set(sym("hide_skip"), false)?,
             "--basedir" => options.set(sym("base_directory"), value)?,
             "--exclude" => excluded.push(classes::regexp().value().send("new", value)?),
             "-IDIRECTORY" => value.split(':').try_for_each(|folder| global("$:")?.send("unshift", folder).map(drop))?,
@@ -196,6 +232,12 @@ fn run_suites(this: Value, suites: Value, kind: Value) -> Result {
     }
     if option(this.ivar("@options"), "hide_skip")?.is_truthy() {
         this.send("report", ())?.iterate("reject!", (), &mut |entry| entry[0].send("start_with?", "Skipped:"))?;
+    }
+    if release().sorts_report {
+        this.send("report", ())?.iterate("sort_by!", (), &mut |entry| {
+            let entry = entry[0].to_s()?.text();
+            ok(["Skipped:", "Failure:"].into_iter().position(|kind| entry.starts_with(kind)).unwrap_or(2))
+        })?;
     }
     ok(counts)
 }

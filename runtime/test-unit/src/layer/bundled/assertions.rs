@@ -1,6 +1,7 @@
 //! `MiniTest::Assertions` about values. Each builds its message lazily, and ends in `assert`.
 
-use super::{failure_class, later, module, skip_class};
+use super::release::release;
+use super::{failure_class, module, skip_class};
 use crate::ruby::{argument, bytes, callback, string, text};
 use crate::util;
 use tu2rs_object::{
@@ -43,6 +44,9 @@ pub fn define() -> Class {
         .defn("pass", 0..=1, |this, _| this.send("assert", true))
         .defn("skip", 0..=2, |this, args| {
             let backtrace = args.get(1).copied().map_or_else(|| util::callers().send("drop", 1), Ok)?;
+            if release().remembers_skips {
+                this.set_ivar("@skip", true)?;
+            }
             this.send("raise", (skip_class(), or(args, 0, "Skipped, no message given"), backtrace))
         })
         .defn("assert_send", 1..=2, assert_send);
@@ -83,7 +87,10 @@ fn assert(this: Value, args: &[Value]) -> Result {
 fn message(_: Value, args: &[Value]) -> Result {
     let (note, ending, usual) = (argument(args, 0), args.get(1).copied(), required_block()?);
     ok(callback(move |_| {
-        let note = bytes(note)?;
+        let note = match note.as_proc().filter(|_| release().takes_any_note) {
+            Some(lazy) => bytes(lazy.call(())?.send("chomp", ".")?)?,
+            None => bytes(note)?,
+        };
         text![note, if note.is_empty() { "" } else { ".\n" }, usual.call(())?, ending.unwrap_or_else(|| ".".into())]
     })
     .reify())
@@ -158,13 +165,19 @@ fn tolerance(args: &[Value]) -> Value {
 
 fn in_delta(wanted: bool, this: Value, args: &[Value]) -> Result {
     let (distance, delta) = (args[0].minus(args[1])?.call("abs", ())?, tolerance(args));
-    let (template, values) = ("Expected {s} - {s} ({s}) to {not}be < {s}", [args[0], args[1], distance, delta]);
-    Check::new(wanted, this, args, 3)
-        .worded(template, &values, || delta.call(if wanted { ">=" } else { ">" }, distance))
+    let template = match release() {
+        it if it.includes_tolerance => "Expected |{s} - {s}| ({s}) to {not}be <= {s}",
+        it if it.measures_absolutely => "Expected |{s} - {s}| ({s}) to {not}be < {s}",
+        _ => "Expected {s} - {s} ({s}) to {not}be < {s}",
+    };
+    let is_within = || delta.call(if wanted || release().includes_tolerance { ">=" } else { ">" }, distance);
+    Check::new(wanted, this, args, 3).worded(template, &[args[0], args[1], distance, delta], is_within)
 }
 
 fn in_epsilon(wanted: bool, this: Value, args: &[Value]) -> Result {
-    let size = if wanted { RArray::from_slice(&args[..2]).value().send("min", ())? } else { args[0] };
+    let measure = |number: &Value| if release().measures_absolutely { number.call("abs", ()) } else { Ok(*number) };
+    let least = || args[..2].iter().map(measure).collect::<Result<RArray>>()?.value().send("min", ());
+    let size = if wanted { least()? } else { args[0] };
     let name = if wanted { "assert_in_delta" } else { "refute_in_delta" };
     this.send(name, [args[0], args[1], size.times(tolerance(args))?, argument(args, 3)].as_slice())
 }
@@ -181,8 +194,9 @@ fn membership(question: &'static str, relation: &str, wanted: bool, this: Value,
 }
 
 fn matches(wanted: bool, this: Value, args: &[Value]) -> Result {
-    this.send("assert_respond_to", (args[1], sym("=~")))?;
-    let (regexp, are_strings) = (classes::regexp().value(), args[..2].iter().all(|it| it.as_string().is_some()));
+    let asked = &args[..if release().asks_patterns { 1 } else { 2 }];
+    this.send("assert_respond_to", (asked[asked.len() - 1], sym("=~")))?;
+    let (regexp, are_strings) = (classes::regexp().value(), asked.iter().all(|it| it.as_string().is_some()));
     let pattern = if are_strings { regexp.send("new", regexp.send("escape", args[0])?)? } else { args[0] };
     Check::new(wanted, this, args, 2)
         .worded("Expected {} to {not}match {}", &[pattern, args[1]], || pattern.call("=~", args[1]))
@@ -194,10 +208,15 @@ fn nil(wanted: bool, this: Value, args: &[Value]) -> Result {
 
 fn operator(wanted: bool, this: Value, args: &[Value]) -> Result {
     if args.len() == 2 {
-        return if later::applies() { later::predicate(wanted, this, args) } else { Err(Error::arity(2, 3, Some(4))) };
+        return if release().has_additions { predicate(wanted, this, args) } else { Err(Error::arity(2, 3, Some(4))) };
     }
     let answer = || args[0].send(args[1].to_name()?, args[2]);
     Check::new(wanted, this, args, 3).worded("Expected {} to {not}be {s} {}", args, answer)
+}
+
+pub fn predicate(wanted: bool, this: Value, args: &[Value]) -> Result {
+    let answer = || args[0].send(args[1].to_name()?, ());
+    Check::new(wanted, this, args, 2).worded("Expected {} to {not}be {s}", args, answer)
 }
 
 fn responds(wanted: bool, this: Value, args: &[Value]) -> Result {
@@ -224,8 +243,10 @@ fn assert_send(this: Value, args: &[Value]) -> Result {
 }
 
 fn for_diff(this: Value, value: Value) -> Result {
-    let address = classes::regexp().value().send("new", "0x[a-f0-9]+")?;
-    shown(this, value)?.send("gsub", ("\\n", "\n"))?.send("gsub", (address, "0xXXXXXX"))
+    let (address, mask) =
+        if release().hides_only_addresses { (r":0x\h{4,}", ":0xXXXXXX") } else { ("0x[a-f0-9]+", "0xXXXXXX") };
+    let address = classes::regexp().value().send("new", address)?;
+    shown(this, value)?.send("gsub", ("\\n", "\n"))?.send("gsub", (address, mask))
 }
 
 /// Short values stand one above the other. Others go through the `diff` command, as in Ruby.
@@ -248,6 +269,11 @@ fn diff(this: Value, expected: Value, actual: Value) -> Result {
     let printed = bytes(classes::kernel().value().send("`", line)?)?;
     files.into_iter().try_fold(NIL, |_, file| file.send("close!", ()))?;
     match printed.splitn(3, |&byte| byte == b'\n').collect::<Vec<_>>()[..] {
+        [[]] if release().has_fuller_messages => {
+            let class = expected.class().value();
+            let advice = text!["You should look at the implementation of #== on ", class, " or its members.\n"]?;
+            text!["No visible difference in the ", class, "#inspect output.\n", advice, first]
+        }
         [[]] => {
             let class = expected.class().value();
             text!["No visible difference.\nYou should look at your implementation of ", class, "#==.\n", first]

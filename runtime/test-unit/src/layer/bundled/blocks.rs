@@ -1,16 +1,19 @@
 //! `MiniTest::Assertions` about what a block does.
 
 use super::assertions::{Check, shown};
+use super::release::release;
 use super::{module, skip_class};
 use crate::ruby::{argument, join, rescue, text};
 use crate::util;
 use tu2rs_object::{Class, NIL, RArray, Result, TRUE, Value, block, classes, ok, yield_};
 
 pub fn define(assertions: Class) {
-    assertions
-        .defn("assert_block", 0..=1, |this, args| {
+    if !release().drops_deprecated {
+        assertions.defn("assert_block", 0..=1, |this, args| {
             Check::new(true, this, args, 0).worded("Expected block to return true value", &[], || yield_(()))
-        })
+        });
+    }
+    assertions
         .defn("assert_raises", .., assert_raises)
         .def2("exception_details", exception_details)
         .defn("assert_throws", 1..=2, assert_throws)
@@ -20,8 +23,9 @@ pub fn define(assertions: Class) {
 }
 
 fn assert_raises(this: Value, args: &[Value]) -> Result {
+    let ending = if release().has_fuller_messages { ".\n" } else { "\n" };
     let (note, expected) = match args.split_last() {
-        Some((&last, rest)) if last.as_string().is_some() => (text![last, "\n"]?, rest),
+        Some((&last, rest)) if last.as_string().is_some() => (text![last, ending]?, rest),
         _ => (NIL, args),
     };
     let all = RArray::from_slice(expected).value();
@@ -78,10 +82,13 @@ fn assert_throws(this: Value, args: &[Value]) -> Result {
 
 fn assert_output(this: Value, args: &[Value]) -> Result {
     let printed = this.send_with("capture_io", (), block())?;
-    for (index, note) in ["In stdout", "In stderr"].into_iter().enumerate() {
-        if argument(args, index).is_truthy() {
-            this.send("assert_equal", (args[index], printed.get(index)?, note))?;
-        }
+    let mut streams = [(0, "In stdout"), (1, "In stderr")];
+    if release().asks_patterns {
+        streams.reverse();
+    }
+    for (index, note) in streams.into_iter().filter(|(index, _)| argument(args, *index).is_truthy()) {
+        let is_pattern = release().asks_patterns && args[index].is_a(classes::regexp());
+        this.send(if is_pattern { "assert_match" } else { "assert_equal" }, (args[index], printed.get(index)?, note))?;
     }
     Ok(TRUE)
 }

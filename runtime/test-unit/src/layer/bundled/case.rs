@@ -1,6 +1,8 @@
 //! `MiniTest::Unit::TestCase`: which methods are tests, and running one.
 
-use super::module;
+use super::release::release;
+use super::{module, skip_class};
+use crate::case::clock;
 use crate::ruby::{argument, list, rescue};
 use tu2rs_object::{
     Class, NIL, Proc, RArray, RHash, Result, Symbol, Value, block, call_super, classes, ok, runtime_error, sym,
@@ -19,9 +21,9 @@ pub fn define() -> Result<()> {
     let class = class()
         .include(module().define_module("Assertions"))
         .define_constant("PASSTHROUGH_EXCEPTIONS", RArray::from_iter(fatal))
-        .define_constant("SUPPORTS_INFO_SIGNAL", NIL)
         .attr_reader("__name__")
         .def1("initialize", |this, name| {
+            self::class().value().put_ivar("current", this);
             [("@__name__", name), ("@__io__", NIL), ("@passed", NIL)]
                 .into_iter()
                 .try_fold(NIL, |_, (ivar, value)| this.set_ivar(ivar, value))
@@ -32,17 +34,15 @@ pub fn define() -> Result<()> {
         })
         .def0("io?", |this| Ok(this.ivar("@__io__")))
         .def0("passed?", |this| Ok(this.ivar("@passed")))
-        .def0("setup teardown", |_| Ok(NIL))
-        .def0("run_setup_hooks", |this| run_hooks(this, this.class().value().send("setup_hooks", ())?))
-        .def0("run_teardown_hooks", |this| {
-            run_hooks(this, this.class().value().send("teardown_hooks", ())?.send("reverse", ())?)
-        });
+        .def0("setup teardown", |_| Ok(NIL));
     class
         .metaclass()
         .def0("reset", |_| self::class().set_class_variable(registry(), RHash::new().value()).map(|()| NIL))
         .def1("inherited", |_, subclass| {
             self::class().get_class_variable(registry())?.set(subclass, true)?;
-            subclass.send("reset_setup_teardown_hooks", ())?;
+            if !release().drops_deprecated {
+                subclass.send("reset_setup_teardown_hooks", ())?;
+            }
             call_super(subclass)
         })
         .def0("test_order", |_| Ok(sym("random")))
@@ -54,7 +54,19 @@ pub fn define() -> Result<()> {
             let suites = self::class().get_class_variable(registry())?.send("keys", ())?;
             suites.iterate("sort_by", (), &mut |suite| ok(suite[0].send("name", ())?.to_s()?))
         })
-        .def0("test_methods", test_methods)
+        .def0("test_methods", test_methods);
+    class.value().send("reset", ())?;
+    if release().drops_deprecated { Ok(()) } else { define_hook_lists(class) }
+}
+
+fn define_hook_lists(class: Class) -> Result<()> {
+    class
+        .define_constant("SUPPORTS_INFO_SIGNAL", NIL)
+        .def0("run_setup_hooks", |this| run_hooks(this, this.class().value().send("setup_hooks", ())?))
+        .def0("run_teardown_hooks", |this| {
+            run_hooks(this, this.class().value().send("teardown_hooks", ())?.send("reverse", ())?)
+        })
+        .metaclass()
         .def0("reset_setup_teardown_hooks", |this| {
             this.set_ivar("@setup_hooks", RArray::empty())
                 .and_then(|_| this.set_ivar("@teardown_hooks", RArray::empty()))
@@ -63,7 +75,7 @@ pub fn define() -> Result<()> {
         .defn("add_teardown_hook", 0..=1, |this, args| add_hook(this, "@teardown_hooks", args))
         .def0("setup_hooks", |this| hooks(this, "@setup_hooks"))
         .def0("teardown_hooks", |this| hooks(this, "@teardown_hooks"));
-    class.value().send("reset", ()).and_then(|_| class.value().send("reset_setup_teardown_hooks", ())).map(drop)
+    class.value().send("reset_setup_teardown_hooks", ()).map(drop)
 }
 
 fn test_methods(this: Value) -> Result {
@@ -75,7 +87,9 @@ fn test_methods(this: Value) -> Result {
     let order = this.send("test_order", ())?;
     match order.as_symbol().map(|order| order.name()) {
         Some("alpha" | "sorted") => Ok(sorted),
-        Some("random") => sorted.iterate("sort_by", (), &mut |_| classes::kernel().value().send("rand", count)),
+        Some("random" | "parallel") => {
+            sorted.iterate("sort_by", (), &mut |_| classes::kernel().value().send("rand", count))
+        }
         _ => Err(runtime_error(format!("Unknown test_order: {}", order.inspect()?))),
     }
 }
@@ -100,34 +114,53 @@ fn run_hooks(test: Value, hooks: Value) -> Result {
 
 /// Gives the mark to print for the test.
 fn run(this: Value, runner: Value) -> Result {
-    let attempt = |steps: &[Value]| match steps.iter().try_for_each(|step| this.send(step.to_name()?, ()).map(drop)) {
-        Ok(()) => Ok(None),
-        Err(error) => {
-            let exception = rescue(error, classes::exception())?;
-            let fatal = class().get_constant("PASSTHROUGH_EXCEPTIONS")?.to_ary()?;
-            if fatal.iter().filter_map(Value::as_class).any(|class| exception.is_a(class)) {
-                return Err(error);
-            }
-            let _handling = error.rescuing(1);
-            runner.send("puke", (this.class(), this.send("__name__", ())?, exception)).map(Some)
-        }
-    };
+    let has_hooks = release().has_lifecycle_hooks;
+    let steps = |names: &[&'static str]| names.iter().try_fold(NIL, |_, &name| this.send(name, ()));
     this.set_ivar("@passed", NIL)?;
-    let (setup, teardown): (&[&str], &[&str]) = if super::later::applies() {
-        (
-            &["before_setup", "setup", "run_setup_hooks", "after_setup"],
-            &["before_teardown", "run_teardown_hooks", "teardown", "after_teardown"],
-        )
-    } else {
-        (&["setup", "run_setup_hooks"], &["run_teardown_hooks", "teardown"])
-    };
-    let steps = |names: &[&'static str]| names.iter().map(|name| sym(name)).collect::<Vec<_>>();
-    let fault = attempt(&[steps(setup), vec![this.send("__name__", ())?]].concat());
-    if let Ok(fault) = fault {
-        this.set_ivar("@passed", fault.is_none())?;
+    clock::start(this);
+    let outcome =
+        steps(if has_hooks { &["before_setup", "setup", "after_setup"] } else { &["setup", "run_setup_hooks"] })
+            .and_then(|_| this.send("__name__", ()))
+            .and_then(|name| if has_hooks { this.send("run_test", name) } else { this.send(name.to_name()?, ()) })
+            .and_then(|_| record(this, runner, NIL));
+    let fault = mark_of_fault(this, runner, outcome);
+    if let Ok(None) = fault {
+        this.set_ivar("@passed", true)?;
     }
     let pass_mark = if this.send("io?", ())?.is_truthy() { "" } else { "." };
     let _unwinding = fault.err().map(|error| error.ensuring(1));
-    let late_fault = attempt(&steps(teardown))?;
+    let teardown: &[&[_]] = match has_hooks {
+        true => &[&["before_teardown"], &["teardown"], &["after_teardown"]],
+        false => &[&["run_teardown_hooks", "teardown"]],
+    };
+    let mut late_fault = None;
+    for names in teardown {
+        late_fault = mark_of_fault(this, runner, steps(names))?.or(late_fault);
+    }
     Ok(late_fault.or(fault?).unwrap_or_else(|| pass_mark.into()))
+}
+
+/// Tells the runner of what a step raised.
+fn mark_of_fault(this: Value, runner: Value, outcome: Result) -> Result<Option<Value>> {
+    let Err(error) = outcome else { return Ok(None) };
+    let exception = rescue(error, classes::exception())?;
+    let fatal = class().get_constant("PASSTHROUGH_EXCEPTIONS")?.to_ary()?;
+    if fatal.iter().filter_map(Value::as_class).any(|class| exception.is_a(class)) {
+        return Err(error);
+    }
+    let _handling = error.rescuing(1);
+    let is_first = this.ivar("@passed").is_nil();
+    if is_first || release().has_lifecycle_hooks {
+        this.set_ivar("@passed", is_first && release().remembers_skips && exception.is_a(skip_class()))?;
+    }
+    record(this, runner, exception)?;
+    runner.send("puke", (this.class(), this.send("__name__", ())?, exception)).map(Some)
+}
+
+fn record(this: Value, runner: Value, exception: Value) -> Result {
+    if !release().has_additions {
+        return Ok(NIL);
+    }
+    let (name, count) = (this.send("__name__", ())?, this.send("_assertions", ())?);
+    runner.send("record", [this.class().value(), name, count, Value::float(clock::elapsed(this)), exception].as_slice())
 }

@@ -1,6 +1,9 @@
 //! `MiniTest::Mock`: an object that answers the calls it was told to expect, and checks them later.
 
+mod strict;
+
 use super::module;
+use super::release::release;
 use crate::ruby::{option, options};
 use tu2rs_object::{Error, NIL, RArray, RHash, Result, Symbol, TRUE, Value, argument_error, classes, ok};
 
@@ -8,8 +11,8 @@ const KEPT: [&str; 5] = ["object_id", "respond_to_missing?", "inspect", "===", "
 
 pub fn define() -> Result<()> {
     classes::object().define_class("MockExpectationError", classes::standard_error());
-    if super::later::applies() {
-        super::later::define_stub();
+    if release().has_additions {
+        classes::object().defn("stub", 2, super::additions::stub);
     }
     let class = module().define_class("Mock", classes::object());
     class.alias_method(Symbol::literal("__respond_to?"), Symbol::literal("respond_to?"))?;
@@ -33,6 +36,9 @@ pub fn define() -> Result<()> {
             let is_expected = this.ivar("@expected_calls").get(name)?.is_truthy();
             if is_expected { Ok(TRUE) } else { this.send("__respond_to?", name) }
         });
+    if release().mocks_are_strict {
+        strict::define(class);
+    }
     Ok(())
 }
 
@@ -53,19 +59,24 @@ fn verify(this: Value) -> Result {
 
 fn answer(this: Value, args: &[Value]) -> Result {
     let (name, given, all) = (args[0], &args[1..], this.ivar("@expected_calls"));
-    let Some(expected) = all.get(name)?.non_nil() else {
-        let known = all.send("keys", ())?.iterate("sort_by", (), &mut |key| ok(key[0].to_s()?))?;
-        let message = format!("unmocked method {}, expected one of {}", name.inspect()?, known.inspect()?);
-        return Err(Error::new(classes::no_method_error(), message));
-    };
+    let Some(expected) = all.get(name)?.non_nil() else { return Err(unmocked(all, name)?) };
     let (patterns, answer) = (option(expected, "args")?.to_ary()?, option(expected, "retval")?);
     if patterns.len() != given.len() {
-        let (name, wanted) = (name.inspect()?, patterns.len());
-        return Err(argument_error(format!("mocked method {name} expects {wanted} arguments, got {}", given.len())));
+        return Err(wrong_count(name, patterns.len(), given.len())?);
     }
     let matched =
         patterns.iter().zip(given).map(|(pattern, &value)| Ok(if pattern.matches(value)? { pattern } else { NIL }));
     let made = this.ivar("@actual_calls").get(name)?.non_nil().unwrap_or_else(|| RArray::empty().value());
     made.append(call(answer, matched.collect::<Result<RArray>>()?.value())?)?;
     this.ivar("@actual_calls").set(name, made).and(Ok(answer))
+}
+
+fn unmocked(expected_calls: Value, name: Value) -> Result<Error> {
+    let known = expected_calls.send("keys", ())?.iterate("sort_by", (), &mut |key| ok(key[0].to_s()?))?;
+    let message = format!("unmocked method {}, expected one of {}", name.inspect()?, known.inspect()?);
+    Ok(Error::new(classes::no_method_error(), message))
+}
+
+fn wrong_count(name: Value, wanted: usize, given: usize) -> Result<Error> {
+    Ok(argument_error(format!("mocked method {} expects {wanted} arguments, got {given}", name.inspect()?)))
 }

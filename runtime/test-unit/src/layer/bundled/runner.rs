@@ -1,5 +1,6 @@
 //! `MiniTest::Unit`: reads the options, runs each class's tests and prints the report.
 
+use super::release::{self, release};
 use super::{failure_class, module, skip_class};
 use crate::case::clock;
 use crate::ruby::{callback, increase, join, list, option, rescue, text};
@@ -36,6 +37,7 @@ fn share(name: &'static str, value: Value) -> Result {
 pub fn define() -> Result<Class> {
     share("@@out", global("$stdout")?)?;
     share("@@installed_at_exit", FALSE)?;
+    share("@@after_tests", RArray::empty().value())?;
     class()
         .metaclass()
         .def0("output out", |_| shared("@@out"))
@@ -48,10 +50,13 @@ pub fn define() -> Result<Class> {
         .def0("autorun", autorun)
         .def0("after_tests", |_| {
             let block = required_block()?;
+            if release().runs_after_exit {
+                return shared("@@after_tests")?.append(block.reify());
+            }
             kernel().send_with("at_exit", (), callback(move |_| kernel().send_with("at_exit", (), block)))
         });
     Ok(class()
-        .define_constant("VERSION", "2.5.1")
+        .define_constant("VERSION", release::number())
         .attr_accessor("report failures errors skips test_count assertion_count start_time help verbose options")
         .def0("options", |this| {
             this.ivar("@options").non_nil().map_or_else(|| this.set_ivar("@options", RHash::new()), Ok)
@@ -73,7 +78,7 @@ pub fn define() -> Result<Class> {
         .def0("run_tests", |this| this.send("_run_anything", sym("test")))
         .def1("_run_anything", run_and_report)
         .def2("_run_suites", |this, suites, kind| {
-            suites.iterate("map", (), &mut |suite| this.send("_run_suite", (suite[0], kind)))
+            parallel_first(suites)?.iterate("map", (), &mut |suite| this.send("_run_suite", (suite[0], kind)))
         })
         .def2("_run_suite", run_suite)
         .def1("location", location)
@@ -97,17 +102,30 @@ pub fn install_at_exit(runner: Value, run: Proc) -> Result {
 
 fn autorun(this: Value) -> Result {
     let run = callback(|_| {
-        if !current_exception().is_nil() {
+        let has_exited = release().runs_after_exit && current_exception().is_a(classes::system_exit());
+        if !current_exception().is_nil() && !has_exited {
             return Ok(NIL);
         }
         // The exit comes after any `at_exit` block that a test adds.
         let faults = Var::new(NIL);
         let has_faults = move || faults.get().as_small().is_some_and(|count| count != 0);
-        let exit = callback(move |_| if has_faults() { kernel().send("exit", false) } else { Ok(NIL) });
+        let exit = callback(move |_| {
+            shared("@@after_tests")?.iterate("reverse_each", (), &mut |block| block[0].send("call", ()))?;
+            if has_faults() { kernel().send("exit", false) } else { Ok(NIL) }
+        });
         kernel().send_with("at_exit", (), exit)?;
         Ok(faults.set(class().value().send("new", ())?.send("run", classes::object().get_constant("ARGV")?)?))
     });
     install_at_exit(this, run)
+}
+
+fn parallel_first(suites: Value) -> Result {
+    if !release().has_additions {
+        return Ok(suites);
+    }
+    let mut is_parallel = |suite: &[Value]| ok(suite[0].send("test_order", ())? == sym("parallel"));
+    let groups = suites.iterate("partition", (), &mut is_parallel)?;
+    groups.get(0)?.plus(groups.get(1)?)
 }
 
 fn plugins(this: Value) -> Result {
@@ -240,7 +258,10 @@ fn run_suite(this: Value, suite: Value, kind: Value) -> Result {
     {
         filter = classes::regexp().value().send("new", source)?;
     }
-    let names = suite.send(text![kind, "_methods"]?.to_name()?, ())?.send("grep", filter)?.to_ary()?;
+    let mut is_wanted = |name: &[Value]| {
+        ok(filter.matches(name[0])? || (release().puts_class_first && filter.matches(text![suite, "#", name[0]]?)?))
+    };
+    let names = suite.send(text![kind, "_methods"]?.to_name()?, ())?.iterate("select", (), &mut is_wanted)?.to_ary()?;
     let mut assertions = Value::from(0);
     for name in names.iter() {
         let (test, is_verbose) = (suite.send("new", name)?, this.ivar("@verbose").is_truthy());
@@ -277,7 +298,8 @@ fn location(_: Value, exception: Value) -> Result {
 
 /// Counts and describes a fault, and gives its mark.
 pub fn record_fault(this: Value, class: Value, name: Value, exception: Value) -> Result {
-    let (test, message) = (text![name, "(", class, ")"]?, exception.send("message", ())?);
+    let test = if release().puts_class_first { text![class, "#", name]? } else { text![name, "(", class, ")"]? };
+    let message = exception.send("message", ())?;
     let (count, label) = match exception {
         _ if exception.is_a(skip_class()) => ("@skips", "Skipped"),
         _ if exception.is_a(failure_class()) => ("@failures", "Failure"),

@@ -1,7 +1,8 @@
 //! `MiniTest::Spec`: `describe`, `it`, and the expectations that every object gets.
 
+use super::release::release;
 use super::{case, module};
-use crate::ruby::{argument, callback, join, text};
+use crate::ruby::{argument, callback, environment, extend, join, text};
 use tu2rs_object::{
     Class, NIL, Proc, RArray, RHash, Result, Symbol, Value, block, call_super, classes, ok, required_block,
     runtime_error,
@@ -30,17 +31,26 @@ fn class() -> Class {
     module().define_class("Spec", case::class())
 }
 
+/// What has the methods that describe a spec.
+fn language() -> Class {
+    if release().has_spec_module { class().define_module("DSL") } else { class().metaclass() }
+}
+
 pub fn define() -> Result<()> {
     let spec = class();
     case::class().value().send("inherited", spec)?;
     let any = classes::regexp().value().send("new", "")?;
-    spec.define_constant("TYPES", vec![Value::from(vec![any, spec.value()])])
-        .def1("initialize", |this, name| call_super(name).and_then(|_| class().value().set_ivar("current", this)));
+    spec.define_constant("TYPES", vec![Value::from(vec![any, spec.value()])]);
     spec.value().put_ivar("stack", RArray::empty());
-    spec.metaclass()
+    spec.metaclass().def0("current", |_| Ok(case::class().value().ivar("current")));
+    if release().has_spec_module {
+        extend(spec, language().define_constant("TYPES", spec.get_constant("TYPES")?));
+    }
+    language()
         .attr_reader("name desc")
-        .def0("to_s", |this| this.ivar("@name").non_nil().map_or_else(|| call_super(()), Ok))
-        .def0("current", |_| Ok(class().value().ivar("current")))
+        .def0(if release().specs_are_plain_classes { "to_s name" } else { "to_s" }, |this| {
+            this.ivar("@name").non_nil().map_or_else(|| call_super(()), Ok)
+        })
         .def0("describe_stack", |_| Ok(class().value().ivar("stack")))
         .def0("children", |this| {
             this.ivar("@children").non_nil().map_or_else(|| this.set_ivar("@children", RArray::empty()), Ok)
@@ -57,6 +67,14 @@ pub fn define() -> Result<()> {
         .def1("it", it)
         .def1("let", memoize)
         .def0("subject", |this| this.send_with("let", Symbol::literal("subject"), block()));
+    if release().specs_are_plain_classes {
+        language()
+            .defn("it specify", 0..=1, |this, args| {
+                it(this, args.first().copied().unwrap_or_else(|| "anonymous".into()))
+            })
+            .defn("before", 0..=1, |this, _| extend_hook(this, "setup"))
+            .defn("after", 0..=1, |this, _| extend_hook(this, "teardown"));
+    }
     classes::kernel().defn("describe", 1..=2, describe).private("describe");
     classes::module().defn("infect_an_assertion", 2..=3, |this, args| {
         expect(this.to_class()?, args[0].to_name()?, args[1].to_name()?, argument(args, 2).is_truthy());
@@ -70,10 +88,14 @@ pub fn define() -> Result<()> {
         for (what, phrase) in table {
             let [assertion, name] =
                 [format!("{assertion}_{what}"), format!("{verb}_{phrase}")].map(|it| Symbol::new(&it));
-            expect(expectations, assertion, name, matches!(*what, "includes" | "respond_to"));
+            let receiver_comes_first = matches!(*what, "includes" | "respond_to")
+                || (release().expectations_take_notes && matches!(*what, "empty" | "nil" | "operator"));
+            expect(expectations, assertion, name, receiver_comes_first);
         }
     }
-    classes::object().include(expectations);
+    if !release().has_additions || environment("MT_NO_EXPECTATIONS").is_none() {
+        classes::object().include(expectations);
+    }
     Ok(())
 }
 
@@ -83,6 +105,8 @@ fn expect(owner: Class, assertion: Symbol, name: Symbol, receiver_comes_first: b
         let spec = class().value().send("current", ())?;
         match (this.as_proc(), args) {
             (Some(block), _) => spec.send_with(assertion, args, block),
+            (None, _) if !receiver_comes_first && release().expectations_take_notes => spec
+                .send(assertion, [&[argument(args, 0), this], args.get(1..).unwrap_or_default()].concat().as_slice()),
             (None, &[expected]) if !receiver_comes_first => spec.send(assertion, (expected, this)),
             _ => spec.send(assertion, [&[this], args].concat().as_slice()),
         }
@@ -93,7 +117,7 @@ fn expect(owner: Class, assertion: Symbol, name: Symbol, receiver_comes_first: b
 fn describe(this: Value, args: &[Value]) -> Result {
     let (stack, body) = (class().value().ivar("stack").to_ary()?, required_block()?);
     let parts: RArray = [stack.at(-1)].iter().chain(args).filter_map(|part| part.non_nil()).collect();
-    let enclosing = this.as_class().filter(|&it| it != class() && it.inherits(class())).map(Class::value);
+    let enclosing = Some(this).filter(|&it| it != class().value() && it.is_a(language()));
     let parent = stack.at(-1).non_nil().or(enclosing).map_or_else(|| class().value().send("spec_type", args[0]), Ok)?;
     let described = parent.send("create", (join(parts.value(), "::")?, args[0]))?;
     stack.push(described);
@@ -140,10 +164,25 @@ fn add_hook(this: Value, word: &str, adder: &'static str, args: &[Value]) -> Res
     this.send_with(adder, (), Proc::native(1, false, move |_, test| test[0].send_with("instance_eval", (), body)))
 }
 
+/// `setup` runs the block after the inherited one, and `teardown` before it.
+fn extend_hook(this: Value, name: &'static str) -> Result {
+    let body = block();
+    let method = move |test: Value, _: &[Value]| match name {
+        "setup" => call_super(()).and_then(|_| test.send_with("instance_eval", (), body)),
+        _ => test.send_with("instance_eval", (), body).and_then(|_| call_super(())),
+    };
+    this.to_class()?.def_closure(Symbol::literal(name), 0, Box::new(method));
+    Ok(NIL)
+}
+
 fn it(this: Value, description: Value) -> Result {
     let number = this.set_ivar("@specs", this.ivar("@specs").as_small().unwrap_or(0) + 1)?.to_i64()?;
-    let words =
-        description.send("gsub", (classes::regexp().value().send("new", "\\W+")?, "_"))?.send("downcase", ())?;
+    let words = match release().specs_are_plain_classes {
+        true => description,
+        false => {
+            description.send("gsub", (classes::regexp().value().send("new", "\\W+")?, "_"))?.send("downcase", ())?
+        }
+    };
     let name = text![format!("test_{number:04}_"), words]?;
     let unwritten = || Proc::native(0, true, |test, _| test.send("skip", "(no tests defined)"));
     this.send_with("define_method", name, block().unwrap_or_else(unwritten))?;
@@ -154,7 +193,8 @@ fn it(this: Value, description: Value) -> Result {
             let is_inherited = child[0].send("public_method_defined?", name)?.is_truthy();
             if is_inherited { child[0].send("undef_method", name) } else { Ok(NIL) }
         }),
-    )
+    )?;
+    Ok(name)
 }
 
 fn memoize(this: Value, name: Value) -> Result {
