@@ -1,4 +1,4 @@
-//! Tempfile, which delegates to a File that is removed when the program ends.
+//! Tempfile, which delegates to a File that is removed once the Tempfile is collected, or when the program ends.
 
 use crate::{file, is_errno, tmpdir};
 use std::cell::RefCell;
@@ -36,13 +36,13 @@ pub fn load() -> Result<()> {
     class.metaclass().defn("open", .., open).defn("create", 0..=3, create);
     // They are the parent's to remove.
     children::on_fork(|| drop(LEFT_OVER.take()));
-    program::on_exit(Box::new(|| {
-        for path in LEFT_OVER.take() {
-            // The suite may have moved or removed it.
-            let _ = std::fs::remove_file(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(&path));
-        }
-    }));
+    program::on_exit(Box::new(|| LEFT_OVER.take().iter().for_each(|path| discard(path))));
     Ok(())
+}
+
+/// The suite may have moved or removed it.
+fn discard(path: &[u8]) {
+    drop(std::fs::remove_file(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(path)));
 }
 
 /// A new File, with the flags and the options that it was opened with.
@@ -68,7 +68,12 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     }
     let (created, flags, options) = create_file(args)?;
     let path = created.send("path", ())?.to_str()?.to_vec();
-    LEFT_OVER.borrow_mut().insert(path);
+    LEFT_OVER.borrow_mut().insert(path.clone());
+    let finalizer = Proc::native(-1, false, move |_, _| {
+        LEFT_OVER.borrow_mut().take(&path).inspect(|path| discard(path));
+        Ok(NIL)
+    });
+    constant_path("ObjectSpace")?.send("define_finalizer", (this, finalizer))?;
     this.put_ivar("@unlinked", false);
     this.put_ivar("@mode", flags);
     this.put_ivar("@opts", options);

@@ -1,6 +1,8 @@
-//! The parts of OpenSSL that only hash. The rest of it loads, and its first use is a gap.
+//! The parts of OpenSSL that hash and encrypt. The rest of it loads, and its first use is a gap.
 
+mod cipher;
 mod keyed;
+mod modes;
 mod object_id;
 mod scrypt;
 
@@ -34,6 +36,7 @@ pub(crate) fn load() -> Result<()> {
     keyed::define(openssl, error);
     define_random(openssl.define_module("Random"), error);
     tu2rs_kernel::load_outline("openssl", include_str!("openssl/outline.txt"))?;
+    cipher::define(constant_path("OpenSSL::Cipher")?.to_class()?);
     object_id::define(constant_path("OpenSSL::ASN1::ObjectId")?.to_class()?);
     // Libraries read these as they load, to pass them on to a connection later.
     let defaults = RHash::new().value();
