@@ -30,11 +30,13 @@ fn libraries_borrowed_from_ruby_31_behave_as_the_older_rubys() {
         writeln!(std::io::stderr(), "skipped: this test needs Ruby 3.1").unwrap();
         return;
     }
-    for ruby in ["1.8", "1.9"] {
-        let mut command = Command::new(Runner::evaluator().command(&fixture("borrowed/libraries.rb")).get_program());
+    let runs = [("libraries", "1.8"), ("libraries", "1.9"), ("between", "1.9"), ("between", "2.3"), ("between", "2.7")];
+    for (name, ruby) in runs {
+        let program = fixture(&format!("borrowed/{name}.rb"));
+        let mut command = Command::new(Runner::evaluator().command(&program).get_program());
         let later = str::from_utf8(&folder).unwrap().lines().flat_map(|folder| ["--later", folder]);
-        command.args(["--ruby", ruby]).args(later).arg(fixture("borrowed/libraries.rb"));
-        let recording = std::fs::read_to_string(fixture(&format!("borrowed/libraries.{ruby}.out"))).unwrap();
-        assert_eq!(succeed(&mut command), recording, "{ruby}");
+        command.args(["--ruby", ruby]).args(later).arg(&program);
+        let recording = std::fs::read_to_string(fixture(&format!("borrowed/{name}.{ruby}.out"))).unwrap();
+        assert_eq!(succeed(&mut command), recording, "{name} {ruby}");
     }
 }

@@ -239,9 +239,10 @@ impl ArgList {
         Ok(self)
     }
 
-    /// Ends the list with keywords, held in a Hash made for this call. An empty one adds nothing.
+    /// Ends the list with keywords, held in a Hash made for this call. Since Ruby 2.7 an empty one adds nothing.
     pub fn keywords(mut self, hash: Value) -> Self {
-        self.lacks_empty_keywords = hash.as_hash().is_none_or(RHash::is_empty);
+        let keeps_empty = || crate::dialect().passes_empty_keywords && !crate::overlay::runs_later_code();
+        self.lacks_empty_keywords = hash.as_hash().is_none_or(|hash| hash.is_empty() && !keeps_empty());
         if !self.lacks_empty_keywords {
             self.extend(&[hash], true);
         }

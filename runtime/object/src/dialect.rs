@@ -61,6 +61,14 @@ differences! {
         builtins_take_hashes_as_keywords: since(V1_9).before(V3_0),
         /// `**` takes keys that are not Symbols, and errors inspect the keys that they name.
         keywords_may_be_any_key: since(V2_7),
+        /// `**` of an empty Hash passes that Hash.
+        passes_empty_keywords: before(V2_7),
+        /// Of two equal keys, the one that `**` brings later is dropped.
+        splats_keep_earlier_keys: before(V2_2),
+        /// A wrong number of arguments is reported with the required keywords.
+        recalls_required_keywords: since(V2_5),
+        /// A lambda that is yielded one Array takes its elements, if they are as many as it needs.
+        lambdas_spread_when_yielded: since(V2_2).before(V2_5),
         /// A call that Ruby 3.0 would read differently is warned about.
         warns_of_loose_keywords: since(V2_7).before(V3_0),
         /// A block written `|a, **k|` spreads a lone Array.
@@ -112,7 +120,7 @@ impl Dialect {
     pub const fn address_digits(&self) -> usize {
         match self.ruby {
             V1_8 => 0,
-            ruby if ruby.has(before(V2_5)) => 14,
+            ruby if ruby.has(before(V2_3)) => 14,
             _ => 16,
         }
     }

@@ -281,7 +281,7 @@ impl Signature {
         let mut message = Error::arity_message(given, self.required, most, crate::dialect().shows_ranges_of_counts);
         let needed = self.parameters.iter().filter(|parameter| parameter.kind == ParameterKind::RequiredKeyword);
         let needed: Vec<_> = needed.filter_map(|parameter| Some(parameter.name?.name())).collect();
-        if !needed.is_empty() && options.is_none() && crate::dialect().says_given_and_expected {
+        if !needed.is_empty() && options.is_none() && crate::dialect().recalls_required_keywords {
             message.pop();
             message +=
                 &format!("; required keyword{}: {})", if needed.len() > 1 { "s" } else { "" }, needed.join(", "));

@@ -5,7 +5,9 @@ mod mathematics;
 mod numbers;
 mod ostruct;
 mod pp;
+mod releases;
 mod set;
+mod small;
 mod strscan;
 mod time;
 mod yaml;
@@ -23,16 +25,19 @@ macro_rules! revised {
 }
 
 const REVISED: &[Library] = revised![
+    "base64" "" small::BASE64,
     "bigdecimal" "BigDecimal" numbers::BIG_DECIMAL,
     "cgi" "" CGI,
     "date" "Date" time::DATE,
     "delegate" "" DELEGATE,
+    "fileutils" "" small::FILE_UTILS,
     "json" "" json::CHANGES,
     "ostruct" "" ostruct::CHANGES,
     "pathname" "Pathname" PATHNAME,
     "pp" "" pp::CHANGES,
     "psych" "" yaml::CHANGES,
     "rbconfig" "" CONFIGURATION,
+    "securerandom" "" small::SECURE_RANDOM,
     "set" "Set" set::CHANGES,
     "stringio" "StringIO" strscan::STRING_IO,
     "strscan" "StringScanner" strscan::SCANNER,
@@ -73,6 +78,11 @@ const DELEGATE: &[Change] = &[
 ];
 
 const PATHNAME: &[Change] = &[
+    // It asks the other path to clean itself, which a String cannot.
+    during(before(V2_6), || {
+        class_at("Pathname")
+            .diverge("relative_path_from", 1, |this, args, later| later.run(this, &[args[0].call("cleanpath", ())?]))
+    }),
     during(since(V3_2), || {
         class_at("Pathname")
             .def2("lutime", |this, read, written| classes::file().value().send("lutime", (read, written, this)))

@@ -30,12 +30,27 @@ const MESSAGES: &[(Era, &str, &str)] = &[
     (before(V2_5), "min out of range", "argument out of range"),
     (before(V2_5), "sec out of range", "argument out of range"),
     (before(V2_0), "No live threads left. Deadlock?{}", "deadlock detected"),
-    (before(V2_5), "can't modify frozen class: {}", "can't modify frozen Class"),
+    (before(V2_2), "can't modify frozen class: {}", "can't modify frozen Class"),
+    (before(V2_2), "can't modify frozen module: {}", "can't modify frozen Module"),
+    (before(V3_1), "can't convert NilClass into an exact number", "can't convert nil into an exact number"),
+    (before(V2_4), "invalid symbol in encoding {}", "invalid encoding symbol"),
+    (before(V2_6), "invalid date or strptime format - `{}' `{}'", "invalid strptime format - `{1}'"),
+    (before(V2_6), "can't convert {} into BigDecimal", "no implicit conversion of {0} into String"),
     (before(V2_7), "can't modify frozen {}: {}", "can't modify frozen {0}"),
     (before(V3_0), "Numerical argument is out of domain - {}", "Numerical argument is out of domain - \"{0}\""),
     (before(V3_0), "invalid xmlschema format: {}", "invalid date: {0}"),
+    // JSON's messages open with a line of its C source.
     (before(V2_0), "859: unexpected token at {}", "746: unexpected token at {0}"),
+    (before(V2_3), "859: unexpected token at {}", "757: unexpected token at {0}"),
+    (before(V2_4), "859: unexpected token at {}", "784: unexpected token at {0}"),
+    (before(V2_6), "859: unexpected token at {}", "765: unexpected token at {0}"),
     (before(V3_0), "859: unexpected token at {}", "783: unexpected token at {0}"),
+    (before(V2_0), "451: unexpected token at {}", "387: unexpected token at {0}"),
+    (before(V2_3), "451: unexpected token at {}", "399: unexpected token at {0}"),
+    (before(V2_4), "451: unexpected token at {}", "419: unexpected token at {0}"),
+    (before(V2_6), "451: unexpected token at {}", "416: unexpected token at {0}"),
+    (before(V3_0), "451: unexpected token at {}", "434: unexpected token at {0}"),
+    (since(V3_3), "451: unexpected token at {}", "unexpected token at {0}"),
     (since(V3_3), "859: unexpected token at {}", "unexpected token at {0}"),
 ];
 
@@ -49,6 +64,7 @@ const CLASSES: &[(Era, &str, Accessor)] = &[
 ];
 
 const FROZEN_ERRORS_INSPECT: Era = since(V2_7);
+const NAMES_SINGLETON_CLASSES: Era = since(V2_2);
 
 pub fn define() {
     set_wording(Wording { error, frozen: (!dialect().has(FROZEN_ERRORS_INSPECT)).then_some(frozen) });
@@ -70,7 +86,10 @@ fn requote(message: String) -> String {
 }
 
 fn frozen(value: Value) -> Error {
-    let message = format!("can't modify frozen {}", value.dispatch_class());
+    let message = format!(
+        "can't modify frozen {}",
+        if dialect().has(NAMES_SINGLETON_CLASSES) { value.dispatch_class() } else { value.class() }
+    );
     Error::new(classes::frozen_error(), message)
 }
 

@@ -4,10 +4,12 @@ mod collections;
 mod kernel;
 mod module;
 mod numbers;
+pub mod options;
 mod procs;
 mod range;
 mod string;
 pub mod system;
+mod time;
 
 use crate::Change;
 use crate::kit::*;
@@ -21,6 +23,8 @@ pub const TABLES: &[&[Change]] = &[
     collections::CHANGES,
     range::CHANGES,
     system::CHANGES,
+    time::CHANGES,
+    options::CHANGES,
 ];
 
 /// These come first, as the roster needs the classes.

@@ -23,6 +23,8 @@ type Generator = RefCell<State>;
 
 static DEFAULT: Global<Rc<Generator>> = Global::new(|| Rc::new(State::seeded(new_seed()).into()));
 
+const DEFAULT_IS_AN_INSTANCE: tu2rs_object::Era = tu2rs_object::version::before(tu2rs_object::Version::V3_0);
+
 pub fn define() {
     let base = tu2rs_object::Class::new(classes::object());
     let random = classes::object().define_class("Random", base).define_constant("Base", base);
@@ -54,7 +56,11 @@ pub fn define() {
         .def0("left", left)
         .private("state left");
     classes::kernel().defn("rand", 0..=1, draws::kernel_rand).defn("srand", 0..=1, srand).module_function("rand srand");
-    define_deprecated(random, "DEFAULT", random);
+    if tu2rs_object::dialect().has(DEFAULT_IS_AN_INSTANCE) {
+        random.define_constant("DEFAULT", Value::with_shared_data(random, DEFAULT.clone()));
+    } else {
+        define_deprecated(random, "DEFAULT", random);
+    }
     arrays::define();
 }
 

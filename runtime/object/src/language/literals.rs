@@ -31,7 +31,15 @@ pub fn add_double_splat(hash: Value, other: Value) -> Result {
     if other.is_nil() && crate::dialect().nil_splats_to_no_pairs {
         return Ok(hash);
     }
-    other.to_hash()?.to_vec().into_iter().try_for_each(|(key, value)| target.set(key, value)).map(|()| hash)
+    let is_older = !crate::dialect().keywords_may_be_any_key && !crate::overlay::runs_later_code();
+    for (key, value) in other.to_hash()?.to_vec() {
+        if is_older && key.as_symbol().is_none() {
+            return Err(crate::type_error(format!("wrong argument type {} (expected Symbol)", key.description())));
+        } else if !(is_older && crate::dialect().splats_keep_earlier_keys && target.contains(key)?) {
+            target.set(key, value)?;
+        }
+    }
+    Ok(hash)
 }
 
 /// `begin..end`

@@ -170,6 +170,14 @@ fn yield_values(block: Value, values: &[Value], keywords: bool) -> Result {
                 || closure.run(data.this, values),
             )
         }
+        ProcCode::Ruby(..) if data.is_lambda && crate::dialect().lambdas_spread_when_yielded => {
+            let fits =
+                |list: &crate::RArray| values.len() == 1 && proc.arity() > 1 && proc.arity() == list.len() as i64;
+            match values.first().and_then(|only| only.as_array()).filter(fits) {
+                Some(list) => proc.call_values(&list.to_vec(), false, NIL),
+                None => proc.call_values(values, keywords, NIL),
+            }
+        }
         ProcCode::Ruby(..) => proc.call_values(values, keywords, NIL),
         _ => proc.run_native(NIL, Arguments { values, keywords }, NIL),
     }

@@ -2,12 +2,18 @@
 
 use crate::kit::*;
 
+const NUMBER_AND_MORE: &str = r"\A\s*[-+]?(?>\d+(?:\.\d+)?)[^\d.eEdD_]";
+
 pub const BIG_DECIMAL: &[Change] = &[
+    during(super::releases::LISTED, super::releases::of_big_decimal),
     during(before(V2_7), || {
-        class_at("BigDecimal")
-            .metaclass()
-            .defn("new", 1..=2, |_, args| classes::kernel().value().send(Symbol::literal("BigDecimal"), args))
+        class_at("BigDecimal").metaclass().defn("new", 1..=2, |this, args| {
+            let number = classes::kernel().value().send(Symbol::literal("BigDecimal"), args)?;
+            let data = number.shared_data().filter(|_| this != number.class().value());
+            data.map_or(Ok(number), |data| Ok(Value::with_shared_data(this.to_class()?, data)))
+        })
     }),
+    during(before(V2_6), || class_at("BigDecimal").def0("frozen?", |_| Ok(FALSE))),
     // With a number of places, `round` never gives an Integer.
     during(before(V3_0), || {
         class_at("BigDecimal").adapt("round", |this, args, later| match args {
@@ -22,12 +28,16 @@ pub const BIG_DECIMAL: &[Change] = &[
             false => later.run(this, args),
         })
     }),
-    // What follows the number is ignored.
-    during(before(V2_4), || {
+    // What follows the number is ignored. From 2.4 there has to be a number.
+    during(before(V2_6), || {
         functions(classes::kernel(), |class| {
             class.adapt("BigDecimal", |this, args, later| match args[0].as_string() {
-                Some(text) => constant_path("BigDecimal")?.send("interpret_loosely", text),
-                None => later.run(this, args),
+                Some(text)
+                    if dialect().has(before(V2_4)) || language::regexp(NUMBER_AND_MORE, "")?.matches(args[0])? =>
+                {
+                    constant_path("BigDecimal")?.send("interpret_loosely", text)
+                }
+                _ => later.run(this, args),
             })
         })
     }),

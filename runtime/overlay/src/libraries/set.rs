@@ -4,6 +4,12 @@ use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
     during(before(V3_0), define_sorted_set),
+    during(since(V2_1).before(V3_1), || {
+        class_at("Set").adapt("intersect? disjoint?", |this, args, later| match args[0].is_a(class_at("Set")) {
+            true => later.run(this, args),
+            false => Err(argument_error("value must be a set")),
+        })
+    }),
     during(since(V3_3), || {
         class_at("Set")
             .wrap("merge", .., |this, lists, later| lists.iter().try_fold(this, |_, &list| later.run(this, &[list])))

@@ -61,6 +61,8 @@ pub const SCANNER: &[Change] = &[
 
 pub const STRING_IO: &[Change] = &[
     during(before(V3_0), || define_enumerators(class_at("StringIO"))),
+    during(before(V2_5), || class_at("StringIO").narrow("write", 1)),
+    during(before(V2_4), || crate::older::options::refuse_chomp(class_at("StringIO"))),
     during(since(V3_3), || {
         class_at("StringIO").defn("pread", 2..=3, |this, args| {
             let copy = this.class().value().send("new", this.send("string", ())?)?;

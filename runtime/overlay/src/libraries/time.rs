@@ -23,11 +23,16 @@ pub const DATE: &[Change] = &[
         }
         date
     }),
-    // A year that is no number fails as it is compared with zero.
-    during(before(V2_5), || {
-        class_at("Date").metaclass().adapt("new civil", |this, args, later| {
-            if let Some(year) = args.first().filter(|year| !year.is_a(classes::numeric())) {
-                year.send("<", 0)?;
+    // A part that is no number fails as it is used.
+    during(before(V2_7), || {
+        class_at("Date").metaclass().adapt("new civil valid_date? valid_civil?", |this, args, later| {
+            let makes = running_method().is_some_and(|method| !method.original_name.name().ends_with('?'));
+            for (index, part) in args.iter().enumerate().take(3).rev().filter(|(_, it)| !it.is_a(classes::numeric())) {
+                match index {
+                    0 => part.send("<", 0).map(drop)?,
+                    2 if makes => part.send("div", 1).map(drop)?,
+                    _ => part.to_i64().map(drop)?,
+                }
             }
             later.run(this, args)
         })

@@ -3,6 +3,7 @@
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
+    during(super::releases::LISTED, super::releases::of_psych),
     // `load` makes any object, and options may be given by position.
     during(before(V3_1), || {
         class_at("Psych")
@@ -16,11 +17,7 @@ pub const CHANGES: &[Change] = &[
             })
     }),
     during(before(V3_0), || retire(&["unsafe_load", "unsafe_load_file", "safe_load_file", "safe_dump"])),
-    during(before(V2_5), || {
-        class_at("Psych")
-            .metaclass()
-            .defn("load_documents", 1.., |this, args| this.send_with("load_stream", args, block()))
-    }),
+    during(before(V2_5), define_syck_names),
     during(before(V2_2), define_engine),
     during(before(V2_0), || retire(&["safe_load"])),
     during(before(V2_0), || class_at("Psych::SyntaxError").set_superclass(Some(classes::syntax_error()))),
@@ -42,6 +39,29 @@ fn by_name(args: &[Value], names: &[&'static str]) -> Result<ArgList> {
 
 fn run_by_name(later: Builtin, this: Value, args: &[Value], names: &[&'static str]) -> Result {
     run_on(later, this, by_name(args, names)?, block())
+}
+
+/// What Psych kept for code that was written for Syck.
+fn define_syck_names() -> Class {
+    classes::object().def0("to_yaml_properties", |this| this.send("instance_variables", ())).defn(
+        "psych_to_yaml",
+        0..=1,
+        |this, args| constant_path("Psych")?.send("dump", ArgList::new(this).then(args)),
+    );
+    classes::module().def1("yaml_as psych_yaml_as", |this, tag| constant_path("Psych")?.send("add_tag", (tag, this)));
+    class_at("Psych")
+        .metaclass()
+        .defn("load_documents", 1.., |this, args| this.send_with("load_stream", args, block()))
+        .def1("tagurize", |_, name| {
+            if name.as_string().is_some() { Value::from("tag:yaml.org,2002:").plus(name) } else { Ok(name) }
+        })
+        .def2("object_maker", |_, class, fields| {
+            let object = class.send("allocate", ())?;
+            for (name, value) in fields.to_hash()?.to_vec() {
+                object.send("instance_variable_set", (format!("@{}", name.to_s()?.text()), value))?;
+            }
+            Ok(object)
+        })
 }
 
 /// `YAML::ENGINE`, which chose between Psych and Syck.

@@ -21,6 +21,8 @@ pub const CHANGES: &[Change] = &[
         }
         classes::hash().adapt("each each_pair", spread_over_lambda).narrow("transform_keys transform_keys!", 0)
     }),
+    during(since(V2_3).before(V3_0), || classes::hash().adapt("any?", spread_elements)),
+    during(since(V2_5).before(V2_6), || classes::array().adapt("map collect", spread_elements)),
     // Without a block, it walks an object.
     during(before(V3_0), || {
         classes::enumerator().wrap("initialize", .., |this, args, later| match block() {
@@ -110,6 +112,18 @@ fn spread_over_lambda(this: Value, args: &[Value], later: Builtin) -> Result {
         Some(lambda) => this.to_hash()?.pairs().try_for_each(|pair| lambda.call(pair).map(drop)).and(Ok(this)),
         None => later.run(this, args),
     }
+}
+
+/// A lambda of several parameters gets the parts of each element.
+fn spread_elements(this: Value, args: &[Value], later: Builtin) -> Result {
+    let Some(lambda) = block().filter(|block| block.is_lambda() && block.arity() > 1) else {
+        return later.run(this, args);
+    };
+    let mut spread = |given: &[Value]| match Value::packed(given).as_array() {
+        Some(parts) => lambda.call(&parts.to_vec()[..]),
+        None => lambda.call(given),
+    };
+    with_block(&mut spread, |relay| run_with(later, this, args, Some(relay)))
 }
 
 fn from_list(this: Value, args: &[Value], later: Builtin) -> Result {

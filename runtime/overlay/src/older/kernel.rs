@@ -12,6 +12,14 @@ pub const CHANGES: &[Change] = &[
         overlay::safe_level::define();
         classes::object().define_constant("TRUE", TRUE).define_constant("FALSE", FALSE).define_constant("NIL", NIL)
     }),
+    // These are written in C, so a backtrace shows them at their caller's line.
+    during(before(V3_0), || {
+        for name in ["tap", "then", "yield_self"].map(Symbol::literal) {
+            let own = classes::kernel().own_method(name);
+            own.into_iter().for_each(|method| classes::kernel().store_method(Method { site: None, ..*method }));
+        }
+        classes::kernel()
+    }),
     during(before(V3_0), || classes::kernel().adapt("instance_variable_get", warn_if_unset)),
     during(since(V2_7).before(V3_0), || {
         let warning = class_at("Warning");
@@ -28,10 +36,16 @@ pub const CHANGES: &[Change] = &[
         functions(classes::kernel(), |class| class.narrow("Float", 1).narrow("Integer Rational Complex", 1..=2))
     }),
     during(before(V2_4), || classes::kernel().diverge("dup clone", 0, copy)),
+    during(before(V2_5), || {
+        for class in [classes::rational(), classes::complex()] {
+            class.diverge("dup clone", 0..=1, |this, _, _| Err(type_error(format!("can't copy {}", this.class()))));
+        }
+        classes::rational()
+    }),
     // `loop` gives nil rather than the result of the iteration that stopped it.
     during(before(V2_3), || functions(classes::kernel(), |class| class.adapt("loop", loop_to_nil))),
     during(before(V2_3), || classes::comparable().adapt("==", equal_unless_raising)),
-    during(before(V2_2), || classes::kernel().adapt("frozen?", |this, _, _| ok(this.is_frozen() && !thaws(this)))),
+    during(before(V2_5), || classes::kernel().adapt("frozen?", |this, _, _| ok(this.is_frozen() && !thaws(this)))),
     during(before(V2_0), || {
         functions(classes::kernel(), |class| class.narrow("caller", 0..=1).narrow("warn", 1));
         classes::kernel().wrap("inspect", 0, inspect).wrap("object_id", 0, object_id)
@@ -79,16 +93,17 @@ fn thaws(value: Value) -> bool {
         NIL | TRUE | FALSE => V2_2,
         _ if value.as_symbol().is_some() => V2_1,
         _ if value.is_integer() || value.is_float() => V2_0,
+        _ if value.is_a(classes::rational()) || value.is_a(classes::complex()) => V2_5,
         _ => return false,
     };
     dialect().has(before(frozen_since))
 }
 
 fn copy(this: Value, args: &[Value], later: Builtin) -> Result {
-    if this.is_float() || this.as_big().is_some() {
+    if this.is_float() && dialect().boxes_floats || this.as_big().is_some() {
         return Err(type_error(format!("allocator undefined for {}", this.class())));
     }
-    match running_method().filter(|_| this.is_immediate()) {
+    match running_method().filter(|_| this.is_immediate() || this.is_float()) {
         Some(method) => Err(type_error(format!("can't {} {}", method.original_name, this.class()))),
         None => later.run(this, args),
     }

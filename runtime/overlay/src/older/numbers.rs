@@ -7,6 +7,9 @@ pub const CHANGES: &[Change] = &[
     during(before(V2_7), || integers(|class| class.narrow("[]", 1))),
     // Without a block, `step` is a plain Enumerator.
     during(before(V2_6), || classes::numeric().adapt("step", plain_enumerator)),
+    during(since(V2_3).before(V2_5), || {
+        class_at("Random").metaclass().def1("raw_seed", |this, count| this.send("urandom", count))
+    }),
     // A precision above zero makes a Float.
     during(before(V2_5), || {
         classes::integer().adapt("round floor ceil truncate", |this, args, later| {
@@ -68,7 +71,20 @@ fn integers(change: fn(Class) -> Class) -> Class {
 }
 
 pub(super) fn plain_enumerator(this: Value, args: &[Value], later: Builtin) -> Result {
-    if block().is_some() { later.run(this, args) } else { enumerator(this, args) }
+    if block().is_some() {
+        return later.run(this, args);
+    }
+    let count = rescued(later.run(this, args).and_then(|sequence| {
+        // The class is retired, and its own `size` with it.
+        if sequence.class().own_method(Symbol::literal("size")).is_none() {
+            sequence.class().restore_methods("size");
+        }
+        sequence.send("size", ())
+    }))?;
+    let size = Proc::native(-1, false, move |_, _| ok(count));
+    let method = running_method().expect("a built-in method is running");
+    let make = classes::kernel().find_method("enum_for").ok_or_else(|| unsupported("removing Kernel#enum_for"))?;
+    make.invoke(this, &[&[method.original_name.value()], args].concat(), false, size.value())
 }
 
 /// A large Float is written out, unless that takes sixteen zeros.

@@ -34,6 +34,14 @@ pub const CHANGES: &[Change] = &[
     during(before(V3_0), || {
         classes::proc()
             .adapt("lambda?", |this, args, later| if is_of_symbol(this) { Ok(FALSE) } else { later.run(this, args) })
+            .adapt("parameters", |this, args, later| match is_of_symbol(this) {
+                true => ok(vec![Value::from(vec![sym("rest")])]),
+                false => later.run(this, args),
+            })
+            .adapt("inspect to_s", |this, args, later| match is_of_symbol(this) {
+                true => later.run(this, args)?.send("sub", (" (lambda)", "")),
+                false => later.run(this, args),
+            })
             .adapt("arity", |this, args, later| if is_of_symbol(this) { ok(-1) } else { later.run(this, args) })
     }),
     // A block's parameter in parentheses is listed with nil for a name.

@@ -7,7 +7,7 @@ pub const CHANGES: &[Change] = &[
     during(before(V3_0), || classes::range().wrap("initialize", 2..=3, initialize)),
     // A Time has `succ`, and still cannot be walked. At first `include?` tried to.
     during(before(V3_0), || classes::range().adapt("each step", refuse_times)),
-    during(before(V2_3), || classes::range().adapt("include? member?", refuse_times)),
+    during(before(V2_1), || classes::range().adapt("include? member?", refuse_times)),
     // `===` iterates over Strings, and before that over whatever is not a number.
     during(before(V2_7), || {
         classes::range().adapt("===", |this, args, later| match ends(this)?.begin.as_string() {

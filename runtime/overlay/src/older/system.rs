@@ -1,4 +1,4 @@
-//! IO, File, Thread and Time.
+//! IO, File, ENV and Thread.
 
 use super::string::as_each;
 use crate::kit::*;
@@ -9,7 +9,6 @@ pub const CHANGES: &[Change] = &[
         if let Ok(input) = constant_path("ARGF") {
             define_enumerators(input.class());
         }
-        classes::time().def0("succ", |this| this.plus(1));
         classes::structure().define_constant("Tms", class_at("Process::Tms"));
         let thread = class_at("Thread");
         let lock = class_at("Mutex").value().send("new", ()).expect("it only allocates");
@@ -27,10 +26,23 @@ pub const CHANGES: &[Change] = &[
     }),
     during(before(V3_1), || class_at("ConditionVariable").give_self("wait", 1..=2)),
     during(before(V2_7), || {
-        classes::time().wrap("inspect", 0, |this, _, _| this.send("to_s", ()));
         classes::file().metaclass().adapt("extname", |this, args, later| {
             let extension = later.run(this, args)?;
             if extension.to_str()?.len() == 1 { ok("") } else { Ok(extension) }
+        })
+    }),
+    // A copy of ENV is a plain object.
+    during(before(V3_1), || {
+        let environment = constant_path("ENV").and_then(Value::singleton_class).expect("ENV is built in");
+        environment.def0("dup", |_| Ok(Value::new_object(classes::object())))
+    }),
+    // A thread's place follows an `@`, and at first is not shown.
+    during(before(V2_7), || {
+        class_at("Thread").adapt("inspect", |this, args, later| {
+            let (text, place) = (later.run(this, args)?, this.ivar("location"));
+            let Some(place) = place.as_string().filter(|place| !place.is_empty()) else { return Ok(text) };
+            let shown = if dialect().has(before(V2_2)) { String::new() } else { place.text().replacen(' ', "@", 1) };
+            text.iterate("sub", place, &mut |_| ok(&*shown))
         })
     }),
     during(before(V2_5), || {

@@ -4,6 +4,7 @@ use crate::decimal::{Decimal, WORD};
 use crate::modes::{result, rounding};
 use crate::text;
 use std::rc::Rc;
+use tu2rs_object::version::{Era, V2_1, V3_0, V3_1, before};
 use tu2rs_object::{
     Arity, Class, FALSE, Global, Result, Value, argument_error, classes, named_keywords, ok, split_keywords,
     type_error, unsupported,
@@ -32,10 +33,16 @@ pub fn define(class: Class) {
 }
 
 /// The library `bigdecimal/util`.
+/// How many digits `Float#to_d` keeps. Later it keeps the fewest that identify the Float.
+const USUAL_DIGITS: [(Era, i64); 2] = [(before(V2_1), 16), (before(V3_0), 15)];
+/// A Float's exact value is rounded, so that 64.4 is 64.40000000000001 as an operand.
+const ROUNDS_EXACT_FLOATS: Era = before(V3_1);
+
 pub fn define_to_d() {
     classes::integer().def0("to_d", |this| result(convert(this, None)?));
     classes::float().defn("to_d", 0..=1, |this, args| {
-        result(convert(this, Some(args.first().map_or(Ok(0), |&count| digit_count(count))?))?)
+        let usual = USUAL_DIGITS.iter().find(|(era, _)| tu2rs_object::dialect().has(*era)).map_or(0, |row| row.1);
+        result(convert(this, Some(args.first().map_or(Ok(usual), |&count| digit_count(count))?))?)
     });
     classes::string().def0("to_d", loosely);
     classes::rational().def1("to_d", |this, count| result(convert(this, Some(digit_count(count)?))?));
@@ -43,7 +50,10 @@ pub fn define_to_d() {
         let shortest = this.send("real", ())?.is_float().then_some(0);
         result(convert(this, args.first().map(|&count| digit_count(count)).transpose()?.or(shortest))?)
     });
-    classes::nil_class().def0("to_d", |_| result(Decimal::zero(false)));
+    const CONVERTS_NIL: Era = tu2rs_object::version::since(tu2rs_object::Version::V2_6);
+    if tu2rs_object::dialect().has(CONVERTS_NIL) {
+        classes::nil_class().def0("to_d", |_| result(Decimal::zero(false)));
+    }
     class().def0("to_d", Ok).def0("to_digits", |this| this.send("to_s", "F"));
 }
 
@@ -121,6 +131,10 @@ pub fn convert(value: Value, digits: Option<i64>) -> Result<Decimal> {
 fn from_float(number: f64, digits: i64) -> Result<Decimal> {
     let text = match digits {
         _ if number.is_infinite() => return Ok(Decimal::infinity(number < 0.0)),
+        0..=FLOAT_DIGITS if number.is_finite() && tu2rs_object::dialect().has(ROUNDS_EXACT_FLOATS) => {
+            let exact = text::parse(format!("{number:.60e}").as_bytes()).0;
+            return Ok(exact.round_to_digits(if digits == 0 { FLOAT_DIGITS } else { digits }, rounding()));
+        }
         0 => format!("{number:e}"),
         FLOAT_DIGITS => format!("{number:.15e}"),
         1..FLOAT_DIGITS => return Ok(from_float(number, 0)?.round_to_digits(digits, rounding())),

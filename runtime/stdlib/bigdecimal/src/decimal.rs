@@ -4,6 +4,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 use std::cmp::Ordering;
+use tu2rs_object::version::{Era, V3_1, before};
 
 /// Ruby keeps nine digits to a word, and the length of an inexact result is a number of words.
 pub const WORD: i64 = 9;
@@ -211,7 +212,13 @@ impl Decimal {
     /// What `/` gives: a word more than the longer operand, and at least five. Ruby guesses the
     /// word after the last from the top words of remainder and divisor, and rounds by that.
     pub fn divide(&self, divisor: &Self, mode: Rounding) -> Self {
-        let words = ((self.precision().max(divisor.precision()) + WORD - 1) / WORD + 1).max(5);
+        /// The length of an operand includes its distance from the point, and there is no least length.
+        const QUOTIENTS_ARE_SHORT: Era = before(V3_1);
+        let reach = |number: &Self| number.word_count() + number.word_exponent().abs();
+        let words = match tu2rs_object::dialect().has(QUOTIENTS_ARE_SHORT) {
+            true => reach(self).max(reach(divisor)) + 1,
+            false => ((self.precision().max(divisor.precision()) + WORD - 1) / WORD + 1).max(5),
+        };
         let shift = (self.word_exponent() - divisor.word_exponent() + 1 - words) * WORD;
         let quotient = self.divide_to(divisor, shift);
         let remainder = self.add(&quotient.multiply(divisor).negated());

@@ -1,15 +1,29 @@
 //! What an older Ruby's suite misses in the plain-Ruby libraries that it borrows from a later Ruby.
 
+mod csv;
+mod uri;
+
 use tu2rs_object::overlay::replace::{Replace, argument, functions};
-use tu2rs_object::version::{V1_9, V2_0, V2_3, V2_6, V3_0, V3_1, before};
+use tu2rs_object::version::{V1_9, V2_0, V2_2, V2_3, V2_5, V2_6, V2_7, V3_0, V3_1, before};
 use tu2rs_object::*;
 
 type Change = fn(Class) -> Result<()>;
 
 /// A class, a method that it gets from its library's main file, and what to change once it has.
-const REVISIONS: [(&str, &str, Era, Change); 12] = [
+const REVISIONS: &[(&str, &str, Era, Change)] = &[
     ("IPAddr", "in6_addr", before(V2_0), raise_plain_errors),
-    ("URI::Generic", "initialize", before(V3_0), restore_escaping),
+    ("URI::Generic", "initialize", before(V3_0), uri::restore_escaping),
+    ("URI::Generic", "initialize", before(V3_1), uri::keep_schemes_in_a_variable),
+    ("URI::Generic", "initialize", before(V2_6), uri::name_bad_text_plainly),
+    ("URI::Generic", "initialize", before(V2_5), uri::drop_spare_slashes),
+    ("URI::Generic", "initialize", before(V2_2), uri::follow_the_older_standard),
+    ("CSV", "shift", before(V2_6), csv::word_errors_as_before),
+    ("CSV", "shift", before(V2_6), csv::take_headers_from_rows),
+    ("Shellwords", "shellescape", before(V2_7), escape_plus),
+    ("Logger", "add", before(V2_3), take_any_level),
+    ("Net::HTTP", "connect", before(V2_3), wait_to_open),
+    ("Net::HTTP", "connect", before(V2_6), name_statuses_as_before),
+    ("ERB", "def_class", before(V2_5), escape_tilde),
     ("ERB", "def_class", before(V2_6), take_options_in_order),
     ("ERB", "def_class", before(V1_9), drop_coding_line),
     ("ERB", "def_class", before(V2_0), leave_apostrophes),
@@ -43,7 +57,7 @@ pub fn revise_borrowed_libraries() {
 
 fn revise() -> Result<()> {
     let step = |scope: Class, name| scope.own_constant(Symbol::literal(name))?.loaded()?.as_class();
-    for (index, (path, method, era, change)) in REVISIONS.into_iter().enumerate() {
+    for (index, (path, method, era, change)) in REVISIONS.iter().copied().enumerate() {
         let Some(class) = path.split("::").try_fold(classes::object(), step).filter(|_| dialect().has(era)) else {
             continue;
         };
@@ -64,18 +78,6 @@ fn around(class: Class, name: &'static str, body: fn(Value, &[Value], &'static M
     if later.visibility == Visibility::Private {
         class.private(name);
     }
-}
-
-fn restore_escaping(_: Class) -> Result<()> {
-    let uri = constant_path("URI")?.to_class()?;
-    if uri.metaclass().find_method("escape").is_none() {
-        let escaping = uri.define_module("Escape");
-        escaping
-            .defn("escape encode", 1..=2, |_, args| constant_path("URI::DEFAULT_PARSER")?.send("escape", args))
-            .defn("unescape decode", 1..=2, |_, args| constant_path("URI::DEFAULT_PARSER")?.send("unescape", args));
-        uri.metaclass().include(escaping);
-    }
-    Ok(())
 }
 
 /// `ERB.new(text, safe_level, trim_mode, variable)`, which is now deprecated or gone.
@@ -160,6 +162,44 @@ fn leave_apostrophes(erb: Class) -> Result<()> {
         escaped.send("gsub", ("&#39;", "'"))
     };
     erb.define_module("Util").def1("html_escape h", escape).metaclass().def1("html_escape h", escape);
+    Ok(())
+}
+
+fn escape_tilde(erb: Class) -> Result<()> {
+    let utilities = erb.define_module("Util");
+    for (class, name) in [utilities, utilities.metaclass()].into_iter().flat_map(|it| [(it, "url_encode"), (it, "u")]) {
+        around(class, name, |this, args, later| later.invoke(this, args, false, NIL)?.send("gsub", ("~", "%7E")));
+    }
+    Ok(())
+}
+
+fn escape_plus(words: Class) -> Result<()> {
+    for (class, name) in [(words, "shellescape"), (words.metaclass(), "shellescape"), (words.metaclass(), "escape")] {
+        around(class, name, |this, args, later| later.invoke(this, args, false, NIL)?.send("gsub", ("+", r"\\+")));
+    }
+    Ok(())
+}
+
+/// A level is kept as it is given, though only a number works.
+fn take_any_level(logger: Class) -> Result<()> {
+    logger.def1("level= sev_threshold=", |this, level| this.set_ivar("@level", level));
+    Ok(())
+}
+
+fn wait_to_open(http: Class) -> Result<()> {
+    around(http, "initialize", |this, args, later| {
+        later.invoke(this, args, false, NIL).and_then(|_| this.set_ivar("@open_timeout", NIL))
+    });
+    Ok(())
+}
+
+/// The earlier names are now second names.
+fn name_statuses_as_before(_: Class) -> Result<()> {
+    let names = "Net::HTTPRequestTimeOut Net::HTTPGatewayTimeOut Net::HTTPRequestEntityTooLarge \
+        Net::HTTPRequestURITooLong Net::HTTPRequestedRangeNotSatisfiable";
+    for name in names.split_whitespace() {
+        constant_path(name).ok().and_then(Value::as_class).map(|class| class.rename(name));
+    }
     Ok(())
 }
 

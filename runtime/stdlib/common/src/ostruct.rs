@@ -126,7 +126,8 @@ fn delete_field(this: Value, name: Value) -> Result {
 }
 
 fn inspect(this: Value) -> Result {
-    guard_recursion("inspect", this, this, &mut |again| {
+    // It keeps its own list of what is under way, so `pp`, which marks an object and then asks it, sees the fields.
+    guard_recursion("OpenStruct#inspect", this, this, &mut |again| {
         let describe = |(name, value): (Value, Value)| Ok(format!(" {}={}", name.to_s()?.text(), value.inspect()?));
         let fields = if again {
             vec![" ...".to_owned()]

@@ -9,6 +9,8 @@ const REMOVES_SECURELY: Era = version::before(Version::V2_0);
 
 const OFFERS_BARE_NAMES: Era = version::before(Version::V2_5);
 
+const KEEPS_ODD_CHARACTERS: Era = version::before(Version::V3_0);
+
 pub fn load() -> Result<()> {
     program::require("fileutils")?;
     program::require("etc")?;
@@ -53,11 +55,11 @@ fn name_part(value: Value, role: &str) -> Result<String> {
     let Some(text) = value.try_to_str()? else {
         return Err(argument_error(format!("unexpected {role}: {}", value.inspect()?)));
     };
-    Ok(text
-        .text()
-        .chars()
-        .filter(|&character| character.is_ascii_alphanumeric() || ",-._~".contains(character))
-        .collect())
+    let is_kept = |&character: &char| match tu2rs_object::dialect().has(KEEPS_ODD_CHARACTERS) {
+        true => character != '/',
+        false => character.is_ascii_alphanumeric() || ",-._~".contains(character),
+    };
+    Ok(text.text().chars().filter(is_kept).collect())
 }
 
 /// `basename` is a prefix, or a prefix and a suffix.

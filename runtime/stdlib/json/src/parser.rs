@@ -86,6 +86,9 @@ impl Parser {
         let problem = if let Fault::SurrogatePair = fault { "incomplete surrogate pair" } else { "unexpected token" };
         let rest = self.source.get(at..).and_then(|rest| rest.split(|&byte| byte == 0).next()).unwrap_or_default();
         let message = [format!("{}: {problem} at '", fault as u16).as_bytes(), rest, b"'"].concat();
+        if let Ok(text) = std::str::from_utf8(&message) {
+            return Error::of("JSON::ParserError", text);
+        }
         match constant_path("JSON::ParserError").and_then(Value::to_class) {
             Ok(class) => Error::with_message(class, RString::new(message).value()),
             Err(error) => error,

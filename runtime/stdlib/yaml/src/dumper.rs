@@ -6,13 +6,33 @@ use crate::resolver::disallowed;
 use crate::{Collection, Event, Resolver, Scalar, Style};
 use std::collections::HashMap;
 use tu2rs_object::language::{array, regexp};
+use tu2rs_object::version::{V2_0, V2_1, V2_2, V2_3, V2_5, V2_6, V3_1, before, differences, since};
 use tu2rs_object::{
     Class, Encoding, Error, NIL, RHash, Result, Value, check_stack, classes, constant_path, type_error,
 };
 
-/// Before that, the emitter quotes a String only where it must, and marks that with `!`.
-const CHOOSES_STYLES: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_0);
-const QUOTES_Y_AND_N: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V3_1);
+differences! {
+    struct Habits {
+        /// Before that, the emitter quotes a String only where it must, and marks that with `!`.
+        chooses_styles: since(V2_0),
+        quotes_leading_signs: since(V2_1),
+        tags_merge_keys: since(V2_2),
+        /// Before that, a first letter beyond ASCII counts as a sign.
+        knows_all_letters: since(V2_3),
+        /// A long String is folded, `08` is quoted, and a lone line break at the end needs no block.
+        refines_styles: since(V2_3),
+        quotes_y_and_n: since(V3_1),
+        dumps_variables_of_hashes: since(V2_3),
+        lists_variables_first: since(V2_6),
+        dumps_backtraces: since(V2_6),
+        /// An object may choose its variables with `to_yaml_properties`.
+        asks_for_properties: before(V2_5),
+    }
+}
+
+fn habits() -> Habits {
+    Habits::of(tu2rs_object::dialect().ruby)
+}
 
 pub struct Dumper {
     pub events: Vec<Event>,
@@ -61,7 +81,8 @@ fn class_tag(kind: &str, class: Class) -> Option<String> {
 }
 
 fn variables(object: Value) -> Result<Vec<(Value, Value)>> {
-    let names = object.call("instance_variables", ())?.to_ary()?;
+    let chooses = habits().asks_for_properties && object.overrides("to_yaml_properties");
+    let names = object.send(if chooses { "to_yaml_properties" } else { "instance_variables" }, ())?.to_ary()?;
     names.iter().map(|name| Ok((name, object.call("instance_variable_get", name)?))).collect()
 }
 
@@ -205,7 +226,9 @@ impl Dumper {
             })?,
             "Exception" => self.mapping(Collection::block(class_tag("exception", class)), &mut |it| {
                 it.field("message", value.call("message", ())?.to_s()?.value())?;
-                it.field("backtrace", value.call("backtrace", ())?)?;
+                if habits().dumps_backtraces {
+                    it.field("backtrace", value.call("backtrace", ())?)?;
+                }
                 it.variable_fields(value)
             })?,
             "Enumerator" => self.remember(value).sequence(Collection::block(None), &items(value)?)?,
@@ -262,14 +285,16 @@ impl Dumper {
             return self.remember(value).pairs(Collection::block(None), &entries);
         }
         let variables = variables(value)?;
-        if variables.is_empty() {
+        if variables.is_empty() || !habits().dumps_variables_of_hashes {
             return self.remember(value).pairs(Collection::block(Some(format!("!ruby/hash:{class}"))), &entries);
         }
         self.remember(value).mapping(Collection::block(Some(format!("!ruby/hash-with-ivars:{class}"))), &mut |it| {
-            it.scalar(Scalar::plain("ivars"));
-            it.pairs(Collection::block(None), &variables)?;
-            it.scalar(Scalar::plain("elements"));
-            it.pairs(Collection::block(None), &entries)
+            let mut parts = [("elements", &entries), ("ivars", &variables)];
+            parts.rotate_left(usize::from(habits().lists_variables_first));
+            parts.into_iter().try_for_each(|(name, pairs)| {
+                it.scalar(Scalar::plain(name));
+                it.pairs(Collection::block(None), pairs)
+            })
         })
     }
 
@@ -286,8 +311,10 @@ impl Dumper {
         }
         let text = text_of(value)?;
         let scalar = match text.as_str() {
-            "<<" => Scalar { style: Style::SingleQuoted, ..Scalar::tagged("tag:yaml.org,2002:str", text) },
-            _ if !tu2rs_object::dialect().has(CHOOSES_STYLES) => {
+            "<<" if habits().tags_merge_keys => {
+                Scalar { style: Style::SingleQuoted, ..Scalar::tagged("tag:yaml.org,2002:str", text) }
+            }
+            _ if !habits().chooses_styles => {
                 let is_text =
                     classify(&text) == Plain::Text || Resolver::default().scalar(&text)?.as_string().is_some();
                 Scalar { plain: is_text, quoted: !is_text, ..Scalar::plain(text) }
@@ -314,15 +341,16 @@ impl Dumper {
         let after_break = text.split_once('\n').map(|(_, rest)| rest);
         let is_bad_octal =
             || text.starts_with('0') && text.trim_start_matches(|it| ('0'..='7').contains(&it)).starts_with(['8', '9']);
-        Ok(if after_break.is_some_and(|rest| !matches!(rest, "" | "\n")) {
+        let is_refined = habits().refines_styles;
+        Ok(if after_break.is_some_and(|rest| !is_refined || !matches!(rest, "" | "\n")) {
             Style::Literal
-        } else if matches!(text, "y" | "n") && tu2rs_object::dialect().has(QUOTES_Y_AND_N) {
+        } else if matches!(text, "y" | "n") && habits().quotes_y_and_n {
             Style::DoubleQuoted
-        } else if self.line_width.is_some_and(|width| text.chars().count() > width) {
+        } else if is_refined && self.line_width.is_some_and(|width| text.chars().count() > width) {
             Style::Folded
         } else if after_break == Some("\n") || (opens_with_sign(text)? && !text.chars().skip(1).any(|it| it == '"')) {
             Style::DoubleQuoted
-        } else if is_bad_octal()
+        } else if is_refined && is_bad_octal()
             || classify(text) != Plain::Text && Resolver::default().scalar(text)?.as_string().is_none()
         {
             Style::SingleQuoted
@@ -362,8 +390,11 @@ impl Dumper {
 
 fn opens_with_sign(text: &str) -> Result<bool> {
     Ok(match text.chars().next() {
+        _ if !habits().quotes_leading_signs => false,
         None => false,
-        Some(first) if first.is_ascii() => !first.is_ascii_alphanumeric() && first != '_',
+        Some(first) if first.is_ascii() || !habits().knows_all_letters => {
+            !first.is_ascii_alphanumeric() && first != '_'
+        }
         Some(_) => regexp(r"\A[[:word:]]", "")?.send("match?", text)?.is_falsy(),
     })
 }

@@ -82,7 +82,7 @@ fn range(this: Value, printer: Value) -> Result {
 
 fn string(this: Value, printer: Value) -> Result {
     let lines = this.send("lines", ())?.to_ary()?;
-    const BREAKS_STRINGS: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_1);
+    const BREAKS_STRINGS: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_4);
     if lines.len() < 2 || !tu2rs_object::dialect().has(BREAKS_STRINGS) {
         return inspected(this, printer);
     }
