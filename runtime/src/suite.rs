@@ -242,6 +242,7 @@ impl Suite {
             tu2rs_kernel::set_command_line(main_file.unwrap_or(Path::new(LOADER_NAME)), arguments)?;
             self.surroundings.set_options()?;
             self.requires.iter().try_for_each(|name| program::require(name))?;
+            tu2rs_kernel::require_companions(Path::new(LOADER_NAME))?;
             self.surroundings.enter_inner_folder()?;
             if let Some(main_file) = main_file {
                 return tu2rs_kernel::run_main_file(main_file);

@@ -87,6 +87,22 @@ fn any_file_reaches_the_main_programs_locals() {
 }
 
 #[test]
+fn what_rake_bundler_and_a_debugger_load_is_there() {
+    let test = "require 'test/unit'\nBEFORE = defined?(Pathname)\nrequire 'bundler/setup'\nrequire 'ruby-debug'
+        class ATest < Test::Unit::TestCase
+          def test_loader; assert_equal [1, FileUtils], [OpenStruct.new(a: 1).a, FileUtils]; end
+          def test_bundler; assert_equal [nil, 'a'], [BEFORE, Pathname.new('a').to_s]; end
+          def test_stop; debugger; end
+        end";
+    let sandbox = Sandbox::with("brought", &[("Rakefile", "Rake::TestTask.new"), ("test/test_a.rb", test)]);
+    let outcome = sandbox.tu2rs(&["run", ".", "--ruby", "1.9", "--ruby-command", "no-ruby"]).exits(1);
+    outcome
+        .says("ruby-debug will load")
+        .prints("the method Kernel#debugger")
+        .prints("2 assertions, 0 failures, 1 errors");
+}
+
+#[test]
 fn notices_a_new_test_file() {
     let sandbox = Sandbox::with("growing", &[("a_test.rb", PASSING_TEST)]);
     sandbox.tu2rs(&["run", "."]).exits(0).prints("1 tests");

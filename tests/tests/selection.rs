@@ -129,10 +129,11 @@ fn a_file_that_defines_tests_runs_whatever_its_name() {
 fn the_version_comes_from_evidence() {
     let gemspec = |line: &str| format!("Gem::Specification.new {{ |s| s.name = 'gem'; {line} }}");
     type Files<'a> = &'a [(&'a str, &'a str)];
-    let cases: [(Files, &str, &str); 14] = [
+    let cases: [(Files, &str, &str); 15] = [
         (&[], "3.1 3.5", ""),
         (&[(".rvmrc", "rvm use ree")], "1.8 1.8", ".rvmrc names it"),
         (&[(".travis.yml", "rvm:\n  - 1.8.7\n  - 2.7\n")], "2.7 3.5", ".travis.yml tests it"),
+        (&[(".travis.yml", "rvm:\n  - 1.8.7\n  - 2.2\n")], "2.2 3.5", ".travis.yml tests it"),
         (&[(".github/workflows/ci.yml", "matrix:\n  ruby: [2.7, 3.1, 3.4]\n")], "3.1 3.5", ""),
         (&[("Gemfile", "ruby '2.6.5'")], "2.6 3.5", "the Gemfile names it"),
         (&[("Gemfile.lock", "GEM\n  specs:\n    test-unit (3.6.1)\n")], "3.1 3.6", ""),

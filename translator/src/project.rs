@@ -29,6 +29,7 @@ use serde::Serialize;
 use tu2rs_syntax::Program;
 
 pub use self::facts::Facts;
+pub use self::follow::companions;
 pub use self::frameworks::test_classes;
 pub use self::installed::ruby_command;
 pub use self::left_out::Fate;
@@ -53,6 +54,8 @@ pub struct Project {
     pub built_ins: BTreeMap<String, Option<Place>>,
     /// The runtime's cargo features that those need.
     pub features: BTreeSet<&'static str>,
+    /// Each library that brings another along in Ruby and would not here, with that other.
+    pub companions: BTreeSet<(String, String)>,
     pub left_out: left_out::LeftOut,
     pub gems: gems::Gems,
     /// Whether the suite's own program is to be the `ruby` on `PATH`, since the installed one is another.

@@ -15,6 +15,7 @@ pub(super) struct Surroundings {
     pub inner_folder: Option<&'static str>,
     is_ruby_on_path: bool,
     left_out: Vec<(&'static str, LeftOut)>,
+    companions: Vec<(&'static str, &'static str)>,
     gems: Vec<[&'static str; 3]>,
     bundle: Vec<(&'static str, &'static str)>,
 }
@@ -22,6 +23,7 @@ pub(super) struct Surroundings {
 impl Surroundings {
     pub fn define(&self) {
         self.left_out.iter().for_each(|(name, fate)| tu2rs_kernel::leave_out(name, fate.clone()));
+        self.companions.iter().for_each(|(bringer, name)| tu2rs_kernel::add_companion(bringer, name));
         self.gems.iter().for_each(|[name, version, folder]| add_gem(name, version, Path::new(folder)));
         self.bundle.iter().for_each(|(group, name)| add_to_bundle(group, name));
     }
@@ -73,6 +75,12 @@ impl Suite {
     /// `ruby -w`
     pub fn verbose(mut self) -> Self {
         self.surroundings.is_verbose = true;
+        self
+    }
+
+    /// Says that loading one library also requires another, as it does in the suite's Ruby.
+    pub fn brings(mut self, bringer: &'static str, name: &'static str) -> Self {
+        self.surroundings.companions.push((bringer, name));
         self
     }
 

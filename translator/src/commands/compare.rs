@@ -14,7 +14,7 @@ use crate::cache::Cache;
 use crate::compare::{Comparison, Log, Mask, Side, other_ruby};
 use crate::diagnostic::Diagnostic;
 use crate::disk::Disk;
-use crate::project::{Project, RubyVersion, Selection, ruby_command};
+use crate::project::{Project, RubyVersion, Selection, companions, ruby_command};
 use crate::terminal;
 
 /// Loads the files before `--` as `rake test` does, and leaves the rest to the test runner.
@@ -198,6 +198,8 @@ fn ruby_test_command(
     command.current_dir(&selection.working_folder).args(selection.is_verbose.then_some("-w"));
     command.args(selection.test_unit_gem.iter().map(|folder| format!("-I{}", folder.display())));
     command.args(selection.load_path.iter().map(|folder| format!("-I{folder}")));
+    let rakes = companions::brought_by(companions::RAKES_LOADER, version.parse().unwrap_or_default());
+    command.args(rakes.filter(|_| selection.uses_rakes_loader).map(|name| format!("-r{name}")));
     command.args(selection.requires.iter().map(|name| format!("-r{name}")));
     let loader = if selection.uses_loader && number[..] < [1, 9][..] { OLD_LOADER } else { LOADER };
     match selection.main_file() {

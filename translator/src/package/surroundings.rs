@@ -22,6 +22,7 @@ pub fn calls(project: &Project, spelling: &Spelling, files: &mut BTreeMap<String
         calls.push(format!("process(&[{}])", words.join(", ")));
     }
     calls.extend(project.is_ruby_on_path.then(|| call("ruby_on_path", &[])));
+    calls.extend(project.companions.iter().map(|(bringer, name)| call("brings", &[bringer, name])));
     for gem in &project.gems.present {
         calls.push(call("gem", &[&gem.name, &gem.version, &spelling.file(&gem.folder)]));
     }

@@ -3,7 +3,9 @@
 //! Any file may add to the load path or define a constant that another's names depend on, so
 //! every name is resolved afresh whenever more files have been read.
 
+pub mod companions;
 mod conclude;
+pub mod debuggers;
 mod late_code;
 mod prune;
 mod real_source;
@@ -37,12 +39,14 @@ pub struct Edge {
     pub within: Option<&'static str>,
     /// Whether the request is only text in a string.
     pub is_quoted: bool,
+    /// The library that makes the request in Ruby, where `from` only asks for that library.
+    pub brought_by: Option<String>,
 }
 
 impl Edge {
     fn plain(from: Option<(usize, u32)>, name: &str, target: Target, likelihood: Likelihood) -> Self {
         let (name, optional, has_fallback, is_quoted) = (name.to_owned(), false, false, false);
-        Self { from, name, target, likelihood, optional, has_fallback, within: None, is_quoted }
+        Self { from, name, target, likelihood, optional, has_fallback, within: None, is_quoted, brought_by: None }
     }
 }
 
@@ -160,6 +164,8 @@ impl Reached<'_> {
                 edges.extend(names.flat_map(|name| required(Some((index, call.line)), &name, Likelihood::Likely)));
             }
         }
+        self.stand_in_for_debuggers(&mut edges);
+        edges.extend(self.companions(&edges));
         self.edges = edges;
     }
 
@@ -200,6 +206,7 @@ impl Reached<'_> {
                 has_fallback: request.has_fallback,
                 within: request.within,
                 is_quoted: false,
+                brought_by: None,
             }));
         }
         edges

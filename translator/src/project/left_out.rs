@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::facts::Likelihood;
-use super::follow::{Edge, Reached, Target};
+use super::follow::{Edge, Reached, Target, debuggers};
 use super::{built_in, outline};
 
 #[derive(Default)]
@@ -40,6 +40,7 @@ pub fn find(reached: &Reached) -> LeftOut {
             _ if matches!(known, Some(Fate::StandIn(_))) => continue,
             (Target::NotInThisRuby, _) if !found.contains(name) => Fate::LoadError,
             (Target::Deferred(_), _) => Fate::Deferred,
+            (Target::Debugger, _) => Fate::StandIn(debuggers::OUTLINE.to_owned()),
             (_, None) => continue,
             // Code that can do without it is better off with its own way than with a stand-in.
             _ if edge.optional && (edge.has_fallback || !reached.is_from_project(edge)) => Fate::LoadError,

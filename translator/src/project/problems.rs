@@ -34,6 +34,7 @@ pub fn find(reached: &Reached, left_out: &LeftOut, present: &[Gem]) -> Vec<Diagn
     diagnostics.extend(missing_gems(reached, &gems, present));
     diagnostics.extend(others.iter().filter_map(|edge| not_converted(reached, edge, left_out)));
     diagnostics.extend(coverage_tools(reached, &others));
+    diagnostics.extend(debuggers(&others));
     diagnostics.extend(borrowed_libraries(reached));
     diagnostics
 }
@@ -191,6 +192,13 @@ fn coverage_tools(reached: &Reached, edges: &[&Edge]) -> Option<Diagnostic> {
         edges.iter().filter(is_tool).filter(|edge| reached.is_from_project(edge)).map(|edge| &*edge.name).collect();
     let note = Diagnostic::note(format!("coverage is not measured: {} will load and do nothing", names.join(", ")));
     (!names.is_empty()).then_some(note)
+}
+
+fn debuggers(edges: &[&Edge]) -> Option<Diagnostic> {
+    let names: BTreeSet<_> =
+        edges.iter().filter(|edge| edge.target == Target::Debugger).map(|edge| &*edge.name).collect();
+    let listed = Vec::from_iter(names).join(", ");
+    (!listed.is_empty()).then(|| Diagnostic::note(format!("{listed} will load, and stopping in a debugger is a gap")))
 }
 
 fn borrowed_libraries(reached: &Reached) -> Option<Diagnostic> {

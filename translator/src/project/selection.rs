@@ -48,6 +48,8 @@ pub struct Selection {
     pub rake_task: Option<String>,
     /// Whether a loader requires the entry points, so that even a lone one is not `$0`.
     pub uses_loader: bool,
+    /// Whether that loader is Rake's own, which requires some libraries for itself.
+    pub uses_rakes_loader: bool,
     /// `ruby -w`
     pub is_verbose: bool,
     /// If the task starts several. The fields above then hold what any of them has. Here `load_path`
@@ -67,6 +69,8 @@ pub struct Run {
     pub load_path: Vec<String>,
     pub requires: Vec<String>,
     pub uses_loader: bool,
+    /// Whether Rake is loaded in the process.
+    pub has_rake: bool,
     pub is_verbose: bool,
 }
 
@@ -88,6 +92,7 @@ impl Selection {
             is_whole_suite: false,
             rake_task: None,
             uses_loader: false,
+            uses_rakes_loader: false,
             is_verbose: false,
             processes: Vec::new(),
             passed_over: Vec::new(),
@@ -250,6 +255,7 @@ impl Selection {
             }
         }
         self.is_verbose |= run.is_verbose;
+        self.uses_rakes_loader |= run.has_rake;
         Run { load_path, requires, ..run.clone() }
     }
 

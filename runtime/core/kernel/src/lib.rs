@@ -24,7 +24,10 @@ mod weak_map;
 pub use environment::set_command_line;
 pub use exception::report::describe_error;
 pub use exit::{finish, run_exit_blocks};
-pub use loading::{BUILT_IN_FOLDER, LIBRARIES, LeftOut, leave_out, load_outline, run_main_file, set_load_path};
+pub use loading::{
+    BUILT_IN_FOLDER, LIBRARIES, LeftOut, add_companion, leave_out, load_outline, require_companions, run_main_file,
+    set_load_path,
+};
 
 /// Defines the classes and methods of this crate.
 pub fn define() {

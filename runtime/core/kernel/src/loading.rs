@@ -38,6 +38,8 @@ struct Loader {
     /// The absolute path of each file that ran under a relative name, which `chdir` would spoil.
     sources: RefCell<HashMap<&'static str, PathBuf>>,
     left_out: RefCell<HashMap<String, LeftOut>>,
+    /// A library, and one that it would require if it were the suite's Ruby's own.
+    companions: RefCell<Vec<(&'static str, &'static str)>>,
 }
 
 /// What `require` does with a library that was not converted.
@@ -58,6 +60,7 @@ static LOADER: Global<Loader> = Global::new(|| Loader {
     loaded: RArray::empty(),
     loading: RefCell::default(),
     sources: RefCell::default(),
+    companions: RefCell::default(),
     left_out: RefCell::default(),
 });
 
@@ -105,6 +108,17 @@ pub fn set_load_path(folders: &[&Path]) {
 
 pub fn leave_out(name: &str, fate: LeftOut) {
     LOADER.left_out.borrow_mut().insert(name.to_owned(), fate);
+}
+
+pub fn add_companion(bringer: &'static str, name: &'static str) {
+    LOADER.companions.borrow_mut().push((bringer, name));
+}
+
+pub fn require_companions(bringer: &Path) -> Result<()> {
+    let is_brought =
+        |(name, _): &&(&str, &str)| bringer == Path::new(name) || bringer.with_extension("") == Path::new(name);
+    let brought: Vec<_> = LOADER.companions.borrow().iter().filter(is_brought).map(|(_, name)| *name).collect();
+    brought.into_iter().try_for_each(program::require)
 }
 
 /// The name without its ending, and what was said of it.
@@ -205,6 +219,7 @@ fn require(name: &Path) -> Result {
     let _loading = Loading(&found.feature);
     run(&found, "<top (required)>", None)?;
     LOADER.loaded.push(path_value(&found.feature));
+    require_companions(name)?;
     let is_preloaded = matches!(found.source, Source::BuiltIn(library) if PRELOADED.contains(&library.name));
     ok(!is_preloaded || !dialect().has(PRELOADS_LIBRARIES))
 }

@@ -4,15 +4,7 @@
 
 use tu2rs_object::*;
 
-/// What the real SimpleCov requires. A suite that starts it may use these without a `require` of its own.
-const BROUGHT_ALONG: [&str; 9] =
-    ["English", "set", "forwardable", "fileutils", "digest/sha1", "json", "pathname", "cgi", "time"];
-
 pub(crate) fn load(tools: &[&'static str]) -> Result<()> {
-    // Under 1.8 it stops before any of that.
-    if tools.contains(&"SimpleCov") && dialect().ruby > Version::V1_8 {
-        BROUGHT_ALONG.into_iter().filter(|name| program::library(name).is_some()).try_for_each(program::require)?;
-    }
     for tool in tools {
         make_inert(classes::object().define_module(tool).metaclass());
     }

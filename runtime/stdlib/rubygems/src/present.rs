@@ -36,6 +36,10 @@ pub(crate) fn specifications() -> Result<RHash> {
     Ok(*SPECIFICATIONS)
 }
 
+pub(crate) fn all() -> Result {
+    specifications()?.value().send("values", ())
+}
+
 /// The gem that a name and its requirements, or a `Gem::Dependency`, ask for.
 pub(crate) fn find(args: &[Value]) -> Result {
     program::require("rubygems")?;

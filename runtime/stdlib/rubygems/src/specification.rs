@@ -21,6 +21,7 @@ pub(crate) fn define(gem: Class) {
     let class = gem.define_class("Specification", gem.define_class("BasicSpecification", classes::object()));
     lacks_the_rest(class);
     lacks_the_rest(class.metaclass());
+    class.metaclass().include(classes::enumerable());
     class
         .define_constant("CURRENT_SPECIFICATION_VERSION", 4)
         .attr_accessor(PLAIN)
@@ -68,6 +69,8 @@ pub(crate) fn define(gem: Class) {
     class
         .metaclass()
         .def1("load", load)
+        .def0("each", |_| present::all()?.send_with("each", (), block()))
+        .def0("to_a all", |_| present::all())
         .def1("each_spec", crate::installed::each_spec)
         .def0("dirs", |_| {
             let folder = |home| constant_path("File")?.send("join", (home, "specifications"));

@@ -21,6 +21,8 @@ impl Reached<'_> {
                 built_ins.entry((*name).to_owned()).or_insert_with(|| self.place(edge));
             }
         }
+        let brought = self.live_edges().filter(|edge| matches!(edge.target, Target::File(_) | Target::BuiltIn(..)));
+        let companions = brought.filter_map(|edge| Some((edge.brought_by.clone()?, edge.name.clone()))).collect();
         let mut features = self.features();
         features.extend(&left_out.features);
         let libraries = self.libraries();
@@ -47,6 +49,7 @@ impl Reached<'_> {
             files,
             libraries,
             built_ins,
+            companions,
             features,
             left_out,
             gems,

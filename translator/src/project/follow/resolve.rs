@@ -29,6 +29,8 @@ pub enum Target {
     Absent,
     /// A file of a large library that the suite is unlikely to load, which is not converted.
     Deferred(PathBuf),
+    /// One that the suite only loads.
+    Debugger,
     /// Something that is here, but that the suite's Ruby would not have found.
     NotInThisRuby,
     Missing,

@@ -72,12 +72,13 @@ pub(super) fn test_task(root: &Path, ruby: RubyVersion, disk: &Disk) -> Option<T
 /// What the tasks load themselves shares Rake's process, and a command that is repeated counts once.
 fn processes(runs: Vec<(&Declaration, Run)>) -> Vec<Run> {
     let any_has_files = runs.iter().any(|(_, run)| !run.files.is_empty());
+    let absolute = |run: &Run| run.files.iter().map(|file| paths::expand(&run.folder, file)).collect::<HashSet<_>>();
     let (mut processes, mut rakes_own) = (Vec::<Run>::new(), None);
     for (action, run) in runs.into_iter().filter(|(_, run)| !any_has_files || !run.files.is_empty()) {
         let is_alike = |it: &Run| (&it.folder, &it.files, &it.requires) == (&run.folder, &run.files, &run.requires);
         let index = match LOADING.contains(&&*action.callee) {
             // A task that loads tests after they have run wants something else of them, such as timing.
-            true if processes.iter().any(|it| run.files.iter().all(|file| it.files.contains(file))) => continue,
+            true if processes.iter().any(|it| absolute(&run).is_subset(&absolute(it))) => continue,
             true => *rakes_own.get_or_insert(processes.len()),
             false => processes.iter().position(is_alike).unwrap_or(processes.len()),
         };
@@ -213,7 +214,8 @@ impl<'a> Tasks<'a> {
             None if lists.iter().all(Value::is_known) => self.files(&patterns, &task.folder),
             None => Vec::new(),
         };
-        Run { files, uses_loader: true, ..run }
+        let has_rake = !is_minitests && setting("loader").text().is_none_or(|loader| loader == "rake");
+        Run { files, uses_loader: true, has_rake, ..run }
     }
 
     fn hoe(&self, spec: &Declaration) -> Run {
@@ -226,6 +228,7 @@ impl<'a> Tasks<'a> {
         };
         let folders = ["lib", "ext", "bin", "test", "."].into_iter();
         run.load_path.extend(folders.filter(|name| self.disk.is_folder(&spec.folder.join(name))).map(str::to_owned));
+        run.requires.extend((self.ruby == RubyVersion::V1_8).then(|| "rubygems".to_owned()));
         run.requires.extend(mentions(&run, &["Test::Unit"], self.disk).then(|| "test/unit".to_owned()));
         run
     }
@@ -238,7 +241,14 @@ impl<'a> Tasks<'a> {
         let file = candidates.find(|file| self.disk.has_file(&paths::expand(&request.folder, file)));
         let is_test = |file: &String| is_about_tests(&paths::expand(&request.folder, file), request);
         let (folder, load_path) = (request.folder.clone(), load_path.to_vec());
-        Some(Run { folder, files: vec![file.filter(is_test)?], load_path, uses_loader: true, ..Run::default() })
+        Some(Run {
+            folder,
+            files: vec![file.filter(is_test)?],
+            load_path,
+            uses_loader: true,
+            has_rake: true,
+            ..Run::default()
+        })
     }
 
     fn files(&self, patterns: &[String], folder: &Path) -> Vec<String> {

@@ -108,7 +108,8 @@ impl<'a> Evidence<'a> {
             let clue = self.tested.as_ref()?;
             let listed: Vec<_> = clue.versions.iter().copied().filter(|ruby| allowed.contains(ruby)).collect();
             let newest = *listed.last()?;
-            let checked = listed.iter().copied().rfind(|ruby| RubyVersion::CHECKED.contains(ruby));
+            // Ruby 1.8 is no nearer to the others for being checked.
+            let checked = listed.iter().copied().rfind(|ruby| RubyVersion::CHECKED.contains(ruby) && *ruby != V1_8);
             // A living project runs on the Ruby at hand, which is also where its libraries come from.
             let at_hand = || self.at_hand.installed().version.filter(|ruby| *ruby >= V3_0 && allowed.contains(ruby));
             let ruby = match newest {
