@@ -67,7 +67,7 @@ pub use self::literals::*;
 pub use self::operators::any_truthy;
 #[doc(hidden)]
 pub use self::origins::load_file;
-pub use self::origins::trace_line;
+pub use self::origins::{cover, cover_receiver, coverable, trace_line};
 pub use self::patterns::{Items, Matcher, Window};
 pub use self::rescue::Outcome::{Finished, Raised};
 pub use self::rescue::{Exception, Outcome, attempt};

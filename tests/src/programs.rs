@@ -70,6 +70,9 @@ fn translate_as(program: &Path, module: &str) -> tu2rs_emit::Module {
         let name = program.file_name().unwrap().to_str().unwrap();
         let ruby = version_of(program);
         let mut tree = tu2rs_syntax::parse(name, &fs::read(program).unwrap(), ruby).unwrap();
+        if tu2rs_syntax::measures_coverage(&tree) {
+            tree = tu2rs_syntax::parse_for_coverage(name, &fs::read(program).unwrap(), ruby).unwrap();
+        }
         tu2rs_syntax::expose_block_bindings(std::iter::once(&mut tree));
         let raise_may_return = tu2rs_emit::redefines_raise(&tree);
         let traces_lines = tu2rs_syntax::traces_lines(&tree);

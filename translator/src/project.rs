@@ -134,6 +134,9 @@ impl Project {
             }
             break reached.into_project(suite.test_unit);
         };
+        if project.files.iter().any(|file| file.program.as_ref().is_ok_and(tu2rs_syntax::measures_coverage)) {
+            project.files.iter_mut().for_each(SourceFile::parse_for_coverage);
+        }
         tu2rs_syntax::expose_block_bindings(project.files.iter_mut().filter_map(|it| it.program.as_mut().ok()));
         project.share_top_level_locals();
         project.diagnostics.extend(project.tests_passed_over());
@@ -227,6 +230,13 @@ impl Project {
 }
 
 impl SourceFile {
+    fn parse_for_coverage(&mut self) {
+        let again = self.program.as_ref().map(|it| tu2rs_syntax::parse_for_coverage("", &self.source, it.grammar.ruby));
+        if let Ok(Ok(program)) = again {
+            self.program = Ok(program);
+        }
+    }
+
     /// Ruby's own library sets `$SAFE` only on request, and other libraries ask about taint only for its sake.
     pub fn depends_on_taint(&self) -> bool {
         let origin = self.library.as_ref().map(|library| library.origin);

@@ -139,6 +139,9 @@ impl Evaluator {
             }
             Kind::Return { value, .. } => return Err(method_return(after_line(self.optional(value)?)).into()),
             Kind::Redo(_) => return Err(Exit::Redo),
+            Kind::Count { counter, receiver } => {
+                tu2rs_object::coverage::count(*counter, receiver.as_ref().map(|it| self.value(it)).transpose()?)
+            }
             Kind::Retry => return Err(Exit::Retry),
             Kind::Def(method) => self.define_method(method)?,
             Kind::Class(class) => self.define_class(class, node.line)?,

@@ -1,9 +1,9 @@
-//! Tells a TracePoint of the lines of evaluated code.
+//! Tells a TracePoint or Coverage of the lines of evaluated code.
 
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
-use tu2rs_object::events::{Event, announce};
+use tu2rs_object::events::announce_line;
 use tu2rs_object::{Result, line};
 use tu2rs_syntax::tree::Node;
 use tu2rs_syntax::{LineEvents, Program};
@@ -20,6 +20,6 @@ pub(crate) fn reach(program: &'static Program, statement: &Node) -> Result<()> {
         KNOWN.with_borrow_mut(|known| known.entry(address).or_insert_with(|| LineEvents::of(program)).at(statement));
     found.map_or(Ok(()), |number| {
         line(number);
-        announce(Event::Line)
+        announce_line()
     })
 }

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
+use tu2rs_object::coverage::{self, Covered};
 use tu2rs_object::language::{dynamic_regexp, top_level};
 use tu2rs_object::{Error, RString, Result, Value, caller, dialect, interned, unsupported};
 use tu2rs_syntax::tree::{DataSection, Kind, Part};
@@ -39,6 +40,9 @@ fn version_of(file: &str) -> Version {
 }
 
 pub(crate) fn parse_string(code: RString, file: &str, first_line: i32, locals: Vec<Name>) -> Result<&'static Program> {
+    if !file.starts_with("(eval") {
+        coverage::report(Covered::Evaluates);
+    }
     let request = Request { source: code.to_vec(), encoding: code.encoding().name(), first_line, locals };
     if let Some(program) = PARSED.with_borrow(|parsed| parsed.get(&request).copied()) {
         return Ok(program);
@@ -141,7 +145,9 @@ pub fn run_source(bytes: &[u8], this: Value) -> Result {
 
 fn run(bytes: &[u8], path: Option<&Path>, this: Value) -> Result {
     let site = caller::site();
-    let program = keep(tu2rs_syntax::parse(site.file, bytes, version_of(site.file)))?;
+    let parse = if coverage::is_measured() { tu2rs_syntax::parse_for_coverage } else { tu2rs_syntax::parse };
+    let program = keep(parse(site.file, bytes, version_of(site.file)))?;
+    program.coverable.iter().for_each(|description| coverage::report(Covered::Opens(description)));
     if tu2rs_syntax::raises_safe_level(program) || tu2rs_syntax::asks_about_taint(program) {
         tu2rs_object::overlay::taint::track(site.label == "<main>")?;
     }

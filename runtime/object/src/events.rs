@@ -6,7 +6,7 @@
 use crate::heap::Local;
 use crate::overlay::safe_level::confinement;
 use crate::stack::{self, Frame, Role};
-use crate::{Method, NIL, Proc, Result, Value};
+use crate::{Method, NIL, Proc, Result, Value, coverage};
 use std::cell::Cell;
 
 #[derive(Clone, Copy)]
@@ -38,6 +38,7 @@ pub enum Run {
 static LISTENER: Local<Cell<Option<fn(Event) -> Result<()>>>> = Local::new(Cell::new(None));
 static WATCHES_FRAMES: Local<Cell<bool>> = Local::new(Cell::new(false));
 static TRACES_FRAMES: Local<Cell<bool>> = Local::new(Cell::new(false));
+static TRACES_LINES: Local<Cell<bool>> = Local::new(Cell::new(false));
 static WATCHES_LINES: Local<Cell<bool>> = Local::new(Cell::new(false));
 static LINES_ARE_MARKED: Local<Cell<bool>> = Local::new(Cell::new(false));
 
@@ -49,14 +50,21 @@ pub fn announce(event: Event) -> Result<()> {
     LISTENER.get().map_or(Ok(()), |listener| listener(event))
 }
 
+/// Says that a statement begins, while lines are watched.
+pub fn announce_line() -> Result<()> {
+    coverage::report(coverage::Covered::Line);
+    if TRACES_LINES.get() { announce(Event::Line) } else { Ok(()) }
+}
+
 pub fn watch(frames: bool, lines: bool) {
     TRACES_FRAMES.set(frames);
-    WATCHES_LINES.set(lines);
+    TRACES_LINES.set(lines);
     update_watch();
 }
 
-/// High `$SAFE` levels watch frames too.
+/// High `$SAFE` levels watch frames too, and Coverage watches lines.
 pub(crate) fn update_watch() {
+    WATCHES_LINES.set(TRACES_LINES.get() || coverage::is_measured());
     WATCHES_FRAMES.set(TRACES_FRAMES.get() || confinement::is_watching());
     if watches_frames() {
         watch_running_frames();

@@ -105,3 +105,8 @@ pub fn is_global_defined(name: impl Into<Name>) -> bool {
 pub fn global_names() -> Vec<Symbol> {
     VARIABLES.borrow().keys().copied().collect()
 }
+
+/// The values that globals hold, without running any getter.
+pub fn stored_globals() -> Vec<Value> {
+    VARIABLES.borrow().values().map(|variable| variable.value.get()).filter(|value| value.is_given()).collect()
+}

@@ -20,7 +20,7 @@ mod weak;
 pub(crate) use allocator::is_tracking as is_rubys_thread;
 pub(crate) use arena::address_space;
 pub use collector::{
-    HeapCounts, collect_garbage, collection_count, heap_counts, interrupt_after_collections, live_objects,
+    HeapCounts, collect_garbage, collection_count, free_slots, heap_counts, interrupt_after_collections, live_objects,
     note_freed_memory, set_collection_enabled,
 };
 pub(crate) use collector::{Marker, add_pressure, set_stress};

@@ -39,6 +39,7 @@ pub mod classes;
 mod coerce;
 mod context;
 mod convert;
+pub mod coverage;
 mod dialect;
 mod dispatch;
 mod encoding;
@@ -87,12 +88,12 @@ pub use exception::{Handling, backtrace_of, current_exception, message_of, set_c
 pub use gap::{fatal_error, pending_gap, take_gap, unsupported};
 pub use globals::{
     alias_global, define_global, global, global_names, hook_global, is_global_defined, read_global, read_only,
-    set_global,
+    set_global, stored_globals,
 };
 pub use hash::{Pairs, RHash, hash_bytes, mix_hashes, take_unfixed_walk};
 pub use heap::{
-    Global, HeapCounts, Weak, allocations, collect_garbage, collection_count, heap_counts, hidden_references,
-    interrupt_after_collections, live_objects, set_collection_enabled,
+    Global, HeapCounts, Weak, allocations, collect_garbage, collection_count, free_slots, heap_counts,
+    hidden_references, interrupt_after_collections, live_objects, set_collection_enabled,
 };
 pub use language::{block_break, call_super, call_super_with};
 pub use load_guard::{guard_loading, set_load_guard};

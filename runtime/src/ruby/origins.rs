@@ -5,10 +5,10 @@ use std::panic::Location;
 
 use rustc_hash::FxHashMap;
 use tu2rs_notation::lines::Lines;
-use tu2rs_object::{Origin, RustPlace, events, note_place, trace_origins_with};
+use tu2rs_object::{IntoValue, Origin, RustPlace, coverage, events, note_place, trace_origins_with};
 
 use super::value::{Raw, lower};
-use super::{Result, RubySelf};
+use super::{Result, RubySelf, Value};
 
 /// Opens a converted file, given its name without `.rs`. It defines the `load` that `main.rs` names, which runs
 /// the file's `body`, and brings in the `.lines` file beside it, from which backtraces get their Ruby lines.
@@ -66,7 +66,25 @@ fn origin(place: RustPlace) -> Option<Origin> {
 pub fn trace_line() -> Result<()> {
     here();
     events::promise_lines();
-    if events::watches_lines() { events::announce(events::Event::Line) } else { Ok(()) }
+    if events::watches_lines() { events::announce_line() } else { Ok(()) }
+}
+
+/// Tells the Coverage library what a file has to count. Only a suite that starts it is converted with these three.
+#[inline(never)]
+pub fn coverable(description: &'static str) {
+    coverage::report(coverage::Covered::Opens(description));
+}
+
+/// Counts a branch or a call of a method, and is nil.
+#[inline(never)]
+pub fn cover(counter: u32) -> Value {
+    Value(coverage::count(counter, None))
+}
+
+/// Counts the branch that `receiver&.` takes, and gives the receiver.
+#[inline(never)]
+pub fn cover_receiver(counter: u32, receiver: impl IntoValue) -> Value {
+    Value(coverage::count(counter, Some(receiver.into_value())))
 }
 
 /// Notes the caller's place in the running frame.

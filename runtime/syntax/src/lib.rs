@@ -28,7 +28,7 @@ pub use block_bindings::expose_block_bindings;
 pub use diagnostic::Diagnostic;
 pub use eras::SyntaxUse;
 pub use grammar::Grammar;
-pub use line_events::{LineEvents, traces_lines};
+pub use line_events::{LineEvents, measures_coverage, traces_lines};
 pub use name::{Name, intern};
 pub use taint::{asks_about_taint, raises_safe_level};
 pub use tree::Program;
@@ -45,7 +45,13 @@ pub const MAX_NESTING: usize = 2000;
 /// Lowers one file from its bytes on disk. `file` only labels the diagnostics.
 pub fn parse(file: &str, source: &[u8], ruby: Version) -> Result<Program, Vec<Diagnostic>> {
     let source = Source::from_file(file, source, ruby).map_err(|fault| vec![*fault])?;
-    parse_source(source, None)
+    parse_source(source, None, false)
+}
+
+/// Like [`parse`], with the counters that the Coverage library needs. Its statements have to announce their lines too.
+pub fn parse_for_coverage(file: &str, source: &[u8], ruby: Version) -> Result<Program, Vec<Diagnostic>> {
+    let source = Source::from_file(file, source, ruby).map_err(|fault| vec![*fault])?;
+    parse_source(source, None, true)
 }
 
 /// Where a string given to `eval` is to run.
@@ -64,14 +70,14 @@ pub struct EvalContext<'a> {
 /// Lowers a string given to `eval`.
 pub fn parse_eval(source: &[u8], context: EvalContext) -> Result<Program, Vec<Diagnostic>> {
     let source = Source::from_string(source, context).map_err(|fault| vec![*fault])?;
-    parse_source(source, Some(context.locals))
+    parse_source(source, Some(context.locals), false)
 }
 
-fn parse_source(mut source: Source, outer: Option<&[Name]>) -> Result<Program, Vec<Diagnostic>> {
+fn parse_source(mut source: Source, outer: Option<&[Name]>, is_covered: bool) -> Result<Program, Vec<Diagnostic>> {
     limits::check_nesting(&source).map_err(|fault| vec![*fault])?;
     let mut uses = eras::Uses::default();
     let parsed = parser::parse(&mut source, outer.unwrap_or_default(), &mut uses)?;
-    let mut program = lower::lower(&source, parsed, outer, uses)?;
+    let mut program = lower::lower(&source, parsed, outer, uses, is_covered)?;
     analysis::describe_locals(&mut program);
     if outer.is_some() {
         let unused = warnings::of_unused_locals(&program);

@@ -5,6 +5,7 @@ mod body;
 mod build;
 mod call;
 mod control;
+mod coverage;
 mod definition;
 mod discarded;
 mod equal_procs;
@@ -46,6 +47,8 @@ struct Lowering<'a> {
     too_deep: bool,
     faults: Vec<Diagnostic>,
     warnings: Vec<(u32, String)>,
+    /// Only if the file is being lowered for coverage.
+    counters: Option<coverage::Counters>,
 }
 
 /// `outer` holds the binding's locals if the source is a string given to `eval`.
@@ -54,6 +57,7 @@ pub(crate) fn lower(
     parsed: ParserResult,
     outer: Option<&[Name]>,
     uses: Uses,
+    is_covered: bool,
 ) -> Result<Program, Vec<Diagnostic>> {
     let mut lowering = Lowering {
         source,
@@ -68,6 +72,7 @@ pub(crate) fn lower(
         too_deep: false,
         faults: Vec::new(),
         warnings: Vec::new(),
+        counters: is_covered.then(Default::default),
     };
     if let Some(names) = outer {
         lowering.enter(ScopeKind::Binding);
@@ -90,7 +95,15 @@ pub(crate) fn lower(
         return Err(lowering.faults);
     }
     let data = lowering.data_section(&parsed);
+    let coverable = lowering.counters.take().map(|counters| {
+        let end = data.as_ref().map_or(source.bytes().len(), |data| data.offset);
+        let line_count = source.line_starts().iter().filter(|&&start| start < end).count();
+        let lines: String = crate::LineEvents::coverable_lines(&body).iter().map(|line| format!(" {line}")).collect();
+        let records = counters.branches.into_iter().map(|branch| branch.1).chain(counters.functions);
+        records.fold(format!("lines {line_count}{lines}"), |text, record| text + "\n" + &record)
+    });
     Ok(Program {
+        coverable,
         body,
         scope,
         scopes: lowering.scopes,
@@ -180,6 +193,7 @@ impl Lowering<'_> {
 
     fn node(&mut self, ast: &Ast) -> Node {
         let line = self.line(ast.expression());
+        let branches_before = self.counters.as_ref().map(|counters| counters.branches.len());
         let lowered = self.nested(ast, |this| match ast {
             Ast::Send(_) | Ast::CSend(_) | Ast::Index(_) | Ast::Super(_) | Ast::ZSuper(_) => this.call(ast),
             Ast::Block(_) | Ast::Numblock(_) => this.call_with_block(ast),
@@ -187,7 +201,11 @@ impl Lowering<'_> {
             Ast::KwBegin(group) => this.sequence(&group.statements, &group.expression_l),
             _ => this.kind(ast, line).at(line),
         });
-        lowered.unwrap_or(Kind::Nil.at(line))
+        let mut node = lowered.unwrap_or(Kind::Nil.at(line));
+        if let Some(first_inside) = branches_before {
+            self.add_counters(ast, &mut node, first_inside);
+        }
+        node
     }
 
     fn kind(&mut self, ast: &Ast, line: u32) -> Kind {

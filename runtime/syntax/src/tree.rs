@@ -46,6 +46,16 @@ pub struct Program {
     /// Ruby's name for the source encoding, which is the value of `__ENCODING__`.
     pub encoding: Name,
     pub data: Option<DataSection>,
+    /// What can be covered, if it was parsed for that. Each line of the text is a record, of words between spaces:
+    ///
+    /// | Record | Holds |
+    /// | --- | --- |
+    /// | `lines COUNT LINE…` | How many lines there are, and those that have a statement |
+    /// | `branch PIECE PIECE…` | The code that branches, and its targets |
+    /// | `function PIECE` | A method, or a block, whose name is `{}` |
+    ///
+    /// A piece is a name, the number of a [`Kind::Count`], and the line and column of its start and of its end.
+    pub coverable: Option<String>,
     /// What Ruby warns of as it compiles this, even without `-w`, and at which line.
     pub warnings: Vec<Warning>,
     /// What it adds with `-w`, if this is a string given to `eval`.

@@ -197,6 +197,10 @@ impl Translator<'_> {
             Kind::Defined(operand) => self.defined(operand),
             Kind::FlipFlop { .. } => call("boolean", [self.condition(node)]),
             Kind::Once(inner) => self.once(|translator| translator.value(inner)),
+            Kind::Count { counter, receiver: None } => call("cover", [number(counter)]),
+            Kind::Count { counter, receiver: Some(receiver) } => {
+                call("cover_receiver", [number(counter), self.value(receiver)])
+            }
             Kind::Def(definition) => self.method_definition(definition),
             Kind::Class(definition) => self.class_definition(definition),
             Kind::Alias { new, old } => call("alias", self.operands([&**new, &**old])).tried(),

@@ -254,6 +254,9 @@ fn run(found: &Found, label: &'static str, wrapper: Option<Class>) -> Result {
         }
     };
     LOADER.sources.borrow_mut().insert(file, absolute.clone());
+    if label != "<main>" {
+        coverage::report(coverage::Covered::Loads(file));
+    }
     let mut scope = Scope::top_level(file, label);
     if let Some(wrapper) = wrapper {
         scope = scope.in_class(wrapper);

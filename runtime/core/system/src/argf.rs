@@ -18,6 +18,10 @@ struct Argf {
     binary: Cell<bool>,
     /// The arguments of the latest `set_encoding`, for the files still to come.
     encodings: Cell<Option<RArray>>,
+    /// While files are edited in place, what is added to the name of each original. It is nil otherwise.
+    backup_suffix: Cell<Value>,
+    /// The new version of the file that is being edited.
+    output: Cell<Value>,
 }
 
 pub fn define() {
@@ -84,16 +88,28 @@ pub fn define() {
             state(this)?.encodings.set(Some(RArray::from_slice(split_keywords(args).0)));
             Ok(this)
         })
-        .def0("inplace_mode", |_| Ok(NIL))
-        .def1("inplace_mode=", |_, suffix| {
-            if suffix.is_falsy() { Ok(suffix) } else { Err(unsupported("editing files in place with ARGF")) }
+        .def0("inplace_mode", |this| ok(state(this)?.backup_suffix.get().as_string().map(RString::copy)))
+        .def1("inplace_mode=", |this, suffix| {
+            let kept = if suffix.is_falsy() { NIL } else { suffix.to_str()?.copy().value() };
+            if kept.as_string().is_some_and(|it| it.bytes().contains(&0)) {
+                return Err(argument_error("string contains null byte"));
+            }
+            state(this)?.backup_suffix.set(kept);
+            Ok(this)
         })
-        .def0("to_write_io", |_| Err(io_error("not opened for writing")))
+        .def0("to_write_io", |this| {
+            state(this)?.output.get().non_nil().ok_or_else(|| io_error("not opened for writing"))
+        })
         .def1("write", |this, text| this.send("to_write_io", ())?.send("write", text));
     let argf = Value::with_data(class, Argf { names: global("$*").unwrap_or_default(), ..Argf::default() });
     classes::object().define_constant("ARGF", argf);
     define_global("$<", argf);
     hook_global("$<", None, Some(read_only));
+    hook_global(
+        "$-i",
+        Some(|| global("$<")?.send("inplace_mode", ())),
+        Some(|_, suffix| global("$<")?.send("inplace_mode=", suffix)),
+    );
     hook_global("$FILENAME", Some(|| filename(global("$<")?)), Some(read_only));
 }
 
@@ -131,6 +147,11 @@ impl Argf {
         } else {
             classes::file().value().send("new", self.name.get())?
         };
+        match self.backup_suffix.get().as_string() {
+            Some(_) if self.reads_standard_input() => warn("Can't do inplace edit for stdio; skipping")?,
+            Some(suffix) => self.start_editing(stream, suffix)?,
+            None => {}
+        }
         if self.binary.get() {
             stream.send("binmode", ())?;
         }
@@ -138,6 +159,16 @@ impl Argf {
         self.stream.set(stream);
         self.finished.set(false);
         Ok(())
+    }
+
+    /// Moves the original away, and has `$stdout` write a new file in its place. As in Ruby, the last one stays open.
+    fn start_editing(&self, original: Value, suffix: RString) -> Result<()> {
+        let (file, name) = (classes::file().value(), self.name.get());
+        if suffix.is_empty() { file.send("unlink", name) } else { file.send("rename", (name, name.plus(suffix)?)) }?;
+        let output = file.send("new", (name, if self.binary.get() { "wb" } else { "w" }))?;
+        output.send("chmod", original.send("stat", ())?.send("mode", ())?)?;
+        self.output.replace(output).non_nil().map(|last| last.send("close", ())).transpose()?;
+        set_global("$stdout", output).map(drop)
     }
 
     /// The stream to read from now, or the last one.

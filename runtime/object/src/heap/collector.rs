@@ -159,6 +159,13 @@ pub fn live_objects() -> Vec<Value> {
         .collect()
 }
 
+/// The addresses at which an object could be and none is.
+pub fn free_slots() -> Vec<usize> {
+    let pages = OBJECT_PAGES.borrow().clone();
+    let slots = pages.iter().flat_map(|&page| (page..page + PAGE_SIZE).step_by(SLOT_SIZE));
+    slots.filter(|&slot| object::occupant(slot).is_none()).collect()
+}
+
 pub(crate) struct Marker {
     pages: UsedPages,
     /// One bit for each granule: whether the small Rust block that starts there was seen.

@@ -5,6 +5,7 @@ mod base64;
 mod benchmark;
 mod borrowed;
 mod cgi;
+mod coverage;
 mod delegate;
 mod e2mmap;
 mod english;
@@ -47,6 +48,7 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("cgi/html", cgi::html::load),
     Library::new("cgi/escape", cgi::load_escape),
     Library::new("cgi/util", cgi::load_util),
+    Library::new("coverage", coverage::load),
     Library::new("delegate", || with_origin("/tu2rs/delegate.rb", delegate::load)),
     Library::new("English", english::load),
     Library::new("etc", etc::load),

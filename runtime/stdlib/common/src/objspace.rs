@@ -11,7 +11,7 @@ use tu2rs_object::*;
 const HEADER: usize = 40;
 
 /// These describe parts of Ruby's interpreter that have no counterpart.
-const GAPS: &str = "count_imemo_objects count_nodes count_symbols internal_super_of reachable_objects_from_root";
+const GAPS: &str = "count_imemo_objects count_nodes";
 
 /// The classes whose instances have a type of their own in Ruby, though they are plain objects here.
 const TYPES: [(&str, &str); 7] = [
@@ -32,9 +32,21 @@ pub fn load() -> Result<()> {
         .defn("count_objects_size", 0..=1, count_objects_size)
         .defn("count_tdata_objects", 0..=1, count_tdata_objects)
         .def1("reachable_objects_from", reachable_objects_from)
-        .def1("internal_class_of", |_, object| ok(object.dispatch_class().value()))
+        .def1("internal_class_of", |_, object| {
+            ok(object.data::<Place>().map_or(object.dispatch_class(), |place| place.ancestor()).value())
+        })
         .module_function("memsize_of memsize_of_all count_objects_size count_tdata_objects")
-        .module_function("reachable_objects_from internal_class_of");
+        .module_function("reachable_objects_from internal_class_of")
+        .defn("count_symbols", 0..=1, count_symbols)
+        .def0("reachable_objects_from_root", reachable_objects_from_root)
+        .def1("internal_super_of", internal_super_of)
+        .module_function("count_symbols reachable_objects_from_root internal_super_of");
+    module
+        .define_class("InternalObjectWrapper", classes::object())
+        .def0("type", |_| Ok(sym("T_ICLASS")))
+        .def0("internal_object_id", |this| this.send("object_id", ()))
+        .def0("inspect", |this| ok(format!("#<InternalObject:{} T_ICLASS>", this.address_text())))
+        .set_allocator(None);
     tracing::define(module);
     dump::define(module);
     let functions = module.metaclass();
@@ -105,6 +117,56 @@ fn count_objects_size(_: Value, args: &[Value]) -> Result {
     ok(counts)
 }
 
+/// No Symbol is ever collected here, however it was made.
+fn count_symbols(_: Value, args: &[Value]) -> Result {
+    let (counts, all) = (census(args)?, Symbol::all().len());
+    for (kind, count) in [
+        ("mortal_dynamic_symbol", 0),
+        ("immortal_dynamic_symbol", 0),
+        ("immortal_static_symbol", all),
+        ("immortal_symbol", all),
+    ] {
+        counts.set(sym(kind), count)?;
+    }
+    ok(counts)
+}
+
+/// Classes and the values of globals, which are never collected. What only a stack holds is left out.
+fn reachable_objects_from_root(_: Value) -> Result {
+    let classes: RArray = Class::all().into_iter().map(Class::value).chain([main_object()]).collect();
+    let globals: RArray = stored_globals().into_iter().filter(|value| !value.is_immediate()).collect();
+    let roots = RHash::from_pairs([("vm".into(), classes.value()), ("global_tbl".into(), globals.value())])?;
+    roots.value().send("compare_by_identity", ())
+}
+
+/// A module's place among the ancestors of a class, which Ruby shows as an internal object.
+struct Place {
+    class: Class,
+    index: usize,
+}
+
+impl Place {
+    fn ancestor(&self) -> Class {
+        self.class.ancestors().get(self.index).copied().unwrap_or(self.class)
+    }
+}
+
+/// What comes next in the search for a method.
+fn internal_super_of(_: Value, object: Value) -> Result {
+    let (class, index) = match (object.as_class(), object.data::<Place>()) {
+        // Prepended modules come before the class's own methods, and still after the class.
+        (Some(class), _) => (class, usize::from(class.ancestors()[0] == class)),
+        (_, Some(place)) => (place.class, place.index + 1),
+        _ => return Err(argument_error("class or module is expected")),
+    };
+    let (ancestors, parent) = (class.ancestors(), class.superclass());
+    let own = ancestors.len() - parent.map_or(0, |parent| parent.ancestors().len());
+    if index >= own {
+        return ok(parent);
+    }
+    Ok(Value::with_data(constant_path("ObjectSpace::InternalObjectWrapper")?.to_class()?, Place { class, index }))
+}
+
 fn count_tdata_objects(_: Value, args: &[Value]) -> Result {
     let counts = census(args)?;
     for object in live_objects().into_iter().filter(|&object| type_name(object) == "DATA") {
@@ -115,6 +177,10 @@ fn count_tdata_objects(_: Value, args: &[Value]) -> Result {
 
 /// The objects that `object` holds directly, each once, without its class.
 fn references(object: Value) -> Vec<Value> {
+    // An exception may make its message only when it is asked for.
+    if object.is_a(classes::exception()) {
+        _ = message_of(object);
+    }
     let mut held: Vec<Value> = object.all_ivars().into_iter().map(|(_, value)| value).collect();
     held.extend(object.as_array().into_iter().flat_map(|array| array.iter()));
     if let Some(hash) = object.as_hash() {

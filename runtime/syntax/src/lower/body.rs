@@ -37,6 +37,10 @@ pub(super) fn comments(source: &Source, parsed: &[lib_ruby_parser::source::Comme
     comments
 }
 
+fn is_on_own_line(source: &Source, loc: &Loc) -> bool {
+    source.bytes()[source.line_around(loc.begin).start..loc.begin].iter().all(|byte| b" \t!".contains(byte))
+}
+
 fn is_blank(source: &Source, offset: usize) -> bool {
     source.bytes()[source.line_around(offset)].trim_ascii().is_empty()
 }
@@ -64,6 +68,13 @@ impl Lowering<'_> {
         match asts {
             _ if let Some(regexp) = super::regexp::rewritten(asts) => self.node(regexp),
             [clauses @ (Ast::Rescue(_) | Ast::Ensure(_))] => self.begin(clauses, span(loc)).at(line),
+            // What is in parentheses is a statement, and Coverage counts its line.
+            [_] if self.counters.is_some()
+                && self.spelling(loc).starts_with(b"(")
+                && is_on_own_line(self.source, loc) =>
+            {
+                Kind::Sequence(self.statements(asts, span(loc))).at(line)
+            }
             [only] if self.comments.range(loc.begin..loc.end.max(loc.begin)).next().is_none() => self.node(only),
             _ => Kind::Sequence(self.statements(asts, span(loc))).at(line),
         }

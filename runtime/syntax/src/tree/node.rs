@@ -123,6 +123,12 @@ pub enum Kind {
     Begin(Box<Begin>),
     /// Evaluated the first time it is reached, and remembered. The value is always truthy.
     Once(Box<Node>),
+    /// Adds one to a counter of the Coverage library, and is nil. With the `receiver` of a `&.`, it has the value of
+    /// that, and nil counts for the next counter.
+    Count {
+        counter: u32,
+        receiver: Option<Box<Node>>,
+    },
 
     Break {
         value: Option<Box<Node>>,

@@ -35,11 +35,13 @@ impl Node {
             | Kind::MatchPart(_)
             | Kind::Redo(_)
             | Kind::Retry
+            | Kind::Count { receiver: None, .. }
             | Kind::AliasGlobal { .. } => {}
             Kind::Imaginary(node)
             | Kind::Splat(node)
             | Kind::Defined(node)
             | Kind::Once(node)
+            | Kind::Count { receiver: Some(node), .. }
             | Kind::MatchCaptures { call: node, .. } => visit(node),
             Kind::Interpolation(template)
             | Kind::InterpolatedSymbol(template)

@@ -24,6 +24,9 @@ impl Translator<'_> {
             if program.grammar.source_is_ascii && program.encoding == "UTF-8" {
                 translator.discard(call("utf8_source", []));
             }
+            if let Some(description) = &program.coverable {
+                translator.discard(call("coverable", [quoted(description)]));
+            }
             if translator.tracks_taint {
                 translator.discard(call("track_taint", []).tried());
             }

@@ -19,9 +19,6 @@ fn dump_all(_: Value, args: &[Value]) -> Result {
     let (others, keywords) = split_keywords(args);
     Arity::from(0..=0).check(others.len())?;
     let [output, full, since] = named_keywords(keywords, ["output", "full", "since"])?;
-    if full.is_some_and(Value::is_truthy) {
-        return Err(unsupported("ObjectSpace.dump_all with full: true"));
-    }
     let mut objects = Vec::new();
     for object in live_objects() {
         let is_wanted = match (since.and_then(Value::non_nil), allocations::of(object)) {
@@ -31,7 +28,10 @@ fn dump_all(_: Value, args: &[Value]) -> Result {
         };
         objects.extend(is_wanted.then_some(object));
     }
-    write_to(output.unwrap_or(NIL), "rubyheap", || objects.into_iter().map(describe).collect())
+    let is_full = full.is_some_and(Value::is_truthy) && since.and_then(Value::non_nil).is_none();
+    let empty = if is_full { free_slots() } else { Vec::new() };
+    let empty = empty.into_iter().map(|slot| Ok(format!("{{\"address\":\"{slot:#x}\", \"type\":\"NONE\"}}\n")));
+    write_to(output.unwrap_or(NIL), "rubyheap", || objects.into_iter().map(describe).chain(empty).collect())
 }
 
 fn write_to(output: Value, file_prefix: &str, text: impl FnOnce() -> Result<String>) -> Result {
