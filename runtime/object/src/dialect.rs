@@ -63,6 +63,8 @@ differences! {
         keywords_may_be_any_key: since(V2_7),
         /// `**` of an empty Hash passes that Hash.
         passes_empty_keywords: before(V2_7),
+        /// It is left out again if the method has no room for it.
+        spares_empty_keywords: since(V2_5).before(V2_7),
         /// Of two equal keys, the one that `**` brings later is dropped.
         splats_keep_earlier_keys: before(V2_2),
         /// A wrong number of arguments is reported with the required keywords.
@@ -82,6 +84,8 @@ differences! {
         passes_block_arguments_to_super: before(V1_9),
         /// Before that there are Fixnum and Bignum.
         integers_are_one_class: since(V2_4),
+        /// Assigning a module to a constant of a nameless one names it, as the `module` keyword always does.
+        names_under_nameless_modules: since(V3_0),
         /// Setting a constant calls `const_added`.
         announces_constants: since(V3_2),
         ranges_are_frozen: since(V3_0),

@@ -193,6 +193,14 @@ impl Signature {
         {
             return self.fill_loosely(bound, values, keywords, block, rules);
         }
+        if let [others @ .., last] = values
+            && keywords
+            && crate::dialect().spares_empty_keywords
+            && !self.admits(values.len())
+            && last.as_hash().is_some_and(RHash::is_empty)
+        {
+            values = others;
+        }
         let mut options = None;
         if let Some((hash, others)) =
             values.split_last().filter(|_| keywords).and_then(|(last, others)| Some((last.as_hash()?, others)))

@@ -3,6 +3,8 @@
 use crate::version::*;
 use crate::{Result, dialect, global};
 
+/// Before that, a constant `Warning` is the suite's own.
+const HAS_MODULE: Era = since(V2_4);
 const HAS_CATEGORIES: Era = since(V2_7);
 const DEPRECATIONS_NEED_VERBOSE: Era = before(V3_0);
 
@@ -38,7 +40,11 @@ pub fn warn_at(file: &str, line: u32, message: &str) -> Result<()> {
         return Ok(());
     }
     let text = format!("{file}:{line}: warning: {message}\n");
-    match crate::classes::object().own_constant(crate::Symbol::literal("Warning")).and_then(crate::Constant::loaded) {
+    match crate::classes::object()
+        .own_constant(crate::Symbol::literal("Warning"))
+        .and_then(crate::Constant::loaded)
+        .filter(|_| dialect().has(HAS_MODULE))
+    {
         Some(module) => module.send("warn", text),
         None => global("$stderr")?.send("write", text),
     }

@@ -41,6 +41,7 @@ const REVISED: &[Library] = revised![
     "set" "Set" set::CHANGES,
     "stringio" "StringIO" strscan::STRING_IO,
     "strscan" "StringScanner" strscan::SCANNER,
+    "tempfile" "" small::TEMPFILE,
     "timeout" "" TIMEOUT,
 ];
 

@@ -100,7 +100,11 @@ pub(crate) fn evaluate_string(this: Value, kind: &'static str, args: &[Value]) -
 fn then(this: Value) -> Result {
     match block() {
         Some(block) => block.call(this),
-        None => this.send_with("enum_for", sym("then"), Proc::native(0, false, |_, _| ok(1))),
+        None => this.send_with(
+            "enum_for",
+            sym(if dialect().knows("Kernel#then") { "then" } else { "yield_self" }),
+            Proc::native(0, false, |_, _| ok(1)),
+        ),
     }
 }
 

@@ -170,6 +170,16 @@ impl Class {
         Ok(())
     }
 
+    /// Like [`Self::set_constant`], for `=` and `const_set` rather than the keywords `class` and `module`.
+    pub fn assign_constant(self, name: Symbol, value: Value) -> Result<()> {
+        let nameless = value.as_class().filter(|class| class.name().is_none());
+        self.set_constant(name, value)?;
+        if nameless.is_some() && !crate::dialect().names_under_nameless_modules {
+            value.put_ivar("was assigned", true);
+        }
+        Ok(())
+    }
+
     /// `Scope::NAME`, or `NAME` alone at the top level.
     pub fn qualify(self, name: Symbol) -> String {
         if self == classes::object() { name.to_string() } else { format!("{self}::{name}") }

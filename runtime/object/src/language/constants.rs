@@ -117,7 +117,7 @@ impl Value {
     }
 
     fn assign_constant(self, name: &'static str, value: Self) -> Result {
-        self.to_scope()?.set_constant(Symbol::literal(name), value).map(|()| value)
+        self.to_scope()?.assign_constant(Symbol::literal(name), value).map(|()| value)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::kit::*;
 
-const NUMBER_AND_MORE: &str = r"\A\s*[-+]?(?>\d+(?:\.\d+)?)[^\d.eEdD_]";
+const NUMBER_AND_MORE: &str = r"\A\s*[-+]?(?>\d[\d_]*(?:\._*\d[\d_]*)?)(?!\.)";
 
 pub const BIG_DECIMAL: &[Change] = &[
     during(super::releases::LISTED, super::releases::of_big_decimal),

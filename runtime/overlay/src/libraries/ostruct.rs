@@ -70,7 +70,11 @@ fn modifiable(this: Value) -> Result {
     if !this.is_frozen() {
         return ok(table(this)?);
     }
-    let class = if dialect().has(before(V2_0)) { classes::type_error() } else { classes::frozen_error() };
+    let class = match dialect() {
+        ruby if ruby.has(before(V2_1)) => classes::type_error(),
+        ruby if ruby.has(before(V2_6)) => classes::runtime_error(),
+        _ => classes::frozen_error(),
+    };
     Err(Error::new(class, format!("can't modify frozen {}", this.class())))
 }
 

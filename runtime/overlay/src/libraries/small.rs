@@ -19,6 +19,11 @@ pub const BASE64: &[Change] = &[
 pub const FILE_UTILS: &[Change] =
     &[during(before(V2_6), || functions(class_at("FileUtils"), |class| class.give_nil("cd chdir", 1..=2)))];
 
+pub const TEMPFILE: &[Change] = &[during(before(V2_1), || {
+    class_at("Tempfile").metaclass().retire_method(Symbol::literal("create"));
+    class_at("Tempfile")
+})];
+
 pub const SECURE_RANDOM: &[Change] =
     &[during(before(V2_5), || forget_random("alphanumeric")), during(before(V2_4), || forget_random("bytes"))];
 

@@ -19,7 +19,7 @@ pub const CHANGES: &[Change] = &[
     during(before(V3_0), || retire(&["unsafe_load", "unsafe_load_file", "safe_load_file", "safe_dump"])),
     during(before(V2_5), define_syck_names),
     during(before(V2_2), define_engine),
-    during(before(V2_0), || retire(&["safe_load"])),
+    during(before(V2_1), || retire(&["safe_load"])),
     during(before(V2_0), || class_at("Psych::SyntaxError").set_superclass(Some(classes::syntax_error()))),
 ];
 

@@ -116,7 +116,8 @@ fn spread_over_lambda(this: Value, args: &[Value], later: Builtin) -> Result {
 
 /// A lambda of several parameters gets the parts of each element.
 fn spread_elements(this: Value, args: &[Value], later: Builtin) -> Result {
-    let Some(lambda) = block().filter(|block| block.is_lambda() && block.arity() > 1) else {
+    let Some(lambda) = block().filter(|block| block.is_lambda() && block.arity() > 1 && block.method().is_none())
+    else {
         return later.run(this, args);
     };
     let mut spread = |given: &[Value]| match Value::packed(given).as_array() {

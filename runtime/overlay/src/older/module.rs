@@ -18,10 +18,10 @@ pub const CHANGES: &[Change] =
                 .give_self("alias_method", 2)
                 .adapt("public private protected public_class_method private_class_method", names_one_by_one)
         }),
-        // A module in a nameless one has no name yet.
+        // A module that was assigned to a constant of a nameless one has no name yet.
         during(before(V3_0), || {
             classes::module().adapt("name", |this, args, later| match this.to_class()?.name() {
-                Some(name) if name.starts_with("#<") => Ok(NIL),
+                Some(name) if name.starts_with("#<") && this.ivar("was assigned").is_truthy() => Ok(NIL),
                 _ => later.run(this, args),
             })
         }),

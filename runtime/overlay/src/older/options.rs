@@ -30,6 +30,7 @@ pub const CHANGES: &[Change] = &[
             }
         })
     }),
+    during(before(V2_7), || classes::comparable().narrow("clamp", 2)),
     during(before(V2_6), || {
         functions(classes::kernel(), |class| {
             class.diverge("system", .., |this, args, later| {

@@ -36,6 +36,16 @@ pub const CHANGES: &[Change] = &[
         let environment = constant_path("ENV").and_then(Value::singleton_class).expect("ENV is built in");
         environment.def0("dup", |_| Ok(Value::new_object(classes::object())))
     }),
+    // The message does not name the key.
+    during(before(V2_1), || {
+        let environment = constant_path("ENV").and_then(Value::singleton_class).expect("ENV is built in");
+        environment.adapt("fetch", |this, args, later| match later.run(this, args) {
+            Err(error) if error.is_a(class_at("KeyError")) && block().is_none() => {
+                Err(Error::of("KeyError", "key not found"))
+            }
+            outcome => outcome,
+        })
+    }),
     // A thread's place follows an `@`, and at first is not shown.
     during(before(V2_7), || {
         class_at("Thread").adapt("inspect", |this, args, later| {

@@ -4,7 +4,7 @@ mod csv;
 mod uri;
 
 use tu2rs_object::overlay::replace::{Replace, argument, functions};
-use tu2rs_object::version::{V1_9, V2_0, V2_2, V2_3, V2_5, V2_6, V2_7, V3_0, V3_1, before};
+use tu2rs_object::version::{V1_9, V2_0, V2_1, V2_2, V2_3, V2_5, V2_6, V2_7, V3_0, V3_1, before};
 use tu2rs_object::*;
 
 type Change = fn(Class) -> Result<()>;
@@ -17,8 +17,10 @@ const REVISIONS: &[(&str, &str, Era, Change)] = &[
     ("URI::Generic", "initialize", before(V2_6), uri::name_bad_text_plainly),
     ("URI::Generic", "initialize", before(V2_5), uri::drop_spare_slashes),
     ("URI::Generic", "initialize", before(V2_2), uri::follow_the_older_standard),
+    ("URI::Generic", "initialize", before(V2_1), uri::decode_forms_strictly),
     ("CSV", "shift", before(V2_6), csv::word_errors_as_before),
     ("CSV", "shift", before(V2_6), csv::take_headers_from_rows),
+    ("CSV", "shift", before(V2_6), csv::hide_helpers),
     ("Shellwords", "shellescape", before(V2_7), escape_plus),
     ("Logger", "add", before(V2_3), take_any_level),
     ("Net::HTTP", "connect", before(V2_3), wait_to_open),

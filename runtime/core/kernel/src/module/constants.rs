@@ -11,7 +11,7 @@ pub(super) fn define() {
         .defn("const_defined?", 1..=2, const_defined)
         .defn("const_source_location", 1..=2, const_source_location)
         .def2("const_set", |this, name, value| {
-            this.to_class()?.set_constant(constant_name(this, name)?, value).map(|()| value)
+            this.to_class()?.assign_constant(constant_name(this, name)?, value).map(|()| value)
         })
         .def1("const_missing", |this, name| Err(this.to_class()?.uninitialized_constant(name.to_name()?)))
         .frameless("const_missing")

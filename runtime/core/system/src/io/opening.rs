@@ -197,7 +197,8 @@ fn pipe(this: Value, args: &[Value]) -> Result {
     }
     let ends = Value::from(vec![reader, writer]);
     let Some(block) = block() else { return Ok(ends) };
-    ensure(block.call(ends), || close(reader).and(close(writer)))
+    let close_if_open = |end: Value| if end.send("closed?", ())?.is_truthy() { Ok(NIL) } else { close(end) };
+    ensure(block.call(ends), || close_if_open(reader).and(close_if_open(writer)))
 }
 
 impl Io {

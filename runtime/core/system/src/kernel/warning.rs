@@ -10,6 +10,8 @@ static PERFORMANCE: Global<Cell<bool>> = Global::new(Cell::default);
 static UNUSED_BLOCKS: Global<Cell<bool>> = Global::new(Cell::default);
 static WARNING: Global<Class> = Global::new(|| classes::object().define_module("Warning"));
 
+const GOES_THROUGH_THE_MODULE: Era = version::since(Version::V2_5);
+
 pub fn define() {
     classes::kernel().defn("warn", .., warn).module_function("warn");
     WARNING
@@ -81,7 +83,7 @@ fn warn(this: Value, args: &[Value]) -> Result {
         category.map(|name| name.convert("Symbol", "to_sym", |name| name.as_symbol().is_some())).transpose()?;
     category.map(switch).transpose()?;
     // An override of `Warning.warn` that calls `warn` must not be called again.
-    if this == WARNING.value() {
+    if this == WARNING.value() || !dialect().has(GOES_THROUGH_THE_MODULE) {
         global("$stderr")?.send("write", text)?;
     } else if takes_one_argument(WARNING.value(), "warn")? {
         WARNING.value().send("warn", text)?;

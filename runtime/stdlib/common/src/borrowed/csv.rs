@@ -35,3 +35,9 @@ pub fn take_headers_from_rows(_: Class) -> Result<()> {
     });
     Ok(())
 }
+
+/// Code takes a `CSV::Writer` for a sign of Ruby 1.8's library.
+pub fn hide_helpers(csv: Class) -> Result<()> {
+    ["Writer", "Parser", "FieldsConverter"].into_iter().for_each(|name| csv.retire_constant(Symbol::literal(name)));
+    Ok(())
+}

@@ -111,3 +111,17 @@ fn set_checked(this: Value, part: &str, pattern: &'static str, text: Value) -> R
     }
     this.set_ivar(Symbol::new(&format!("@{part}")), text)
 }
+
+/// A semicolon separates pairs too, and each pair needs its `=`.
+pub fn decode_forms_strictly(_: Class) -> Result<()> {
+    around(uri()?.metaclass(), "decode_www_form", |this, args, later| {
+        let text = args.first().copied().unwrap_or(NIL).to_str()?.value();
+        let form = r"\A(?:(?<word>(?:[^%#=;&]|%\h\h)*)=\g<word>(?:[;&]\g<word>=\g<word>)*)?\z";
+        if !language::regexp(form, "")?.matches(text)? {
+            let text = text.to_s()?.text();
+            return Err(argument_error(format!("invalid data of application/x-www-form-urlencoded ({text})")));
+        }
+        later.invoke(this, &[&[text.send("tr", (";", "&"))?], &args[1..]].concat(), false, NIL)
+    });
+    Ok(())
+}
