@@ -90,6 +90,10 @@ differences! {
         announces_constants: since(V3_2),
         ranges_are_frozen: since(V3_0),
         ranges_may_lack_an_end: since(V2_6),
+        /// An error in comparing the ends becomes "bad value for range".
+        ranges_hide_errors: before(V2_5),
+        /// `initialize_clone` is told of `freeze:`.
+        clones_pass_on_freezing: since(V3_0),
         /// A key may be added to a Hash inside its `each`, which does not visit that key.
         hashes_grow_while_iterated: before(V1_9),
         /// nil, Symbols and numbers may have instance variables, and no number is frozen.

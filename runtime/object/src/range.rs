@@ -25,7 +25,9 @@ impl Range {
         if !both_small && !may_be_open() {
             return match begin.send("<=>", end) {
                 Ok(order) if !order.is_nil() => Ok(Self { begin, end, exclusive }),
-                Err(error) if !error.is_a(classes::standard_error()) => Err(error),
+                Err(error) if !error.is_a(classes::standard_error()) || !crate::dialect().ranges_hide_errors => {
+                    Err(error)
+                }
                 _ => Err(argument_error("bad value for range")),
             };
         }

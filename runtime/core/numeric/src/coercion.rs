@@ -1,6 +1,17 @@
 //! The `coerce` protocol, by which a number meets an operand of a class it does not know.
 
-use tu2rs_object::{Error, NIL, Result, Value, classes, type_error};
+use tu2rs_object::version::{Era, V2_5, before};
+use tu2rs_object::{Error, NIL, Result, Value, classes, dialect, type_error};
+
+/// A `coerce` that raises a StandardError counts as none.
+const HIDES_ERRORS: Era = before(V2_5);
+
+fn ask(left: Value, right: Value) -> Result<Option<Value>> {
+    match right.try_send("coerce", left) {
+        Err(error) if error.is_a(classes::standard_error()) && dialect().has(HIDES_ERRORS) => Ok(None),
+        answer => answer,
+    }
+}
 
 pub fn cannot_coerce(left: Value, right: Value) -> Error {
     let name = if right.is_immediate() || right.is_float() { right.inspect() } else { Ok(right.class_name()) };
@@ -13,7 +24,7 @@ fn as_pair(answer: Value) -> Result<(Value, Value)> {
 }
 
 pub fn pair(left: Value, right: Value) -> Result<(Value, Value)> {
-    as_pair(right.try_send("coerce", left)?.ok_or_else(|| cannot_coerce(left, right))?)
+    as_pair(ask(left, right)?.ok_or_else(|| cannot_coerce(left, right))?)
 }
 
 pub fn binary(left: Value, operator: &'static str, right: Value) -> Result {
@@ -23,7 +34,7 @@ pub fn binary(left: Value, operator: &'static str, right: Value) -> Result {
 
 /// Like `binary`, but nil where the operand does not coerce.
 pub fn comparison(left: Value, operator: &'static str, right: Value) -> Result {
-    let Some(answer) = right.try_send("coerce", left)?.and_then(Value::non_nil) else { return Ok(NIL) };
+    let Some(answer) = ask(left, right)?.and_then(Value::non_nil) else { return Ok(NIL) };
     let (left, right) = as_pair(answer)?;
     left.send(operator, right)
 }

@@ -16,12 +16,13 @@ pub const CHANGES: &[Change] = &[
     }),
     during(before(V2_0), || {
         functions(class_at("JSON"), |class| {
-            class
-                .adapt("dump", |this, args, later| check_container(args[0]).and_then(|()| later.run(this, args)))
-                .adapt("load", |this, args, later| match args[0].as_string() {
+            class.adapt("dump", |this, args, later| later.run(this, args).and_then(check_container)).adapt(
+                "load",
+                |this, args, later| match args[0].as_string() {
                     Some(_) => check_text(args[0]).and_then(|()| later.run(this, args)),
                     None => later.run(this, args),
-                })
+                },
+            )
         })
     }),
     // An empty container stays on one line.
@@ -36,8 +37,8 @@ pub const CHANGES: &[Change] = &[
 ];
 
 fn is_strict(args: &[Value]) -> bool {
-    let quirks = argument(args, 1).as_hash().and_then(|options| options.option("quirks_mode"));
-    !quirks.is_some_and(Value::is_truthy)
+    let options = argument(args, 1);
+    options.as_hash().map_or(options.is_nil(), |options| !options.option("quirks_mode").is_some_and(Value::is_truthy))
 }
 
 fn check_text(source: Value) -> Result<()> {
@@ -58,18 +59,14 @@ fn parse(this: Value, args: &[Value], later: Builtin) -> Result {
     later.run(this, args)
 }
 
-fn check_container(value: Value) -> Result<()> {
-    let is_scalar = value.is_immediate() || value.is_a(classes::numeric()) || value.class() == classes::string();
-    if is_scalar {
-        Err(Error::of("JSON::GeneratorError", "only generation of JSON objects or arrays allowed"))
-    } else {
-        Ok(())
+/// Gives what was generated, which is a text or the stream that it went to.
+fn check_container(generated: Value) -> Result {
+    match generated.as_string().is_some_and(|text| !text.text().trim_start().starts_with(['{', '['])) {
+        true => Err(Error::of("JSON::GeneratorError", "only generation of JSON objects or arrays allowed")),
+        false => Ok(generated),
     }
 }
 
 fn generate(this: Value, args: &[Value], later: Builtin) -> Result {
-    if is_strict(args) {
-        check_container(args[0])?;
-    }
-    later.run(this, args)
+    later.run(this, args).and_then(if is_strict(args) { check_container } else { Ok })
 }

@@ -13,7 +13,6 @@ pub const BIG_DECIMAL: &[Change] = &[
             data.map_or(Ok(number), |data| Ok(Value::with_shared_data(this.to_class()?, data)))
         })
     }),
-    during(before(V2_6), || class_at("BigDecimal").def0("frozen?", |_| Ok(FALSE))),
     // With a number of places, `round` never gives an Integer.
     during(before(V3_0), || {
         class_at("BigDecimal").adapt("round", |this, args, later| match args {

@@ -14,7 +14,7 @@ pub const DATE: &[Change] = &[
         class_at("Date").adapt("strftime", with_plain_month)
     }),
     // A Date keeps DateTime's methods private, rather than lack them.
-    during(before(V2_0), || {
+    during(before(V2_6), || {
         let date = class_at("Date");
         for name in ["offset", "zone", "sec_fraction", "second_fraction", "new_offset"].map(Symbol::literal) {
             let own = class_at("DateTime").own_method(name);

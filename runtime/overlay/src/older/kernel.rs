@@ -40,12 +40,18 @@ pub const CHANGES: &[Change] = &[
         for class in [classes::rational(), classes::complex()] {
             class.diverge("dup clone", 0..=1, |this, _, _| Err(type_error(format!("can't copy {}", this.class()))));
         }
-        classes::rational()
+        // A number of the suite's own can be copied only if its class says how.
+        classes::numeric()
+            .def1("initialize_copy", |this, _| match this.is_plain() && this.shared_data().is_none() {
+                true => Err(type_error(format!("can't copy {}", this.class()))),
+                false => Ok(this),
+            })
+            .private("initialize_copy")
     }),
     // `loop` gives nil rather than the result of the iteration that stopped it.
     during(before(V2_3), || functions(classes::kernel(), |class| class.adapt("loop", loop_to_nil))),
     during(before(V2_3), || classes::comparable().adapt("==", equal_unless_raising)),
-    during(before(V2_5), || classes::kernel().adapt("frozen?", |this, _, _| ok(this.is_frozen() && !thaws(this)))),
+    during(before(V2_2), || classes::kernel().adapt("frozen?", |this, _, _| ok(this.is_frozen() && !thaws(this)))),
     during(before(V2_0), || {
         functions(classes::kernel(), |class| class.narrow("caller", 0..=1).narrow("warn", 1));
         classes::kernel().wrap("inspect", 0, inspect).wrap("object_id", 0, object_id)
@@ -93,7 +99,6 @@ fn thaws(value: Value) -> bool {
         NIL | TRUE | FALSE => V2_2,
         _ if value.as_symbol().is_some() => V2_1,
         _ if value.is_integer() || value.is_float() => V2_0,
-        _ if value.is_a(classes::rational()) || value.is_a(classes::complex()) => V2_5,
         _ => return false,
     };
     dialect().has(before(frozen_since))

@@ -31,7 +31,7 @@ pub const CHANGES: &[Change] = &[
         })
     }),
     // A value near a tie goes where its product with the power of ten falls.
-    during(before(V2_4), || {
+    during(before(V2_3), || {
         classes::float().adapt("round", |this, args, later| match args.first().and_then(|digits| digits.as_small()) {
             Some(digits @ 1..15) if this.to_f64()?.abs() < 10f64.powi(15 - digits as i32) => {
                 let scale = 10f64.powi(digits as i32);

@@ -89,7 +89,7 @@ fn keep_leading_nul(this: Value, args: &[Value], later: Builtin) -> Result {
     if stripped.len() == text.len() { Ok(NIL) } else { text.replace(stripped).and(Ok(this)) }
 }
 
-fn close_template(template: Value) -> Value {
+pub(super) fn close_template(template: Value) -> Value {
     let is_open = |text: &RString| text.bytes().iter().rev().take_while(|&&byte| byte == b'%').count() % 2 == 1;
     let Some(closed) = template.as_string().filter(is_open).map(RString::copy) else { return template };
     closed.push("%");

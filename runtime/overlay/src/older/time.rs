@@ -9,6 +9,11 @@ pub const CHANGES: &[Change] = &[
             check_offset(argument(args, 0)).and_then(|()| later.run(this, args))
         })
     }),
+    // A `%` that ends the format stands for itself.
+    during(before(V2_4), || {
+        classes::time()
+            .adapt("strftime", |this, args, later| later.run(this, &[super::string::close_template(args[0])]))
+    }),
     during(before(V3_0), || classes::time().def0("succ", |this| this.plus(1))),
     during(before(V2_7), || classes::time().wrap("inspect", 0, |this, _, _| this.send("to_s", ()))),
 ];

@@ -53,7 +53,11 @@ fn initialize(this: Value, args: &[Value]) -> Result {
     Arity::from(1).check(args.len())?;
     let option = |name| options?.option(name);
     let flag = |name| option(name).is_some_and(Value::is_truthy);
-    if flag("symbolize_names") && flag("create_additions") {
+    const REFUSES_SYMBOLS_WITH_ADDITIONS: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_4);
+    if flag("symbolize_names")
+        && flag("create_additions")
+        && tu2rs_object::dialect().has(REFUSES_SYMBOLS_WITH_ADDITIONS)
+    {
         return Err(argument_error("options :symbolize_names and :create_additions cannot be  used in conjunction"));
     }
     let create_id = match option("create_id") {

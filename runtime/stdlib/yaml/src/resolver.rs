@@ -93,10 +93,11 @@ impl Resolver {
             let scale = Value::from(10).send("**", stamp.fraction.len())?;
             fields[5] = fields[5].plus(rational(Value::from(stamp.fraction).send("to_i", ())?, scale)?)?;
         }
+        const KEEPS_OFFSETS: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_5);
         match stamp.zone {
             Zone::Utc => class.send("utc", &fields[..]),
             Zone::Unstated => class.send("utc", &fields[..])?.send("localtime", ()),
-            Zone::Offset(seconds) if syck::is_in_use() => {
+            Zone::Offset(seconds) if syck::is_in_use() || !tu2rs_object::dialect().has(KEEPS_OFFSETS) => {
                 class.send("utc", &fields[..])?.minus(seconds)?.send("localtime", ())
             }
             Zone::Offset(seconds) => {

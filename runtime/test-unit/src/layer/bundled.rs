@@ -53,12 +53,17 @@ fn define() -> Result<()> {
     minitest::listen()
 }
 
+/// MiniTest 4 goes by the path, and so hides its plug-ins too.
+fn is_minitests(entry: &str) -> bool {
+    entry.starts_with("/tu2rs/") || (release::release().has_additions && entry.contains("lib/minitest"))
+}
+
 fn filter_backtrace(_: Value, backtrace: Value) -> Result {
     if backtrace.is_falsy() {
         return ok(vec![Value::from("No backtrace")]);
     }
     let (all, shows_all) = (backtrace.to_ary()?.to_vec(), global("$DEBUG")?.is_truthy());
-    let is_own = |entry: &&Value| shows_all || !entry.as_string().is_some_and(|it| it.text().starts_with("/tu2rs/"));
+    let is_own = |entry: &&Value| shows_all || !entry.as_string().is_some_and(|it| is_minitests(&it.text()));
     let choices: [Vec<&Value>; 2] = [all.iter().take_while(is_own).collect(), all.iter().filter(is_own).collect()];
     let chosen = choices.into_iter().find(|entries| !entries.is_empty());
     ok(chosen.map_or_else(|| RArray::from_slice(&all), |entries| entries.into_iter().copied().collect()))

@@ -81,7 +81,9 @@ fn clone(this: Value, args: &[Value]) -> Result {
     if let Some(singleton) = this.existing_singleton().filter(|_| this.as_class().is_none()) {
         copy.singleton_class()?.copy_contents_of(singleton);
     }
-    let options = freeze.map_or(Ok(NIL), |freeze| language::hash((sym("freeze"), freeze)))?;
+    let options = freeze
+        .filter(|_| tu2rs_object::dialect().clones_pass_on_freezing)
+        .map_or(Ok(NIL), |freeze| language::hash((sym("freeze"), freeze)))?;
     copy.send("initialize_clone", ArgList::new(this).keywords(options))?;
     Ok(if freeze.map_or(this.is_frozen(), Value::is_truthy) { copy.freeze() } else { copy })
 }
