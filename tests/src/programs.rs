@@ -79,7 +79,15 @@ fn translate_as(program: &Path, module: &str) -> tu2rs_emit::Module {
         let tracks_taint = tu2rs_syntax::raises_safe_level(&tree) || tu2rs_syntax::asks_about_taint(&tree);
         tu2rs_emit::emit(
             &tree,
-            &Options { ruby_path: name, name: module, submodules: &[], raise_may_return, traces_lines, tracks_taint },
+            &Options {
+                ruby_path: name,
+                name: module,
+                submodules: &[],
+                raise_may_return,
+                traces_lines,
+                tracks_taint,
+                warns_of_unset_variables: tu2rs_syntax::hears_unset_variables(&tree),
+            },
         )
     };
     let big_stack = thread::Builder::new().stack_size(256 << 20);

@@ -116,9 +116,12 @@ impl Sources {
         let spelling = Spelling::new(project, purpose);
         let progress = terminal::progress("Converting", layout.modules.len());
         let programs = || project.files.iter().filter_map(|file| file.program.as_ref().ok());
+        let own_files = project.files.iter().filter(|file| file.library.is_none());
+        let mut own_programs = own_files.filter_map(|file| file.program.as_ref().ok());
         let whole_suite = tu2rs_emit::Options {
             raise_may_return: programs().any(tu2rs_emit::redefines_raise),
             traces_lines: programs().any(tu2rs_syntax::traces_lines),
+            warns_of_unset_variables: own_programs.any(tu2rs_syntax::hears_unset_variables),
             tracks_taint: project.files.iter().any(SourceFile::depends_on_taint),
             ..Default::default()
         };

@@ -93,7 +93,13 @@ impl Evaluator {
             Kind::False => Ok(FALSE),
             Kind::SelfValue => Ok(self.this),
             Kind::Integer(number) => Ok((*number).into()),
-            Kind::InstanceVariable(name) => Ok(self.this.ivar(*name)),
+            Kind::InstanceVariable(name) => match self.this.ivar(*name) {
+                NIL => {
+                    line(node.line);
+                    Ok(language::instance_variable(self.this, name)?)
+                }
+                value => Ok(value),
+            },
             Kind::Constant(constant) => self.constant(constant, node.line),
             Kind::Assign { target, value } => self.assign(target, value, node.line),
             Kind::OperatorAssign { target, operator, value } => self.update(target, *operator, value, node.line),

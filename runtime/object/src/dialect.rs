@@ -88,6 +88,8 @@ differences! {
         names_under_nameless_modules: since(V3_0),
         /// Setting a constant calls `const_added`.
         announces_constants: since(V3_2),
+        /// In verbose mode, reading an instance variable that was never set is warned about.
+        warns_of_unset_variables: before(V3_0),
         ranges_are_frozen: since(V3_0),
         ranges_may_lack_an_end: since(V2_6),
         /// An error in comparing the ends becomes "bad value for range".

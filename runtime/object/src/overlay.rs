@@ -6,6 +6,7 @@
 
 pub mod complex_math;
 pub mod equal_procs;
+pub mod releases;
 pub mod replace;
 pub mod safe_level;
 pub mod taint;

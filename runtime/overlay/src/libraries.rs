@@ -5,7 +5,6 @@ mod mathematics;
 mod numbers;
 mod ostruct;
 mod pp;
-mod releases;
 mod set;
 mod small;
 mod strscan;

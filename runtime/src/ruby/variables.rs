@@ -43,6 +43,14 @@ impl RubySelf {
         Value(caller::this().ivar(name))
     }
 
+    /// `@name`, in a suite that looks at the warnings of a Ruby before 3.0.
+    #[track_caller]
+    #[inline(never)]
+    pub fn ivar_or_warn(self, name: &'static str) -> Result {
+        here();
+        lift(language::instance_variable(caller::this(), name))
+    }
+
     /// `@name = value`
     #[track_caller]
     #[inline(always)]

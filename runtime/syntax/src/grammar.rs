@@ -22,6 +22,7 @@ differences! {
         captures_assign_locals: since(V1_9),
         obeys_frozen_string_comments: since(V2_3),
         has_taint: before(V2_7),
+        warns_of_unset_variables: before(V3_0),
         /// `proc {} == proc {}`
         empty_procs_are_equal: before(V2_0),
         /// `proc { :a } == proc { :a }`

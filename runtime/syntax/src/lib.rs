@@ -6,6 +6,7 @@
 
 mod analysis;
 mod block_bindings;
+mod broken_regexps;
 mod captures;
 mod diagnostic;
 mod eras;
@@ -33,6 +34,7 @@ pub use name::{Name, intern};
 pub use taint::{asks_about_taint, raises_safe_level};
 pub use tree::Program;
 pub use tu2rs_version::{self as version, Era, Version};
+pub use warnings::hears_unset_variables;
 
 use source::Source;
 

@@ -6,7 +6,7 @@ use lib_ruby_parser::{DiagnosticMessage as Message, Node as Ast, ParserResult};
 use tu2rs_version::*;
 
 use crate::source::Source;
-use crate::tree::{Kind, Local, Program, ScopeKind, Target, Warning};
+use crate::tree::{Kind, Local, Part, Program, ScopeKind, Target, Warning};
 
 /// Ruby 1.8 has some of them, in other words.
 const WARNS: Era = since(V1_9);
@@ -138,4 +138,33 @@ pub(crate) fn of_unused_locals(program: &Program) -> Vec<Warning> {
     });
     let describe = |(local, line)| (line, format!("assigned but unused variable - {}", program.variable(local).name));
     unused.into_iter().map(describe).collect()
+}
+
+/// Whether a program of an older Ruby seems to look for the warning about an instance variable that was never set: it
+/// has the warning's words, or it both turns warnings on and listens to them.
+pub fn hears_unset_variables(program: &Program) -> bool {
+    let has_words = |text: &[u8]| text.windows(15).any(|words| words == b"not initialized");
+    let (mut names_it, mut is_verbose, mut listens) = (false, false, false);
+    program.body.walk(&mut |node| match &node.kind {
+        Kind::String { text, .. } => names_it |= has_words(&text.bytes) && text.bytes.contains(&b'@'),
+        Kind::Regexp { source, .. } => {
+            names_it |= source.parts.iter().any(|part| matches!(part, Part::Text(text) if has_words(text)))
+        }
+        Kind::Assign { target, value } => {
+            let pairs = match (&**target, &value.kind) {
+                (Target::Multiple(targets), Kind::Array(values)) => targets.before.iter().zip(values).collect(),
+                _ => vec![(&**target, &**value)],
+            };
+            for (target, value) in pairs {
+                is_verbose |= matches!((target, &value.kind), (Target::Global("$VERBOSE" | "$-w"), Kind::True));
+                listens |= matches!(target, Target::Global("$stderr"));
+            }
+        }
+        Kind::Constant(constant) => listens |= constant.name == "Warning",
+        Kind::Call(call) => {
+            listens |= ["assert_output", "assert_silent", "capture_io", "capture_output"].contains(&call.name)
+        }
+        _ => {}
+    });
+    program.grammar.warns_of_unset_variables && (names_it || (is_verbose && listens))
 }

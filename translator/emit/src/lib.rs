@@ -28,6 +28,8 @@ pub struct Options<'a> {
     pub traces_lines: bool,
     /// Whether the suite uses `$SAFE` or asks about taint, which then has to be tracked before any of it runs.
     pub tracks_taint: bool,
+    /// Whether the suite [listens for warnings](tu2rs_syntax::hears_unset_variables) about instance variables.
+    pub warns_of_unset_variables: bool,
 }
 
 /// The Rust for one Ruby file.

@@ -59,6 +59,7 @@ struct Translator<'a> {
     raise_may_return: bool,
     /// Empty unless the suite traces lines.
     tracks_taint: bool,
+    warns_of_unset_variables: bool,
     line_events: tu2rs_syntax::LineEvents,
     /// The titles of the `context` blocks around the code.
     contexts: Vec<String>,
@@ -109,6 +110,7 @@ pub(crate) fn translate(program: &Program, options: &Options) -> File {
         sole_class: None,
         raise_may_return: options.raise_may_return,
         tracks_taint: options.tracks_taint,
+        warns_of_unset_variables: options.warns_of_unset_variables && program.grammar.warns_of_unset_variables,
         line_events: if options.traces_lines { tu2rs_syntax::LineEvents::of(program) } else { Default::default() },
         contexts: Vec::new(),
         indent: 0,
@@ -184,6 +186,9 @@ impl Translator<'_> {
         match &node.kind {
             Kind::SelfValue => self.this().method("value", []),
             Kind::Local(local) => Expr::Local(self.local(*local)),
+            Kind::InstanceVariable(name) if self.warns_of_unset_variables => {
+                self.this().method("ivar_or_warn", [quoted(name)]).tried()
+            }
             Kind::InstanceVariable(name) => self.this().method("ivar", [quoted(name)]),
             Kind::ClassVariable(name) => call("class_variable", [quoted(name)]).tried(),
             Kind::Global(name) => call("global", [quoted(name)]).tried(),

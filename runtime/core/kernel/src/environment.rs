@@ -70,7 +70,10 @@ pub(crate) fn define() {
 pub fn set_command_line(program: &std::path::Path, arguments: &[OsString]) -> Result<()> {
     define_global("$0", RString::new(program.as_os_str().as_bytes()));
     let list = global("$*")?.to_ary()?;
-    arguments.iter().for_each(|argument| list.push(RString::new(argument.as_bytes())));
+    for argument in arguments {
+        let text = RString::new(argument.as_bytes()).value();
+        list.push(if dialect().has_encodings { text.send("force_encoding", "locale")? } else { text });
+    }
     Ok(())
 }
 

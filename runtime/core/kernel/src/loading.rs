@@ -244,7 +244,12 @@ fn run(found: &Found, label: &'static str, wrapper: Option<Class>) -> Result {
     let file = Symbol::new(&found.shown.to_string_lossy()).name();
     let absolute = program::absolute(&found.shown);
     let mut body: Box<dyn FnMut(Value) -> Result> = match found.source {
-        Source::BuiltIn(library) => return (library.load)().map(|()| overlay::taint::note_library()).and(Ok(NIL)),
+        Source::BuiltIn(library) => {
+            (library.load)()?;
+            overlay::releases::apply(library.name);
+            overlay::taint::note_library();
+            return Ok(NIL);
+        }
         Source::StandIn(library, outline) => return stand_in::load(library, outline).map(|()| NIL),
         Source::Converted(load) => Box::new(load),
         Source::Disk => {

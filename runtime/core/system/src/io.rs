@@ -226,6 +226,7 @@ impl Io {
         loop {
             let descriptor = match self.descriptor()?.patience_of_terminal() {
                 Some(limit) => self.wait_at_most(limit)?,
+                None if self.descriptor()?.is_listening() => Some(self.descriptor()?),
                 None => Some(self.wait(PollFlags::IN)?),
             };
             let Some(descriptor) = descriptor else { return Ok(bytes) };

@@ -14,11 +14,15 @@ use tu2rs_object::{Encoding, Error, Global, Result, Value, argument_error, class
 
 static OBJECTS: Global<Vec<Value>> =
     Global::new(|| Encoding::all().map(|encoding| Value::with_data(classes::encoding(), encoding).freeze()).collect());
-static DEFAULT_EXTERNAL: Global<Cell<Encoding>> = Global::new(|| Cell::new(LOCALE));
+static DEFAULT_EXTERNAL: Global<Cell<Encoding>> = Global::new(|| Cell::new(*LOCALE));
 static DEFAULT_INTERNAL: Global<Cell<Option<Encoding>>> = Global::new(Cell::default);
 
-/// A suite gives the same result on every machine, whatever its locale.
-const LOCALE: Encoding = Encoding::UTF_8;
+/// Only asking for the C locale by name changes it, so that a suite gives the same result on a machine that sets no
+/// locale or lacks the one that it names.
+static LOCALE: Global<Encoding> = Global::new(|| {
+    let name = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().filter_map(std::env::var_os).find(|name| !name.is_empty());
+    if name.is_some_and(|name| name == "C" || name == "POSIX") { Encoding::US_ASCII } else { Encoding::UTF_8 }
+});
 
 pub(crate) fn define() {
     class::define();
@@ -59,7 +63,7 @@ pub fn display_encoding() -> Encoding {
 /// The names that stand for whichever encoding is the default.
 fn roles() -> [(&'static str, Option<Encoding>); 4] {
     let external = Some(DEFAULT_EXTERNAL.get());
-    [("locale", Some(LOCALE)), ("external", external), ("filesystem", external), ("internal", default_internal())]
+    [("locale", Some(*LOCALE)), ("external", external), ("filesystem", external), ("internal", default_internal())]
 }
 
 /// Reads an Encoding object or a name. The inner error is a name that no encoding has; `None` is

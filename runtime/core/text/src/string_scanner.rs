@@ -45,7 +45,7 @@ const TEST: Mode = Mode { advances: false, ..SKIP };
 pub(crate) fn load() -> Result<()> {
     let class = classes::object().define_class("StringScanner", classes::object());
     classes::object().define_constant("ScanError", class.define_class("Error", classes::standard_error()));
-    class.define_constant("Version", Value::from("3.0.1").freeze()).define_constant("Id", Value::from("$Id$").freeze());
+    class.define_constant("Id", Value::from("$Id$").freeze());
     class.metaclass().def0("must_C_version", Ok);
     class
         .defn("initialize", 1..=2, initialize)

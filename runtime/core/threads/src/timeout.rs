@@ -7,7 +7,6 @@ use tu2rs_object::*;
 pub(crate) fn load() -> Result<()> {
     let module = classes::object().define_module("Timeout");
     module.define_class("Error", classes::runtime_error()).attr_reader("thread");
-    module.define_constant("VERSION", "0.2.0");
     with_origin("/tu2rs/timeout.rb", || module.defn("timeout", 1..=3, timeout).module_function("timeout"));
     Ok(())
 }

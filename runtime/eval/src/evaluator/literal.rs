@@ -53,8 +53,11 @@ impl Evaluator {
             Kind::Interpolation(template) => self.interpolate(template)?.value(),
             Kind::InterpolatedSymbol(template) => self.interpolate(template)?.value().to_name()?.value(),
             Kind::Regexp { source, flags } => {
-                let make = || Ok(language::dynamic_regexp(self.interpolate(source)?.value(), flags)?);
-                if matches!(source.parts[..], [] | [Part::Text(_)]) { once(node, &make)? } else { make()? }
+                let text = || self.interpolate(source).map(RString::value);
+                match source.parts[..] {
+                    [] | [Part::Text(_)] => once(node, &|| Ok(language::fixed_regexp(text()?, flags)?))?,
+                    _ => language::dynamic_regexp(text()?, flags)?,
+                }
             }
             Kind::File => language::current_file(),
             Kind::Line => (node.line as i32).into(),

@@ -108,7 +108,21 @@ pub fn frozen(text: &'static str) -> Value {
 
 /// `/source/flags`
 pub fn regexp(source: &'static str, flags: &'static str) -> Result {
-    cached_literal(flags, source, &|| dynamic_regexp(source.into(), flags))
+    cached_literal(flags, source, &|| fixed_regexp(source.into(), flags))
+}
+
+/// Makes a regexp literal that has no `#{}`. Ruby does that as it parses, so a bad one is a `SyntaxError`.
+pub fn fixed_regexp(source: Value, flags: &str) -> Result {
+    dynamic_regexp(source, flags).or_else(|error| {
+        match error.exception().filter(|_| error.is_a(classes::regexp_error())) {
+            Some(exception) => {
+                let ((file, line), message) =
+                    (crate::ruby_location().unwrap_or_default(), exception.send("message", ())?);
+                Err(crate::Error::new(classes::syntax_error(), format!("{file}:{line}: {}", message.to_s()?.text())))
+            }
+            None => Err(error),
+        }
+    })
 }
 
 /// A regexp literal whose source is built at run time. The text crate makes it, through the hidden

@@ -121,3 +121,17 @@ pub fn destructure_into(value: Value, targets: &mut [Value], rest_at: Option<usi
     }
     Ok(())
 }
+
+/// `@name`, which older Rubies warn about if it was never set.
+#[inline]
+pub fn instance_variable(this: Value, name: &'static str) -> Result {
+    let value = this.ivar(name);
+    if value.is_nil() && crate::dialect().warns_of_unset_variables { warn_if_unset(this, name) } else { Ok(value) }
+}
+
+fn warn_if_unset(this: Value, name: &'static str) -> Result {
+    if this.find_ivar(name).is_none() && !crate::overlay::runs_later_file() {
+        crate::warn_verbose(&format!("instance variable {name} not initialized"))?;
+    }
+    Ok(NIL)
+}

@@ -3,7 +3,6 @@
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
-    during(super::releases::LISTED, super::releases::of_json),
     // A text is an object or an array, unless `quirks_mode` is on. `load` and `dump` turned that on from 2.0.
     during(before(V2_4), || {
         functions(class_at("JSON"), |class| {

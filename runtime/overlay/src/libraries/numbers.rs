@@ -5,7 +5,10 @@ use crate::kit::*;
 const NUMBER_AND_MORE: &str = r"\A\s*[-+]?(?>\d[\d_]*(?:\._*\d[\d_]*)?)(?!\.)";
 
 pub const BIG_DECIMAL: &[Change] = &[
-    during(super::releases::LISTED, super::releases::of_big_decimal),
+    during(before(V3_1), || {
+        const HISTORY: &str = "1.9=1.0.1 2.0=1.1.0 2.5=1.3.4 2.6=1.4.1 2.7=2.0.0 3.0=3.0.0";
+        class_at("BigDecimal").metaclass().def0("ver", |_| ok(overlay::releases::release_in(HISTORY)))
+    }),
     during(before(V2_7), || {
         class_at("BigDecimal").metaclass().defn("new", 1..=2, |this, args| {
             let number = classes::kernel().value().send(Symbol::literal("BigDecimal"), args)?;

@@ -3,7 +3,6 @@
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
-    during(super::releases::LISTED, super::releases::of_psych),
     // `load` makes any object, and options may be given by position.
     during(before(V3_1), || {
         class_at("Psych")

@@ -73,7 +73,6 @@ pub fn define(class: Class) {
         class.define_constant(name, number);
     }
     class
-        .define_constant("VERSION", "3.1.1")
         .define_constant("INFINITY", Value::with_data(class, Decimal::infinity(false)).freeze())
         .define_constant("NAN", Value::with_data(class, Decimal::NAN).freeze())
         .metaclass()

@@ -13,7 +13,7 @@ use tu2rs_object::program::require;
 use tu2rs_object::*;
 
 pub(crate) fn load() -> Result<()> {
-    cgi().define_constant("VERSION", "0.3.5").autoload("HtmlExtension", "cgi/html");
+    cgi().autoload("HtmlExtension", "cgi/html");
     require("cgi/core").and_then(|()| require("cgi/cookie"))
 }
 

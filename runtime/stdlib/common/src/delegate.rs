@@ -14,7 +14,6 @@ pub(crate) fn load() -> Result<()> {
     let delegator = classes::object().define_class("Delegator", classes::basic_object());
     delegator
         .include(public_part_of_kernel()?)
-        .define_constant("VERSION", "0.2.0")
         .def1("initialize", |this, target| this.send("__setobj__", target))
         .defn("method_missing", 1.., method_missing)
         .def2("respond_to_missing?", |this, name, _| ok(target_responds(this, name.to_name()?)?.is_some()))

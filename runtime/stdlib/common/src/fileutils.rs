@@ -103,7 +103,6 @@ impl Call<'_> {
 
 pub fn load() -> Result<()> {
     let module = classes::object().define_module("FileUtils");
-    module.define_constant("VERSION", Value::from("1.6.0").freeze());
     define_commands(module, &[]);
     entries::define(module);
     copying::define(module);

@@ -5,8 +5,6 @@ use tu2rs_object::*;
 pub(crate) fn load() -> Result<()> {
     let forwardable = classes::object().define_module("Forwardable");
     forwardable
-        .define_constant("VERSION", "1.3.2")
-        .define_constant("FORWARDABLE_VERSION", "1.3.2")
         .defn("def_instance_delegator def_delegator", 2..=3, |this, args| forward_one(instance_side(this)?, args))
         .defn("def_instance_delegators def_delegators", 1.., |this, args| {
             forward_each(this, "def_instance_delegator", args)

@@ -25,6 +25,7 @@ mod pp;
 mod prettyprint;
 mod pty;
 mod rbconfig;
+mod readline;
 mod securerandom;
 mod set;
 mod singleton;
@@ -71,6 +72,7 @@ pub const LIBRARIES: &[Library] = &[
     Library::new("pty", pty::load),
     Library::new("rbconfig", rbconfig::load),
     Library::new("rbconfig/sizeof", rbconfig::load_sizes),
+    Library::new("readline", readline::load),
     Library::new("securerandom", securerandom::load),
     Library::new("set", set::load),
     Library::new("set/sorted_set", set::load_sorted_set),

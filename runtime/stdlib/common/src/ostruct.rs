@@ -5,7 +5,6 @@ use tu2rs_object::*;
 pub(crate) fn load() -> Result<()> {
     let class = classes::object().define_class("OpenStruct", classes::object());
     class
-        .define_constant("VERSION", "0.5.2")
         .defn("initialize", 0..=1, |this, args| fill(this, args.first().copied().into()))
         .def1("initialize_dup marshal_load", |this, source| fill(this, source.find_ivar("@table").unwrap_or(source)))
         .defn("initialize_clone", 1..=2, |this, args| {

@@ -16,7 +16,6 @@ fn holder() -> &'static str {
 pub(crate) fn load() -> Result<()> {
     let module = classes::object().define_module("Singleton");
     module
-        .define_constant("VERSION", "0.1.1")
         .def0("clone", |this| Err(type_error(format!("can't clone instance of singleton {}", this.class()))))
         .def0("dup", |this| Err(type_error(format!("can't dup instance of singleton {}", this.class()))))
         .defn("_dump", 0..=1, |_, _| ok(""));

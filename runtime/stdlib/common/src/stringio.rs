@@ -26,7 +26,7 @@ struct StringIo {
 
 pub fn load() -> Result<()> {
     let class = classes::object().define_class("StringIO", classes::object());
-    class.include(classes::enumerable()).define_constant("VERSION", Value::from("3.0.1").freeze());
+    class.include(classes::enumerable());
     define_reading::<StringIo>(class);
     define_printing(class);
     writing::define(class);

@@ -36,6 +36,7 @@ pub fn load() -> Result<()> {
     constants
         .include(macros)
         .metaclass()
+        .include(macros)
         .def1("included", |this, target| target.send("extend", syslog().get_constant("Macros")?).and(Ok(this)));
     syslog().include(constants).metaclass().include(macros).def0("inspect", inspect);
     syslog()
@@ -47,7 +48,7 @@ pub fn load() -> Result<()> {
         .def1("mask=", |_, mask| {
             check_open("must open syslog before setting log mask")?;
             system_log::set_mask(to_i32(mask)?);
-            syslog().value().set_ivar("mask", mask)
+            syslog().value().set_ivar("mask", to_i32(mask)?).and(Ok(mask))
         })
         .defn("log", 2.., |_, args| match args[0].as_small() {
             Some(level) => write(level as i32, &args[1..]),

@@ -74,8 +74,7 @@ fn define_constants(date: Class) {
         .define_constant("ITALY", ITALY as i64)
         .define_constant("ENGLAND", ENGLAND as i64)
         .define_constant("JULIAN", f64::INFINITY)
-        .define_constant("GREGORIAN", f64::NEG_INFINITY)
-        .define_constant("VERSION", "3.2.2");
+        .define_constant("GREGORIAN", f64::NEG_INFINITY);
 }
 
 fn define_fields(date: Class) {

@@ -30,7 +30,7 @@ fn load() -> Result<()> {
     for name in ["MD5", "SHA1", "SHA2", "SHA256", "SHA384", "SHA512"] {
         digest().autoload(name, library_of(name));
     }
-    digest().define_constant("VERSION", "3.1.0").metaclass().def1("const_missing", load_algorithm);
+    digest().metaclass().def1("const_missing", load_algorithm);
     classes::object()
         .def1("Digest", |_, name| {
             let name = name.call("to_sym", ())?;

@@ -56,6 +56,7 @@ fn define_settings(context: Class) {
             this.set_ivar("@verify_hostname", false)
         })
         .attr_accessor("ca_file ca_path verify_callback verify_depth verify_hostname verify_mode")
+        .attr_accessor("session_cache_mode session_new_cb")
         .defn("set_params", 0..=1, |this, args| {
             let given = args.first().copied().unwrap_or_else(|| RHash::new().value());
             this.put_ivar("@verify_mode", 1);

@@ -8,7 +8,6 @@ mod parser;
 mod state;
 mod tokens;
 
-use tu2rs_object::language::array;
 use tu2rs_object::{Class, Error, Library, Result, classes, ok, program::require};
 
 pub const LIBRARIES: &[Library] = &[
@@ -31,11 +30,6 @@ fn ext() -> Class {
 
 fn load() -> Result<()> {
     json()
-        .define_constant("VERSION", "2.6.1")
-        .define_constant("VERSION_ARRAY", array((2, 6, 1)))
-        .define_constant("VERSION_MAJOR", 2)
-        .define_constant("VERSION_MINOR", 6)
-        .define_constant("VERSION_BUILD", 1)
         .define_constant("JSON_LOADED", true)
         .define_constant("NaN", f64::NAN)
         .define_constant("Infinity", f64::INFINITY)

@@ -39,7 +39,7 @@ pub(crate) fn load() -> Result<()> {
     const LOADS_DATE: Era = since(V1_9).before(V2_5);
     require("stringio")?;
     dialect().has(LOADS_DATE).then(|| require("date")).transpose()?;
-    module().define_constant("VERSION", "4.0.3").define_constant("LIBYAML_VERSION", "0.2.5");
+    module().define_constant("LIBYAML_VERSION", "0.2.5");
     module().define_class("Omap", classes::hash());
     module().define_class("Set", classes::hash());
     define_errors();

@@ -66,7 +66,6 @@ fn load() -> Result<()> {
         zlib().define_constant(name, value);
     }
     zlib()
-        .define_constant("VERSION", "2.1.1")
         .define_constant("ZLIB_VERSION", ZLIB_VERSION)
         .def0("zlib_version", |_| Ok(ZLIB_VERSION.into()))
         .module_function("zlib_version");

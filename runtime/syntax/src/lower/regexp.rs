@@ -31,6 +31,14 @@ impl Lowering<'_> {
                 Part::Code(_) => has_holes = true,
             }
         }
+        // Making it before anything else in the file raises Ruby's error.
+        if let [Part::Text(text)] = &source.parts[..]
+            && self.grammar().has_encodings
+            && crate::broken_regexps::looks_broken(text, letters.contains('x'))
+        {
+            let source = Template { parts: vec![Part::Text(text.clone())], encoding: source.encoding };
+            self.prologue.insert(0, super::build::statement(Kind::Regexp { source, flags: intern(&flags) }.at(line)));
+        }
         let kind = Kind::Regexp { source, flags: intern(&flags) };
         if has_holes && letters.contains('o') { Kind::Once(Box::new(kind.at(line))) } else { kind }
     }

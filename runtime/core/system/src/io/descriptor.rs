@@ -113,6 +113,11 @@ impl Descriptor {
         })
     }
 
+    /// A read of such a socket fails at once, though it is never ready for one.
+    pub fn is_listening(&self) -> bool {
+        !self.is_seekable.get() && self.call(|fd| rustix::net::sockopt::socket_acceptconn(fd)) == Ok(true)
+    }
+
     /// How long a read waits, if this is a terminal that is set to give nothing rather than wait for ever.
     pub fn patience_of_terminal(&self) -> Option<Duration> {
         use rustix::termios::{LocalModes, SpecialCodeIndex, tcgetattr};

@@ -21,7 +21,9 @@ pub(super) fn define() {
         .def1("default_external=", set_default_external)
         .def0("default_internal", |_| ok(default_internal().map(object_of)))
         .def1("default_internal=", set_default_internal)
-        .def0("locale_charmap", |_| ok(RString::ascii(LOCALE.name())))
+        .def0("locale_charmap", |_| {
+            ok(RString::ascii(if *LOCALE == Encoding::US_ASCII { "ANSI_X3.4-1968" } else { LOCALE.name() }))
+        })
         .def1("_load", |_, name| Ok(name));
     class
         .undef("clone")
