@@ -81,6 +81,11 @@ impl Value {
         if crate::dialect().immediates_hold_variables { self } else { self.freeze() }
     }
 
+    /// The same for a kind of number that came to be frozen later.
+    pub fn freeze_during(self, era: crate::Era) -> Self {
+        if crate::dialect().has(era) { self.freeze() } else { self }
+    }
+
     #[inline(always)]
     pub fn as_float(self) -> Option<f64> {
         let bits = self.bits();

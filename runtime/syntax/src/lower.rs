@@ -333,7 +333,7 @@ impl Lowering<'_> {
     fn pair_value(&mut self, pair: &lib_ruby_parser::nodes::Pair) -> Node {
         match &*pair.value {
             // The parser takes the `_a` of `{_a:}` for a constant.
-            Ast::Const(value) if value.name.starts_with('_') => {
+            Ast::Const(value) if !value.name.starts_with(char::is_uppercase) => {
                 self.identifier(&value.name).at(self.line(&value.name_l))
             }
             value => self.node(value),

@@ -13,6 +13,8 @@ use crate::source::Source;
 use crate::{Diagnostic, Name, captures, newer, ruby18};
 
 const MOST_FAULTS: usize = 10;
+/// Stands before such a name until it is lowered.
+pub(crate) const CASELESS: &str = "__caseless__";
 
 /// Parses `source`, first rewriting its text where the parser would refuse or misread it.
 pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Result<ParserResult, Vec<Diagnostic>> {
@@ -52,6 +54,10 @@ pub(crate) fn parse(source: &mut Source, locals: &[Name], uses: &mut Uses) -> Re
             continue;
         }
         let Some(first) = parsed.diagnostics.first() else { return Ok(parsed) };
+        if let Some(text) = mark_caseless_keyword(source, first) {
+            source.replace_text(text);
+            continue;
+        }
         if let Some(found) = newer::rewrite(&source.text, &parsed) {
             source.replace_text(found.text);
             uses.add(source, found.what, found.era, found.loc);
@@ -79,6 +85,13 @@ fn rename_numbered_locals(source: &Source, parsed: &ParserResult) -> Option<Stri
     let mut text = source.text.to_string();
     ends.iter().rev().for_each(|end| text.insert(*end, '_'));
     (!ends.is_empty()).then_some(text)
+}
+
+/// The parser takes a keyword parameter for a constant unless its first letter is a small one, which `名前` has not.
+fn mark_caseless_keyword(source: &Source, found: &lib_ruby_parser::Diagnostic) -> Option<String> {
+    let (before, name) = source.text.split_at_checked(found.loc.begin)?;
+    let is_caseless = matches!(found.message, Message::ConstArgument {}) && !name.starts_with(char::is_uppercase);
+    (is_caseless && !name.starts_with(CASELESS)).then(|| format!("{before}{CASELESS}{name}"))
 }
 
 /// `None` if the parser panics.

@@ -152,7 +152,7 @@ impl tu2rs_object::IntoValue for Complex {
 
 impl From<Complex> for Value {
     fn from(number: Complex) -> Self {
-        Value::with_data(classes::complex(), number).freeze_number()
+        Value::with_data(classes::complex(), number).freeze_during(crate::FREEZES_COMPOUND_NUMBERS)
     }
 }
 

@@ -33,3 +33,5 @@ pub fn define() {
     math::define();
     random::define();
 }
+
+const FREEZES_COMPOUND_NUMBERS: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_5);

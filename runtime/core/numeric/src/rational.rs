@@ -159,7 +159,7 @@ impl tu2rs_object::IntoValue for Rational {
 
 impl From<Rational> for Value {
     fn from(number: Rational) -> Self {
-        Value::with_data(classes::rational(), number).freeze_number()
+        Value::with_data(classes::rational(), number).freeze_during(crate::FREEZES_COMPOUND_NUMBERS)
     }
 }
 

@@ -6,6 +6,8 @@ use tu2rs_object::{
     Class, Error, FALSE, NIL, Result, TRUE, Value, argument_error, classes, interrupts, ok, type_error, yield_,
 };
 
+const FROZEN: tu2rs_object::Era = tu2rs_object::version::since(tu2rs_object::Version::V2_6);
+
 pub const INFINITY: i64 = 1;
 const NAN: i64 = 2;
 pub const UNDERFLOW: i64 = 4;
@@ -163,7 +165,7 @@ pub fn result(number: Decimal) -> Result {
         let message = if number.is_zero() { "Exponent underflow" } else { "Exponent overflow" };
         return Err(Error::new(classes::float_domain_error(), message));
     }
-    Ok(Value::with_data(class(), number).freeze_number())
+    Ok(Value::with_data(class(), number).freeze_during(FROZEN))
 }
 
 /// `rounded` for a sum or a product, of which Ruby complains in other words.

@@ -204,7 +204,7 @@ impl Lowering<'_> {
         suffix: &str,
         header: &mut Header,
     ) {
-        let name = self.name(name);
+        let name = self.name(name.strip_prefix(crate::parser::CASELESS).unwrap_or(name));
         // Ruby 1.8 declares the parameter after its default, so `def f(size = size)` calls `size`.
         let early = (!self.grammar().defaults_precede_their_parameter).then(|| self.declare(name));
         let default = default.map(|default| self.node(default));
