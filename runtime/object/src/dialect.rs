@@ -100,6 +100,9 @@ differences! {
         hashes_grow_while_iterated: before(V1_9),
         /// nil, Symbols and numbers may have instance variables, and no number is frozen.
         immediates_hold_variables: before(V2_0),
+        symbols_hold_variables: before(V2_1),
+        /// So may true and false.
+        nil_holds_variables: before(V2_2),
         /// Each Float is an object of its own, so that equal ones are not the same one.
         boxes_floats: before(V2_0),
         /// A Hash's order follows the hash codes of its keys.

@@ -150,9 +150,13 @@ pub(crate) fn retired_constant(scope: Class, name: Symbol) -> Option<Value> {
 /// The object that keeps the instance variables of nil, a Symbol or a number.
 pub(crate) fn variable_holder(immediate: Value) -> Option<Value> {
     let make = || Value::new_object(classes::hidden());
-    crate::dialect()
-        .immediates_hold_variables
-        .then(|| *STATE.variable_holders.borrow_mut().entry(immediate).or_insert_with(make))
+    let dialect = crate::dialect();
+    let may_hold = match immediate {
+        crate::NIL | crate::TRUE | crate::FALSE => dialect.nil_holds_variables,
+        _ if immediate.as_symbol().is_some() => dialect.symbols_hold_variables,
+        _ => dialect.immediates_hold_variables,
+    };
+    may_hold.then(|| *STATE.variable_holders.borrow_mut().entry(immediate).or_insert_with(make))
 }
 
 impl Class {

@@ -23,6 +23,9 @@ const MESSAGES: &[(Era, &str, &str)] = &[
         "superclass must be an instance of Class (given nil)",
         "superclass must be a Class (NilClass given)",
     ),
+    // A class's singleton goes by the name Class. A nameless class keeps its address.
+    (before(V2_3), "uninitialized constant #<Class:0x{}", "uninitialized constant #<Class:0x{0}"),
+    (before(V2_3), "uninitialized constant #<Class:{}>::{}", "uninitialized constant Class::{1}"),
     (before(V2_7), "{} is not a class\n{}", "{0} is not a class"),
     (before(V2_7), "{} is not a module\n{}", "{0} is not a module"),
     (before(V2_5), "mon out of range", "argument out of range"),

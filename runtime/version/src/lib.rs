@@ -79,8 +79,10 @@ impl Version {
     pub const OLDEST: Self = V1_8;
     pub const NEWEST: Self = V4_0;
 
-    /// Those whose behaviour is compared with a real Ruby's.
+    /// Those whose behaviour is compared most closely with a real Ruby's, and which are chosen where there is a choice.
     pub const CHECKED: [Self; 5] = [V1_8, V1_9, V2_7, V3_1, V3_4];
+    /// The others that are compared with a real Ruby.
+    const ALSO_CHECKED: [Self; 5] = [V2_0, V2_1, V2_2, V2_3, V2_5];
 
     /// As in `"2.7"`.
     pub fn name(self) -> &'static str {
@@ -98,8 +100,9 @@ impl Version {
 
     /// The checked version that is fewest series away, or of two the later.
     pub fn nearest_checked(self) -> Self {
-        let by_distance = Self::CHECKED.into_iter().rev().min_by_key(|it| (*it as usize).abs_diff(self as usize));
-        by_distance.unwrap_or_default()
+        let checked =
+            Self::ALL.into_iter().rev().filter(|it| Self::CHECKED.contains(it) || Self::ALSO_CHECKED.contains(it));
+        checked.min_by_key(|it| (*it as usize).abs_diff(self as usize)).unwrap_or_default()
     }
 
     /// The name of the Test::Unit that `require "test/unit"` usually finds.
@@ -226,6 +229,6 @@ mod tests {
 
     #[test]
     fn finds_the_nearest_checked_version() {
-        assert_eq!([V2_2, V2_3, V3_0, V3_2, V4_0].map(Version::nearest_checked), [V1_9, V2_7, V3_1, V3_1, V3_4]);
+        assert_eq!([V2_2, V2_4, V3_0, V3_2, V4_0].map(Version::nearest_checked), [V2_2, V2_5, V3_1, V3_1, V3_4]);
     }
 }

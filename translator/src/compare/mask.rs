@@ -42,6 +42,8 @@ impl Mask {
         let masks = [
             (regex!(r"Finished in [\d.e-]+ seconds"), "Finished in TIME seconds"),
             (regex!(r"Finished (tests )?in [\d.e-]+s, "), "Finished ${1}in TIMEs, "),
+            // With minitest/pride.
+            (regex!(r"Fabulous (tests|run) in [\d.e-]+s, "), "Fabulous $1 in TIMEs, "),
             (regex!(r"\S+ (tests|runs)/s, \S+ assertions/s"), "RATE $1/s, RATE assertions/s"),
             (regex!(r" = \d+\.\d\d s = "), " = TIME s = "),
             (regex!(r"\(oid=\d+\)"), "(oid=ID)"),
