@@ -59,6 +59,7 @@ pub(crate) fn lay_overlay() {
             _ => {}
         }
     }
+    tu2rs_object::overlay::deprecations::apply("");
 }
 
 /// A library that was left out of this build must not pass for one that Ruby lacks.

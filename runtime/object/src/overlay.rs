@@ -5,6 +5,7 @@
 //! *retired*: out of every table, and reached only by such code, by a name that it spells out.
 
 pub mod complex_math;
+pub mod deprecations;
 pub mod equal_procs;
 pub mod releases;
 pub mod replace;

@@ -247,6 +247,7 @@ fn run(found: &Found, label: &'static str, wrapper: Option<Class>) -> Result {
         Source::BuiltIn(library) => {
             (library.load)()?;
             overlay::releases::apply(library.name);
+            overlay::deprecations::apply(library.name);
             overlay::taint::note_library();
             return Ok(NIL);
         }

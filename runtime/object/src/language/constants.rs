@@ -78,13 +78,20 @@ fn found(holder: Class, key: usize, text: &'static str, value: Value) -> Result 
     let name = Symbol::literal(text);
     if holder.own_constant(name).is_some_and(|constant| constant.deprecated) {
         let scope = if holder == classes::object() { String::new() } else { holder.display_name() };
-        if crate::warning::shows_deprecations()? {
+        if crate::warning::shows_deprecations()? && is_first_use(holder, name) {
             crate::warn(&format!("constant {scope}::{name} is deprecated"))?;
         }
     } else if holder.autoloader(name).is_none() {
         CACHE.push(key, text, CONSTANT_EPOCH.get(), value);
     }
     Ok(value)
+}
+
+/// Ruby remembers a constant where it is written, and so warns there again only after some constant has changed.
+fn is_first_use(holder: Class, name: Symbol) -> bool {
+    type Uses = rustc_hash::FxHashMap<(Class, Symbol, Option<(&'static str, u32)>), u32>;
+    static USES: crate::Global<std::cell::RefCell<Uses>> = crate::Global::new(Default::default);
+    USES.borrow_mut().insert((holder, name, crate::ruby_location()), CONSTANT_EPOCH.get()) != Some(CONSTANT_EPOCH.get())
 }
 
 /// `Object`, the scope of `::NAME`.

@@ -79,6 +79,23 @@ pub fn class_at(path: &'static str) -> Class {
     constant_path(path).and_then(Value::to_class).unwrap_or_else(|_| panic!("{path} is a built-in class"))
 }
 
+/// A class, with a `.` after it for its singleton; methods; the Rubies in which the row holds; and what they do.
+pub(super) type Row = (&'static str, &'static str, Era, Wrapper);
+
+/// The class of a [`Row`].
+pub(super) fn class_if_loaded(path: &'static str) -> Option<Class> {
+    let holder = classes::object().own_constant(Symbol::literal(path.trim_end_matches('.')))?.loaded()?;
+    if path.ends_with('.') { holder.singleton_class().ok() } else { holder.as_class() }
+}
+
+/// Gives the new methods, or `None` if there is no such class yet.
+pub(super) fn wrap_row(&(path, names, era, wrapper): &Row) -> Option<Vec<&'static Method>> {
+    let class = class_if_loaded(path)?;
+    // This Ruby may lack one, or the suite may have removed it.
+    let present = names.split_whitespace().filter(|name| dialect().has(era) && class.find_method(*name).is_some());
+    Some(present.filter_map(|name| class.adapt(name, wrapper).own_method(Symbol::literal(name))).collect())
+}
+
 /// The Enumerator that the running method gives when it has no block.
 pub fn enumerator(this: Value, args: &[Value]) -> Result {
     let name = running_method().expect("a built-in method is running").original_name;

@@ -82,7 +82,6 @@ pub fn note_library() {
 }
 
 pub(super) use libraries::is_in_marked_call;
-pub(super) use spreading::{Row, wrap_row};
 
 pub(super) fn marks(value: Value) -> Marks {
     let kept = value.object().filter(|it| it.has_ivars()).and_then(|_| value.find_ivar(MARKS)?.as_small());

@@ -113,7 +113,8 @@ fn divide(this: Value, operator: &'static str, other: Value, digits: i64) -> Res
             _ if right.is_zero() => Decimal::infinity(negative),
             _ if left.is_zero() || !right.is_finite() => Decimal::zero(negative),
             _ if digits > 0 => left.divide_to_digits(right, check_length(digits)?, rounding()),
-            _ => check_length(left.precision().max(right.precision())).map(|_| left.divide(right, rounding()))?,
+            _ => check_length(left.precision().max(right.precision()))
+                .map(|_| left.divide(right, other.is_integer(), rounding()))?,
         };
         rounded(quotient, digits)
     })

@@ -107,7 +107,7 @@ pub fn convert(value: Value, digits: Option<i64>) -> Result<Decimal> {
         let (above, below) =
             (convert(value.send("numerator", ())?, None)?, convert(value.send("denominator", ())?, None)?);
         Ok(match check_length(required()?)? {
-            0 => above.divide(&below, rounding()),
+            0 => above.divide(&below, true, rounding()),
             digits => above.divide_to_digits(&below, digits, rounding()),
         })
     } else if value.is_a(classes::complex()) {

@@ -131,6 +131,11 @@ impl Decimal {
         (self.word_exponent() - self.shift.div_euclid(WORD)).max(1)
     }
 
+    /// The room that Ruby sets aside for a number read from text.
+    pub fn allotted_words(&self) -> i64 {
+        if self.is_finite() { self.word_count().max((self.length() + WORD - 1) / WORD + 1).max(2) } else { 1 }
+    }
+
     fn top_word(&self) -> u64 {
         self.units((self.word_exponent() - 1) * WORD).magnitude().to_u64().unwrap_or(0)
     }
@@ -211,11 +216,16 @@ impl Decimal {
 
     /// What `/` gives: a word more than the longer operand, and at least five. Ruby guesses the
     /// word after the last from the top words of remainder and divisor, and rounds by that.
-    pub fn divide(&self, divisor: &Self, mode: Rounding) -> Self {
+    pub fn divide(&self, divisor: &Self, was_integer: bool, mode: Rounding) -> Self {
         /// The length of an operand includes its distance from the point, and there is no least length.
         const QUOTIENTS_ARE_SHORT: Era = before(V3_1);
+        /// There it has the room of both operands, and a divisor that was an Integer has more.
+        const QUOTIENTS_ADD_LENGTHS: Era = before(tu2rs_object::Version::V1_9);
         let reach = |number: &Self| number.word_count() + number.word_exponent().abs();
         let words = match tu2rs_object::dialect().has(QUOTIENTS_ARE_SHORT) {
+            true if tu2rs_object::dialect().has(QUOTIENTS_ADD_LENGTHS) => {
+                self.allotted_words() + divisor.allotted_words().max(if was_integer { 4 } else { 0 }) + 1
+            }
             true => reach(self).max(reach(divisor)) + 1,
             false => ((self.precision().max(divisor.precision()) + WORD - 1) / WORD + 1).max(5),
         };

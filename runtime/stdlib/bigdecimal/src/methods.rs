@@ -29,7 +29,7 @@ pub fn define(class: Class) {
             if dialect().has(IS_DEPRECATED) && constant_path("Warning")?.get(sym("deprecated"))?.is_truthy() {
                 warn("BigDecimal#precs is deprecated and will be removed in the future; use BigDecimal#precision instead.")?;
             }
-            receiver(this).map(|it| vec![(it.word_count() * WORD).into(), allotted_digits(&it).into()].into())
+            receiver(this).map(|it| vec![(it.word_count() * WORD).into(), (it.allotted_words() * WORD).into()].into())
         })
         .def0("split", split)
         .def0("hash", |this| ok(hash_bytes(Style::default().format(&*receiver(this)?).as_bytes())))
@@ -46,21 +46,12 @@ pub fn define(class: Class) {
         .defn("to_s", 0..=1, to_s)
         .def0("inspect", |this| to_s(this, &[]))
         .defn("_dump", 0..=1, |this, _| {
-            receiver(this).map(|it| format!("{}:{}", allotted_digits(&it), Style::default().format(&it)).into())
+            receiver(this).map(|it| format!("{}:{}", it.allotted_words() * WORD, Style::default().format(&it)).into())
         });
 }
 
 fn sign(number: &Decimal) -> i32 {
     i32::from(!number.is_nan()) * if number.negative { -1 } else { 1 }
-}
-
-/// The room that Ruby sets aside for a number read from text.
-fn allotted_digits(number: &Decimal) -> i64 {
-    if number.is_finite() {
-        number.word_count().max((number.length() + WORD - 1) / WORD + 1).max(2) * WORD
-    } else {
-        WORD
-    }
 }
 
 fn split(this: Value) -> Result {

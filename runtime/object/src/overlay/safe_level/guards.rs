@@ -1,7 +1,8 @@
 //! The methods that refuse a tainted path, command or piece of code.
 
 use super::{level, refusal, running_name};
-use crate::overlay::taint::{self, DOUBTFUL, Marks, Row, TAINTED, marks};
+use crate::overlay::replace::{Row, wrap_row};
+use crate::overlay::taint::{self, DOUBTFUL, Marks, TAINTED, marks};
 use crate::version::*;
 use crate::*;
 use std::os::unix::fs::PermissionsExt;
@@ -48,7 +49,7 @@ const ROWS: &[Row] = &[
 ];
 
 pub(super) fn start() {
-    ROWS.iter().for_each(|row| _ = taint::wrap_row(row));
+    ROWS.iter().for_each(|row| _ = wrap_row(row));
 }
 
 /// The level of the running method's caller, since `require` lowers its own.

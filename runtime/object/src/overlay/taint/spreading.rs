@@ -4,9 +4,6 @@ use super::*;
 use crate::overlay::replace::*;
 use std::cell::RefCell;
 
-/// A class, with a `.` after it for its singleton; methods; the Rubies in which the row holds; and what they do.
-pub type Row = (&'static str, &'static str, Era, Wrapper);
-
 const ALWAYS: Era = EXISTS;
 const OLD: Era = before(V1_9);
 const LATER: Era = since(V1_9);
@@ -110,19 +107,11 @@ const ROWS: &[Row] = &[
 /// Wraps the methods of the rows whose classes have come to exist.
 pub(super) fn cover() {
     static PENDING: Global<RefCell<Vec<&Row>>> = Global::new(|| RefCell::new(ROWS.iter().collect()));
-    PENDING.borrow_mut().retain(|row| !wrap_row(row));
-}
-
-/// False if there is no such class yet.
-pub fn wrap_row(&(path, names, era, wrapper): &Row) -> bool {
-    let holder = classes::object().own_constant(Symbol::literal(path.trim_end_matches('.'))).and_then(Constant::loaded);
-    let class = holder.and_then(|it| if path.ends_with('.') { it.singleton_class().ok() } else { it.as_class() });
-    let Some(class) = class else { return false };
-    // This Ruby may lack one, or the suite may have removed it.
-    for name in names.split_whitespace().filter(|name| dialect().has(era) && class.find_method(*name).is_some()) {
-        class.adapt(name, wrapper).own_method(Symbol::literal(name)).inspect(|it| libraries::note_covered(it));
-    }
-    true
+    PENDING.borrow_mut().retain(|row| {
+        let Some(wrapped) = wrap_row(row) else { return true };
+        wrapped.into_iter().for_each(libraries::note_covered);
+        false
+    });
 }
 
 fn give(result: Value, added: Marks) -> Result {
