@@ -13,7 +13,7 @@ use crate::project::{SourceFile, standard};
 
 /// In the form of [`Mention`](crate::project::facts::Mention). Old projects define the newer methods
 /// of core classes themselves, so few of those tell anything.
-const NAMES: [(&str, Era); 26] = [
+const NAMES: [(&str, Era); 27] = [
     ("Enumerable::Enumerator", before(V1_9)),
     ("PLATFORM", before(V1_9)),
     ("Precision", before(V1_9)),
@@ -39,6 +39,7 @@ const NAMES: [(&str, Era); 26] = [
     ("(?<", since(V1_9)),
     // The one that came with Ruby was `MiniTest`.
     ("Minitest", since(V2_2)),
+    ("MiniTest::Test", since(V2_2)),
     ("Warning", since(V2_4)),
     ("FrozenError", since(V2_5)),
     ("Data.define", since(V3_2)),
