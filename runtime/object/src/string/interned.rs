@@ -7,7 +7,7 @@ use super::RString;
 use crate::heap::Local;
 use crate::overlay::taint;
 use crate::version::*;
-use crate::{Encoding, Global, NIL, Result, Value, classes, dialect, hash_bytes, language};
+use crate::{Global, NIL, Result, Value, classes, dialect, hash_bytes, language};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 
@@ -23,8 +23,8 @@ pub type Literals = Box<dyn FnOnce(&mut dyn FnMut(&[u8]))>;
 
 #[derive(Default)]
 struct Interned {
-    /// With whether it is a literal's.
-    strings: RefCell<FxHashMap<(Encoding, Vec<u8>), (Value, bool)>>,
+    /// By hash code, with whether it is a literal's. One whose code is taken goes under the next.
+    strings: RefCell<FxHashMap<i64, (Value, bool)>>,
     others: Cell<usize>,
     unread_files: RefCell<Vec<Literals>>,
     /// The hash codes of the literals of the other files.
@@ -43,29 +43,40 @@ pub fn add_literals(literals: Literals) {
 fn is_literal(text: RString) -> bool {
     let mut literals = INTERNED.literals.borrow_mut();
     INTERNED.unread_files.take().into_iter().for_each(|file| file(&mut |it| _ = literals.insert(hash_bytes(it))));
-    literals.contains(&hash_bytes(&text.bytes()))
+    literals.contains(&code_of(text))
 }
 
-fn key_slot(text: RString) -> &'static Cell<Value> {
-    &KEYS[hash_bytes(&text.bytes()) as usize % KEY_SLOTS]
+fn code_of(text: RString) -> i64 {
+    hash_bytes(&text.bytes())
+}
+
+fn key_slot(code: i64) -> &'static Cell<Value> {
+    &KEYS[code as usize % KEY_SLOTS]
 }
 
 fn is_same(kept: Value, text: RString) -> bool {
     kept.as_string().is_some_and(|it| it.encoding() == text.encoding() && *it.bytes() == *text.bytes())
 }
 
+/// The code under which the text is, or would be.
+fn place_of(text: RString, code: i64) -> i64 {
+    let strings = INTERNED.strings.borrow();
+    (code..).find(|code| strings.get(code).is_none_or(|entry| is_same(entry.0, text))).unwrap_or(code)
+}
+
 fn intern(text: RString, is_literal: bool, make: impl FnOnce() -> Value) -> Value {
-    let key = (text.encoding(), text.to_vec());
-    if let Some(entry) = INTERNED.strings.borrow_mut().get_mut(&key) {
+    let code = code_of(text);
+    let place = place_of(text, code);
+    if let Some(entry) = INTERNED.strings.borrow_mut().get_mut(&place) {
         entry.1 |= is_literal;
         return entry.0;
     }
+    let value = Some(key_slot(code).get()).filter(|&kept| is_same(kept, text)).unwrap_or_else(make);
     if !is_literal && INTERNED.others.replace(INTERNED.others.get() + 1) == MOST_KEPT {
         INTERNED.others.set(0);
         INTERNED.strings.borrow_mut().retain(|_, entry| entry.1);
     }
-    let value = Some(key_slot(text).get()).filter(|&kept| is_same(kept, text)).unwrap_or_else(make);
-    INTERNED.strings.borrow_mut().insert(key, (value, is_literal));
+    INTERNED.strings.borrow_mut().insert(place, (value, is_literal));
     value
 }
 
@@ -85,9 +96,11 @@ pub(crate) fn frozen_key(text: RString) -> Value {
     if text.len() > LONGEST_SHARED_KEY || !dialect().hashes_share_string_keys || taint::is_tracked() {
         return text.copy().value().freeze();
     }
-    let slot = key_slot(text);
+    let code = code_of(text);
+    let slot = key_slot(code);
     if !is_same(slot.get(), text) {
-        slot.set(text.copy().value().freeze());
+        let known = INTERNED.strings.borrow().get(&place_of(text, code)).map(|entry| entry.0);
+        slot.set(known.unwrap_or_else(|| text.copy().value().freeze()));
     }
     slot.get()
 }
