@@ -113,6 +113,8 @@ differences! {
         errors_are_made_by_new: before(V2_1),
         /// A bare `private` in an evaluated string holds for the code after the `eval` too.
         eval_shares_visibility: before(V1_9),
+        /// In `instance_eval` of a string, the constants of the object's class come before those around the caller.
+        evaluates_inside_the_class: since(V3_1),
         /// An autoload calls the `require` that the program may have redefined.
         autoload_calls_require: since(V3_1),
     }

@@ -122,8 +122,7 @@ impl Scope {
 
     /// The scope of `object.instance_eval(string)` called here.
     pub fn in_instance(mut self, object: Value) -> Self {
-        if !object.is_immediate() && object.as_class().is_none() {
-            // The constants of the object's class come before those around the caller.
+        if !object.is_immediate() && object.as_class().is_none() && crate::dialect().evaluates_inside_the_class {
             self.site = Site { nesting: self.site.nested(object.class(), true), ..*self.site }.keep();
         }
         let class = if object.is_immediate() { Some(object.class()) } else { object.singleton_class().ok() };

@@ -17,6 +17,13 @@ pub const CHANGES: &[Change] = &[
     }),
     during(before(V3_0), || retire(&["unsafe_load", "unsafe_load_file", "safe_load_file", "safe_dump"])),
     during(before(V2_5), define_syck_names),
+    // There are no options, and a Hash in their place passes for the file's name.
+    during(before(V2_5), || {
+        class_at("Psych").metaclass().diverge("load", 1.., |this, args, later| match args {
+            [source, options] if options.as_hash().is_some() => this.send("unsafe_load", *source),
+            _ => later.run(this, args),
+        })
+    }),
     during(before(V2_2), define_engine),
     during(before(V2_1), || retire(&["safe_load"])),
     during(before(V2_0), || class_at("Psych::SyntaxError").set_superclass(Some(classes::syntax_error()))),

@@ -6,7 +6,7 @@ use crate::resolver::disallowed;
 use crate::{Collection, Event, Resolver, Scalar, Style};
 use std::collections::HashMap;
 use tu2rs_object::language::{array, regexp};
-use tu2rs_object::version::{V2_0, V2_1, V2_2, V2_3, V2_5, V2_6, V3_1, before, differences, since};
+use tu2rs_object::version::{V1_9, V2_0, V2_1, V2_2, V2_3, V2_5, V2_6, V3_1, before, differences, since};
 use tu2rs_object::{
     Class, Encoding, Error, NIL, RHash, Result, Value, check_stack, classes, constant_path, type_error,
 };
@@ -25,6 +25,10 @@ differences! {
         dumps_variables_of_hashes: since(V2_3),
         lists_variables_first: since(V2_6),
         dumps_backtraces: since(V2_6),
+        /// A String with a NUL or many control characters is binary, and Base64 has short lines.
+        guesses_binary: before(V2_5),
+        /// So is any String in ASCII-8BIT.
+        trusts_binary_encoding: since(V1_9).before(V2_0),
         /// An object may choose its variables with `to_yaml_properties`.
         asks_for_properties: before(V2_5),
     }
@@ -69,6 +73,15 @@ impl Restriction {
             Ok(())
         }
     }
+}
+
+fn is_binary(string: tu2rs_object::RString) -> bool {
+    if string.encoding() == Encoding::BINARY && (!string.is_ascii() || habits().trusts_binary_encoding) {
+        return true;
+    }
+    let is_control = |byte: &&u8| byte.is_ascii_control() && !b"\t\r\n".contains(byte);
+    let is_noisy = || string.bytes().iter().filter(is_control).count() * 10 > string.text().chars().count() * 3;
+    habits().guesses_binary && string.encoding().is_ascii_compatible() && (string.bytes().contains(&0) || is_noisy())
 }
 
 fn text(value: Value, method: &'static str) -> Result<String> {
@@ -300,8 +313,9 @@ impl Dumper {
 
     fn string(&mut self, value: Value) -> Result<()> {
         let (string, class) = (value.to_str()?, value.class());
-        if string.encoding() == Encoding::BINARY && !string.is_ascii() {
-            let encoded = text_of(array(value).send("pack", "m0")?)?;
+        if is_binary(string) {
+            let directive = if habits().guesses_binary { "m" } else { "m0" };
+            let encoded = text_of(array(value).send("pack", directive)?.send("chomp", ())?)?;
             self.scalar(Scalar { style: Style::Literal, ..Scalar::tagged("!binary", encoded) });
             return Ok(());
         }

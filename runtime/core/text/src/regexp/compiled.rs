@@ -26,6 +26,8 @@ pub struct Regexp {
     pub(super) as_group: OnceCell<Vec<u8>>,
     pattern: Vec<u8>,
     own: Matcher,
+    /// Whether `own` serves for ASCII text in any encoding.
+    treats_ascii_alike: bool,
     others: RefCell<Vec<(Encoding, Matcher)>>,
 }
 
@@ -259,6 +261,8 @@ impl Regexp {
             options,
             names: own.program.names(),
             as_group: OnceCell::new(),
+            treats_ascii_alike: options & (FIXED_ENCODING | NO_ENCODING) != 0
+                || super::dialect::treats_ascii_alike(&pattern),
             pattern,
             own,
             others: RefCell::default(),
@@ -302,7 +306,7 @@ impl Regexp {
     /// The matcher for this subject, or the error that Ruby raises for the pair.
     #[inline]
     pub fn matcher(&self, subject: RString) -> Result<Matcher> {
-        if subject.is_ascii() && self.source.encoding() == Encoding::US_ASCII {
+        if subject.is_ascii() && self.treats_ascii_alike && self.source.encoding() == Encoding::US_ASCII {
             return Ok(self.own.clone());
         }
         self.matcher_beyond_ascii(subject)
@@ -326,7 +330,7 @@ impl Regexp {
         }
         subject.check_valid()?;
         let (own, other) = (self.source.encoding(), subject.encoding());
-        if own == other || (subject.is_ascii() && own.is_ascii_compatible()) {
+        if own == other || (subject.is_ascii() && self.treats_ascii_alike && own.is_ascii_compatible()) {
             return Ok(self.own.clone());
         }
         if self.is_fixed() || !other.is_ascii_compatible() {

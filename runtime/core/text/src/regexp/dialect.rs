@@ -6,6 +6,15 @@
 
 use super::program::{EXTENDED, IGNORECASE};
 use crate::charset::Charset;
+use tu2rs_object::version::{Era, V1_9, V2_4, since};
+
+/// In Unicode text, `[[:punct:]]` leaves out `$`, `+`, `<` and their like.
+const SIGNS_ARE_NOT_PUNCTUATION: Era = since(V1_9).before(V2_4);
+
+/// Whether the pattern means the same for ASCII text whatever that is encoded in.
+pub(super) fn treats_ascii_alike(pattern: &[u8]) -> bool {
+    !(tu2rs_object::dialect().has(SIGNS_ARE_NOT_PUNCTUATION) && pattern.windows(7).any(|part| part == b"punct:]"))
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Reach {
@@ -280,6 +289,11 @@ impl Rewriter<'_> {
         if self.scope.reach == Reach::Ascii {
             let (caret, name) = (if negated { "^" } else { "" }, String::from_utf8_lossy(name));
             self.replace(len, &format!("[{caret}[:{name}:]&&[:ascii:]]"));
+        } else if name == b"punct"
+            && self.charset.is_unicode()
+            && tu2rs_object::dialect().has(SIGNS_ARE_NOT_PUNCTUATION)
+        {
+            self.replace(len, if negated { r"\P{P}" } else { r"\p{P}" });
         } else if name == b"punct" && self.charset.is_unicode() {
             self.punctuation(len, negated);
         } else {

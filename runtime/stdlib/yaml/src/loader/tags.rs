@@ -27,12 +27,16 @@ fn field(fields: RHash, name: &str) -> Result {
     Ok(fields.get(name)?.unwrap_or(NIL))
 }
 
+const KEEPS_SYCKS_HOOK: tu2rs_object::Era = tu2rs_object::version::before(tu2rs_object::Version::V2_5);
+
 /// Hands `fields` to the object's `init_with`, or makes them its instance variables.
 fn initialize(object: Value, fields: RHash, tag: &str) -> Result {
     if crate::syck::is_in_use() && object.responds_to("yaml_initialize")? {
         object.call("yaml_initialize", (crate::syck::uri_of(tag), fields))?;
     } else if object.responds_to("init_with")? {
         object.call("init_with", coder::holding(tag, "map=", fields.value())?)?;
+    } else if tu2rs_object::dialect().has(KEEPS_SYCKS_HOOK) && object.responds_to("yaml_initialize")? {
+        object.call("yaml_initialize", (tag, fields))?;
     } else {
         for (name, value) in fields.to_vec() {
             object.call("instance_variable_set", (Symbol::new(&format!("@{}", name.to_s()?.text())), value))?;
