@@ -91,11 +91,9 @@ const ROWS: &[Row] = &[
         ALWAYS,
         from_own_string,
     ),
-    ("StringIO", "getc gets read read_nonblock readline readlines readpartial sysread", ALWAYS, from_own_string),
-    ("StringIO", "write", ALWAYS, |this, args, later| {
-        let count = later.run(this, args)?;
-        this.send("string", ()).map(|string| add(string, marks_of(args))).and(Ok(count))
-    }),
+    ("StringIO", "gets readline readlines", ALWAYS, from_own_string),
+    ("StringIO", "read sysread", OLD, from_own_string),
+    ("StringIO", "<< print puts syswrite write write_nonblock", ALWAYS, write_to_string),
     ("StringIO", "initialize_copy reopen", ALWAYS, |this, args, later| {
         let others: Vec<Value> = args.iter().copied().filter(|other| other.as_string().is_none()).collect();
         later.run(this, args).inspect(|_| add(this, marks_of(&others)))
@@ -188,6 +186,15 @@ fn from_any(this: Value, args: &[Value], later: Builtin) -> Result {
 fn from_own_string(this: Value, args: &[Value], later: Builtin) -> Result {
     let result = later.run(this, args)?;
     if this.shared_data().is_some() { give(result, marks(this.send("string", ())?)) } else { Ok(result) }
+}
+
+/// Only overwriting passes on the taint of the text. Appending does not.
+fn write_to_string(this: Value, args: &[Value], later: Builtin) -> Result {
+    let string = this.send("string", ())?;
+    let (old, overwrites) = (marks(string), this.send("pos", ())? != this.send("size", ())?);
+    let result = later.run(this, args)?;
+    string.put_ivar(MARKS, old | marks(this) | if overwrites { marks_of(args) } else { 0 });
+    Ok(result)
 }
 
 /// From the receiver, and whatever the method shows with `to_s` or `inspect`.
