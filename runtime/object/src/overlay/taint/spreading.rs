@@ -91,8 +91,8 @@ const ROWS: &[Row] = &[
         ALWAYS,
         from_own_string,
     ),
-    ("StringIO", "gets readline readlines", ALWAYS, from_own_string),
-    ("StringIO", "read sysread", OLD, from_own_string),
+    ("StringIO", "gets read readline readlines sysread", OLD, from_own_string),
+    ("StringIO", "getc gets read read_nonblock readchar readline readlines readpartial sysread", LATER, unmarked),
     ("StringIO", "<< print puts syswrite write write_nonblock", ALWAYS, write_to_string),
     ("StringIO", "initialize_copy reopen", ALWAYS, |this, args, later| {
         let others: Vec<Value> = args.iter().copied().filter(|other| other.as_string().is_none()).collect();
@@ -186,6 +186,14 @@ fn from_any(this: Value, args: &[Value], later: Builtin) -> Result {
 fn from_own_string(this: Value, args: &[Value], later: Builtin) -> Result {
     let result = later.run(this, args)?;
     if this.shared_data().is_some() { give(result, marks(this.send("string", ())?)) } else { Ok(result) }
+}
+
+/// The result is made of new bytes, where here it is a slice.
+fn unmarked(this: Value, args: &[Value], later: Builtin) -> Result {
+    let result = later.run(this, args)?;
+    let made = contents(&[result], false).into_iter().filter(|part| !args.contains(part));
+    made.for_each(|part| part.put_ivar(MARKS, 0));
+    Ok(result)
 }
 
 /// Only overwriting passes on the taint of the text. Appending does not.
