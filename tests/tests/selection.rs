@@ -104,6 +104,11 @@ fn a_runner_script_is_used_if_it_loads_tests() {
     for (script, text, expected) in [
         ("test/run-test.rb", "exit Test::Unit::AutoRunner.run(true, __dir__)", "test/run-test"),
         ("test/ts_gem.rb", "require 'testb'", "test/ts_gem"),
+        (
+            "test/run.rb",
+            "ARGV.each { |it| Dir[it].each { |file| load file } }",
+            "test/test_a test/testb test/unit/c_test test/unit/slow_test",
+        ),
         ("test/runner.rb", "module Runner; end", "test/test_a test/testb test/unit/c_test test/unit/slow_test"),
     ] {
         assert_eq!(entry_points(&report(&project(&[(script, text)]), &["."])), expected);

@@ -174,7 +174,8 @@ fn check_for_tests(follower: &Follower, ending: &Ending, notes: &mut Vec<String>
     let is_console = session.options.libtest.is_none();
     if ending.tests_found + ending.tests_filtered_out == 0 {
         // One file that never mentions the framework is a plain program, and ends as it does in Ruby.
-        if is_console && follower.program.entry_points == 1 && !observer::tally().framework_loaded {
+        let is_lone_file = follower.program.entry_points == 1 && !follower.program.has_tests;
+        if is_console && is_lone_file && !observer::tally().framework_loaded {
             notes.push("warning: no tests were run: the program does not load Test::Unit".to_owned());
             return PASSED;
         }

@@ -51,6 +51,11 @@ pub fn is_coverage_tool(name: &str) -> bool {
     COVERAGE_TOOLS.iter().any(|tool| name.starts_with(tool))
 }
 
+/// Whether the runtime's wins even over a gem on the load path. The json gem's Ruby is nothing without its own C.
+pub fn displaces_its_gem(name: &str) -> bool {
+    is_coverage_tool(name) || (family(name) == "json" && bare(name) != "json/pure")
+}
+
 /// The first word of a name, which `nkf`, `nkf.so` and `nkf/extra` share.
 pub fn family(name: &str) -> &str {
     name.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap_or(name)

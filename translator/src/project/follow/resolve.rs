@@ -124,7 +124,7 @@ impl<'a> Resolver<'a> {
         let built_in = self.built_in(name).filter(|_| is_searched(method, name));
         if built_in.is_some() {
             let is_displaced = |target: &Target| match target {
-                Target::File(path) => built_in::is_coverage_tool(name) && !path.starts_with(&self.selection.root),
+                Target::File(path) => built_in::displaces_its_gem(name) && !path.starts_with(&self.selection.root),
                 _ => true,
             };
             targets.retain(|target| !is_displaced(target));

@@ -120,7 +120,9 @@ impl<'a> Search<'a> {
     fn loads_tests(&self, script: &Path, text: &str) -> bool {
         let names_a_test = || self.texts.keys().any(|file| self.defines_tests(file) && requires(text, file));
         let collects = ["AutoRunner", "Dir[", "Dir.glob", "Find.find"].iter().any(|word| text.contains(word));
-        !self.defines_tests(script) && (collects || names_a_test())
+        // One that only loads its arguments would run nothing without them.
+        let is_loader = text.contains("ARGV") && !["test", "Test", "spec"].iter().any(|word| text.contains(word));
+        !self.defines_tests(script) && !is_loader && (collects || names_a_test())
     }
 
     pub fn test_files(&self) -> Result<Vec<String>> {
