@@ -61,7 +61,7 @@ impl Counts {
 }
 
 #[cfg(test)]
-fn example() -> Vec<Record> {
+pub fn example() -> Vec<Record> {
     let record = |test: &str, faults: &[(Outcome, &str)]| Record {
         name: format!("T::{test}"),
         case: "T".into(),
