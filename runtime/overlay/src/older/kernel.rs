@@ -52,6 +52,18 @@ pub const CHANGES: &[Change] = &[
     during(before(V2_3), || functions(classes::kernel(), |class| class.adapt("loop", loop_to_nil))),
     during(before(V2_3), || classes::comparable().adapt("==", equal_unless_raising)),
     during(before(V2_2), || classes::kernel().adapt("frozen?", |this, _, _| ok(this.is_frozen() && !thaws(this)))),
+    // Numbers and Symbols had just become frozen, and these methods asked about that first.
+    during(since(V2_0).before(V2_2), || {
+        functions(class_at("ObjectSpace"), |class| {
+            class.adapt("define_finalizer", |this, args, later| {
+                refuse_frozen(args[0]).and_then(|()| later.run(this, args))
+            })
+        });
+        classes::kernel().adapt("taint untrust", |this, args, later| match this.send("tainted?", ())? {
+            TRUE => later.run(this, args),
+            _ => refuse_frozen(this).and_then(|()| later.run(this, args)),
+        })
+    }),
     during(before(V2_0), || {
         functions(classes::kernel(), |class| class.narrow("caller", 0..=1).narrow("warn", 1));
         classes::kernel().wrap("inspect", 0, inspect).wrap("object_id", 0, object_id)
@@ -91,6 +103,13 @@ fn warn_if_unset(this: Value, args: &[Value], later: Builtin) -> Result {
 pub(super) fn unfrozen(this: Value, args: &[Value], later: Builtin) -> Result {
     let result = later.run(this, args)?;
     Ok(result.as_string().map_or(result, |text| text.copy().value()))
+}
+
+fn refuse_frozen(value: Value) -> Result<()> {
+    match value.is_frozen() && !thaws(value) {
+        true => Err(runtime_error(format!("can't modify frozen {}", value.class()))),
+        false => Ok(()),
+    }
 }
 
 /// Frozen in the runtime, though not yet in this Ruby.

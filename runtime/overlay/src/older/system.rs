@@ -4,6 +4,7 @@ use super::string::as_each;
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
+    during(since(V1_9).before(V2_2), || class_at("Thread::SizedQueue").narrow("push << enq", 1)),
     during(before(V3_0), || {
         define_enumerators(classes::io());
         if let Ok(input) = constant_path("ARGF") {

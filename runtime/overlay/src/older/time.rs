@@ -3,6 +3,14 @@
 use crate::kit::*;
 
 pub const CHANGES: &[Change] = &[
+    during(since(V1_9).before(V2_2), || {
+        class_at("Time").adapt("zone", |this, args, later| match later.run(this, args)? {
+            name if name.as_string().is_some() && name.send("==", "UTC")?.is_falsy() => {
+                name.send("dup", ())?.send("force_encoding", "locale")
+            }
+            name => Ok(name),
+        })
+    }),
     during(before(V3_1), || {
         classes::time().metaclass().adapt("gm utc local mktime", with_loose_parts);
         classes::time().adapt("initialize", with_loose_parts).adapt("localtime getlocal", |this, args, later| {
