@@ -18,7 +18,8 @@ fn main() -> std::process::ExitCode {
     let argument = |index| &*std::env::args().nth(index).unwrap().leak();
     let (ruby, root) = (argument(2), std::env::current_dir().unwrap());
     let suite = tu2rs_runtime::Suite::new(".", root.to_str().unwrap()).ruby(ruby).files(FILES);
-    suite.test_unit(if ruby == "1.8" { "1.8" } else { "3.5" }).entry_points(&[argument(3)]).run_as_ruby(&[])
+    let test_unit = match ruby { "1.8" => "1.8", "1.9" | "2.0" | "2.1" => "1.9", _ => "3.5" };
+    suite.test_unit(test_unit).entry_points(&[argument(3)]).run_as_ruby(&[])
 }
 "#;
 
